@@ -1,0 +1,1 @@
+"""Relativistic Earth rotation, after Brumberg and Simon (2007)."""
