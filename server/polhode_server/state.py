@@ -1,0 +1,88 @@
+"""What the daemon knows at a moment. Handlers reach it as `request.app[STATE]`."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass, field
+from typing import Any
+
+from aiohttp import web
+
+from polhode_shared.message import Message
+from polhode_shared.series import Status
+from polhode_shared.units import mjd_to_date, ns_to_mjd
+
+from .archive import Archive
+from .report import Health, Report
+
+
+@dataclass
+class State:
+    """`message` is the one being served. It is replaced whole, and is None until there is one."""
+
+    archive: Archive
+    message: Message | None = None
+    public_keys: tuple[str, ...] = ()
+    report: Report = field(default_factory=Report)
+    assembling: bool = False
+    started_unix_s: float = field(default_factory=time.time)
+
+    def status(self) -> dict[str, Any]:
+        """The JSON of /v1/status. Ages are in seconds, and null where there is nothing to measure."""
+        now, report = time.time(), self.report
+        return {
+            "ready": self.message is not None,
+            "assembling": self.assembling,
+            "started_unix_s": self.started_unix_s,
+            "message": None if self.message is None else _describe_message(self.message, now),
+            "last_run": {
+                "finished_unix_s": report.finished_unix_s,
+                "duration_s": report.duration_s,
+                "error": report.error,
+            },
+            "upstreams": [_describe_upstream(name, health, now) for name, health in report.upstreams.items()],
+            "public_keys": list(self.public_keys),
+        }
+
+
+STATE = web.AppKey("state", State)
+
+
+def _describe_message(message: Message, now_unix_s: float) -> dict[str, Any]:
+    table = message.rotation
+    observed_ns = table.tai_ns[table.status < Status.PREDICTED]
+    return {
+        "id": message.id,
+        "made_unix_s": message.provenance.made_unix_s,
+        "age_s": now_unix_s - message.provenance.made_unix_s,
+        "first_date": _date(table.tai_ns[0]),
+        "last_observed_date": _date(observed_ns[-1]) if observed_ns.size else None,
+        "last_date": _date(table.tai_ns[-1]),
+        "leap_seconds_expire": mjd_to_date(message.leaps.expires_mjd),
+        "harmonics": message.harmonics.name,
+    }
+
+
+def _date(tai_ns: int) -> str:
+    return mjd_to_date(float(ns_to_mjd(tai_ns)))
+
+
+def _describe_upstream(name: str, health: Health, now_unix_s: float) -> dict[str, Any]:
+    def age_s(unix_s: float | None) -> float | None:
+        return None if unix_s is None else now_unix_s - unix_s
+
+    return {
+        "name": name,
+        "origin": health.origin,
+        "content": health.content,
+        "sha256": health.sha256,
+        "in_use": health.sha256 is not None and health.set_aside is None,
+        "age_s": age_s(health.fetched_unix_s),
+        "observation_age_s": age_s(health.last_observed_unix_s),
+        "checked_unix_s": health.checked_unix_s,
+        "next_check_unix_s": health.next_check_unix_s or None,
+        "failures": health.failures,
+        "failures_total": health.failures_total,
+        "last_error": health.last_error or health.set_aside,
+        "residuals": health.residuals,
+    }
