@@ -1,0 +1,89 @@
+"""Readers, one module a format. `read` tells them apart by content, never by a file's name."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+from dataclasses import dataclass, replace
+from importlib import import_module
+from pathlib import Path
+from typing import TypeAlias
+
+from ..errors import FormatError, SourceError
+from ..harmonics import HarmonicTable
+from ..leap import LeapTable
+from ..message import Input, Message
+from ..series import AngularMomentum, Series
+from ..units import ns_to_mjd
+from .decoding import MAX_BYTES, decode, unpack
+from .text import Text
+
+Content: TypeAlias = Series | LeapTable | HarmonicTable | AngularMomentum | Message
+
+_NERS_PREFIX = b"# NERS EOP model."
+# Each has `recognises(text) -> bool` and `read(text) -> Content`, and is imported when its turn comes.
+_TEXT_READERS = ("finals", "c04", "leap_files")
+
+
+@dataclass(frozen=True)
+class Document:
+    """What a file holds, and its entry for a message's provenance."""
+
+    content: Content
+    input: Input
+
+
+def read(data: bytes, name: str) -> Content:
+    """Any known format, plain or compressed. `name` is for error messages."""
+    from .. import codec
+
+    data = unpack(data, name)
+    if codec.is_message(data):
+        return codec.decode(data, name)
+    if data.startswith(_NERS_PREFIX):
+        from .ners import read_ners
+
+        return read_ners(data, name)
+    text = Text(name, decode(data, name))
+    if not text.content or text.content.isspace():
+        raise text.error("the file is empty. Download it again")
+    if text.has(r"<!doctype html|<(html|head|body|title|h1)[ >]"):
+        raise text.error("an HTML page, not EOP data; the server may be down, or the address retired")
+    for module in _TEXT_READERS:
+        reader = import_module(f"{__name__}.{module}")
+        if reader.recognises(text):
+            content: Content = reader.read(text)
+            return content
+    raise FormatError(
+        f"{name}: not a polhode message or an EOP file of a known format (it starts {text.head[:30]!a}). "
+        "Give a file as its publisher issues it, such as finals2000A.all or eopc04.1962-now"
+    )
+
+
+def read_document(data: bytes, name: str, origin: str, fetched_unix_s: float | None = None) -> Document:
+    content = read(data, name)
+    digest = hashlib.sha256(data).hexdigest()
+    return Document(content, Input(name, origin, digest, fetched_unix_s, *_span_mjd(content)))
+
+
+def read_file(path: str | os.PathLike[str], origin: str = "file") -> Document:
+    """The provenance omits the directory, so that the same files give the same message id anywhere."""
+    try:
+        with open(path, "rb") as stream:
+            data = stream.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise SourceError(f"cannot read {path}: {error.strerror}. Check the path") from None
+    document = read_document(data, os.fspath(path), origin)
+    return Document(document.content, replace(document.input, name=Path(path).name))
+
+
+def _span_mjd(content: Content) -> tuple[float | None, float | None]:
+    if isinstance(content, HarmonicTable):
+        return None, None
+    if isinstance(content, LeapTable):
+        return float(content.start_mjd[0]), float(content.expires_mjd)
+    if isinstance(content, Message):
+        mjd = ns_to_mjd(content.leaps.tai_to_utc_ns(content.rotation.tai_ns[[0, -1]])[0])
+    else:
+        mjd = content.mjd_utc
+    return float(mjd[0]), float(mjd[-1])

@@ -1,0 +1,99 @@
+"""The one place where a file's bytes are unpacked and decoded, within a size limit."""
+
+from __future__ import annotations
+
+import codecs
+import io
+import zlib
+
+from ..errors import FormatError
+
+MAX_BYTES = 64 * 2**20  # the largest real input, finals2000A.all as XML, is under half of this
+_MAX_LAYERS = 2  # a compressed file that a web server compressed again
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_PLAIN_CHARACTERS = {"\u00a0": " ", "\u2212": "-", "\ufeff": "", "\u200b": ""}
+
+
+def unpack(data: bytes, name: str) -> bytes:
+    """The content of a plain, gzip, compress (.Z) or zip file."""
+    for layer in range(_MAX_LAYERS + 1):
+        if len(data) > MAX_BYTES:
+            raise FormatError(f"{name}: larger than the limit of {MAX_BYTES >> 20} MiB; check the file")
+        expand = _EXPANDERS.get(data[:2]) or _EXPANDERS.get(data[:4])
+        if expand is None:
+            return data
+        if layer < _MAX_LAYERS:
+            data = expand(data, name)
+    raise FormatError(f"{name}: compressed more than {_MAX_LAYERS} times over; unpack it first")
+
+
+def decode(data: bytes, name: str) -> str:
+    """Text with "\\n" line ends, however it was saved."""
+    encoding = next((label for mark, label in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
+    if encoding is None and 0 in data[:2] and any(data[:2]):
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding is not None:
+            raise FormatError(f"{name}: not valid {encoding} text; it is cut or is no EOP file") from None
+        text = data.decode("latin-1")  # only titles and comments hold such letters, so any code page will do
+    if not text.isascii():
+        for character, plain in _PLAIN_CHARACTERS.items():
+            text = text.replace(character, plain)
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.removesuffix("\x1a")  # the DOS end-of-file mark
+
+
+def _damaged(name: str, container: str) -> FormatError:
+    return FormatError(f"{name}: the {container} file is cut or damaged; download it again")
+
+
+def _gunzip(data: bytes, name: str) -> bytes:
+    import gzip
+
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+            return stream.read(MAX_BYTES + 1)
+    except (OSError, EOFError, zlib.error):
+        raise _damaged(name, "gzip") from None
+
+
+def _unzip(data: bytes, name: str) -> bytes:
+    import zipfile
+
+    if data.count(b"PK\x01\x02") > 1000:  # directory entries, which zipfile would all load
+        raise FormatError(f"{name}: a zip archive must hold one file; unpack it first")
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            members = [m for m in archive.infolist() if not m.filename.startswith("__MACOSX/")]
+            members = [m for m in members if not m.filename.endswith("/")]
+            # zipfile bounds its output for these two methods only.
+            if len(members) == 1 and members[0].compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                with archive.open(members[0]) as stream:
+                    return stream.read(MAX_BYTES + 1)
+    except (zipfile.BadZipFile, OSError, EOFError, ValueError, OverflowError, RuntimeError, zlib.error):
+        raise _damaged(name, "zip") from None
+    raise FormatError(
+        f"{name}: a zip archive must hold one stored or deflated file, and this has {len(members)} members; "
+        "unpack it first"
+    )
+
+
+def _uncompress(data: bytes, name: str) -> bytes:
+    from .lzw import expand
+
+    try:
+        return expand(data, MAX_BYTES)
+    except ValueError:
+        raise _damaged(name, ".Z") from None
+
+
+_EXPANDERS = {b"\x1f\x8b": _gunzip, b"\x1f\x9d": _uncompress, b"PK\x03\x04": _unzip}

@@ -1,0 +1,89 @@
+"""IERS Rapid Service finals and finals2000A (.all, .data, .daily), after USNO's readme.finals2000A."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..series import Column, Series, Status
+from ..units import Floats
+from .checks import checked_series, column
+from .text import FixedColumns, Text
+
+_ROW = r"^[ \d]\d[ \d]\d[ \d]\d \d{5}\.\d\d [IP] "
+WIDTH = 187
+# The column of the flag; then first column, last column and decimals of the value and of its error.
+FIELDS = {
+    "x_arcsec": (17, (19, 27, 6), (28, 36, 6)),
+    "y_arcsec": (17, (38, 46, 6), (47, 55, 6)),
+    "ut1_utc_s": (58, (59, 68, 7), (69, 78, 7)),
+    "lod_s": (58, (80, 86, 4), (87, 93, 4)),
+    "dx_arcsec": (96, (98, 106, 3), (107, 115, 3)),
+    "dy_arcsec": (96, (117, 125, 3), (126, 134, 3)),
+}
+IN_THOUSANDTHS = ("lod_s", "dx_arcsec", "dy_arcsec")
+BULLETIN_B_FIELDS = {
+    "x_arcsec": (135, 144, 6),
+    "y_arcsec": (145, 154, 6),
+    "ut1_utc_s": (155, 165, 7),
+    "dx_arcsec": (166, 175, 3),
+    "dy_arcsec": (176, 185, 3),
+}
+_SEPARATORS = (7, 16, 18, 37, 56, 57, 79, 94, 95, 97, 116)
+_MJD_1995 = 49_718
+
+
+def recognises(text: Text) -> bool:
+    return text.has(_ROW)
+
+
+def read(text: Text) -> Series:
+    """The Bulletin A columns, which are one even series. Those of Bulletin B are only checked."""
+    rows = text.lines.body(_ROW)
+    fields = FixedColumns(rows, WIDTH)
+    mjd = fields.number("the MJD", 8, 15, 2)
+    rows.check_dates(mjd, *(fields.number("the date", first, first + 1) for first in (1, 3, 5)))
+    columns = {}
+    for name, (flag_column, value_field, sigma_field) in FIELDS.items():
+        value, sigma = fields.number(name, *value_field), fields.number(f"the error of {name}", *sigma_field)
+        flag = fields.character(flag_column)
+        predicted, observed = (flag | 0x20 == letter for letter in b"pi")  # either case
+        given = ~np.isnan(value)
+        if name != "lod_s":
+            rows.refuse(given & ~predicted & ~observed, f"the flag of {name} is neither I nor P")
+            rows.refuse(~given & (flag != ord(" ")), f"{name} has a flag and no value; the row is cut")
+        status = np.where(observed, Status.RAPID, Status.PREDICTED)
+        columns[name] = column(value, sigma, status, 1000 if name in IN_THOUSANDTHS else 1)
+    for name, field in BULLETIN_B_FIELDS.items():
+        fields.number(f"Bulletin B's {name}", *field)
+    for position in _SEPARATORS:
+        rows.refuse(fields.character(position) != ord(" "), f"column {position} is not blank")
+    lone = np.isnan(columns["x_arcsec"].value) != np.isnan(columns["ut1_utc_s"].value)
+    rows.refuse(lone, "only one of the pole and UT1 is given; the row is cut")
+
+    if not _holds_dpsi(text, mjd, columns["dx_arcsec"]):
+        return checked_series(rows, "finals2000A", "rapid", mjd, columns)
+    columns["dpsi_arcsec"], columns["deps_arcsec"] = columns.pop("dx_arcsec"), columns.pop("dy_arcsec")
+    return checked_series(rows, "finals", "rapid", mjd, columns)
+
+
+def _holds_dpsi(text: Text, mjd: Floats, offset: Column) -> bool:
+    """Tell finals from finals2000A, which has the same columns and no header, by the size of the offsets.
+
+    dX stays near 0.3 mas. dpsi drifts by -3 mas a year, and has been beyond -15 mas since 1995.
+    """
+    given = ~np.isnan(offset.value)
+    recent = given & (mjd >= _MJD_1995)
+    if not given.any():
+        return False
+    if recent.any():
+        return bool(np.median(offset.value[recent]) < -0.01)
+    if np.median(np.abs(offset.value[given])) > 0.004:
+        return True
+    if given.sum() >= 365:  # in any year dpsi swings by over 10 mas
+        return bool(np.subtract(*np.percentile(offset.value[given], [90, 10])) > 0.006)
+    file_name = text.name.replace("\\", "/").rpartition("/")[2].lower()
+    if "2000" in file_name or "1980" in file_name or file_name.startswith("finals."):
+        return "2000" not in file_name
+    raise text.error(
+        "too few rows, all before 1995, to tell dX, dY from dpsi, deps. Name the file finals2000A.* or finals.*"
+    )

@@ -1,0 +1,180 @@
+"""A decoded file as numbered lines, and the two ways that rows hold numbers: by blanks or by columns."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..errors import FormatError
+from ..units import MJD_1970, Bools, Codes, Floats
+
+MAX_LINES = 250_000
+MAX_LINE_CHARACTERS = 2000
+_HEAD_CHARACTERS = 20_000
+_NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[de][-+]?[0-9]{1,2})?", re.IGNORECASE)
+_BLANK, _POINT, _MINUS, _PLUS, _ZERO = b" .-+0"
+
+
+@dataclass(frozen=True)
+class Text:
+    """A whole file, with "\\n" line ends."""
+
+    name: str
+    content: str
+
+    @cached_property
+    def head(self) -> str:
+        """Enough of the start to tell the format by."""
+        return self.content[:_HEAD_CHARACTERS]
+
+    @cached_property
+    def lines(self) -> Rows:
+        """Every line that is not blank, without its trailing blanks."""
+        lines = self.content.split("\n", MAX_LINES)
+        if len(lines) > MAX_LINES:
+            raise self.error(f"more than the limit of {MAX_LINES} lines")
+        lines = [line.rstrip() for line in lines]
+        numbers = [number for number, line in enumerate(lines, 1) if line]
+        rows = Rows(self.name, [line for line in lines if line], numbers)
+        too_long = np.fromiter(map(len, rows.lines), int) > MAX_LINE_CHARACTERS
+        rows.refuse(too_long, f"longer than the limit of {MAX_LINE_CHARACTERS} characters")
+        return rows
+
+    def has(self, pattern: str) -> bool:
+        """Whether the start of the file matches, in any letter case."""
+        return re.search(pattern, self.head, re.IGNORECASE | re.MULTILINE) is not None
+
+    def error(self, problem: str) -> FormatError:
+        return FormatError(f"{self.name}: {problem}")
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Some lines of a file, each with its line number."""
+
+    name: str
+    lines: Sequence[str]
+    numbers: Sequence[int]
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.lines)
+
+    def __getitem__(self, part: slice) -> Rows:
+        return Rows(self.name, self.lines[part], self.numbers[part])
+
+    def take(self, indices: Sequence[int]) -> Rows:
+        return Rows(self.name, [self.lines[i] for i in indices], [self.numbers[i] for i in indices])
+
+    def where(self, keep: Callable[[str], object]) -> Rows:
+        return self.take([index for index, line in enumerate(self.lines) if keep(line)])
+
+    def find(self, pattern: str) -> int:
+        """The first row that matches in any letter case, or the number of rows."""
+        search = re.compile(pattern, re.IGNORECASE).search
+        return next((index for index, line in enumerate(self.lines) if search(line)), len(self))
+
+    def body(self, first_row: str) -> Rows:
+        """The rows from the first that matches, but for comments. A header may say anything.
+
+        A line of figures just above the first match is kept, as it is a garbled row and not a title.
+        """
+        start = self.find(first_row)
+        while start and sum(map(str.isdigit, self.lines[start - 1])) > 0.4 * len(self.lines[start - 1]) > 8:
+            start -= 1
+        rows = self[start:].where(lambda line: line.lstrip()[0] != "#")
+        if not rows:
+            raise FormatError(f"{self.name}: no rows of data; the file is cut. Download it again")
+        return rows
+
+    def error(self, row: int, problem: str) -> FormatError:
+        shown = self.lines[row].strip()
+        shown = shown if len(shown) <= 40 else shown[:40] + "..."
+        return FormatError(
+            f"{self.name}, line {self.numbers[row]}: {problem} (in {shown!a}). "
+            "Correct the line or download the file again"
+        )
+
+    def refuse(self, bad: Bools, problem: str) -> None:
+        """Raise for the first bad row."""
+        if bad.any():
+            raise self.error(int(bad.argmax()), problem)
+
+    def number(self, row: int, word: str) -> float:
+        """One field of a row; Fortran's D exponent is allowed."""
+        if len(word) > 40 or not _NUMBER.fullmatch(word):
+            raise self.error(row, f"{word[:20]!a} is not a number")
+        return float(word.lower().replace("d", "e"))
+
+    def table(self, count: int, last_decimals: int = 0) -> Floats:
+        """`count` numbers a row, apart by blanks. A last one short of `last_decimals` has been cut."""
+        if not self:
+            return np.empty((0, count))
+        for row, line in enumerate(self.lines):
+            if last_decimals and not line[-last_decimals:].isdigit():
+                raise self.error(row, "the row is cut or garbled in its last number")
+        try:
+            if len(self.lines[0].split()) == count:
+                table = np.loadtxt(self.lines, comments=None, ndmin=2)
+                if len(table) == len(self) and (np.abs(table) < 1e100).all():
+                    return table
+        except ValueError:
+            pass  # the slow way names the line
+        table = np.empty((len(self), count))
+        for row, line in enumerate(self.lines):
+            words = line.split()
+            if len(words) != count:
+                raise self.error(row, f"{len(words)} fields where {count} belong; the row is cut or garbled")
+            table[row] = [self.number(row, word) for word in words]
+        return table
+
+    def check_dates(self, mjd: Floats, year: Floats, month: Floats, day: Floats) -> None:
+        """Refuse a row whose MJD is not on its calendar date. A year may have two digits."""
+        self.refuse(~((mjd > 15_000) & (mjd < 125_000)), "the MJD is missing or impossible")
+        date = (np.floor(mjd).astype(np.int64) - MJD_1970).astype("datetime64[D]")
+        first = date.astype("datetime64[M]")
+        years, months = np.divmod(first.astype(np.int64), 12)
+        same_year = (year == years + 1970) | (year == (years + 1970) % 100)
+        same = same_year & (month == months + 1) & (day == (date - first).astype(np.int64) + 1)
+        self.refuse(~same, "the date and the MJD disagree")
+
+
+class FixedColumns:
+    """Rows whose fields are told by position, counted from 1 as format descriptions do."""
+
+    def __init__(self, rows: Rows, width: int) -> None:
+        self._rows = rows
+        rows.refuse(np.fromiter(map(len, rows.lines), int) > width, f"longer than {width} characters")
+        padded = "".join([line.ljust(width) for line in rows.lines]).encode("ascii", "replace")
+        self._columns = np.frombuffer(padded, np.uint8).reshape(-1, width).T.copy()
+
+    def character(self, column: int) -> Codes:
+        return np.asarray(self._columns[column - 1])
+
+    def number(self, what: str, first: int, last: int, decimals: int | None = None) -> Floats:
+        """A right-aligned Fortran F field, or I field with no `decimals`. NaN where it is blank."""
+        field = self._columns[first - 1 : last]
+        point = len(field) if decimals is None else len(field) - decimals - 1
+        digits, blank = field - np.uint8(_ZERO), field == _BLANK
+        is_digit = digits < 10
+        # Up to the point: blanks, then at most one sign, then digits.
+        good = blank | is_digit | (field == _MINUS) | (field == _PLUS)
+        good[1:] &= blank[:-1] | is_digit[1:]
+        good[point:] = is_digit[point:]
+        if decimals is not None:
+            good[point] = field[point] == _POINT
+        missing = blank.all(axis=0)
+        bad = ~(missing | (good.all(axis=0) & is_digit[-1]))
+        self._rows.refuse(bad, f"{what}, in columns {first} to {last}, is cut or garbled")
+        whole = np.zeros(field.shape[1])
+        for position, digit in enumerate(digits * is_digit):
+            if position != point:
+                whole = whole * 10 + digit
+        value = np.where((field == _MINUS).any(axis=0), -whole, whole) / 10.0 ** (decimals or 0)
+        return np.where(missing, np.nan, value)
