@@ -1,0 +1,129 @@
+"""Current data with no server: the three IERS files, each from its own mirrors, spliced here."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from polhode_shared import codec, embedded, formats, splice
+from polhode_shared.errors import FormatError, PolhodeError, SourceError
+from polhode_shared.fetch import Reply
+from polhode_shared.formats import Document
+from polhode_shared.leap import LeapTable
+from polhode_shared.series import Series, Status
+from polhode_shared.units import DAY_S, MJD_1970, mjd_to_date
+
+from . import download, local, sources
+from .cache import Cache
+from .entry import Entry
+from .loaded import Loaded
+from .mirrors import Link, Round
+
+if TYPE_CHECKING:
+    from .remote import Holding
+
+_FROZEN_DAYS = 8  # finals2000A.all is issued at least weekly
+
+
+class Product(NamedTuple):
+    kind: str  # a `Series.kind`, or "leap seconds"
+    installed: int  # its place in `embedded.paths()`
+    mirrors: Sequence[str]
+    share: float  # of the time that is left when its turn comes
+
+    def entries(self, cache: Cache) -> list[Entry]:
+        return [Entry(cache, url, "file") for url in self.mirrors]
+
+
+def products() -> tuple[Product, ...]:
+    """Leap seconds come first, since a series that crosses a new one cannot be spliced without it."""
+    return (
+        Product("leap seconds", 2, sources.IERS_LEAP_MIRRORS, 0.15),
+        Product("rapid", 1, sources.IERS_FINALS_MIRRORS, 0.6),
+        Product("final", 0, sources.IERS_C04_MIRRORS, 1.0),
+    )
+
+
+def refresh(holding: Holding, attempt: Round) -> bool:
+    """Whether finals2000A was had. For the other two, the last good or the installed copy will do."""
+    local.refuse_unsigned("iers", holding.options.trusted)
+    files = _Files(holding.cache)
+    notes = []
+    for product in products():
+        earlier = len(attempt.failures)
+        if attempt.ask(product.entries(holding.cache), partial(files.ask, product), product.share):
+            del attempt.failures[earlier:]
+        elif product.kind == "rapid":
+            del attempt.failures[:earlier]
+            return False
+        else:
+            notes.append(f"an earlier copy of the IERS {product.kind} file is in use: {attempt.causes()}")
+            attempt.failures.clear()
+    try:
+        loaded = Loaded(splice.message_from(files.chosen()), "iers", notes=tuple(notes))
+        holding.take(holding.entries[0], download.offer(loaded, "file", Reply(None)))
+    except PolhodeError as error:
+        attempt.failures.append(error)
+        return False
+    return True
+
+
+class _Files:
+    """The best copy so far of each file."""
+
+    def __init__(self, cache: Cache) -> None:
+        self._own: dict[str, Document] = {}
+        self._best: dict[str, Document] = {}
+        for product in products():
+            for entry in product.entries(cache):
+                with suppress(PolhodeError):
+                    self._own[entry.url] = _read(product, entry, entry.content() or b"")
+            installed = formats.read_file(embedded.paths()[product.installed], embedded.ORIGIN)
+            copies = [self._own[url] for url in product.mirrors if url in self._own]
+            self._best[product.kind] = max([*copies, installed], key=_reach_mjd)
+
+    def chosen(self) -> list[Document]:
+        return list(self._best.values())
+
+    def ask(self, product: Product, link: Link) -> bool:
+        entry = link.entry
+        own, state = self._own.get(entry.url), entry.state()
+        reply = link.get("", codec.MAX_BYTES, state if own and own.input.sha256 == state.id else None)
+        document = own if own and reply.data is None else _read(product, entry, reply.data or b"")
+        reach_mjd, best_mjd = _reach_mjd(document), _reach_mjd(self._best[product.kind])
+        if reach_mjd < best_mjd:
+            raise SourceError(
+                f"{entry.name} ends on {mjd_to_date(reach_mjd)}, before the copy at hand "
+                f"({mjd_to_date(best_mjd)})"
+            )
+        if reply.data is not None:
+            splice.message_from(
+                list((self._best | {product.kind: document}).values())
+            )  # it must fit the rest
+            entry.store(reply.data)
+        self._best[product.kind] = document
+        state = download.confirmed(document.input.sha256, "file", reply)
+        entry.record(state)
+        return product.kind != "rapid" or state.checked_unix_s / DAY_S + MJD_1970 < reach_mjd + _FROZEN_DAYS
+
+
+def _read(product: Product, entry: Entry, data: bytes) -> Document:
+    document = formats.read_document(data, entry.name, entry.name)
+    content = document.content
+    kind = content.kind if isinstance(content, Series) else isinstance(content, LeapTable) and "leap seconds"
+    if kind != product.kind:
+        raise FormatError(f"{entry.name} is not the IERS {product.kind} file that belongs at that address")
+    return document
+
+
+def _reach_mjd(document: Document) -> float:
+    """The last observation, or a leap second table's expiry."""
+    content = document.content
+    if not isinstance(content, Series):
+        return document.input.last_mjd or 0.0
+    observed = (content.x_arcsec.status < Status.PREDICTED) & np.isfinite(content.x_arcsec.value)
+    return float(content.mjd_utc[observed].max(initial=0.0))

@@ -1,0 +1,54 @@
+"""From a source and options to a message."""
+
+from __future__ import annotations
+
+from polhode_shared.errors import ArgumentError, PolhodeWarning
+
+from . import local
+from .cache import Cache
+from .loaded import Loaded
+from .options import Options
+from .sources import Source
+
+
+def resolve(source: Source, options: Options) -> Loaded:
+    """The message, with the caller's staleness policy applied. A pinned message is never stale."""
+    cache = Cache(options.cache)
+    pinned = options.id is not None or options.as_of_unix_s is not None
+    loaded = _exact(source, cache, options) if pinned else _newest(source, cache, options)
+    if source.is_remote or pinned or options.max_age_s is not None:
+        from . import staleness
+
+        for note in (*loaded.notes, cache.write_failure):
+            if note and (source.is_remote or pinned):
+                staleness.warn_once(PolhodeWarning(note), (note,))
+        if not pinned:
+            staleness.enforce(source, loaded, options)
+    return loaded
+
+
+def _newest(source: Source, cache: Cache, options: Options) -> Loaded:
+    if source.kind == "embedded":
+        return local.load_embedded(cache, options.trusted)
+    if source.kind == "files":
+        return local.load_files(source.locations, options.trusted)
+    from . import remote
+
+    return remote.load_newest(source, cache, options)
+
+
+def _exact(source: Source, cache: Cache, options: Options) -> Loaded:
+    from . import archive, history
+
+    if options.id is None:
+        return archive.load_as_of(source, cache, options, options.as_of_unix_s or 0.0)
+    if source.kind == "mirrors":
+        return archive.load_by_id(source, cache, options, options.id)
+    loaded = None if source.kind == "files" else history.recall(cache, options.id, options.trusted)
+    loaded = loaded or _newest(source, cache, options)
+    if loaded.message.id == options.id:
+        history.pin(cache, loaded)
+        return loaded
+    if source.kind == "files":
+        raise ArgumentError(f"{source.name} gives the message {loaded.message.id}, not {options.id}")
+    return archive.load_by_id(source, cache, options, options.id)

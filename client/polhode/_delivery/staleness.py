@@ -1,0 +1,97 @@
+"""When a message is due, when it is too old, and what the caller is told."""
+
+from __future__ import annotations
+
+import os
+import sys
+import time
+import warnings
+
+from polhode_shared.errors import PolhodeWarning, StaleError, StaleWarning
+from polhode_shared.message import Provenance
+from polhode_shared.units import DAY_S
+
+from .loaded import Loaded
+from .options import Options
+from .sources import Source
+
+_DEFAULT_INTERVAL_S = 3600  # for a message that does not say when the next is due
+_IERS_INTERVAL_S = 6 * 3600
+_STALLED_S = 3 * DAY_S  # past the promised date; observations arrive daily, weekends aside
+_STALLED_UNDATED_S = 45 * DAY_S  # with no promise: C04 itself ends a month ago
+_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+_MAX_REMEMBERED = 1000
+_warned: dict[tuple[object, ...], None] = {}
+
+
+def due_unix_s(source: Source, provenance: Provenance, checked_unix_s: float, options: Options) -> float:
+    """When to ask again: at the promised time, and from then on once an interval."""
+    made, promised = provenance.made_unix_s, provenance.next_due_unix_s
+    if promised is None:
+        due = checked_unix_s + (_IERS_INTERVAL_S if source.kind == "iers" else _DEFAULT_INTERVAL_S)
+    else:
+        due = checked_unix_s + min(max(promised - made, 1), DAY_S)
+        due = min(due, promised) if checked_unix_s < promised else due
+    if options.max_age_s is not None:
+        too_old = made + options.max_age_s
+        due = min(due, checked_unix_s + options.max_age_s, too_old if checked_unix_s < too_old else due)
+    return due
+
+
+def has_stalled(provenance: Provenance, stalled_undated_s: float = _STALLED_UNDATED_S) -> bool:
+    if provenance.next_due_unix_s is None:
+        return time.time() > provenance.made_unix_s + stalled_undated_s
+    return time.time() > provenance.next_due_unix_s + _STALLED_S
+
+
+def enforce(source: Source, loaded: Loaded, options: Options) -> None:
+    """Apply the caller's policy. With a `max_age`, only that limit raises; other trouble warns."""
+    provenance = loaded.message.provenance
+    age_s = time.time() - provenance.made_unix_s
+    too_old = options.max_age_s is not None and age_s > options.max_age_s
+    troubles = []
+    if loaded.failure:
+        troubles.append(f"could not refresh: {loaded.failure}")
+    elif source.is_remote and not options.offline and has_stalled(provenance):
+        troubles.append(f"{source.name} has stopped advancing, unless this machine's clock is wrong")
+    if too_old:
+        troubles.append(f"max_age is {duration_text(options.max_age_s or 0)}")
+    if not troubles or options.on_stale == "ignore":
+        return
+    what = "the cached message" if source.is_remote else "the message"
+    text = f"{what} of {source.name} is {age_text(age_s)}; {'; '.join(troubles)}"
+    if options.on_stale == "raise" and (too_old or options.max_age_s is None):
+        raise StaleError(f"{text}. Use a source with newer data, or on_stale='warn' to accept these")
+    warn_once(StaleWarning(text), (options.cache, source.name, loaded.message.id, *troubles))
+
+
+def warn_once(warning: PolhodeWarning, key: tuple[object, ...]) -> None:
+    """Warn at the caller's line, once a process for each key."""
+    if key in _warned:
+        return
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(warning, stacklevel=level)  # first, so that a filter of "error" raises every time
+    if len(_warned) >= _MAX_REMEMBERED:
+        _warned.clear()
+    _warned[key] = None
+
+
+def age_text(age_s: float) -> str:
+    if age_s < -60:
+        return f"dated {duration_text(-age_s)} ahead of this machine's clock"
+    return f"{duration_text(max(age_s, 0))} old"
+
+
+def duration_text(length_s: float) -> str:
+    for unit_s, unit in ((DAY_S, "days"), (3600, "hours"), (60, "minutes")):
+        if length_s >= 2 * unit_s:
+            return f"{length_s / unit_s:.0f} {unit}"
+    return f"{length_s:.0f} s"
+
+
+def date_text(unix_s: float) -> str:
+    import numpy as np
+
+    return f"{np.datetime64(int(unix_s // 1), 's')}Z"
