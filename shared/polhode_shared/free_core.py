@@ -32,7 +32,7 @@ def covering(offsets: Table, tai_ns: Ints, max_gap_ns: int) -> Table:
     if gaps.size:
         bounds = [0, *gaps, offsets.tai_ns.size]
         parts[:1] = [rows_of(offsets, slice(start, stop)) for start, stop in pairwise(bounds)]
-        parts += [_bridge(offsets, row, tai_ns) for row in gaps]
+        parts += [_bridge(offsets, row, tai_ns) for row in gaps.tolist()]
     return joined(parts)
 
 

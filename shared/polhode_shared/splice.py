@@ -44,14 +44,13 @@ def splice(series: Sequence[Series], leaps: LeapTable) -> tuple[Table, Table | N
                 f"{track.name}: no epoch has both the pole and UT1, so it cannot be spliced. "
                 "Combine it with other files by polhode-server build"
             )
-    ranks = [_rank(track.table) for track in rotations]
-    order = sorted(range(len(series)), key=ranks.__getitem__, reverse=True)
-    pieces = _overlay([rotations[index] for index in order])
+    orders = {final: _newest_first(rotations, final) for final in (True, False)}
+    pieces = _overlay(rotations, orders)
     _check_continuity(pieces)
     rotation = joined([piece.table for piece in pieces])
     if rotation.tai_ns.size < 2:
         raise FormatError(f"{pieces[0].name}: one epoch is too few to interpolate. Give a longer file")
-    pieces = _overlay([Track(series[index].name, offsets_table(series[index], leaps)) for index in order])
+    pieces = _overlay([Track(one.name, offsets_table(one, leaps)) for one in series], orders)
     if not pieces:
         return rotation, None
     offsets = joined([piece.table for piece in pieces])
@@ -76,11 +75,12 @@ def message_from(
             raise ArgumentError(f"{entry.name} is a whole message and cannot be spliced. Load it alone")
         elif isinstance(content, AngularMomentum):
             raise ArgumentError(
-                f"{entry.name} holds angular momentum, which only a forecast uses. Give it to polhode-server build"
+                f"{entry.name} holds angular momentum, which only a forecast uses. "
+                "Give it to polhode-server build"
             )
     rotation, offsets = splice([content for content in contents if isinstance(content, Series)], leaps)
     if made_unix_s is None:
-        utc_ns, _ = leaps.tai_to_utc_ns(np.array([_last_observed_ns(rotation)]))
+        utc_ns, _ = leaps.tai_to_utc_ns(np.array([_last_ns(rotation, Status.RAPID)]))
         made_unix_s = int(utc_ns[0]) / SECOND_NS
     harmonics = _harmonics([content for content in contents if isinstance(content, HarmonicTable)])
     provenance = Provenance(tuple(inputs), made_unix_s, next_due_unix_s)
@@ -98,22 +98,29 @@ def _harmonics(given: Sequence[HarmonicTable]) -> HarmonicTable:
     return given[0] if given else iers_2010()
 
 
-def _last_observed_ns(table: Table) -> int:
-    observed = table.tai_ns[table.status < Status.PREDICTED]
-    return int(observed[-1] if observed.size else table.tai_ns[0] - DAY_NS)
+def _last_ns(table: Table, worst: Status) -> int:
+    """The last epoch of that status or a better one, or a day before the table if it has none."""
+    epochs = table.tai_ns[table.status <= worst]
+    return int(epochs[-1] if epochs.size else table.tai_ns[0] - DAY_NS)
 
 
-def _rank(table: Table) -> tuple[int, int, bytes]:
-    """Larger is newer. Of two issues of one day the short one is the daily; content settles the rest."""
-    content = table.values_rad.tobytes() + table.sigma_rad.tobytes() + table.status.tobytes()
-    return _last_observed_ns(table), int(table.tai_ns[0]), content
+def _newest_first(rotations: Sequence[Track], final: bool) -> list[int]:
+    """Of two issues of one day the short one is the daily, and so the newer. Content settles the rest."""
+
+    def age(index: int) -> tuple[int, int, bytes]:
+        table = rotations[index].table
+        content = table.values_rad.tobytes() + table.sigma_rad.tobytes() + table.status.tobytes()
+        return _last_ns(table, Status.FINAL if final else Status.RAPID), int(table.tai_ns[0]), content
+
+    by_name = sorted(range(len(rotations)), key=lambda index: rotations[index].name)
+    return sorted(by_name, key=age, reverse=True)
 
 
-def _overlay(newest_first: Sequence[Track]) -> list[Track]:
-    """Pieces that do not overlap, in order of time."""
+def _overlay(tracks: Sequence[Track], orders: dict[bool, list[int]]) -> list[Track]:
+    """Pieces that do not overlap, in order of time: from the final rows, then from the others."""
     pieces: list[Track] = []
-    for final in (True, False):
-        for track in newest_first:
+    for final, order in orders.items():
+        for track in map(tracks.__getitem__, order):
             table = track.table
             wanted = (table.status == Status.FINAL) == final
             for piece in pieces:

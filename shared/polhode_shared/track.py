@@ -63,8 +63,8 @@ def ut1_minus_tai_s(series: Series, leaps: LeapTable) -> Floats:
     step_s = np.diff(result[given])
     for row in np.flatnonzero(is_ut1_jump(step_s, np.diff(mjd)))[:1]:
         raise FormatError(
-            f"{series.name}: UT1 jumps by {step_s[row]:+.3f} s on {mjd_to_date(mjd[row + 1])}, which the leap "
-            "second table does not explain. If a leap second is new, add a current Leap_Second.dat; "
+            f"{series.name}: UT1 jumps by {step_s[row]:+.3f} s on {mjd_to_date(mjd[row + 1])}, which the "
+            "leap second table does not explain. If a leap second is new, add a current Leap_Second.dat; "
             "otherwise the file is damaged"
         )
     return result
@@ -94,7 +94,7 @@ def _table(series: Series, leaps: LeapTable, columns: Sequence[Column], scales: 
         np.column_stack([column.sigma for column in columns]) * np.abs(scales),
         np.maximum.reduce([column.status for column in columns]),
     )
-    table = rows_of(table, ~np.isnan(table.values_rad).any(axis=1))
+    table = rows_of(table, np.asarray(~np.isnan(table.values_rad).any(axis=1)))
     if (np.diff(table.tai_ns) >= MIN_STEP_NS).all():
         return table
     kept = [0]

@@ -22,7 +22,11 @@ Content: TypeAlias = Series | LeapTable | HarmonicTable | AngularMomentum | Mess
 
 _NERS_PREFIX = b"# NERS EOP model."
 # Each has `recognises(text) -> bool` and `read(text) -> Content`, and is imported when its turn comes.
-_TEXT_READERS = ("finals", "c04", "leap_files")
+# Those that know a file by its header come before those that know it by the shape of a row.
+_TEXT_READERS = (
+    *("iers_xml", "heo", "bulletin_a", "bulletin_b", "celestrak", "eop_csv", "igs_erp"),
+    *("finals", "c04", "leap_files", "gfz", "ivs"),
+)
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ import numpy as np
 from ..errors import FormatError
 from ..series import QUANTITIES, Column, Kind, Series
 from ..units import Floats
+from .nutation import with_offsets_from_1980
 from .text import Rows
 
 if TYPE_CHECKING:
@@ -17,17 +18,18 @@ if TYPE_CHECKING:
 
 FIRST_MJD, LAST_MJD = 37_300, 124_592  # 1961 to 2199
 # Several times anything observed, yet far below a value in the next smaller unit.
-# UT1 - UTC has room to grow, as leap seconds are to end by 2035.
 _LIMITS = {
     "x_arcsec": 2.0,
     "y_arcsec": 2.0,
     "ut1_utc_s": 200.0,
     "lod_s": 0.02,
-    "dx_arcsec": 0.2,
-    "dy_arcsec": 0.2,
+    "dx_arcsec": 0.03,
+    "dy_arcsec": 0.03,
     "dpsi_arcsec": 1.0,
     "deps_arcsec": 1.0,
 }
+_LAST_LEAP_MJD = 64_328  # UT1 - UTC may grow from 2035, by when leap seconds are to end
+_UT1_UTC_LIMIT_S = 3.0  # until then
 
 
 def column(value: Floats, sigma: ArrayLike, status: ArrayLike, unit: float = 1.0) -> Column:
@@ -51,12 +53,12 @@ def checked_series(rows: Rows, form: str, kind: Kind, mjd: Floats, given: Mappin
     for name, own in given.items():
         rows.refuse(np.abs(own.value) > _LIMITS[name], f"{name} is impossibly large; check the unit")
         rows.refuse((own.sigma < 0) | (own.sigma > 1000), f"the error of {name} is impossible")
+    unleapt = (np.abs(columns["ut1_utc_s"].value) > _UT1_UTC_LIMIT_S) & (mjd < _LAST_LEAP_MJD)
+    rows.refuse(unleapt, "ut1_utc_s is impossibly large; check the unit, and that it is not UT1 - TAI")
     for pair in (("x_arcsec", "y_arcsec"), ("dx_arcsec", "dy_arcsec"), ("dpsi_arcsec", "deps_arcsec")):
         first, second = (np.isnan(columns[name].value) for name in pair)
         rows.refuse(first != second, f"only one of {' and '.join(pair)} is given; the row is cut")
     if (np.isnan(columns["dx_arcsec"].value) & ~np.isnan(columns["dpsi_arcsec"].value)).any():
-        from .nutation import with_offsets_from_1980
-
         columns = with_offsets_from_1980(mjd, columns)
     used = ~np.isnan([columns[name].value for name in QUANTITIES]).all(axis=0)
     if not used.any():

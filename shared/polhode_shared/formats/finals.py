@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..series import Column, Series, Status
+from ..series import Series, Status
 from ..units import Floats
 from .checks import checked_series, column
+from .nutation import looks_like_dpsi
 from .text import FixedColumns, Text
 
 _ROW = r"^[ \d]\d[ \d]\d[ \d]\d \d{5}\.\d\d [IP] "
@@ -29,7 +30,6 @@ BULLETIN_B_FIELDS = {
     "dy_arcsec": (176, 185, 3),
 }
 _SEPARATORS = (7, 16, 18, 37, 56, 57, 79, 94, 95, 97, 116)
-_MJD_1995 = 49_718
 
 
 def recognises(text: Text) -> bool:
@@ -60,30 +60,19 @@ def read(text: Text) -> Series:
     lone = np.isnan(columns["x_arcsec"].value) != np.isnan(columns["ut1_utc_s"].value)
     rows.refuse(lone, "only one of the pole and UT1 is given; the row is cut")
 
-    if not _holds_dpsi(text, mjd, columns["dx_arcsec"]):
+    if not _holds_dpsi(text, mjd, columns["dx_arcsec"].value):
         return checked_series(rows, "finals2000A", "rapid", mjd, columns)
     columns["dpsi_arcsec"], columns["deps_arcsec"] = columns.pop("dx_arcsec"), columns.pop("dy_arcsec")
     return checked_series(rows, "finals", "rapid", mjd, columns)
 
 
-def _holds_dpsi(text: Text, mjd: Floats, offset: Column) -> bool:
-    """Tell finals from finals2000A, which has the same columns and no header, by the size of the offsets.
-
-    dX stays near 0.3 mas. dpsi drifts by -3 mas a year, and has been beyond -15 mas since 1995.
-    """
-    given = ~np.isnan(offset.value)
-    recent = given & (mjd >= _MJD_1995)
-    if not given.any():
-        return False
-    if recent.any():
-        return bool(np.median(offset.value[recent]) < -0.01)
-    if np.median(np.abs(offset.value[given])) > 0.004:
-        return True
-    if given.sum() >= 365:  # in any year dpsi swings by over 10 mas
-        return bool(np.subtract(*np.percentile(offset.value[given], [90, 10])) > 0.006)
-    file_name = text.name.replace("\\", "/").rpartition("/")[2].lower()
-    if "2000" in file_name or "1980" in file_name or file_name.startswith("finals."):
-        return "2000" not in file_name
+def _holds_dpsi(text: Text, mjd: Floats, offset_arcsec: Floats) -> bool:
+    """finals and finals2000A have the same columns and no header."""
+    if (by_size := looks_like_dpsi(mjd, offset_arcsec)) is not None:
+        return by_size
+    if "2000" in text.file_name or "1980" in text.file_name or text.file_name.startswith("finals."):
+        return "2000" not in text.file_name
     raise text.error(
-        "too few rows, all before 1995, to tell dX, dY from dpsi, deps. Name the file finals2000A.* or finals.*"
+        "too few rows, all before 1995, to tell dX, dY from dpsi, deps. "
+        "Name the file finals2000A.* or finals.*"
     )

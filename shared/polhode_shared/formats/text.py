@@ -19,6 +19,15 @@ _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[de][-+]?[0-9]{1,
 _BLANK, _POINT, _MINUS, _PLUS, _ZERO = b" .-+0"
 
 
+def decimals_of(number: str) -> int:
+    return len(number.partition(".")[2])
+
+
+def _is_figures(line: str) -> bool:
+    digits = sum(map(str.isdigit, line))
+    return digits >= 5 and digits >= 3 * sum(map(str.isalpha, line))
+
+
 @dataclass(frozen=True)
 class Text:
     """A whole file, with "\\n" line ends."""
@@ -43,6 +52,11 @@ class Text:
         too_long = np.fromiter(map(len, rows.lines), int) > MAX_LINE_CHARACTERS
         rows.refuse(too_long, f"longer than the limit of {MAX_LINE_CHARACTERS} characters")
         return rows
+
+    @property
+    def file_name(self) -> str:
+        """The last part of the name, in lower case: a hint where the content leaves a doubt."""
+        return self.name.replace("\\", "/").rpartition("/")[2].lower()
 
     def has(self, pattern: str) -> bool:
         """Whether the start of the file matches, in any letter case."""
@@ -80,13 +94,26 @@ class Rows:
         search = re.compile(pattern, re.IGNORECASE).search
         return next((index for index, line in enumerate(self.lines) if search(line)), len(self))
 
+    def between(self, start: str, stop: str) -> Rows:
+        """The rows after the first match of `start` and before the next of `stop`."""
+        rest = self[self.find(start) + 1 :]
+        return rest[: rest.find(stop)]
+
+    def figures(self) -> Rows:
+        """The rows that are mostly digits: a table's, garbled or not, without its headings."""
+        return self.where(_is_figures)
+
+    def without_words(self, count: int) -> Rows:
+        """Each row less its first words."""
+        return Rows(self.name, [line.split(None, count)[-1] for line in self.lines], self.numbers)
+
     def body(self, first_row: str) -> Rows:
         """The rows from the first that matches, but for comments. A header may say anything.
 
         A line of figures just above the first match is kept, as it is a garbled row and not a title.
         """
         start = self.find(first_row)
-        while start and sum(map(str.isdigit, self.lines[start - 1])) > 0.4 * len(self.lines[start - 1]) > 8:
+        while start and _is_figures(self.lines[start - 1]):
             start -= 1
         rows = self[start:].where(lambda line: line.lstrip()[0] != "#")
         if not rows:
@@ -101,7 +128,7 @@ class Rows:
             "Correct the line or download the file again"
         )
 
-    def refuse(self, bad: Bools, problem: str) -> None:
+    def refuse(self, bad: Bools | np.bool_, problem: str) -> None:
         """Raise for the first bad row."""
         if bad.any():
             raise self.error(int(bad.argmax()), problem)
@@ -112,13 +139,23 @@ class Rows:
             raise self.error(row, f"{word[:20]!a} is not a number")
         return float(word.lower().replace("d", "e"))
 
-    def table(self, count: int, last_decimals: int = 0) -> Floats:
-        """`count` numbers a row, apart by blanks. A last one short of `last_decimals` has been cut."""
+    def table(self, count: int, last_decimals: int | None = None) -> Floats:
+        """`count` numbers a row, apart by blanks.
+
+        A last number short of `last_decimals`, by default the most that any row has, has been cut.
+        """
         if not self:
             return np.empty((0, count))
-        for row, line in enumerate(self.lines):
-            if last_decimals and not line[-last_decimals:].isdigit():
-                raise self.error(row, "the row is cut or garbled in its last number")
+        if last_decimals is None:
+            last_decimals = max(decimals_of(line.split()[-1]) for line in self.lines)
+        if last_decimals:
+            whole = np.array(
+                [
+                    line[-last_decimals:].isdigit() and line[-last_decimals - 1 :][0] == "."
+                    for line in self.lines
+                ]
+            )
+            self.refuse(~whole, "the row is cut or garbled at its end")
         try:
             if len(self.lines[0].split()) == count:
                 table = np.loadtxt(self.lines, comments=None, ndmin=2)
@@ -134,13 +171,13 @@ class Rows:
             table[row] = [self.number(row, word) for word in words]
         return table
 
-    def check_dates(self, mjd: Floats, year: Floats, month: Floats, day: Floats) -> None:
+    def check_dates(self, mjd: Floats, year: Floats | None, month: Floats, day: Floats) -> None:
         """Refuse a row whose MJD is not on its calendar date. A year may have two digits."""
         self.refuse(~((mjd > 15_000) & (mjd < 125_000)), "the MJD is missing or impossible")
         date = (np.floor(mjd).astype(np.int64) - MJD_1970).astype("datetime64[D]")
         first = date.astype("datetime64[M]")
         years, months = np.divmod(first.astype(np.int64), 12)
-        same_year = (year == years + 1970) | (year == (years + 1970) % 100)
+        same_year = year is None or (year == years + 1970) | (year == (years + 1970) % 100)
         same = same_year & (month == months + 1) & (day == (date - first).astype(np.int64) + 1)
         self.refuse(~same, "the date and the MJD disagree")
 

@@ -1,0 +1,68 @@
+"""IERS Bulletin A, the weekly text: a week of rapid values and a year of predictions."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from ..series import Series, Status
+from ..units import Floats
+from .gather import DPSI_DEPS, DX_DY, ROTATION, Gathered
+from .text import Rows, Text
+
+# The title of each table of offsets, what it holds, and whether it gives errors. Better ones come later.
+_OFFSET_TABLES = (
+    (r"IERS Celestial Pole Offset Final Series", DPSI_DEPS, False),
+    (r"NEOS Celestial Pole Offset Series", DPSI_DEPS, True),
+    (r"IAU2000A Celestial Pole Offset Final Series", DX_DY, False),
+    (r"IAU2000A Celestial Pole Offset Series", DX_DY, True),
+)
+_PREDICTION_HEADING = r"MJD\s+x\(arcsec\)"
+_ACCURACY = r"S {}\s*=\s*(\d?\.\d{{1,8}})\s*\(MJD-(\d{{5}})\)\*\*(\d?\.\d{{1,4}})"
+
+
+def recognises(text: Text) -> bool:
+    return text.has(r"B U L L E T I N - A")
+
+
+def read(text: Text) -> Series:
+    """Final pole and UT1 are left out: they are Bulletin B rounded, and weeks apart from the rest."""
+    gathered = Gathered(text)
+    rows, table = _dated(text, r"^\s*IERS Rapid Service$", 10)
+    gathered.add(rows, table[:, 3], ROTATION, table[:, 4::2], table[:, 5::2], Status.RAPID)
+    rows, table = _dated(text, _PREDICTION_HEADING, 7)
+    mjd = table[:, 3]
+    sigma = np.column_stack([_prediction_sigma(text, label, mjd) for label in ("x,y", "x,y", "t")])
+    gathered.add(rows, mjd, ROTATION, table[:, 4:], sigma, Status.PREDICTED)
+    if rows.numbers[-1] == text.lines.numbers[-1]:
+        raise rows.error(len(rows) - 1, "the bulletin is cut: it ends inside its predictions")
+    for title, names, has_errors in _OFFSET_TABLES:
+        rows = _table_rows(text, title)
+        table = rows.table(5 if has_errors else 3)
+        values, errors = (table[:, 1::2], table[:, 2::2]) if has_errors else (table[:, 1:], table[:, 1:] * 0)
+        gathered.add(rows, table[:, 0], names, values, errors, Status.RAPID, 1000)
+    return gathered.series("IERS Bulletin A", "rapid")
+
+
+def _table_rows(text: Text, title: str) -> Rows:
+    """From a title to the next line of prose, which has two long words and is no row of figures."""
+    return text.lines.between(title, r"^(?!\s*\d)(?!.*msec).*(___|[a-z]{4} +[a-z]{4}|PREDICTIONS)").figures()
+
+
+def _dated(text: Text, title: str, count: int) -> tuple[Rows, Floats]:
+    rows = _table_rows(text, title)
+    if not rows:
+        raise text.error("Bulletin A without its rapid values or predictions; it is cut. Download it again")
+    table = rows.table(count)
+    rows.check_dates(table[:, 3], *table.T[:3])
+    return rows, table
+
+
+def _prediction_sigma(text: Text, label: str, mjd: Floats) -> Floats:
+    """By the bulletin's own formula, such as S t = 0.00025 (MJD-58206)**0.75."""
+    found = re.search(_ACCURACY.format(label), text.head, re.IGNORECASE)
+    if found is None:
+        return np.full(mjd.size, np.nan)
+    scale, last_observed_mjd, power = map(float, found.groups())
+    return np.asarray(scale * np.maximum(mjd - last_observed_mjd, 0) ** power)

@@ -1,0 +1,66 @@
+"""IGS Earth rotation parameters, format version 2 (IGSMAIL-1943)."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from ..leap import BUILT_IN_LEAPS
+from ..series import Series, Status
+from ..units import Floats
+from .checks import check_epochs, checked_series, column
+from .text import Rows, Text
+
+_HEADING = (
+    r"^[ \t]*MJD[ \t]+X\S*[ \t]+Y\S*[ \t]+(UT1\S*( ?-? ?(UTC|TAI))?)[ \t]+LOD\S*[ \t]+(X.?sig|S.?X|sig)"
+)
+_ROW = r"^\s*\d{5}\.\d+\s"
+_FIELDS = 9  # MJD, four values and their errors; counts and optional fields follow
+_UNITS = {"x_arcsec": 1e6, "y_arcsec": 1e6, "ut1_utc_s": 1e7, "lod_s": 1e7}
+
+
+def recognises(text: Text) -> bool:
+    return text.has(_HEADING)
+
+
+def read(text: Text) -> Series:
+    if not text.has(r"^[ \t]*version +2\b"):
+        raise text.error(
+            "an IGS ERP file without the line 'version 2'; version 1 has other units and is not read"
+        )
+    heading = re.search(_HEADING, text.head, re.IGNORECASE | re.MULTILINE)
+    ut1_label = heading[1].upper() if heading else ""
+    if "UT1R" in ut1_label:
+        raise text.error(
+            "this ERP file holds UT1R, with zonal tides removed. Use one with UT1-UTC, as the IGS's are"
+        )
+    rows = text.lines[text.lines.find(_HEADING) + 1 :].body(_ROW)
+    table = _table(rows, text.content.endswith("\n"))
+    mjd = table[:, 0]
+    check_epochs(rows, mjd)
+    if "TAI" in ut1_label:
+        table[:, 3] += BUILT_IN_LEAPS.tai_minus_utc_s(mjd) * _UNITS["ut1_utc_s"]
+    status = np.full(len(rows), Status.RAPID)
+    # An ultra-rapid issue has a row for its observed day and one for its predicted day.
+    if len(rows) == 2 and (text.has(r"ultra|\bIGU\b") or re.match(r"igu|\w{7}ult", text.file_name)):
+        status[1] = Status.PREDICTED
+    columns = {
+        name: column(table[:, field], table[:, field + 4], status, unit)
+        for field, (name, unit) in enumerate(_UNITS.items(), 1)
+    }
+    return checked_series(rows, "IGS ERP", "gnss", mjd, columns)
+
+
+def _table(rows: Rows, ends_in_newline: bool) -> Floats:
+    """Counts over 99 run together, so a row is cut only if it is also shorter than the one above."""
+    table = np.empty((len(rows), _FIELDS))
+    for row, line in enumerate(rows):
+        words, above = line.split(), rows.lines[max(row - 1, 0)]
+        unfinished = row == len(rows) - 1 and not ends_in_newline
+        if len(words) <= _FIELDS or (
+            len(line) < len(above) and (unfinished or len(words) < len(above.split()))
+        ):
+            raise rows.error(row, "the row is cut")
+        table[row] = [rows.number(row, word) for word in words][:_FIELDS]
+    return table

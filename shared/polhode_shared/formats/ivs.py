@@ -1,0 +1,102 @@
+"""IVS EOP series (.eops, .eoxy, .eopi), format versions 2.1, 2.2 and 3.0."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from ..leap import BUILT_IN_LEAPS
+from ..series import Series, Status
+from ..units import DAY_S, TT_MINUS_TAI_NS, Floats
+from .checks import FIRST_MJD, LAST_MJD
+from .gather import DPSI_DEPS, DX_DY, Gathered
+from .nutation import looks_like_dpsi
+from .text import Rows, Text
+
+_VERSION_3 = r"^%=IVS-EOP"
+_ROW = r"^[ \t]*\d{5}\.\d{3,}([ \t]+\S+){16}"
+_MIN_FIELDS, _FIELDS = 17, 27
+# From 0: x, y, UT1, the two offsets and LOD, and their errors.
+_VALUES, _SIGMAS = [1, 2, 3, 4, 5, 21], [6, 7, 8, 9, 10, 26]
+_DEFAULT_UNITS = ("as", "as", "s", "mas", "mas", "s")
+_PER_UNIT = {"as": 1.0, "mas": 1e3, "uas": 1e6, "s": 1.0, "ms": 1e3, "us": 1e6}
+# A session on one baseline gives numbers for what it cannot see, with errors past these (arcsec, s).
+_USELESS_SIGMA = np.array([0.02, 0.02, 0.002, 0.005, 0.005, 0.002])
+_FILLER = re.compile(r"-0|na|nan|\*+", re.IGNORECASE)
+
+
+def recognises(text: Text) -> bool:
+    return text.has(_VERSION_3) or text.has(_ROW)
+
+
+def read(text: Text) -> Series:
+    """A value with no error was not estimated, and is missing. Of two at one epoch the better stands."""
+    rows = _data_rows(text)
+    table = _table(rows)
+    mjd = table[:, 0]
+    rows.refuse(~((mjd > FIRST_MJD) & (mjd <= LAST_MJD)), "the MJD is missing or outside 1961 to 2199")
+    tai_utc_s = BUILT_IN_LEAPS.tai_minus_utc_s(mjd)
+    if not text.has(_VERSION_3 + r".*\bUTC\b"):
+        in_tt = text.has(r"GETPAR_EOP format version 2\.1|" + _VERSION_3 + r".*\b(TT|TDT)\b")
+        mjd = mjd - (tai_utc_s + in_tt * TT_MINUS_TAI_NS / 1e9) / DAY_S
+    values, sigmas = (table[:, fields] / _units(text, fields) for fields in (_VALUES, _SIGMAS))
+    values[~((sigmas > 0) & (sigmas < _USELESS_SIGMA))] = np.nan
+    if text.has(r"^ROTATION_TYPE[ \t]+UT1-TAI"):
+        values[:, 2] += BUILT_IN_LEAPS.tai_minus_utc_s(np.maximum(mjd, FIRST_MJD))
+
+    gathered = Gathered(text)
+    offsets = _offset_names(text, mjd, values[:, 3])
+    for names, first in ((("x_arcsec", "y_arcsec"), 0), (("ut1_utc_s",), 2), (offsets, 3), (("lod_s",), 5)):
+        own = slice(first, first + len(names))
+        given = np.flatnonzero(~np.isnan(values[:, own]).any(axis=1) & bool(names))
+        best_first = given[np.argsort(sigmas[given, first], kind="stable")]
+        kept = best_first[np.unique(mjd[best_first], return_index=True)[1]]
+        gathered.add(
+            rows.take(kept.tolist()), mjd[kept], names, values[kept, own], sigmas[kept, own], Status.RAPID
+        )
+    return gathered.series("IVS EOP", "vlbi")
+
+
+def _data_rows(text: Text) -> Rows:
+    lines = text.lines.where(lambda line: line[0] not in "#*!")
+    if not text.has(_VERSION_3):
+        return lines.body(_ROW)
+    if lines.find(r"^-DATA") == len(lines):
+        raise text.lines.error(len(text.lines) - 1, "the file is cut: -DATA is missing")
+    return lines.between(r"^\+DATA", r"^-DATA")
+
+
+def _table(rows: Rows) -> Floats:
+    table = np.full((len(rows), _FIELDS), np.nan)
+    counts = [len(line.split()) for line in rows]
+    for row, line in enumerate(rows):
+        if counts[row] < _MIN_FIELDS or (0 < row == len(rows) - 1 and counts[row] < min(counts[:-1])):
+            raise rows.error(row, "the row is cut")
+        words = line.split()
+        for field in (0, *_VALUES, *_SIGMAS):
+            if field < len(words) and not _FILLER.fullmatch(words[field]):
+                table[row, field] = rows.number(row, words[field])
+    return table
+
+
+def _units(text: Text, fields: list[int]) -> list[float]:
+    """How many of each field's unit make an arcsecond or a second. Version 3 states them in a comment."""
+    found = re.search(r"^#[ \t]*\[MJD\].*", text.head, re.IGNORECASE | re.MULTILINE)
+    stated = re.findall(r"\[([^][]*)\]", found[0].lower()) if found else []
+    units = []
+    for field, default in zip(fields, _DEFAULT_UNITS, strict=True):
+        unit = stated[field] if field < len(stated) else default
+        if unit not in _PER_UNIT or unit.endswith("as") != default.endswith("as"):
+            raise text.error(f"field {field + 1} has the unknown unit {unit[:20]!a}")
+        units.append(_PER_UNIT[unit])
+    return units
+
+
+def _offset_names(text: Text, mjd: Floats, first_offset_arcsec: Floats) -> tuple[str, ...]:
+    """Empty where small offsets could as well be dpsi, deps from IAU 2000, which some centres publish."""
+    if text.has(r"^NUTATION_TYPE[ \t]+CIO"):
+        return DX_DY
+    if looks_like_dpsi(mjd, first_offset_arcsec):
+        return DPSI_DEPS
+    return DX_DY if "eoxy" in text.file_name and not text.has(r"^NUTATION_TYPE") else ()
