@@ -1,0 +1,229 @@
+/* The arithmetic, as loops over the lanes of a batch that the compiler turns into vector instructions.
+ *
+ * Each lane takes the same operations in the same order whatever the batch and the instruction set,
+ * and the build forbids fused multiply-adds. That is what makes results repeat bit for bit. */
+#include "evaluate.h"
+
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("GCC unroll 32")
+#define EACH_LANE for (int i = 0; i < lanes; i++)
+
+enum { LANES = 32, WAVES_PER_AXIS = 1 + 2 * BANDS, WAVES = 3 * WAVES_PER_AXIS };
+enum { POLE_X, POLE_Y, SPIN, POLAR_X, POLAR_Y, COS_SPIN0, SIN_SPIN0, SPIN0 };
+
+static const double TURN = 6.283185307179586476925;
+static const double SPIN_RAD_DAY = 6.283185307179586476925 * 1.00273781191135448;
+static const double DAYS_PER_S = 1.0 / 86400;
+
+/* The first index of slow, wave and harmonic is the order of the derivative, per day. */
+typedef struct {
+    double days[LANES], cos_carrier[LANES], sin_carrier[LANES], cos_spin[LANES], sin_spin[LANES];
+    double slow[3][SLOW_CHANNELS][LANES];
+    double harmonic[3][3][LANES];
+    double matrix[9][LANES], omega[2][3][LANES];
+    float days_single[LANES], wave[3][WAVE_CHANNELS][LANES];
+} __attribute__((aligned(64))) Batch;
+
+/* What differentiating `order` times brings down from the power `power`. */
+INLINE int falling(int power, int order) { return order == 0 ? 1 : order == 1 ? power : power * (power - 1); }
+
+#define HORNER(type, name, Cell, terms)                                          \
+    INLINE type name(const Cell *cell, int channel, int order, type days) {      \
+        type sum = cell->term[terms - 1][channel] * falling(terms - 1, order);   \
+        UNROLLED for (int power = terms - 2; power >= order; power--)            \
+            sum = sum * days + cell->term[power][channel] * falling(power, order); \
+        return sum;                                                              \
+    }
+HORNER(double, slow_at, SlowCell, SLOW_TERMS)
+HORNER(float, wave_at, WaveCell, WAVE_TERMS)
+
+/* All lanes lie in one cell: vectors run across the lanes. */
+INLINE void read_cell(Batch *restrict b, const Table *table, ptrdiff_t cell, int order, int lanes) {
+    const SlowCell *restrict slow = table->slow + cell;
+    for (int channel = 0; channel < COS_SPIN0; channel++)
+        EACH_LANE b->slow[order][channel][i] = slow_at(slow, channel, order, b->days[i]);
+    for (int channel = COS_SPIN0; order == 0 && channel < SLOW_CHANNELS; channel++)
+        EACH_LANE b->slow[0][channel][i] = slow->term[0][channel];
+    if (!table->waves) return;
+    const WaveCell *restrict waves = table->waves + cell;
+    for (int channel = 0; channel < WAVES; channel++)
+        EACH_LANE b->wave[order][channel][i] = wave_at(waves, channel, order, b->days_single[i]);
+}
+
+/* One lane has a cell of its own: vectors run across the channels. */
+INLINE void read_lane(Batch *restrict b, const Table *table, ptrdiff_t cell, int order, int i) {
+    double slow[SLOW_CHANNELS];
+    _Pragma("GCC unroll 1") for (int channel = 0; channel < SLOW_CHANNELS; channel++)
+        slow[channel] = slow_at(table->slow + cell, channel, order, b->days[i]);
+    UNROLLED for (int channel = 0; channel < SLOW_CHANNELS; channel++) b->slow[order][channel][i] = slow[channel];
+    if (!table->waves) return;
+    float wave[WAVE_CHANNELS];
+    for (int channel = 0; channel < WAVE_CHANNELS; channel++)
+        wave[channel] = wave_at(table->waves + cell, channel, order, b->days_single[i]);
+    UNROLLED for (int channel = 0; channel < WAVES; channel++) b->wave[order][channel][i] = wave[channel];
+}
+
+/* The rotation since the cell's middle. It is within half a turn, so no range reduction is needed:
+ * Taylor series give the half angle to 1e-17. */
+INLINE void turn_carrier(Batch *restrict b, int lanes) {
+    static const double over_factorial[] = {
+        1, 1, 1. / 2, 1. / 6, 1. / 24, 1. / 120, 1. / 720, 1. / 5040, 1. / 40320, 1. / 362880, 1. / 3628800,
+        1. / 39916800, 1. / 479001600, 1. / 6227020800, 1. / 87178291200, 1. / 1307674368000,
+        1. / 20922789888000, 1. / 355687428096000, 1. / 6402373705728000, 1. / 121645100408832000.,
+        1. / 2432902008176640000., 1. / 51090942171709440000.};
+    EACH_LANE {
+        double half = b->days[i] * (SPIN_RAD_DAY / 2), square = -half * half;
+        double cosine = over_factorial[20], sine = over_factorial[21];
+        UNROLLED for (int power = 18; power >= 0; power -= 2) {
+            cosine = cosine * square + over_factorial[power];
+            sine = sine * square + over_factorial[power + 1];
+        }
+        sine *= half;
+        b->cos_carrier[i] = (cosine - sine) * (cosine + sine);
+        b->sin_carrier[i] = 2 * sine * cosine;
+    }
+}
+
+/* H(t) is a few nanoradians, so single precision holds it to 1e-15 rad at twice the speed. */
+INLINE void sum_waves(Batch *restrict b, int order, int lanes) {
+    EACH_LANE {
+        float cos1 = (float)b->cos_carrier[i], sin1 = (float)b->sin_carrier[i], cosine = cos1, sine = sin1, sum[3];
+        UNROLLED for (int axis = 0; axis < 3; axis++) sum[axis] = b->wave[order][axis * WAVES_PER_AXIS][i];
+        UNROLLED for (int band = 1; band <= BANDS; band++) {
+            float speed = (float)(band * SPIN_RAD_DAY);
+            UNROLLED for (int axis = 0; axis < 3; axis++) {
+                int c = axis * WAVES_PER_AXIS + 2 * band - 1, s = c + 1;
+                float of_cos = b->wave[order][c][i], of_sin = b->wave[order][s][i];
+                if (order >= 1) {
+                    of_cos += order * speed * b->wave[order - 1][s][i];
+                    of_sin -= order * speed * b->wave[order - 1][c][i];
+                }
+                if (order == 2) {
+                    of_cos -= speed * speed * b->wave[0][c][i];
+                    of_sin -= speed * speed * b->wave[0][s][i];
+                }
+                sum[axis] += of_cos * cosine + of_sin * sine;
+            }
+            float next_cosine = cosine * cos1 - sine * sin1;
+            sine = sine * cos1 + cosine * sin1;
+            cosine = next_cosine;
+        }
+        UNROLLED for (int axis = 0; axis < 3; axis++) b->harmonic[order][axis][i] = sum[axis];
+    }
+}
+
+INLINE void add_harmonics(Batch *restrict b, const Table *table, int order, int lanes) {
+    if (table->polar) EACH_LANE {
+        b->slow[order][POLAR_Y][i] += b->harmonic[order][0][i];
+        b->slow[order][POLAR_X][i] += b->harmonic[order][1][i];
+    }
+    if (table->spins) EACH_LANE b->slow[order][SPIN][i] -= b->harmonic[order][2][i];
+}
+
+typedef struct { double x, y, z; } Vector;
+
+INLINE Vector plus(Vector a, Vector b) { return (Vector){a.x + b.x, a.y + b.y, a.z + b.z}; }
+INLINE Vector times(double k, Vector a) { return (Vector){k * a.x, k * a.y, k * a.z}; }
+INLINE Vector cross(Vector a, Vector b) {
+    return (Vector){a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
+}
+INLINE Vector turned(double cosine, double sine, Vector v) {
+    return (Vector){cosine * v.x - sine * v.y, sine * v.x + cosine * v.y, v.z};
+}
+
+/* The celestial pole (X, Y, Z) and a = 1 / (1 + Z), by a series good to 1e-17 for 200 years of precession. */
+typedef struct { double x, y, z, a; } Pole;
+
+INLINE Pole pole_of(const Batch *b, int i) {
+    double x = b->slow[0][POLE_X][i], y = b->slow[0][POLE_Y][i], square = x * x + y * y;
+    double a = 0.5 + square * (0.125 + square * (0.0625 + square * 0.0390625));
+    return (Pole){x, y, 1 - a * square, a};
+}
+
+/* IERS Conventions (2010) equation 5.10: the shortest rotation that takes the z axis to the pole. */
+INLINE Vector tilted(Pole pole, Vector v) {
+    double along = pole.x * v.x + pole.y * v.y, lift = v.z - pole.a * along;
+    return (Vector){v.x + pole.x * lift, v.y + pole.y * lift, pole.z * v.z - along};
+}
+
+INLINE void assemble(Batch *restrict b, bool spins, int lanes) {
+    if (!spins) EACH_LANE b->cos_carrier[i] = 1, b->sin_carrier[i] = 0;
+    EACH_LANE {
+        /* Building a cell checks that these three angles are small enough for the short series. */
+        double rest = b->slow[0][SPIN][i], sin_x = b->slow[0][POLAR_X][i], sin_y = b->slow[0][POLAR_Y][i];
+        double cos_x = 1 - 0.5 * sin_x * sin_x, cos_y = 1 - 0.5 * sin_y * sin_y, square = rest * rest;
+        Vector spin = {1 - 0.5 * square, rest - rest * square * (1. / 6), 0};
+        spin = turned(b->slow[0][COS_SPIN0][i], b->slow[0][SIN_SPIN0][i], spin);
+        spin = turned(b->cos_carrier[i], b->sin_carrier[i], spin);
+        b->cos_spin[i] = spin.x;
+        b->sin_spin[i] = spin.y;
+        Vector wobbled[3] = {
+            {cos_x, 0, sin_x}, {sin_x * sin_y, cos_y, -cos_x * sin_y}, {-sin_x * cos_y, sin_y, cos_x * cos_y}};
+        Pole pole = pole_of(b, i);
+        UNROLLED for (int column = 0; column < 3; column++) {
+            Vector v = tilted(pole, turned(spin.x, spin.y, wobbled[column]));
+            b->matrix[column][i] = v.x;
+            b->matrix[3 + column][i] = v.y;
+            b->matrix[6 + column][i] = v.z;
+        }
+    }
+}
+
+INLINE Vector omega_of(const Batch *b, int order, int i) {
+    return (Vector){b->omega[order][0][i], b->omega[order][1][i], b->omega[order][2][i]};
+}
+
+INLINE void set_omega(Batch *b, int order, int i, Vector v) {
+    b->omega[order][0][i] = v.x;
+    b->omega[order][1][i] = v.y;
+    b->omega[order][2][i] = v.z;
+}
+
+/* The angular velocity, and with order 2 its rate, in the target's axes and per second. */
+INLINE void find_omega(Batch *restrict b, bool spins, int order, int lanes) {
+    double steady = spins ? SPIN_RAD_DAY : 0;
+    EACH_LANE {
+        Pole pole = pole_of(b, i);
+        double x = b->slow[0][POLAR_X][i], x1 = b->slow[1][POLAR_X][i], y1 = b->slow[1][POLAR_Y][i];
+        Vector spin = {0, 0, steady + b->slow[1][SPIN][i]}, bisector = {pole.a * pole.x, pole.a * pole.y, 1};
+        Vector pole1 = {b->slow[1][POLE_X][i], b->slow[1][POLE_Y][i], 0};
+        pole1.z = -(pole.x * pole1.x + pole.y * pole1.y) / pole.z;
+        Vector wobble = turned(b->cos_spin[i], b->sin_spin[i], (Vector){-y1, -x1, -y1 * x});
+        Vector tilt = cross(bisector, pole1), body = tilted(pole, plus(spin, wobble));
+        set_omega(b, 0, i, times(DAYS_PER_S, plus(tilt, body)));
+        if (order < 2) continue;
+        double x2 = b->slow[2][POLAR_X][i], y2 = b->slow[2][POLAR_Y][i];
+        Vector pole2 = {b->slow[2][POLE_X][i], b->slow[2][POLE_Y][i], 0};
+        pole2.z = -(pole.x * pole2.x + pole.y * pole2.y + pole1.x * pole1.x + pole1.y * pole1.y + pole1.z * pole1.z) / pole.z;
+        Vector own = turned(b->cos_spin[i], b->sin_spin[i], (Vector){-y2, -x2, b->slow[2][SPIN][i] - y2 * x - y1 * x1});
+        Vector tilt1 = plus(cross(bisector, pole2), times(-pole.a * pole1.z, tilt));
+        Vector body1 = plus(tilted(pole, plus(own, cross(spin, wobble))), cross(tilt, body));
+        set_omega(b, 1, i, times(DAYS_PER_S * DAYS_PER_S, plus(tilt1, body1)));
+    }
+}
+
+INLINE Vector column_of(const Batch *b, int column, int i) {
+    return (Vector){b->matrix[column][i], b->matrix[3 + column][i], b->matrix[6 + column][i]};
+}
+
+/* Replaces M by M' = omega x M, or by M'' = omega' x M + omega x M'. */
+INLINE void differentiate(Batch *restrict b, int order, int lanes) {
+    EACH_LANE UNROLLED for (int column = 0; column < 3; column++) {
+        Vector v = column_of(b, column, i), rate = cross(omega_of(b, 0, i), v);
+        if (order == 2) rate = plus(cross(omega_of(b, 1, i), v), cross(omega_of(b, 0, i), rate));
+        b->matrix[column][i] = rate.x;
+        b->matrix[3 + column][i] = rate.y;
+        b->matrix[6 + column][i] = rate.z;
+    }
+}
+
+/* The inverse rotation has the angular velocity -M^T omega. */
+INLINE void invert_omega(Batch *restrict b, int lanes) {
+    EACH_LANE {
+        Vector omega = omega_of(b, 0, i);
+        UNROLLED for (int column = 0; column < 3; column++) {
+            Vector v = column_of(b, column, i);
+            b->omega[0][column][i] = -(v.x * omega.x + v.y * omega.y + v.z * omega.z);
+        }
+    }
+}

@@ -1,0 +1,161 @@
+"""The kernel in numpy: the readable reference for the C code, and its stand-in where there is no compiler."""
+
+from __future__ import annotations
+
+from math import comb, perm
+from typing import Any
+
+import numpy as np
+
+from polhode_shared.units import DAY_NS, DAY_S, NOT_A_TIME, Floats, Ints
+
+from . import layout
+
+# A function of time with as many derivatives as are wanted: [f], [f, f'] or [f, f', f''].
+Jet = list[Any]
+
+
+class Cells:
+    """Evaluates a table laid out as `layout` describes."""
+
+    def __init__(self, edges_ns: Ints, slow: Floats, waves: Any, spins: bool, polar: bool) -> None:
+        self._edges_ns, self._slow, self._waves = edges_ns, slow, waves
+        self._spins, self._polar = spins, polar
+        self._ready = np.zeros(len(slow), dtype=bool)
+
+    def mark_ready(self, start: int, stop: int) -> None:
+        self._ready[start:stop] = True
+
+    def evaluate(self, quantity: int, inverse: bool, tai_ns: Ints, out: Floats) -> bool:
+        """Fill `out`, or return False if an epoch is outside the table or in a cell not yet ready."""
+        known, edges_ns = tai_ns != NOT_A_TIME, self._edges_ns
+        epochs_ns = tai_ns[known]
+        cell = edges_ns[1:-1].searchsorted(epochs_ns, side="right")
+        if not ((epochs_ns >= edges_ns[0]) & (epochs_ns <= edges_ns[-1]) & self._ready[cell]).all():
+            return False
+        middle_ns = edges_ns[cell] + (edges_ns[cell + 1] - edges_ns[cell]) // 2
+        out[~known] = np.nan
+        out[known] = self._compute(quantity, inverse, cell, (epochs_ns - middle_ns) / DAY_NS)
+        return True
+
+    def _compute(self, quantity: int, inverse: bool, cell: Ints, days: Floats) -> Any:
+        order = {layout.MOTION: 1, layout.ANGLE: 0}.get(quantity, quantity % 3)
+        carrier = [layout.SPIN_RAD_DAY * days, layout.SPIN_RAD_DAY / DAY_S, 0.0][: order + 1]
+        slow = _polynomials(self._slow[cell], days, order)
+        slow[0][layout.SPIN] += slow[0][layout.SPIN0]
+        if self._waves is not None:
+            harmonics = _harmonics(_polynomials(self._waves[cell], days, order), carrier)
+            if layout.HARMONICS <= quantity < layout.MOTION:
+                return harmonics[order].T
+            for channels, (h1, h2, h3) in zip(slow, harmonics, strict=True):
+                channels[layout.POLAR_Y] += self._polar * h1
+                channels[layout.POLAR_X] += self._polar * h2
+                channels[layout.SPIN] -= self._spins * h3
+        pole_x, pole_y, rest, x, y = ([channels[k] for channels in slow] for k in range(5))
+        spin = [angle + self._spins * steady for angle, steady in zip(rest, carrier, strict=True)]
+        if quantity == layout.ANGLE:
+            return spin[0] % (2 * np.pi) if self._spins else spin[0]
+        matrix = _tilt(pole_x, pole_y)
+        for axis, angle in ((2, [-part for part in spin]), (1, x), (0, y)):
+            matrix = _product(matrix, _rotation(axis, angle), _matmul)
+        if inverse:
+            matrix = [part.swapaxes(0, 1) for part in matrix]
+        if quantity != layout.MOTION:
+            return np.moveaxis(matrix[order], -1, 0)
+        skew = _matmul(matrix[1], matrix[0].swapaxes(0, 1))  # M' M^T = [omega]x
+        return np.moveaxis(np.concatenate([matrix[0], [[skew[2, 1], skew[0, 2], skew[1, 0]]]]), -1, 0)
+
+
+def _polynomials(coefficients: Any, days: Floats, order: int) -> Jet:
+    """Each channel and its derivatives per second, (channels, n), from coefficients (n, powers, channels)."""
+    jet = []
+    for derivative in range(order + 1):
+        total = np.zeros((coefficients.shape[2], days.size))
+        for power in range(coefficients.shape[1] - 1, derivative - 1, -1):
+            total = total * days + coefficients[:, power].T * perm(power, derivative)
+        jet.append(total / DAY_S**derivative)
+    return jet
+
+
+def _product(a: Jet, b: Jet, multiply: Any = np.multiply) -> Jet:
+    """Leibniz's rule."""
+    return [sum(comb(n, k) * multiply(a[k], b[n - k]) for k in range(n + 1)) for n in range(len(a))]
+
+
+def _chain(outer: Jet, inner: Jet) -> Jet:
+    """The chain rule, given the outer function and its two derivatives at the inner one's value."""
+    first, second = [*inner[1:], 0.0, 0.0][:2]
+    return [outer[0], outer[1] * first, outer[2] * first**2 + outer[1] * second][: len(inner)]
+
+
+def _cos_sin(angle: Jet) -> tuple[Jet, Jet]:
+    cos, sin = np.cos(angle[0]), np.sin(angle[0])
+    return _chain([cos, -sin, -cos], angle), _chain([sin, cos, -sin], angle)
+
+
+def _matmul(a: Any, b: Any) -> Any:
+    """For stacks of matrices shaped (3, 3, n), with a fixed order of sums."""
+    return sum(a[:, k, None] * b[k] for k in range(3))
+
+
+def _harmonics(waves: Jet, carrier: Jet) -> Jet:
+    by_axis = [part[: 3 * layout.WAVES_PER_AXIS].reshape(3, layout.WAVES_PER_AXIS, -1) for part in waves]
+    terms = [[part[:, 0] for part in by_axis]]
+    for band in range(1, layout.BANDS + 1):
+        for column, wave in enumerate(_cos_sin([band * part for part in carrier]), start=2 * band - 1):
+            terms.append(_product([part[:, column] for part in by_axis], wave))
+    return [sum(parts) for parts in zip(*terms, strict=True)]
+
+
+def _rotation(axis: int, angle: Jet) -> Jet:
+    """R1, R2 or R3: the frame turned anticlockwise about an axis."""
+    one, two = (axis + 1) % 3, (axis + 2) % 3
+    jet = np.zeros((len(angle), 3, 3, np.size(angle[0])))
+    cos, sin = np.array(_cos_sin(angle))
+    jet[0, axis, axis] = 1
+    jet[:, one, one] = jet[:, two, two] = cos
+    jet[:, one, two], jet[:, two, one] = sin, -sin
+    return list(jet)
+
+
+def _tilt(x: Jet, y: Jet) -> Jet:
+    """IERS Conventions (2010) equation 5.10, as I + K + K^2 / (1 + Z)."""
+    skew = np.zeros((len(x), 3, 3, np.size(x[0])))
+    skew[:, 0, 2], skew[:, 1, 2] = x, y
+    skew[:, 2] = -skew[:, :, 2]
+    squared = _product(list(skew), list(skew), _matmul)
+    z_squared = [(derivative == 0) + part[2, 2] for derivative, part in enumerate(squared)]
+    root = np.sqrt(z_squared[0])
+    z = _chain([root, 0.5 / root, -0.25 / root**3], z_squared)
+    a = 1 / (1 + z[0])
+    jet = skew + _product(_chain([a, -(a**2), 2 * a**3], z), squared)
+    jet[0] += np.eye(3)[:, :, None]
+    return list(jet)
+
+
+class Single:
+    """The twin has no short cut for one epoch: every call takes the general path."""
+
+    def __init__(self, cells: Cells, quantity: int, inverse: bool, origin_ns: int) -> None:
+        pass
+
+    def _at(self, tai_ns: int) -> Floats | None:
+        return None
+
+    def _general(self, seconds: Any) -> Floats:
+        raise NotImplementedError
+
+    def __call__(self, seconds: Any) -> Floats:
+        return self._general(seconds)
+
+
+def rotate(matrix: Floats, r: Floats, out: Floats) -> None:
+    """out = M r."""
+    out[...] = sum(matrix[..., k] * r[..., k, None] for k in range(3))
+
+
+def carry(motion: Floats, r: Floats, v: Floats, out_r: Floats, out_v: Floats) -> None:
+    """Position M r and velocity M v + omega x M r."""
+    rotate(motion[..., :3, :], r, out_r)
+    rotate(motion[..., :3, :], v, out_v)
+    out_v += np.cross(motion[..., 3, :], out_r)
