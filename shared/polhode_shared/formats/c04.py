@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import re
 
+import numpy as np
+
 from ..series import Series, Status
 from .checks import checked_series, column
+from .dates import mjd_of
 from .text import Text
 
 _ROW = r"^ *\d{4}[ \t]+\d\d?[ \t]+\d\d?[ \t]+(\d\d?[ \t]+\d{5}\.\d+|\d{5})([ \t]+-?\d*\.\d+){6}"
 # The fields that hold x, y, UT1 - UTC, LOD and the two offsets, and those that hold their errors.
 _FIELDS_20 = ((5, 6, 7, 12, 8, 9), (13, 14, 15, 20, 16, 17))
 _FIELDS_14 = ((4, 5, 6, 7, 8, 9), (10, 11, 12, 13, 14, 15))
+RAPID_NOTE = "Values are rapid, not final, from"  # in the header of a file that polhode wrote
 
 
 def recognises(text: Text) -> bool:
@@ -34,9 +38,13 @@ def read(text: Text) -> Series:
         offsets = ("dx_arcsec", "dy_arcsec")
     else:
         raise text.error("C04 without its header, which tells dX, dY from dPsi, dEps. Restore the header")
+    note = re.search(RAPID_NOTE + r" (\d{4})-(\d\d)-(\d\d)", header)
+    status = np.where(
+        mjd >= (mjd_of(*map(int, note.groups())) if note else np.inf), Status.RAPID, Status.FINAL
+    )
     names = ("x_arcsec", "y_arcsec", "ut1_utc_s", "lod_s", *offsets)
     columns = {
-        name: column(table[:, value], table[:, sigma], Status.FINAL)
+        name: column(table[:, value], table[:, sigma], status)
         for name, value, sigma in zip(names, *(_FIELDS_20 if is_20 else _FIELDS_14), strict=True)
     }
     return checked_series(rows, "IERS C04", "final", mjd, columns)

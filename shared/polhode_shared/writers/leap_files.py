@@ -1,0 +1,60 @@
+"""Leap_Second.dat and leap-seconds.list. Both start in 1972, with whole seconds."""
+
+from __future__ import annotations
+
+from ..formats.dates import MONTHS, date_of
+from ..formats.leap_files import NTP_EPOCH_MJD, ntp_hash
+from ..leap import BUILT_IN_LEAPS
+from ..message import Message
+from ..units import DAY_S
+
+_MJD_1972 = 41_317
+
+
+def write_leap_second_dat(message: Message) -> bytes:
+    lines = [
+        "#  TAI-UTC in seconds from 0h UTC of each date. Written by polhode",
+        "#",
+        f"#  File expires on {_spelled(message.leaps.expires_mjd)}",
+        "#",
+        "#    MJD        Date        TAI-UTC (s)",
+        "#           day month year",
+    ]
+    for mjd, offset_s in _entries(message):
+        date = date_of(mjd)
+        lines.append(f"{mjd:11.1f}{date.day:5}{date.month:3}{date.year:5}{offset_s:9}")
+    return "\n".join([*lines, ""]).encode()
+
+
+def write_leap_seconds_list(message: Message) -> bytes:
+    """It is dated by its last leap second, so it changes only when the table does."""
+    entries = _entries(message)
+    updated, expires = _ntp_s(entries[-1][0]), _ntp_s(message.leaps.expires_mjd)
+    digest = ntp_hash([updated, expires, *(n for mjd, offset_s in entries for n in (_ntp_s(mjd), offset_s))])
+    lines = [
+        "#\tSeconds since 1900, and TAI-UTC from then on. Written by polhode",
+        "#",
+        f"#$\t{updated}",
+        f"#\tFile expires on {_spelled(message.leaps.expires_mjd)}",
+        f"#@\t{expires}",
+        "#",
+        *(f"{_ntp_s(mjd)}\t{offset_s}\t# {_spelled(mjd, letters=3)}" for mjd, offset_s in entries),
+        "#",
+        "#h\t" + " ".join(digest[start : start + 8] for start in range(0, 40, 8)),
+    ]
+    return "\n".join([*lines, ""]).encode()
+
+
+def _entries(message: Message) -> list[tuple[int, int]]:
+    table = BUILT_IN_LEAPS.merged(message.leaps)
+    entries = zip(table.start_mjd.tolist(), table.offset_s.tolist(), strict=True)
+    return [(mjd, round(offset_s)) for mjd, offset_s in entries if mjd >= _MJD_1972]
+
+
+def _ntp_s(mjd: int) -> int:
+    return (mjd - NTP_EPOCH_MJD) * DAY_S
+
+
+def _spelled(mjd: int, letters: int | None = None) -> str:
+    date = date_of(mjd)
+    return f"{date.day} {MONTHS[date.month - 1][:letters]} {date.year}"
