@@ -11,7 +11,9 @@ from ._series import Rows
 
 TABLES: dict[int, Rows] = {
     # psi, Newtonian - relativistic, dynamical frame. The sense is confirmed by row 7, which is the
-    # 18.6-year nutation with the Moon's node moved back by the geodesic precession.
+    # 18.6-year nutation with the Moon's node moved back by the geodesic precession. There is no term
+    # in t alone, though equation (18) weakens the torques by 8.4e-8, or 4.2 uas a year: tables 45 to 47
+    # and 51 to 53 hold for two theories whose ellipticities are fitted to one rate of precession.
     45: (
         (2.31266586e-11, 2.52922703, 337.814272, 0),
         (7.59550646e-12, 2.84970036, 0.980309527, 0),
@@ -31,7 +33,8 @@ TABLES: dict[int, Rows] = {
         (1.37527601e-10, 3.52339891, 12566.1517, 3),
         (2.50403613e-9, 0.0, 0.0, 4),
     ),
-    # theta, Newtonian - relativistic, dynamical frame.
+    # theta, Newtonian - relativistic, dynamical frame. The printed rows stop above the counterparts of
+    # rows 9 and 10 of table 45, which reach 4 uas in a century.
     46: (
         (1.23517565e-11, 4.10001583, 337.814272, 0),
         (1.22942182e-13, 5.05796083, 675.628545, 0),

@@ -13,8 +13,6 @@ EQUINOX_RAD = -0.05294 * RAD_PER_ARCSEC
 ICRS_TO_EQUATORIAL: Floats = erfa.rz(EQUINOX_RAD, np.eye(3))
 ICRS_TO_ECLIPTIC: Floats = erfa.rx(OBLIQUITY_RAD, ICRS_TO_EQUATORIAL)
 
-FROM_ICRS = {"icrs": np.eye(3), "ecliptic": ICRS_TO_ECLIPTIC, "equatorial": ICRS_TO_EQUATORIAL}
-
 
 def turn_of(psi: Floats, theta: Floats, d_psi: Floats, d_theta: Floats, d_phi: Floats) -> Floats:
     """The rotation vector, on ecliptic axes, by which small changes in the Euler angles turn the Earth.

@@ -202,7 +202,8 @@ TABLES: dict[int, Rows] = {
         (5.83690198e-6, 5.47483962, 83996.8473, 1),
         (1.46565996e-6, 4.76909062, 84334.6616, 2),
     ),
-    # 39 to 41: the Moon from the Earth, z(TT), BRSC.
+    # 39 to 41: the Moon from the Earth, z(TT), BRSC. The list in appendix B has z_L - x_E for these;
+    # equation (22) bears out their headings, z_L - z_E.
     39: (
         (2.56024114e-3, 3.810344, 83996.8473, 0),
         (2.10839486e-4, 4.59633356, 709.933052, 0),
@@ -229,7 +230,8 @@ TABLES: dict[int, Rows] = {
         (5.83690207e-6, 5.47483962, 83996.8473, 1),
         (1.46565998e-6, 4.76909062, 84334.6616, 2),
     ),
-    # 42 to 44: the Moon from the Earth, w(TT), DGRSC.
+    # 42 to 44: the Moon from the Earth, w(TT), DGRSC. The geodesic precession, 2.4e-7 au t here, is below
+    # the smallest printed term, so these rows do not show it.
     42: (
         (2.56024117e-3, 3.810344, 83996.8473, 0),
         (2.10839488e-4, 4.59633356, 709.933052, 0),

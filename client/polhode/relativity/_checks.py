@@ -1,0 +1,51 @@
+"""Checks of the arguments that the public functions share."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+import numpy as np
+
+from polhode_shared.errors import ArgumentError
+from polhode_shared.units import Floats
+
+_Value = TypeVar("_Value")
+
+
+def choose(name: str, given: object, choices: Mapping[Any, _Value]) -> _Value:
+    """The entry that an argument names, in any letter case."""
+    try:
+        return choices[given.lower() if isinstance(given, str) else given]
+    except (KeyError, TypeError):
+        known = ", ".join(map(repr, choices))
+        raise ArgumentError(f"{name} is {given!r}; use one of {known}") from None
+
+
+def wants_rate(derivative: int) -> bool:
+    return choose("derivative", derivative, {0: False, 1: True})
+
+
+def numbers(name: str, given: object, last: tuple[int, ...] = ()) -> Floats:
+    """A copy of an argument as finite floats, whose shape ends in `last`."""
+    # numpy would drop a unit or a mask without a word.
+    if hasattr(given, "unit") or np.ma.is_masked(given):
+        raise ArgumentError(f"{name} has a unit or masked values; give plain numbers in the documented unit")
+    try:
+        values = np.asarray(given).astype(np.float64, casting="same_kind")
+    except (TypeError, ValueError):
+        raise ArgumentError(f"{name} must be a real number or a regular array of them") from None
+    if last and values.shape[-len(last) :] != last:
+        raise ArgumentError(f"{name} has shape {values.shape}; it must end in {last}")
+    if not np.isfinite(values).all():
+        raise ArgumentError(f"{name} holds NaN, NaT or infinity; leave those entries out")
+    return values
+
+
+def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
+    """The shape to which the named arguments' epochs broadcast."""
+    try:
+        return np.broadcast_shapes(*shapes.values())
+    except ValueError:
+        found = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
+        raise ArgumentError(f"the numbers of epochs differ ({found}); give one value per epoch") from None
