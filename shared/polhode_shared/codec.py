@@ -59,11 +59,11 @@ def seal(message: Message) -> Message:
     return codec_parts.assemble(contents, head.provenance, head.id)
 
 
-def encode(message: Message, keys: Sequence[Ed25519PrivateKey] = (), *, compress: bool = True) -> bytes:
-    """The whole message, signed by each key. Without `compress` it is larger and quicker to read."""
+def encode(message: Message, keys: Sequence[Ed25519PrivateKey] = ()) -> bytes:
+    """The whole message, signed by each key."""
     contents = codec_parts.cut(message)
     content = _head_content(message.provenance, contents)
-    parts = {sha256(part).digest(): _deflate(part, compress) for part in contents}
+    parts = {sha256(part).digest(): _deflate(part) for part in contents}
     return _close({"polhode": VERSION, "head": content, "signatures": _sign(content, keys), "parts": parts})
 
 
@@ -237,9 +237,9 @@ def _parts(envelope: Fields) -> dict[str, bytes]:
     return {digest.hex(): part for digest, part in parts.items()}
 
 
-def _deflate(content: bytes, compress: bool) -> bytes:
+def _deflate(content: bytes) -> bytes:
     # A low memLevel makes short deflate blocks, so each byte plane gets a Huffman code of its own.
-    compressor = zlib.compressobj(6, memLevel=4) if compress else zlib.compressobj(0)
+    compressor = zlib.compressobj(6, memLevel=4)
     return compressor.compress(content) + compressor.flush()
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import http.client
+import math
 import os
 import socket
 import ssl
@@ -51,6 +52,7 @@ def fetch(
     *,
     deadline: float,
     max_bytes: int,
+    silence_s: float | None = None,
     etag: str | None = None,
     modified: str | None = None,
     proxy: str | None = None,
@@ -59,15 +61,16 @@ def fetch(
 ) -> Reply:
     """GET an http or https URL, blocking until `deadline`, a reading of `time.monotonic()`, at the latest.
 
-    The deadline covers name look-up, TLS, redirects and a reply that drips. `max_bytes` bounds the body
-    both as sent and after gzip content encoding. `proxy` is an http:// URL, "" for none, or None for the
-    environment's (which loopback bypasses). `ca_file` is a PEM file or a directory of them, trusted in
-    place of the system's. `progress` gets the bytes received and expected. Every failure is a `FetchError`
-    that names the URL, without its password, and the cause.
+    The deadline covers name look-up, TLS, redirects and a reply that drips; `silence_s` gives up sooner on
+    a peer that sends nothing for that long. `max_bytes` bounds the body both as sent and after gzip content
+    encoding. `proxy` is an http:// URL, "" for none, or None for the environment's (which loopback
+    bypasses). `ca_file` is a PEM file or a directory of them, trusted in place of the system's. `progress`
+    gets the bytes received and expected. Every failure is a `FetchError` that names the URL, without its
+    password, and the cause.
     """
     conditions = {"If-None-Match": etag, "If-Modified-Since": modified}
     headers = {key: value for key, value in conditions.items() if value}
-    transfer = _Transfer(deadline, max_bytes, headers, proxy, ca_file, progress)
+    transfer = _Transfer(deadline, silence_s or math.inf, max_bytes, headers, proxy, ca_file, progress)
     outcome: Future[Reply] = Future()
 
     def run() -> None:
@@ -103,6 +106,13 @@ def proxy_for(url: str, proxy: str | None) -> str | None:
     return (proxy if "://" in proxy else f"http://{proxy}") if proxy else None
 
 
+def trust_for(ca_file: str | os.PathLike[str] | None) -> str | None:
+    """The certificates to trust, or None for OpenSSL's default, which SSL_CERT_FILE sets."""
+    if not ca_file and not os.environ.get("SSL_CERT_FILE"):
+        ca_file = os.environ.get("REQUESTS_CA_BUNDLE") or os.environ.get("CURL_CA_BUNDLE")
+    return os.fspath(ca_file) if ca_file else None
+
+
 def _cause(error: Exception) -> str:
     if isinstance(error, ssl.SSLCertVerificationError):
         return (
@@ -127,7 +137,7 @@ def _tls_context(trust: str | None, _version: object) -> ssl.SSLContext:
 
 
 def _trusting(ca_file: str | os.PathLike[str] | None) -> ssl.SSLContext:
-    trust = os.fspath(ca_file) if ca_file else None
+    trust = trust_for(ca_file)
     try:
         return _tls_context(trust, os.stat(trust).st_mtime_ns if trust else os.environ.get("SSL_CERT_FILE"))
     except OSError as error:
@@ -147,20 +157,19 @@ def _validator(response: http.client.HTTPResponse, header: str) -> str | None:
     return value if 0 < len(value) <= 256 and value.isascii() and value.isprintable() else None
 
 
+@dataclass
 class _Transfer:
     """The worker thread's side of a fetch."""
 
-    def __init__(
-        self,
-        deadline: float,
-        max_bytes: int,
-        conditions: dict[str, str],
-        proxy: str | None,
-        ca_file: str | os.PathLike[str] | None,
-        progress: Callable[[int, int | None], None] | None,
-    ) -> None:
-        self._deadline, self._max_bytes, self._conditions = deadline, max_bytes, conditions
-        self._proxy, self._ca_file, self._progress = proxy, ca_file, progress
+    _deadline: float
+    _silence_s: float
+    _max_bytes: int
+    _conditions: dict[str, str]
+    _proxy: str | None
+    _ca_file: str | os.PathLike[str] | None
+    _progress: Callable[[int, int | None], None] | None
+
+    def __post_init__(self) -> None:
         self._lock = threading.Lock()
         self._handles: list[socket.socket] | None = []
 
@@ -219,12 +228,12 @@ class _Transfer:
             raise TimeoutError
         try:
             # Half the time for each address, so that a dead IPv6 route leaves time for IPv4.
-            connected = socket.create_connection(address, left_s / 2)
+            connected = socket.create_connection(address, min(left_s / 2, self._silence_s))
         except OSError as error:
             if not proxy:
                 raise
             raise FetchError(f"cannot reach the proxy {redact(proxy)}: {_cause(error)}") from error
-        connected.settimeout(left_s)
+        connected.settimeout(min(left_s, self._silence_s))
         with self._lock:
             if self._handles is None:
                 connected.close()

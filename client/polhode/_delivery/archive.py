@@ -99,8 +99,8 @@ class _Pinning:
     def _obtain(self, message_id: str) -> Loaded:
         if not self._entries or self._options.offline:
             raise SourceError(
-                f"the message {message_id} is not in the cache {self._cache.directory}. Load it once from its "
-                "server with a network, or from a file that polhode export wrote"
+                f"the message {message_id} is not in the cache {self._cache.directory}. Load it once from "
+                "its server with a network, or from a file that polhode export wrote"
             )
         name = f"{history.PINNED}/{message_id}"
         before = self._cache.read(name)

@@ -11,11 +11,12 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from polhode_shared import atomic, codec
+from polhode_shared import atomic
 
 from .options import Location
 
 _FORMAT = "v1"
+_MAX_FILE_BYTES = 64 * 2**20
 _unwritten: dict[tuple[Path | None, str], bytes] = {}
 
 
@@ -47,26 +48,28 @@ class Cache:
         with suppress(OSError):
             path = self.path(name)
             status = path.stat()
-            if stat.S_ISREG(status.st_mode) and status.st_size <= codec.MAX_BYTES:  # a pipe would block
+            if stat.S_ISREG(status.st_mode) and status.st_size <= _MAX_FILE_BYTES:  # a pipe would block
                 return path.read_bytes()
         return None
 
-    def write(self, name: str, data: bytes, *, else_in_memory: bool = True) -> bool:
-        """Whether it reached the disk."""
+    def write(self, name: str, data: bytes, *, else_in_memory: bool = True, hint: bool = False) -> bool:
+        """Whether it reached the disk. The loss of a `hint` is not worth a warning."""
         try:
             atomic.write(self.path(name), data)
         except OSError as error:
             if else_in_memory:
                 _unwritten[self.directory, name] = data
+            if else_in_memory and not hint:
                 self.write_failure = (
-                    f"the cache {self.directory or 'directory'} cannot be written ({error.strerror}), so what "
-                    "was loaded is kept for this process only. Set POLHODE_CACHE to a writable directory"
+                    f"the cache {self.directory or 'directory'} cannot be written ({error.strerror}), so "
+                    "what was loaded is kept for this process only. Set POLHODE_CACHE to a writable directory"
                 )
             return False
         _unwritten.pop((self.directory, name), None)
         return True
 
     def remove(self, name: str) -> None:
+        _unwritten.pop((self.directory, name), None)
         with suppress(OSError):
             self.path(name).unlink()
 

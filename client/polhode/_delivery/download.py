@@ -7,6 +7,7 @@ from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from polhode_shared import codec, layout
+from polhode_shared.errors import FormatError
 from polhode_shared.fetch import FetchError, Reply
 
 from . import local
@@ -36,8 +37,10 @@ def current(link: Link, own: Loaded | None) -> Offer:
     likely, other = (_from_file, _from_tree) if is_file else (_from_tree, _from_file)
     try:
         return likely(link, own, known)
-    except FetchError as error:
-        if not is_absent(error) or state.serves or not address.path:
+    except (FetchError, FormatError) as error:
+        # For the wrong guess a host may answer with a directory listing or its own front page.
+        may_be_other = is_absent(error) or type(error) is FormatError
+        if not may_be_other or state.serves or not address.path:
             raise
         try:
             return other(link, None, None)

@@ -80,7 +80,8 @@ class Entry:
         self.cache.remove(self._content)
 
     def record(self, state: State) -> None:
-        self.cache.write(self._state, json.dumps(asdict(replace(state, url=self.name)), indent=1).encode())
+        text = json.dumps(asdict(replace(state, url=self.name)), indent=1)
+        self.cache.write(self._state, text.encode(), hint=True)
 
 
 def _fits(value: Any, kind: type | None) -> bool:

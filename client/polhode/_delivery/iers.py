@@ -17,10 +17,10 @@ from polhode_shared.leap import LeapTable
 from polhode_shared.series import Series, Status
 from polhode_shared.units import DAY_S, MJD_1970, mjd_to_date
 
-from . import download, local, sources
+from . import download, sources
 from .cache import Cache
 from .entry import Entry
-from .loaded import Loaded
+from .loaded import Loaded, refuse_unsigned
 from .mirrors import Link, Round
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ def products() -> tuple[Product, ...]:
 
 def refresh(holding: Holding, attempt: Round) -> bool:
     """Whether finals2000A was had. For the other two, the last good or the installed copy will do."""
-    local.refuse_unsigned("iers", holding.options.trusted)
+    refuse_unsigned("iers", holding.options.trusted)
     files = _Files(holding.cache)
     notes = []
     for product in products():
@@ -101,9 +101,8 @@ class _Files:
                 f"({mjd_to_date(best_mjd)})"
             )
         if reply.data is not None:
-            splice.message_from(
-                list((self._best | {product.kind: document}).values())
-            )  # it must fit the rest
+            # It is kept only if it fits the other two.
+            splice.message_from(list((self._best | {product.kind: document}).values()))
             entry.store(reply.data)
         self._best[product.kind] = document
         state = download.confirmed(document.input.sha256, "file", reply)

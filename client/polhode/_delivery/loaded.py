@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from polhode_shared import codec
+from polhode_shared.errors import SignatureError
 from polhode_shared.message import Message
 
 
@@ -19,4 +20,14 @@ class Loaded(NamedTuple):
 
     def to_bytes(self) -> bytes:
         """The whole message, with its signatures."""
+        from polhode_shared import codec
+
         return self.data or codec.encode(self.message)
+
+
+def refuse_unsigned(name: str, trusted: Sequence[bytes]) -> None:
+    if trusted:
+        raise SignatureError(
+            f"{name}: not a signed polhode message, and a signature by a trusted key is required. "
+            "To use it all the same, give no keys (keys=() overrides POLHODE_KEYS)"
+        )

@@ -1,50 +1,25 @@
-"""Sources on this machine: the embedded IERS data, and files."""
+"""Files as a source, whether read from the disk or downloaded."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from hashlib import sha256
 from typing import TYPE_CHECKING
 
-from polhode_shared import codec, embedded
-from polhode_shared.errors import FormatError, SignatureError, SourceError
+from polhode_shared import codec, embedded, layout
+from polhode_shared.errors import SourceError
 
-from .cache import Cache
-from .loaded import Loaded
+from .loaded import Loaded, refuse_unsigned
 
 if TYPE_CHECKING:
     from polhode_shared.formats import Document
 
-_BUILT = "embedded"
-_BUILDS_KEPT = 4  # several installations may share one cache
-_BUILD_WAIT_S = 5.0
-
-
-def load_embedded(cache: Cache, trusted: Sequence[bytes]) -> Loaded:
-    """Parsing the files takes far longer than reading their message, so that is kept, uncompressed."""
-    refuse_unsigned("the embedded data", trusted)
-    name = f"{_BUILT}/{_installation()}"
-    if built := _read_built(cache, name):
-        return built
-    from . import history
-    from .lock import turn
-
-    with turn(cache, f"{_BUILT}.lock", _BUILD_WAIT_S, done=lambda: _read_built(cache, name) is not None):
-        if built := _read_built(cache, name):
-            return built
-        message = embedded.message()
-        if cache.write(name, codec.encode(message, compress=False)):
-            history.remember(cache, codec.encode(message))
-            cache.sweep(_BUILT)
-            for old in list(cache.listing(_BUILT))[_BUILDS_KEPT:]:
-                cache.remove(f"{_BUILT}/{old}")
-    return Loaded(message, embedded.ORIGIN)
-
 
 def load_files(paths: Sequence[str], trusted: Sequence[bytes]) -> Loaded:
     if len(paths) == 1:
-        return load_bytes(_read(paths[0]), paths[0], trusted)
+        in_tree = os.path.join(paths[0], layout.MESSAGE)  # a directory that polhode-server publish wrote
+        path = in_tree if os.path.exists(in_tree) else paths[0]
+        return load_bytes(_read(path), path, trusted)
     from polhode_shared import formats
 
     name = ", ".join(paths)
@@ -70,7 +45,7 @@ def _load_foreign(data: bytes, name: str, trusted: Sequence[bytes], origin: str)
 
     refuse_unsigned(name, trusted)
     document = formats.read_document(data, name, origin)
-    # With no directory and no clock in the provenance, one file has one id on every machine.
+    # With no directory and no clock in the provenance, the id does not depend on where or when it is read.
     return _spliced([replace(document, input=replace(document.input, name=os.path.basename(name)))], name)
 
 
@@ -94,31 +69,3 @@ def _read(path: str) -> bytes:
             f"cannot read {path}: {error.strerror}. "
             "A source is a file, a URL that starts with http:// or https://, 'iers', 'nasa' or 'embedded'"
         ) from None
-
-
-def refuse_unsigned(name: str, trusted: Sequence[bytes]) -> None:
-    if trusted:
-        raise SignatureError(
-            f"{name}: not a signed polhode message, and a signature by a trusted key is required. "
-            "To use it all the same, give no keys (keys=() overrides POLHODE_KEYS)"
-        )
-
-
-def _read_built(cache: Cache, name: str) -> Loaded | None:
-    try:
-        return Loaded(codec.decode(cache.read(name) or b"", name), embedded.ORIGIN)
-    except FormatError:
-        return None
-
-
-def _installation() -> str:
-    """Changes with the data and with the code that reads them, even where no version number does."""
-    package = os.path.dirname(embedded.__file__)
-    files = [os.fspath(path) for path in embedded.paths()]
-    try:
-        for folder in (package, os.path.join(package, "formats")):
-            files += sorted(entry.path for entry in os.scandir(folder) if entry.is_file())
-        stamps = [(path, (status := os.stat(path)).st_size, status.st_mtime_ns) for path in files]
-    except OSError as error:
-        raise SourceError(f"cannot read {error.filename}: {error.strerror}. Reinstall its package") from None
-    return sha256(ascii((embedded.ORIGIN, stamps)).encode()).hexdigest()[:32]

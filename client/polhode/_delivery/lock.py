@@ -22,7 +22,7 @@ def turn(cache: Cache, name: str, wait_s: float, done: Callable[[], bool]) -> It
             path = cache.path(name)
             path.parent.mkdir(parents=True, exist_ok=True)
             while not _acquire(path, held) and not done():
-                if time.monotonic() >= give_up:
+                if time.monotonic() >= give_up or _is_abandoned(_marker(path), wait_s):
                     _marker(path).unlink()  # its owner is dead or stuck; spare the next process the wait
                     break
                 time.sleep(_POLL_S)
@@ -70,6 +70,14 @@ def _mark(marker: Path, held: ExitStack) -> bool:
         return False
     held.callback(_quietly, marker.unlink)
     return True
+
+
+def _is_abandoned(marker: Path, wait_s: float) -> bool:
+    """Held for longer than anyone would wait. A wrong clock costs a second download and no more."""
+    try:
+        return time.time() - marker.stat().st_mtime > wait_s
+    except OSError:
+        return False
 
 
 def _marker(path: Path) -> Path:

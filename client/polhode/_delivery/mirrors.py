@@ -23,8 +23,10 @@ CLOCK_TOLERANCE_S = 300
 _TIMEOUT_S = 5.0  # with a message to fall back on
 _LONG_TIMEOUT_S = 30.0
 _SLOW_S = 1.0
+_SILENT_SHARE, _LEAST_SILENCE_S = 1 / 6, 2.5
 _QUICK_RETRIES = 3
 _FIRST_PAUSE_S, _LAST_PAUSE_S = 30, 900
+_PAUSE_PER_WAIT = 6
 _DEMOTED_S = 3600
 _PROGRESS_DELAY_S = 1.0
 
@@ -39,6 +41,7 @@ class Link(NamedTuple):
     entry: Entry
     options: Options
     deadline: float
+    silence_s: float | None = None
 
     def get(self, path: str, max_bytes: int, known: State | None = None) -> Reply:
         """A path below the mirror's URL, or that URL itself; conditional on what is `known`."""
@@ -50,6 +53,7 @@ class Link(NamedTuple):
                 f"{base.rstrip('/')}/{path}{mark}{query}" if path else self.entry.url,
                 deadline=self.deadline,
                 max_bytes=max_bytes,
+                silence_s=self.silence_s,
                 etag=known.etag if known else None,
                 modified=known.modified if known else None,
                 proxy=self.options.proxy,
@@ -77,7 +81,10 @@ class Round:
         answered = False
         for position, entry in enumerate(ready):
             started = time.monotonic()
-            link = Link(entry, self.options, started + (end - started) / (len(ready) - position))
+            left = len(ready) - position
+            # A mirror that says nothing at all need not use up its share while another waits.
+            silence_s = max(self.timeout_s * _SILENT_SHARE, _LEAST_SILENCE_S) if left > 1 else None
+            link = Link(entry, self.options, started + (end - started) / left, silence_s)
             try:
                 if question(link):
                     return True
@@ -114,7 +121,9 @@ class Round:
         if not self._has_fallback and (not state.slow or self.timeout_s > state.timeout_s):
             return False
         doublings = state.failures - (1 if state.slow else _QUICK_RETRIES)
-        pause_s = min(_FIRST_PAUSE_S << min(doublings, 8), _LAST_PAUSE_S) if doublings >= 0 else 0
+        costly = state.slow and self._has_fallback
+        first_s = max(_FIRST_PAUSE_S, state.timeout_s * _PAUSE_PER_WAIT if costly else 0)
+        pause_s = min(first_s * 2 ** min(doublings, 8), _LAST_PAUSE_S) if doublings >= 0 else 0
         return abs(time.time() - state.failed_unix_s) < pause_s
 
     def _blame(self, entry: Entry, error: PolhodeError, slow: bool) -> None:

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from polhode_shared.errors import ArgumentError, PolhodeWarning
 
-from . import local
 from .cache import Cache
-from .loaded import Loaded
+from .loaded import Loaded, refuse_unsigned
 from .options import Options
 from .sources import Source
 
@@ -29,8 +28,13 @@ def resolve(source: Source, options: Options) -> Loaded:
 
 def _newest(source: Source, cache: Cache, options: Options) -> Loaded:
     if source.kind == "embedded":
-        return local.load_embedded(cache, options.trusted)
+        from .embedded import load_embedded
+
+        refuse_unsigned("the embedded data", options.trusted)
+        return load_embedded(cache)
     if source.kind == "files":
+        from . import local
+
         return local.load_files(source.locations, options.trusted)
     from . import remote
 

@@ -8,8 +8,9 @@ import time
 import warnings
 
 from polhode_shared.errors import PolhodeWarning, StaleError, StaleWarning
-from polhode_shared.message import Provenance
-from polhode_shared.units import DAY_S
+from polhode_shared.message import Message, Provenance
+from polhode_shared.series import Status
+from polhode_shared.units import DAY_S, SECOND_NS
 
 from .loaded import Loaded
 from .options import Options
@@ -18,30 +19,38 @@ from .sources import Source
 _DEFAULT_INTERVAL_S = 3600  # for a message that does not say when the next is due
 _IERS_INTERVAL_S = 6 * 3600
 _STALLED_S = 3 * DAY_S  # past the promised date; observations arrive daily, weekends aside
-_STALLED_UNDATED_S = 45 * DAY_S  # with no promise: C04 itself ends a month ago
+_OBSERVATION_AGE_S = 45 * DAY_S  # C04 itself ends a month ago
+_IERS_OBSERVATION_AGE_S = 14 * DAY_S  # finals2000A.all is issued at least weekly
+_LATE_RETRY_S = 300
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 _MAX_REMEMBERED = 1000
 _warned: dict[tuple[object, ...], None] = {}
 
 
 def due_unix_s(source: Source, provenance: Provenance, checked_unix_s: float, options: Options) -> float:
-    """When to ask again: at the promised time, and from then on once an interval."""
+    """When to ask again: at the promised time, then after pauses that double up to the interval."""
     made, promised = provenance.made_unix_s, provenance.next_due_unix_s
     if promised is None:
         due = checked_unix_s + (_IERS_INTERVAL_S if source.kind == "iers" else _DEFAULT_INTERVAL_S)
     else:
         due = checked_unix_s + min(max(promised - made, 1), DAY_S)
-        due = min(due, promised) if checked_unix_s < promised else due
+        late_s = checked_unix_s - promised
+        due = min(due, promised if late_s < 0 else checked_unix_s + max(late_s, _LATE_RETRY_S))
     if options.max_age_s is not None:
         too_old = made + options.max_age_s
         due = min(due, checked_unix_s + options.max_age_s, too_old if checked_unix_s < too_old else due)
     return due
 
 
-def has_stalled(provenance: Provenance, stalled_undated_s: float = _STALLED_UNDATED_S) -> bool:
-    if provenance.next_due_unix_s is None:
-        return time.time() > provenance.made_unix_s + stalled_undated_s
-    return time.time() > provenance.next_due_unix_s + _STALLED_S
+def has_stalled(source: Source, message: Message) -> bool:
+    """No new message long after one was promised, or new messages with no new observations."""
+    now, promised = time.time(), message.provenance.next_due_unix_s
+    if promised is not None and now > promised + _STALLED_S:
+        return True
+    table = message.rotation
+    last_observed_ns = table.tai_ns[table.status < Status.PREDICTED].max(initial=table.tai_ns[0])
+    limit_s = _IERS_OBSERVATION_AGE_S if source.kind == "iers" else _OBSERVATION_AGE_S
+    return now - int(last_observed_ns) / SECOND_NS > limit_s
 
 
 def enforce(source: Source, loaded: Loaded, options: Options) -> None:
@@ -52,7 +61,7 @@ def enforce(source: Source, loaded: Loaded, options: Options) -> None:
     troubles = []
     if loaded.failure:
         troubles.append(f"could not refresh: {loaded.failure}")
-    elif source.is_remote and not options.offline and has_stalled(provenance):
+    elif source.is_remote and not options.offline and has_stalled(source, loaded.message):
         troubles.append(f"{source.name} has stopped advancing, unless this machine's clock is wrong")
     if too_old:
         troubles.append(f"max_age is {duration_text(options.max_age_s or 0)}")
@@ -62,7 +71,8 @@ def enforce(source: Source, loaded: Loaded, options: Options) -> None:
     text = f"{what} of {source.name} is {age_text(age_s)}; {'; '.join(troubles)}"
     if options.on_stale == "raise" and (too_old or options.max_age_s is None):
         raise StaleError(f"{text}. Use a source with newer data, or on_stale='warn' to accept these")
-    warn_once(StaleWarning(text), (options.cache, source.name, loaded.message.id, *troubles))
+    kind = (bool(loaded.failure), too_old)
+    warn_once(StaleWarning(text), (options.cache, source.name, loaded.message.id, *kind))
 
 
 def warn_once(warning: PolhodeWarning, key: tuple[object, ...]) -> None:
