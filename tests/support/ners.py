@@ -1,10 +1,17 @@
-"""A NERS client that shares no code with polhode: it parses the bytes and evaluates them with scipy."""
+"""A NERS client that shares no code with polhode, and the real client's recorded values."""
 
 import struct
 
+import erfa
 import numpy as np
 from scipy.interpolate import BSpline
 
+from polhode_shared.spline import Spline
+from polhode_shared.units import tt_s_since_j2000
+from support.data import ROOT
+
+# A month of C04 about 2017-01-01, as polhode writes it but without the knots that only add size.
+FIXTURE = ROOT / "fixtures/ners-2016.12.24.ners"
 NRAD = 1e-9
 EPOCH_NS = 946_684_800 * 10**9  # 2000-01-01
 
@@ -12,6 +19,14 @@ EPOCH_NS = 946_684_800 * 10**9  # 2000-01-01
 def tai_ns(seconds):
     """NERS times as polhode counts them."""
     return EPOCH_NS + np.rint(np.asarray(seconds) * 1e3).astype(np.int64) * 10**6
+
+
+def euler_of(message, t):
+    return Spline(message.rotation.tai_ns, message.rotation.values_rad)(tai_ns(t))
+
+
+def harmonics_of(message, t):
+    return message.harmonics.evaluate(tt_s_since_j2000(tai_ns(t)))
 
 
 def recorded_values(shared_data):
@@ -77,3 +92,29 @@ class ReferenceClient:
             cos, sin = np.cos(angle), np.sin(angle)
             total = total + factor * np.c_[cos @ c + sin @ s, sin @ c - cos @ s, cos @ c3 + sin @ s3]
         return total
+
+    def matrix(self, t):
+        """IAU 2006/2000A from ERFA, turned by the real client's small difference in precession."""
+        century = tt_days(t) / 36525
+        frame = erfa.rx(4.90 * century * NRAD, np.eye(3))
+        frame = erfa.ry((1.48 * century - 12.5 * century**2) * NRAD, frame)
+        return erfa.rz(-0.457 * NRAD, frame) @ iau_matrix(t, self.euler(t), self.harmonics(t))
+
+
+def tt_days(t):
+    return (t - 43200 + 32.184) / 86400
+
+
+def iau_matrix(t, euler, harmonics, offsets=(0, 0)):
+    """Terrestrial to celestial, by the IERS Conventions (2010), chapter 5."""
+    x, y, s = erfa.xys06a(erfa.DJ00, tt_days(t))
+    days, second = np.divmod(t - 43200, 86400)
+    angle = erfa.era00(erfa.DJ00 + days, second / 86400) - euler[:, 2]
+    pole = erfa.pom00(euler[:, 1], euler[:, 0], erfa.sp00(erfa.DJ00, tt_days(t)))
+    to_terrestrial = erfa.c2tcio(erfa.c2ixys(x + offsets[0], y + offsets[1], s), angle, pole)
+    return to_terrestrial.transpose(0, 2, 1) @ erfa.rv2m(harmonics)
+
+
+def angle_nrad(first, second):
+    """The angle of the rotation between matrices."""
+    return np.linalg.norm(first - second, axis=(-2, -1)) / np.sqrt(2) / NRAD

@@ -17,11 +17,8 @@ from ..units import DAY_NS, DAY_S, SECOND_NS, Floats, Ints, tt_s_since_j2000
 
 FORECAST_DAYS = 10  # past the last observation; later epochs fall in the long-term part
 
-# Sizes stay near those of NASA's own message, as installed clients may have fixed limits: it starts in
-# 1976 and has 82 forecast and 112 long-term knots.
-_FIRST_NS = 2191 * DAY_NS
-_FORECAST_INTERVALS = 76
-_MOST_INTERVALS = 190
+_FIRST_NS = 2191 * DAY_NS  # 1976, like NASA's message: its client is known to work from there
+_FORECAST_INTERVALS = 76  # at most, which is about NASA's count
 # A client refuses less than 524,288 bytes, and each knot of the final part brings 32.
 _LEAST_FINAL_INTERVALS = 16_384
 _OVERLAP_NS = np.array([1, 2, 3]) * 3600 * SECOND_NS
@@ -71,9 +68,7 @@ def splines(table: Table, parts: Parts, tides: HarmonicTable) -> tuple[BSpline, 
         return epochs_ns[(epochs_ns >= start_ns) & (epochs_ns <= stop_ns)]
 
     def prediction(start_ns: int, stop_ns: int) -> BSpline:
-        knots_ns = between(start_ns, stop_ns)
-        stride = -(-(knots_ns.size - 1) // _MOST_INTERVALS)
-        knots_ns = np.concatenate([start_ns - _OVERLAP_NS[::-1], knots_ns[:-1:stride], [stop_ns]])
+        knots_ns = np.append(start_ns - _OVERLAP_NS[::-1], between(start_ns, stop_ns))
         return _b_spline(curve, knots_ns, start_ns, stop_ns, tides)
 
     # The final part holds only up to its fourth knot from the end.
