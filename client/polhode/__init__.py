@@ -1,1 +1,82 @@
-"""Earth orientation."""
+"""How the Earth is oriented: rotation matrices and Earth orientation parameters, online or offline.
+
+>>> import polhode
+>>> polhode.load().matrix("2024-03-01T06:00:00").shape
+(3, 3)
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from polhode_shared.errors import (
+    ArgumentError,
+    ConfigError,
+    FormatError,
+    LeapSecondWarning,
+    OutOfRangeError,
+    PolhodeError,
+    PolhodeWarning,
+    SignatureError,
+    SourceError,
+    StaleError,
+    StaleWarning,
+    TimeError,
+)
+
+__version__ = "0.1.0"
+
+# Imported on first use, so that a program pays only for what it needs.
+_HOMES = {
+    "Air": "._site",
+    "Earth": "._earth",
+    "Site": "._site",
+    "Time": "._time",
+    "follow": "._load",
+    "load": "._load",
+    "load_async": "._load",
+}
+
+if _TYPE_CHECKING:
+    from ._earth import Earth
+    from ._load import follow, load, load_async
+    from ._site import Air, Site
+    from ._time import Time
+
+    kernel: str
+else:
+
+    def __getattr__(name: str) -> object:
+        if name in ("ners", "relativity"):
+            return _import_module(f".{name}", __name__)
+        if name == "kernel":
+            return _import_module("._kernel", __name__).NAME
+        if name not in _HOMES:
+            raise AttributeError(f"module 'polhode' has no attribute {name!r}")
+        return globals().setdefault(name, getattr(_import_module(_HOMES[name], __name__), name))
+
+    def __dir__() -> list[str]:
+        return __all__
+
+
+__all__ = [
+    "Air",
+    "ArgumentError",
+    "ConfigError",
+    "Earth",
+    "FormatError",
+    "LeapSecondWarning",
+    "OutOfRangeError",
+    "PolhodeError",
+    "PolhodeWarning",
+    "SignatureError",
+    "Site",
+    "SourceError",
+    "StaleError",
+    "StaleWarning",
+    "Time",
+    "TimeError",
+    "follow",
+    "kernel",
+    "load",
+    "load_async",
+]

@@ -29,7 +29,7 @@ _UNIT_NS = {
 }
 
 
-def parse_step(text: str) -> int:
+def parse_step(text: str, what: str = "a step") -> int:
     """A step such as 30s, 5min, 1.5h or 1d, in nanoseconds. A bare number is seconds."""
     from fractions import Fraction
 
@@ -40,7 +40,7 @@ def parse_step(text: str) -> int:
     step_ns = round(Fraction(match[1]) * unit_ns) if match and unit_ns else 0
     if not 0 < step_ns <= 100_000 * DAY_NS:
         raise ArgumentError(
-            f"cannot use {text[:40]!r} as a step: give a positive duration like 30s, 5min, 6h or 1d"
+            f"cannot use {text[:40]!r} as {what}: give a positive duration like 30s, 5min, 6h or 1d"
         )
     return step_ns
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from polhode_shared.errors import LeapSecondWarning, TimeError
 from polhode_shared.leap import LeapTable
+from polhode_shared.message import FIRST_TAI_NS, LAST_TAI_NS
 from polhode_shared.spline import Spline
 from polhode_shared.units import (
     DAY_NS,
@@ -90,10 +91,12 @@ class Clocks:
         self._note_use(int(count_ns.max(initial=NOT_A_TIME)))
         return count_ns, in_leap if in_leap.any() else None
 
-    def steady_utc_span(self, utc_ns: int) -> tuple[int, int, int]:
-        """(start, stop, TAI - UTC) in ns of a span that converts by one addition, with no warning due."""
-        start_ns, stop_ns, offset_ns = self._leaps.steady_span(utc_ns)
-        return start_ns, stop_ns if self._warned else min(stop_ns, self._expires_ns), offset_ns
+    def steady_span(self, count_ns: int, scale: str) -> tuple[int, int, int]:
+        """(start, stop, TAI - clock) in ns of a span that converts by one addition, with no warning due."""
+        if scale != "utc":
+            return (FIRST_TAI_NS, LAST_TAI_NS, TAI_MINUS_NS[scale]) if scale in TAI_MINUS_NS else (0, 0, 0)
+        start_ns, stop_ns, offset_ns = self._leaps.steady_span(count_ns)
+        return start_ns, min(stop_ns, LAST_TAI_NS if self._warned else self._expires_ns), offset_ns
 
     def _ahead_of_tai_ns(self, tai_ns: Ints, scale: str) -> Ints | int:
         if scale in TAI_MINUS_NS:

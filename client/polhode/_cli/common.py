@@ -1,0 +1,104 @@
+"""Options and output that the commands share."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from polhode_shared.leap import LeapTable
+
+from .._ranges import parse_step, time_range
+from .._records import FORMATS, record_text, table_text
+from .._scales import SCALES
+from .._time import Time
+
+if TYPE_CHECKING:
+    from .._earth import Earth
+
+    Commands: TypeAlias = argparse._SubParsersAction[Any]
+
+MAX_ROWS = 50_000_000
+_ROWS_AT_ONCE = 20_000
+
+
+def add_source_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("data")
+    add = group.add_argument
+    add(
+        "--source",
+        action="append",
+        help="a URL, a file, iers, nasa or embedded; repeat for mirrors or files to splice "
+        "(default: POLHODE_URL, else the embedded IERS data)",
+    )
+    add("--offline", action="store_true", help="use the cache only")
+    add("--extrapolate", action="store_true", help="answer past the end of the data")
+    add("--key", action="append", help="a public key, or its file, that must have signed; may repeat")
+    add("--id", help="exactly the message with this id")
+    add("--as-of", metavar="TIME", help="the message that was current at this time")
+    add("--max-age", metavar="DURATION", help="such as 36h or 7d; an older message is stale")
+    add("--on-stale", choices=("warn", "raise", "ignore"), default="warn")
+    add("--timeout", metavar="DURATION", help="for all mirrors together, such as 10s")
+    add("--ca-file", metavar="FILE", help="PEM certificates to trust")
+    add("--proxy", metavar="URL", help="default: the environment's")
+
+
+def source_of(args: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
+    """The arguments of `load`."""
+    names = ("offline", "extrapolate", "id", "as_of", "on_stale", "ca_file", "proxy")
+    keywords = {name: getattr(args, name) for name in names} | {"keys": args.key}
+    for name in ("max_age", "timeout"):
+        if (text := getattr(args, name)) is not None:
+            keywords[name] = parse_step(text, "--" + name.replace("_", "-")) / 1e9
+    return args.source[0] if args.source and len(args.source) == 1 else args.source, keywords
+
+
+def load_earth(args: argparse.Namespace) -> Earth:
+    from .._load import load
+
+    source, keywords = source_of(args)
+    return load(source, **keywords)
+
+
+def add_format_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--format", type=str.lower, choices=FORMATS, default="text")
+
+
+def add_scale_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--scale", type=str.lower, choices=SCALES, help="of the times given (default: utc)")
+
+
+def add_range_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("start", metavar="START", help="such as 2024-03-01 or 2024-03-01T06:00:00")
+    parser.add_argument("stop", metavar="STOP", help="included if a step lands on it")
+    parser.add_argument("step", metavar="STEP", help="such as 30s, 5min, 6h or 1d")
+    add_scale_argument(parser)
+
+
+def range_of(args: argparse.Namespace, leaps: LeapTable) -> Time:
+    start, stop = Time(args.start, args.scale), Time(args.stop, args.scale)
+    return time_range(start, stop, parse_step(args.step), leaps, MAX_ROWS)
+
+
+def in_pieces(times: Time) -> Iterator[Time]:
+    """A long series a piece at a time, with progress on a terminal that is not showing the rows."""
+    starts = range(0, len(times), _ROWS_AT_ONCE)
+    if len(starts) == 1 or not sys.stderr.isatty() or sys.stdout.isatty():
+        yield from (times[start : start + _ROWS_AT_ONCE] for start in starts)
+        return
+    from tqdm import tqdm
+
+    with tqdm(total=len(times), unit=" rows", unit_scale=True, leave=False) as progress:
+        for start in starts:
+            yield (piece := times[start : start + _ROWS_AT_ONCE])
+            progress.update(len(piece))
+
+
+def print_record(record: Mapping[str, Any], format: str) -> None:
+    sys.stdout.write(record_text(record, format))
+
+
+def print_rows(pieces: Iterable[Mapping[str, Any]], format: str) -> None:
+    """One table from pieces, each a mapping of the same column names to arrays or lists."""
+    sys.stdout.writelines(table_text(pieces, format))

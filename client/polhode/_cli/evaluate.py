@@ -1,0 +1,114 @@
+"""eop, matrix, series and sidereal."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from typing import TYPE_CHECKING, Any
+
+from polhode_shared.errors import ArgumentError
+
+from .._records import eop_columns, matrix_columns
+from .._time import Time
+from . import common
+
+if TYPE_CHECKING:
+    from .._earth import Earth
+
+
+def add_commands(commands: common.Commands) -> None:
+    eop = _command(commands, "eop", _eop, "pole, UT1, length of day and pole offsets at one time")
+    matrix = _command(commands, "matrix", _matrix, "the rotation matrix at one time")
+    series = _command(commands, "series", _series, "a table of EOP or matrices")
+    sidereal = _command(commands, "sidereal", _sidereal, "sidereal time and the Earth rotation angle")
+    for parser in (eop, matrix, sidereal):
+        parser.add_argument(
+            "time", metavar="TIME", nargs="?", help="such as 2024-03-01T06:00:00 (default: now)"
+        )
+        common.add_scale_argument(parser)
+    common.add_range_arguments(series)
+    series.add_argument("--matrix", action="store_true", help="matrices in place of EOP")
+    for parser in (matrix, series):
+        parser.add_argument("--from", dest="from_frame", metavar="FRAME", help="default: itrs")
+        parser.add_argument("--to", dest="to_frame", metavar="FRAME", help="default: gcrs")
+    sidereal.add_argument(
+        "--longitude", type=float, default=0.0, metavar="DEGREES", help="positive to the east"
+    )
+
+
+def _command(commands: common.Commands, name: str, run: Any, summary: str) -> argparse.ArgumentParser:
+    parser: argparse.ArgumentParser = commands.add_parser(name, help=summary, description=summary)
+    parser.set_defaults(run=run)
+    parser.add_argument(
+        "--harmonics", action=argparse.BooleanOptionalAction, help="include H(t) (default: in matrices only)"
+    )
+    common.add_format_argument(parser)
+    common.add_source_arguments(parser)
+    return parser
+
+
+def _instant(args: argparse.Namespace) -> tuple[Earth, Time]:
+    now = args.time is None or args.time.strip().lower() == "now"
+    time = Time.now() if now else Time(args.time, args.scale)
+    if time.iso == "NaT":
+        raise ArgumentError("TIME must be a valid time, such as 2024-03-01T06:00:00")
+    earth = common.load_earth(args)
+    return earth, time.to(args.scale or time.scale, earth)
+
+
+def _matrix_options(args: argparse.Namespace) -> tuple[str, str, bool]:
+    return args.from_frame or "itrs", args.to_frame or "gcrs", args.harmonics is not False
+
+
+def _eop(args: argparse.Namespace) -> None:
+    earth, time = _instant(args)
+    columns = eop_columns(earth.eop(time, harmonics=bool(args.harmonics)))
+    common.print_record(columns | {"id": earth.id}, args.format)
+
+
+def _matrix(args: argparse.Namespace) -> None:
+    earth, time = _instant(args)
+    source, target, harmonics = _matrix_options(args)
+    record = matrix_columns(earth, time, source, target, harmonics)
+    if args.format != "csv":
+        rows = [[record.pop(f"m{row}{column}") for column in "123"] for row in "123"]
+        record["matrix"] = rows
+    common.print_record(record | {"source": source, "target": target, "id": earth.id}, args.format)
+
+
+def _series(args: argparse.Namespace) -> None:
+    earth = common.load_earth(args)
+    times = common.range_of(args, earth._message.leaps)
+    as_matrices = args.matrix or args.from_frame or args.to_frame
+
+    def columns(piece: Time) -> dict[str, Any]:
+        if as_matrices:
+            return matrix_columns(earth, piece, *_matrix_options(args))
+        return eop_columns(earth.eop(piece, harmonics=bool(args.harmonics)))
+
+    columns(times[[0, -1]])  # an error comes before the first row, not after a million
+    common.print_rows(map(columns, common.in_pieces(times)), args.format)
+
+
+def _sidereal(args: argparse.Namespace) -> None:
+    if not abs(args.longitude) <= 360:
+        raise ArgumentError(f"--longitude must be from -360 to 360 degrees; got {args.longitude}")
+    earth, time = _instant(args)
+    harmonics = bool(args.harmonics)
+    record = {"time": time.iso, "scale": time.scale, "longitude_deg": args.longitude}
+    for kind in ("apparent", "mean"):
+        angle_rad = earth.sidereal_time(time, kind, args.longitude, harmonics=harmonics)
+        record |= {f"{kind}_hms": _clock_face(angle_rad), f"{kind}_rad": angle_rad}
+    record |= {
+        "rotation_angle_rad": earth.rotation_angle(time, harmonics=harmonics),
+        "equation_of_origins_rad": earth.equation_of_origins(time),
+        "equation_of_equinoxes_rad": earth.equation_of_equinoxes(time),
+        "status": earth.eop(time).status,
+        "id": earth.id,
+    }
+    common.print_record(record, args.format)
+
+
+def _clock_face(angle_rad: float) -> str:
+    seconds, microseconds = divmod(round(angle_rad / math.tau * 86_400e6) % 86_400_000_000, 1_000_000)
+    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}.{microseconds:06}"
