@@ -3,17 +3,46 @@
 from __future__ import annotations
 
 import time
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
 from aiohttp import web
 
+from polhode_shared import codec, layout
+from polhode_shared.layout import Entry
 from polhode_shared.message import Message
 from polhode_shared.series import Status
 from polhode_shared.units import mjd_to_date, ns_to_mjd
 
 from .archive import Archive
 from .report import Health, Report
+
+
+@dataclass(frozen=True)
+class Edition:
+    """The current message as it is served, with the archive's entries up to it."""
+
+    message: Message
+    whole: bytes
+    head: bytes
+    parts: dict[str, bytes]
+    etag: str
+    entries: dict[str, Entry]
+    index: bytes
+
+    @classmethod
+    def newest(cls, archive: Archive) -> Edition | None:
+        """Reads the disk."""
+        whole = archive.newest()
+        if whole is None:
+            return None
+        message = codec.decode(whole, "the archive's newest message")
+        head, parts = codec.split(whole)
+        entries = {e.id: e for e in archive.entries() if e.made_unix_s <= message.provenance.made_unix_s}
+        return cls(
+            message, whole, head, parts, layout.etag(head), entries, layout.encode_index(entries.values())
+        )
 
 
 @dataclass
@@ -26,6 +55,12 @@ class State:
     report: Report = field(default_factory=Report)
     assembling: bool = False
     started_unix_s: float = field(default_factory=time.time)
+    edition: Edition | None = None
+    runs: Counter[str] = field(default_factory=Counter)  # by outcome
+    responses: Counter[int] = field(default_factory=Counter)  # by HTTP status
+
+    def serve(self, edition: Edition) -> None:
+        self.edition, self.message = edition, edition.message
 
     def status(self) -> dict[str, Any]:
         """The JSON of /v1/status. Ages are in seconds, and null where there is nothing to measure."""
@@ -38,9 +73,12 @@ class State:
             "last_run": {
                 "finished_unix_s": report.finished_unix_s,
                 "duration_s": report.duration_s,
+                "peak_memory_bytes": report.peak_memory_bytes,
                 "error": report.error,
+                "publish_error": report.publish_error,
             },
             "upstreams": [_describe_upstream(name, health, now) for name, health in report.upstreams.items()],
+            "files": [{"name": name, **vars(written)} for name, written in report.files.items()],
             "public_keys": list(self.public_keys),
         }
 
@@ -83,6 +121,6 @@ def _describe_upstream(name: str, health: Health, now_unix_s: float) -> dict[str
         "next_check_unix_s": health.next_check_unix_s or None,
         "failures": health.failures,
         "failures_total": health.failures_total,
-        "last_error": health.last_error or health.set_aside,
+        "last_error": "; ".join(filter(None, (health.set_aside, health.last_error))) or None,
         "residuals": health.residuals,
     }

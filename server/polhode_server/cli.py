@@ -1,0 +1,110 @@
+"""The `polhode-server` command."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from importlib.util import find_spec
+from pathlib import Path
+from typing import NoReturn
+
+from polhode_shared.errors import PolhodeError
+
+from . import logs
+
+_EXTRA_MODULES = ("aiohttp", "apscheduler", "prometheus_client", "scipy")
+_OWN_COMMANDS = ("run", "build", "publish", "keygen")
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {logs.describe(PolhodeError(message))}. See {self.prog} --help\n")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    # The matrices are small, and one thread gives the same sums on any number of cores.
+    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    if words[:1] == ["run"]:
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # until the event loop takes over
+    try:
+        args = _parser(words).parse_args(words)
+        if args.command in _OWN_COMMANDS:
+            from . import commands
+
+            args.run = getattr(commands, args.command)
+        return int(args.run(args) or 0)
+    except KeyboardInterrupt:
+        return 130
+    except (PolhodeError, OSError) as error:
+        cause = logs.describe(error)
+    except ModuleNotFoundError as error:
+        if error.name not in _EXTRA_MODULES:
+            raise
+        cause = f"{error.name} is not installed. Run pip install 'polhode[server]'"
+    print(f"polhode-server: {cause}", file=sys.stderr)
+    return 1
+
+
+def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
+    parser = _Parser(prog="polhode-server", description="Assemble and serve Earth orientation messages.")
+    parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+
+    def command(name: str, text: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=text, description=f"{text[0].upper()}{text[1:]}.")
+
+    run = command("run", "serve the message, and keep it up to date")
+    run.add_argument("--host", help="the address to listen on (default 127.0.0.1)")
+    run.add_argument("--port", type=_port, metavar="N", help="default 8642; 0 takes any free port")
+    run.add_argument("--log-format", choices=("text", "json"), help="default text")
+
+    build = command("build", "assemble one message, and print its id")
+    sources = build.add_mutually_exclusive_group()
+    sources.add_argument(
+        "--input", nargs="+", action="extend", type=Path, metavar="FILE", help="use these files and no clock"
+    )
+    build.add_argument("-o", "--output", type=Path, required=True, metavar="FILE", help="the file to write")
+    build.add_argument(
+        "--method", choices=("combine", "splice"), help="default combine, and splice for the embedded data"
+    )
+
+    publish = command("publish", "write a static tree that makes any web server a mirror")
+    publish.add_argument("directory", type=Path, metavar="DIR")
+
+    for each in (run, sources, publish):
+        each.add_argument("--config", type=Path, metavar="FILE", help="without one, the embedded IERS data")
+    for each in (run, publish):
+        each.add_argument("--data-dir", type=Path, metavar="DIR", help="for the archive and upstream copies")
+    for each in (run, build, publish):
+        each.add_argument(
+            "--key", type=Path, action="append", metavar="FILE", help="a signing key; repeatable"
+        )
+
+    keygen = command("keygen", "make a signing key, and print its public half")
+    keygen.add_argument("file", type=Path, nargs="?", default="polhode.key", help="default polhode.key")
+    keygen.add_argument("--show", action="store_true", help="print the public half of an existing key")
+
+    if not any(word in _OWN_COMMANDS for word in words[:1]) and find_spec(f"{__package__}.hindcast"):
+        from . import hindcast
+
+        hindcast.add_command(commands)
+    return parser
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object) -> None:  # type: ignore[override]
+        from importlib.metadata import version
+
+        print(f"polhode-server {version('polhode')}")
+        parser.exit()
+
+
+def _port(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and int(text) <= 65_535):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number from 0 to 65535")
+    return int(text)

@@ -1,0 +1,116 @@
+"""What each command does. `cli` has their arguments."""
+
+from __future__ import annotations
+
+import logging
+import math
+import tempfile
+from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from polhode_shared import atomic, codec, embedded, formats, signing
+from polhode_shared.errors import ArgumentError, ConfigError, SourceError
+from polhode_shared.writers import WRITERS
+
+from . import config, logs
+from .assemble import assemble
+from .cycle import Cycle
+from .data_dir import BusyError, DataDir, locked
+from .dataset import Dataset
+from .publish import publish as write_tree
+
+if TYPE_CHECKING:
+    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+
+
+def run(args: Namespace) -> None:
+    settings, keys = _settings(args)
+    logs.start(settings.log_format)
+    from . import daemon
+
+    daemon.run(settings, keys)
+
+
+def build(args: Namespace) -> None:
+    settings, keys = _settings(args)
+    logs.start(settings.log_format, logging.WARNING)
+    output: Path = args.output
+    if output.is_dir():
+        raise ArgumentError(f"{output} is a directory. Give -o the name of a file")
+    if output.exists() and any(path.exists() and output.samefile(path) for path in args.input or ()):
+        raise ArgumentError(f"{output} is one of the inputs. Give -o another name")
+    if args.config:
+        with tempfile.TemporaryDirectory() as folder:
+            scratch = replace(settings, data_dir=Path(folder), formats=(), publish_dir=None)
+            error = Cycle(scratch, keys).run().error
+            data = DataDir(scratch.data_dir).archive.newest()
+        if data is None:
+            raise SourceError(error)
+    else:
+        paths, origin = (args.input, "file") if args.input else (embedded.paths(), embedded.ORIGIN)
+        datasets = [Dataset(formats.read_file(path, origin)) for path in paths]
+        assembly = assemble(datasets, args.method or ("combine" if args.input else "splice"))
+        for name, reason in assembly.set_aside.items():
+            logs.warning("input_set_aside", input=name, reason=reason)
+        data = codec.encode(assembly.message, keys)
+    try:
+        if output.exists() and not output.is_file():  # such as /dev/null, which must not be replaced
+            output.write_bytes(data)
+        else:
+            atomic.write(output.resolve(), data)
+    except OSError as fault:
+        raise SourceError(f"cannot write {output}: {fault.strerror}") from fault
+    print(codec.read_head(data).id)
+
+
+def publish(args: Namespace) -> None:
+    settings, keys = _settings(args)
+    logs.start(settings.log_format, logging.WARNING)
+    data_dir, error = DataDir(settings.data_dir), None
+    try:
+        with locked(settings.data_dir, wait_s=0):
+            if args.config or _is_default(data_dir):
+                if args.config or keys:
+                    data_dir.archive.sign(keys)
+                error = Cycle(replace(settings, publish_dir=None), keys).run().error
+    except BusyError:
+        pass  # a daemon keeps the directory up to date
+    if error and not data_dir.archive.entries():
+        raise SourceError(error)
+    names = [WRITERS[name].file_name for name in settings.formats]
+    print(write_tree(data_dir, names, args.directory, settings.retention_s if args.config else math.inf))
+    if error:
+        raise SourceError(f"the last good message is published, since the run failed: {error}")
+
+
+def keygen(args: Namespace) -> None:
+    if args.show:
+        key = signing.load(args.file)
+    else:
+        key = signing.generate()
+        signing.save(key, args.file)
+    print(signing.public_text(key))
+
+
+def _is_default(data_dir: DataDir) -> bool:
+    """Whether a run with no configuration would spoil nothing that one with a configuration made."""
+    data = data_dir.archive.newest()
+    if data is None:
+        return True
+    head = codec.read_head(data)
+    package = embedded.ORIGIN.split()[0]
+    return not head.signers and all(entry.origin.startswith(package) for entry in head.provenance.inputs)
+
+
+def _settings(args: Namespace) -> tuple[config.Config, list[Ed25519PrivateKey]]:
+    """The command line overrides the file."""
+    given = {name: getattr(args, name, None) for name in ("host", "port", "data_dir", "method", "log_format")}
+    given["signing_keys"] = args.key and tuple(args.key)
+    overrides = {name: value for name, value in given.items() if value is not None}
+    settings = replace(config.load(args.config), **overrides)
+    keys = {signing.public_key(key): key for key in map(signing.load, settings.signing_keys)}
+    if len(keys) > codec.MAX_SIGNATURES:
+        raise ConfigError(f"there are {len(keys)} signing keys, and the limit is {codec.MAX_SIGNATURES}")
+    return settings, list(keys.values())

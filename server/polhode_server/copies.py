@@ -1,0 +1,60 @@
+"""The last good copy of each upstream: one file of a line of JSON, then the bytes as they came."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from hashlib import sha256
+from pathlib import Path
+
+from polhode_shared import atomic, formats
+
+from . import logs
+from .dataset import Dataset
+
+
+@dataclass(frozen=True)
+class Copy:
+    """`mirror` is a digest of the mirror as configured, which may hold a password."""
+
+    name: str
+    data: bytes
+    mirror: str
+    origin: str
+    fetched_unix_s: float
+
+    @cached_property
+    def sha256(self) -> str:
+        return sha256(self.data).hexdigest()
+
+    @cached_property
+    def dataset(self) -> Dataset:
+        """Raises `FormatError`."""
+        return Dataset(formats.read_document(self.data, self.name, self.origin, self.fetched_unix_s))
+
+
+class Copies:
+    def __init__(self, data_dir: Path) -> None:
+        self.folder = data_dir / "upstreams-1"
+
+    def path(self, name: str) -> Path:
+        return self.folder / f"{name}.copy"
+
+    def load(self, name: str) -> Copy | None:
+        try:
+            line, _, data = self.path(name).read_bytes().partition(b"\n")
+            label = json.loads(line)
+            copy = Copy(name, data, label["mirror"], str(label["origin"]), float(label["fetched_unix_s"]))
+            if copy.sha256 != label["sha256"]:
+                raise ValueError("its digest is wrong")
+        except FileNotFoundError:
+            return None
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            logs.warning("copy_damaged", upstream=name, reason=logs.describe(error))
+            return None
+        return copy
+
+    def save(self, copy: Copy) -> None:
+        label = {key: getattr(copy, key) for key in ("mirror", "origin", "fetched_unix_s", "sha256")}
+        atomic.write(self.path(copy.name), json.dumps(label).encode() + b"\n" + copy.data)

@@ -1,0 +1,66 @@
+"""The server's directory. Each name ends in the version of its format.
+
+archive-1/      the messages: `archive.Archive`
+upstreams-1/    the last good copy of each upstream: `copies.Copies`
+files-1/        the current message in other tools' formats
+report-1.json   how the last run went: `report.Report`
+"""
+
+from __future__ import annotations
+
+import errno
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from polhode_shared import atomic
+from polhode_shared.errors import SourceError
+
+from . import logs
+from .archive import Archive
+from .copies import Copies
+
+
+class BusyError(SourceError):
+    """Another process is writing to a directory."""
+
+
+class DataDir:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.archive = Archive(path)
+        self.copies = Copies(path)
+        self.files = path / "files-1"
+        self.report = path / "report-1.json"
+
+    def sweep(self) -> None:
+        """Remove what killed writers left. The caller holds the lock, so no writer is alive."""
+        for folder in (self.path, self.archive.folder, self.archive.parts, self.copies.folder, self.files):
+            atomic.sweep(folder, older_than_s=0)
+
+
+@contextmanager
+def locked(directory: Path, wait_s: float) -> Iterator[int]:
+    """Be a directory's only writer, with any child that inherits the descriptor. Death frees the lock."""
+    import fcntl
+
+    directory.mkdir(parents=True, exist_ok=True)
+    deadline = time.monotonic() + wait_s
+    with open(directory / ".lock", "ab") as file:
+        while True:
+            try:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                break
+            except BlockingIOError:
+                if time.monotonic() >= deadline:
+                    raise BusyError(
+                        f"another polhode-server is writing to {directory}. Stop it, or use another directory"
+                    ) from None
+                time.sleep(0.05)
+            except OSError as error:
+                if error.errno not in (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP):
+                    raise
+                logs.warning("no_lock", directory=directory, reason=logs.describe(error))
+                break
+        yield file.fileno()

@@ -1,0 +1,89 @@
+"""The static tree that makes any web server a mirror. At every moment it is a complete one."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from polhode_shared import atomic, codec, layout
+from polhode_shared.errors import FormatError, SourceError
+from polhode_shared.layout import Entry
+
+from . import archive
+from .data_dir import DataDir, locked
+
+_LOCK_WAIT_S = 60.0
+
+
+def publish(data_dir: DataDir, file_names: Iterable[str], root: Path, retention_s: float) -> str:
+    """Bring the tree at `root` up to date, and give the id of its message."""
+    with locked(root, _LOCK_WAIT_S):
+        data = data_dir.archive.newest()
+        if data is None:
+            raise SourceError(f"{data_dir.path} holds no message to publish yet")
+        current = codec.read_head(data)
+        _refuse_going_back(root, current)
+        for folder in ("", "v1", layout.PARTS, layout.ARCHIVE):
+            atomic.sweep(root / folder, older_than_s=0)
+        own = data_dir.archive.entries()
+        for entry in own:
+            with suppress(FormatError, FileNotFoundError):  # damaged, or expired meanwhile
+                _copy_message(data_dir.archive, entry, root)
+        files = {root / path: content for path, content in layout.tree(data).items()}
+        polled = {root / path: files.pop(root / path) for path in (layout.MESSAGE, layout.HEAD)}
+        for path, content in files.items():
+            archive.write_if_changed(path, content)
+        write_polled(polled)
+        # The tree may have a longer memory than the data directory, and keeps it for the retention.
+        _write_index(root, set(own), time.time() - retention_s)
+        for name in file_names:
+            if (data_dir.files / name).exists():
+                write_polled({root / name: (data_dir.files / name).read_bytes()})
+        return current.id
+
+
+def write_polled(files: Mapping[Path, bytes]) -> None:
+    """Give changed files one date, a whole second later than before: validators are derived from it."""
+    dates_s = {int(path.stat().st_mtime) for path in files if path.exists()}
+    if len(dates_s) > 1 or not all(archive.holds(path, data) for path, data in files.items()):
+        mtime_s = max(int(time.time()), max(dates_s, default=0) + 1)
+        for path, data in files.items():
+            atomic.write(path, data, mtime_s=mtime_s)
+
+
+def _refuse_going_back(root: Path, current: codec.Head) -> None:
+    try:
+        published = codec.read_head((root / layout.HEAD).read_bytes())
+    except (FormatError, FileNotFoundError):
+        return
+    if published.provenance.made_unix_s > current.provenance.made_unix_s:
+        raise SourceError(
+            f"{root} holds a newer message than this data directory, and clients do not go back. "
+            "Check that it is the right data directory"
+        )
+
+
+def _copy_message(source: archive.Archive, entry: Entry, root: Path) -> None:
+    head, target = source.path(entry).read_bytes(), root / layout.archive_path(entry.id)
+    if not archive.holds(target, head):
+        for digest, part in codec.split(source.read(entry))[1].items():
+            archive.write_if_changed(root / layout.part_path(digest), part)
+        atomic.write(target, head)
+
+
+def _write_index(root: Path, own: set[Entry], expiry_unix_s: float) -> None:
+    """The index drops a message before its head goes, and the head goes before its parts."""
+    heads = {}
+    for path in (root / layout.ARCHIVE).iterdir():
+        with suppress(FormatError):
+            if layout.is_digest(path.name):
+                heads[Entry(path.name, codec.read_head(path.read_bytes()).provenance.made_unix_s)] = path
+    expired = archive.expired(sorted(heads, key=archive.by_date), expiry_unix_s)
+    gone = [heads.pop(entry) for entry in expired if entry not in own]
+    write_polled({root / layout.INDEX: layout.encode_index(heads)})
+    for path in gone:
+        path.unlink()
+    if gone:
+        archive.remove_unlisted_parts(root / layout.PARTS, heads.values())
