@@ -1,4 +1,4 @@
-"""What an installed client makes of the written bytes, judged by a reader that shares no code with polhode."""
+"""What an installed client makes of the written bytes, judged by an independent reader."""
 
 from dataclasses import replace
 

@@ -1,0 +1,127 @@
+"""`~/.ners_config`: lines of `KEY: value`, with comments after `#`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+from urllib.parse import urlsplit
+
+from polhode_shared.errors import ConfigError, PolhodeError
+from polhode_shared.formats.decoding import decode
+from polhode_shared.text import printable
+
+from .._delivery.sources import identify
+from ._errors import choice, number
+
+DEFAULT_PATH = "~/.ners_config"
+_MAX_BYTES = 65_536
+_MAX_URLS = 8
+
+
+@dataclass(frozen=True)
+class Config:
+    """Each field is the key of that name. Times are in seconds."""
+
+    urls: tuple[str, ...] = ()
+    fcs_file: str | None = None
+    age_fcs: float = 2000.0
+    ltp_usage: str = "warning"
+    on_fail_to_read: str = "warning"
+    conn_timeout: float = 2.0
+    read_timeout: float = 2.0
+    lock_timeout: float = 8.0
+    n_tries: int = 3
+
+
+def read_config(path: str | None = None) -> Config:
+    """The file that is named, else the user's own if there is one."""
+    name = os.path.expanduser(DEFAULT_PATH if path is None else path)
+    try:
+        with open(name, "rb") as file:
+            data = file.read(_MAX_BYTES + 1)
+    except OSError as error:
+        if path is None and not os.path.lexists(name):
+            return Config()
+        raise ConfigError(f"cannot read the configuration {name}: {error.strerror}. Check the path") from None
+    if len(data) > _MAX_BYTES:
+        raise ConfigError(f"{name}: over {_MAX_BYTES} bytes, too large for a configuration. Check the path")
+    return parse_config(decode(data, name), name)
+
+
+def parse_config(text: str, name: str) -> Config:
+    urls: list[str] = []
+    settings: dict[str, Any] = {}
+    for line_number, line in enumerate(text.split("\n"), 1):
+        try:
+            if content := line.partition("#")[0].strip():
+                key, value = _setting(content)
+                if key == "URL":
+                    urls.append(value)
+                elif key not in _UNUSED:
+                    settings[key.lower()] = value
+            if len(urls) > _MAX_URLS:
+                raise ConfigError(f"there may be at most {_MAX_URLS} URL lines")
+        except PolhodeError as error:
+            raise ConfigError(printable(f"{name}, line {line_number}: {error}")) from None
+    return Config(tuple(dict.fromkeys(urls)), **settings)
+
+
+def _setting(line: str) -> tuple[str, Any]:
+    key, _, value = (part.strip() for part in line.partition(":"))
+    key = key.upper()
+    if key not in _READERS:
+        raise ConfigError(f"expected KEY: value, where KEY is one of {', '.join(_READERS)}")
+    if len(value) > 1 and value[0] == value[-1] in "'\"":
+        value = value[1:-1]
+    if not value or not value.isprintable():
+        raise ConfigError(f"{key} needs one value, with no control characters")
+    return key, _READERS[key](key, value)
+
+
+def _mirror(key: str, value: str) -> str:
+    """The address or path of a message. One that names no file is a directory holding eop.ners."""
+    is_path = value.startswith(("/", "~", "."))
+    if not is_path and " " in value:
+        raise ConfigError(f"{key} takes one address. Give each mirror its own line")
+    source = identify(value if is_path or "://" in value else f"http://{value}")
+    location = source.locations[0]
+    if not source.is_remote:
+        return os.path.join(location, "eop.ners") if os.path.isdir(location) else location
+    address = urlsplit(location)
+    return location if address.query or "." in address.path.rpartition("/")[2] else f"{location}/eop.ners"
+
+
+def _path(key: str, value: str) -> str:
+    return os.path.abspath(os.path.expanduser(value))
+
+
+def _timeout_s(key: str, value: str) -> float:
+    if not 0 < (seconds := number(key, value)) <= 3600:
+        raise ConfigError(f"{key} must be above zero and at most 3600 seconds, not {seconds:g}")
+    return seconds
+
+
+def _tries(key: str, value: str) -> int:
+    if (tries := number(key, value)) not in range(1, 1001):
+        raise ConfigError(f"{key} must be a whole number from 1 to 1000, not {tries:g}")
+    return int(tries)
+
+
+_policy = partial(choice, names=("stop", "warning", "silent"))
+_READERS: dict[str, Callable[[str, str], Any]] = {
+    "URL": _mirror,
+    "FCS_FILE": _path,
+    "LEAPSEC_FILE": _path,
+    "AGE_FCS": number,
+    "AGE_SPL": number,
+    "LTP_USAGE": _policy,
+    "ON_FAIL_TO_READ": _policy,
+    "CONN_TIMEOUT": _timeout_s,
+    "READ_TIMEOUT": _timeout_s,
+    "LOCK_TIMEOUT": _timeout_s,
+    "N_TRIES": _tries,
+}
+_UNUSED = ("LEAPSEC_FILE", "AGE_SPL")  # leap seconds come with the message, and there is no spline buffer

@@ -1,0 +1,148 @@
+"""Getting the message that a configuration names, with FCS_FILE as its cache."""
+
+from __future__ import annotations
+
+import os
+import time
+from contextlib import suppress
+from hashlib import sha256
+from typing import NamedTuple
+
+from polhode_shared import atomic, codec
+from polhode_shared.errors import PolhodeError, SourceError, StaleError, StaleWarning
+from polhode_shared.formats import ners_layout
+from polhode_shared.formats.decoding import unpack
+from polhode_shared.message import Message
+
+from .._delivery import staleness
+from .._delivery.cache import Cache
+from .._delivery.entry import Entry, State
+from .._delivery.local import load_bytes
+from .._delivery.lock import turn
+from .._delivery.mirrors import CLOCK_TOLERANCE_S, Link, Round
+from .._delivery.options import checked
+from .._load import load_message
+from ._config import Config
+
+
+class Held(NamedTuple):
+    message: Message
+    origin: str
+    data: bytes  # empty unless the message is in the NERS format
+    fetched_unix_s: float
+
+
+def obtain(config: Config) -> Held:
+    if config.urls:
+        return _Store(config).current()
+    if config.fcs_file:
+        return _parse(_read(config.fcs_file), config.fcs_file)
+    loaded = load_message(on_stale="ignore" if config.on_fail_to_read == "silent" else "warn")
+    if loaded.failure and config.on_fail_to_read == "stop":
+        raise _stopped(loaded.failure)
+    return Held(loaded.message, loaded.origin, b"", time.time())
+
+
+class _Store:
+    """The copy lives in FCS_FILE, or in polhode's cache where that is not named or cannot be written."""
+
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        self._options = checked(timeout=(config.conn_timeout + config.read_timeout) * len(config.urls))
+        self._cache = Cache(self._options.cache)
+        self._name = f"ners/{sha256(ascii(config.urls).encode()).hexdigest()[:32]}"
+        self._paths = [config.fcs_file] if config.fcs_file else []
+        with suppress(OSError):  # a user with no home has no cache
+            self._paths.append(os.fspath(self._cache.path(self._name)))
+
+    def current(self) -> Held:
+        seen = self._copies()
+        held = self._held()
+        if held and (self._options.offline or self._is_fresh(held)):
+            return held
+        if self._options.offline:
+            raise SourceError("POLHODE_OFFLINE is set, and no message is cached. Run once with a network")
+        with turn(
+            self._cache, f"{self._name}.lock", self._config.lock_timeout, lambda: self._copies() != seen
+        ):
+            if self._copies() != seen and (held := self._held()) and self._is_fresh(held):
+                return held
+            return self._refreshed(held)
+
+    def _copies(self) -> list[tuple[float, str]]:
+        """When each was written, newest first."""
+        found = []
+        for path in self._paths:
+            with suppress(OSError):
+                found.append((os.path.getmtime(path), path))
+        return sorted(found, reverse=True)
+
+    def _held(self) -> Held | None:
+        for written_unix_s, path in self._copies():
+            with suppress(PolhodeError):  # a damaged copy is replaced by the next download
+                return _parse(_read(path), path)._replace(fetched_unix_s=written_unix_s)
+        return None
+
+    def _is_fresh(self, held: Held) -> bool:
+        age_s = time.time() - held.fetched_unix_s
+        return age_s > -CLOCK_TOLERANCE_S and max(age_s, 0) < self._config.age_fcs
+
+    def _refreshed(self, held: Held | None) -> Held:
+        attempt = Round(self._options, has_fallback=held is not None)
+        answers: list[Held] = []
+
+        def ask(link: Link) -> bool:
+            answers.append(self._download(link))
+            link.entry.record(State())
+            return True
+
+        if attempt.ask([Entry(self._cache, url, "ners") for url in self._config.urls], ask):
+            return answers[0]
+        if held is None:
+            raise attempt.error("no mirror gave a usable message, and none is cached", "Check the URL lines")
+        if self._config.on_fail_to_read == "stop":
+            raise _stopped(attempt.causes())
+        if self._config.on_fail_to_read == "warning":
+            age = staleness.age_text(time.time() - held.message.provenance.made_unix_s)
+            text = f"no mirror answered, so {held.origin} is used, which is {age}: {attempt.causes()}"
+            staleness.warn_once(StaleWarning(text), (held.origin, text))
+        return held
+
+    def _download(self, link: Link) -> Held:
+        url, tries_left = link.entry.url, self._config.n_tries
+        while True:
+            tries_left -= 1
+            try:
+                data = (link.get("", codec.MAX_BYTES).data or b"") if "://" in url else _read(url)
+                held = _parse(data, link.entry.name.partition("?")[0])  # a query may hold a token
+            except PolhodeError:
+                if not tries_left or time.monotonic() >= link.deadline:
+                    raise
+            else:
+                self._keep(held.data or data, fits_fcs_file=bool(held.data))
+                return held
+
+    def _keep(self, data: bytes, fits_fcs_file: bool) -> None:
+        """NASA's own client may share FCS_FILE, so only its format goes there."""
+        for path in self._paths:
+            if fits_fcs_file or path != self._config.fcs_file:
+                with suppress(OSError):
+                    return atomic.write(os.path.realpath(path), data)
+
+
+def _read(path: str) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            return file.read(codec.MAX_BYTES + 1)
+    except OSError as error:
+        raise SourceError(f"cannot read {path}: {error.strerror}. Check FCS_FILE and the URL lines") from None
+
+
+def _parse(data: bytes, name: str) -> Held:
+    message = load_bytes(data, name, checked().trusted).message
+    plain = unpack(data, name)
+    return Held(message, name, plain if plain.startswith(ners_layout.PREFIX) else b"", time.time())
+
+
+def _stopped(causes: str) -> StaleError:
+    return StaleError(f"no mirror answered: {causes}. ON_FAIL_TO_READ: warning would use the cached message")
