@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 FORMATS = ("text", "json", "csv")
 # Text is for reading, so it rounds by unit. JSON and CSV keep every digit.
-_DECIMALS_BY_UNIT = {"arcsec": 7, "s": 8, "rad": 13}
+_DECIMALS_BY_UNIT = {"arcsec": 7, "s": 8, "rad": 13, "uas": 3}
 
 
 def eop_columns(eop: Eop) -> dict[str, Any]:
