@@ -64,9 +64,10 @@ def seconds_since_j2000(t: Any, scale: str = "tt") -> Floats:
     """Any accepted time as seconds of "tt" or "tdb" since noon on 2000-01-01 of that scale."""
     if not isinstance(t, JulianDate):
         try:
-            time = as_time(t).to(scale)
+            time = as_time(t)
         except OutOfRangeError as error:
             raise OutOfRangeError(f"{error}; relativity.JulianDate takes any epoch") from None
+        time = time.to(scale)
         return numbers("t", ((time.jd1 - erfa.DJ00) + time.jd2) * DAY_S)
     if t._scale == scale:
         return t._seconds

@@ -71,8 +71,8 @@ def test_unix_seconds_are_not_a_julian_date():
         JulianDate(1.7e9, scale="tt")
 
 
-@pytest.mark.parametrize("t", ["1600-01-01 TT", np.datetime64("2500-01-01"), "1900-01-01"])
-def test_an_epoch_that_time_or_utc_cannot_hold_points_to_julian_date(t):
+@pytest.mark.parametrize("t", ["1600-01-01 TT", np.datetime64("2500-01-01")])
+def test_an_epoch_that_time_cannot_hold_points_to_julian_date(t):
     with pytest.raises(OutOfRangeError, match="JulianDate takes any epoch"):
         relativity.differences(t, "geodesic")
 
