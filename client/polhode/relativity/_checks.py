@@ -10,6 +10,8 @@ import numpy as np
 from polhode_shared.errors import ArgumentError
 from polhode_shared.units import Floats
 
+from .. import _arguments
+
 _Value = TypeVar("_Value")
 
 
@@ -28,24 +30,9 @@ def wants_rate(derivative: int) -> bool:
 
 def numbers(name: str, given: object, last: tuple[int, ...] = ()) -> Floats:
     """A copy of an argument as finite floats, whose shape ends in `last`."""
-    # numpy would drop a unit or a mask without a word.
-    if hasattr(given, "unit") or np.ma.is_masked(given):
-        raise ArgumentError(f"{name} has a unit or masked values; give plain numbers in the documented unit")
-    try:
-        values = np.asarray(given).astype(np.float64, casting="same_kind")
-    except (TypeError, ValueError):
-        raise ArgumentError(f"{name} must be a real number or a regular array of them") from None
+    values = _arguments.numbers(name, given).copy()
     if last and values.shape[-len(last) :] != last:
         raise ArgumentError(f"{name} has shape {values.shape}; it must end in {last}")
     if not np.isfinite(values).all():
-        raise ArgumentError(f"{name} holds NaN, NaT or infinity; leave those entries out")
+        raise ArgumentError(f"{name} holds NaN, NaT, infinity or masked values; leave those entries out")
     return values
-
-
-def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
-    """The shape to which the named arguments' epochs broadcast."""
-    try:
-        return np.broadcast_shapes(*shapes.values())
-    except ValueError:
-        found = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
-        raise ArgumentError(f"the numbers of epochs differ ({found}); give one value per epoch") from None

@@ -9,8 +9,9 @@ import numpy as np
 from polhode_shared.errors import ArgumentError
 from polhode_shared.units import Floats
 
+from .._arguments import common_shape
 from . import _angle_tables, _position_tables
-from ._checks import choose, common_shape, wants_rate
+from ._checks import choose, wants_rate
 from ._epochs import seconds_since_j2000
 from ._euler import EulerAngles, require_angles
 from ._series import evaluate

@@ -29,7 +29,7 @@ REFUSALS = {
     "t \\(2,\\), newtonian \\(3,\\)": lambda: relativity.relativistic_angles(
         [T, T], EulerAngles(STILL, 0.409, 1), "dynamical"
     ),
-    "theta_rad has a unit": lambda: EulerAngles(0, 23.44 * u.deg, 0),
+    "theta_rad carries a unit": lambda: EulerAngles(0, 23.44 * u.deg, 0),
     "masked": lambda: EulerAngles(np.ma.array([0, 1], mask=[0, 1]), 0.4, 0),
     "all three": lambda: EulerAngles(0, 0.4, 1, phi_rate_rad_s=7e-5),
     "have none": lambda: ANGLES.matrix(derivative=1),
