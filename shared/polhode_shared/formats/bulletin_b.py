@@ -8,7 +8,7 @@ from ..series import Series, Status
 from ..units import Floats
 from .dates import month_number
 from .gather import DPSI_DEPS, DX_DY, ROTATION, Gathered
-from .text import Rows, Text
+from .text import Rows, Text, is_figures
 
 _SECTION = r"^\s*{} - [a-z]"
 _PRELIMINARY = r"Preliminary extension"
@@ -48,7 +48,7 @@ def _add_since_2009(text: Text, gathered: Gathered) -> None:
 
 
 def _dated(part: Rows, count: int) -> tuple[Rows, Floats]:
-    rows = part.figures().where(lambda line: not line.lstrip()[0].isalpha())
+    rows = part.figures().where(lambda line: not line.lstrip()[:3].isalpha())
     table = rows.table(count)
     rows.check_dates(table[:, 3], *table.T[:3])
     return rows, table
@@ -70,9 +70,16 @@ def _add_before_2009(text: Text, gathered: Gathered) -> None:
     gathered.add(rows, mjd, names, offsets, np.nan, status, 1000)
 
 
+def _is_month_row(line: str) -> bool:
+    word = line.split()[0]
+    if len(word) == 3 and month_number(word):
+        return True
+    return is_figures(line) and "MJD" not in line.upper() and '"' not in line
+
+
 def _by_month(part: Rows, count: int) -> tuple[Rows, Floats]:
     """Rows that start with a month's name and a day."""
-    rows = part.figures().where(lambda line: "MJD" not in line.upper() and '"' not in line)
+    rows = part.where(_is_month_row)
     table = rows.without_words(1).table(count)
     month = np.array([month_number(line.split()[0]) for line in rows], dtype=np.float64)
     rows.check_dates(table[:, 1], None, month, table[:, 0])

@@ -22,6 +22,7 @@ def read(text: Text) -> Series:
         if lines.find(end) == len(lines):
             raise lines.error(len(lines) - 1, f"the file is cut: END {part} is missing")
         table = rows.table(13, last_decimals=0)
+        rows.check_decimals()
         rows.check_dates(table[:, 3], *table.T[:3])
         declared = re.search(rf"NUM_{part}_POINTS +(\d{{1,9}})", text.content)
         if declared and int(declared[1]) != len(rows):

@@ -14,7 +14,7 @@ from .iers_products import BULLETIN_A, BULLETIN_B, C04, FINALS, OFFSETS, TYPE_CO
 from .sheet import Sheet
 from .text import Text
 
-_HEADER = r"""^(?!#)(?=.*\b(mjd|year|date)\b)(.*[;,\t|])?[ "]*(ut1-utc|x_pole)[ "]*([;,\t|]|$)"""
+_HEADER = r"""^(?!#)(?=.*\b(mjd|year|date)\b)(.*[;,\t|])?[ "]*(ut1[-_ ]?utc|x[-_ ]?pole)[ "]*([;,\t|]|$)"""
 _IERS_NAMES = {
     "x_arcsec": "x_pole",
     "y_arcsec": "y_pole",
@@ -38,16 +38,16 @@ def read(text: Text) -> Series:
     sheet = Sheet(text, _HEADER)
     mjd = _epochs(sheet)
     labels = {
-        name: label if label in sheet.names else _SHORT_NAMES.get(label, label)
+        name: label if label in sheet else _SHORT_NAMES.get(label, label)
         for name, label in _IERS_NAMES.items()
     }
     for name in ("x_arcsec", "y_arcsec", "ut1_utc_s"):
-        if labels[name] not in sheet.names:
+        if labels[name] not in sheet:
             raise text.error(
                 f"the CSV header has no {_IERS_NAMES[name]} or {labels[name]} column. Restore it"
             )
     values = {name: sheet.numbers(label) for name, label in labels.items()}
-    if {"data_type", "dat", "date"} & set(sheet.names) and "x_pole" not in sheet.names:
+    if any(name in sheet for name in ("data_type", "dat", "date")) and "x_pole" not in sheet:
         return _celestrak(text, sheet, mjd, values)
     rotation_types, offset_types = _types(sheet)
     product = _product(text, sheet, values, rotation_types)
@@ -66,7 +66,7 @@ def _epochs(sheet: Sheet) -> Floats:
         found = [re.fullmatch(r"(\d{4})-(\d\d)-(\d\d)", date) for date in dates]
         calendar = np.array([match.groups() if match else [np.nan] * 3 for match in found], dtype=np.float64)
     dated = (np.abs(calendar) < 10_000).all(axis=1)
-    if "mjd" not in sheet.names:
+    if "mjd" not in sheet:
         sheet.rows.refuse(~dated, "neither an MJD nor a date as YYYY-MM-DD or Year, Month, Day")
         return np.array([mjd_of(*map(int, date)) for date in calendar])
     mjd = sheet.numbers("mjd")
@@ -75,7 +75,7 @@ def _epochs(sheet: Sheet) -> Floats:
 
 
 def _celestrak(text: Text, sheet: Sheet, mjd: Floats, values: dict[str, Floats]) -> Series:
-    if "data_type" not in sheet.names:
+    if "data_type" not in sheet:
         raise text.error(
             "the CSV has no DATA_TYPE column, which tells predictions from observations. Restore it"
         )

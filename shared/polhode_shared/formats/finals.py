@@ -7,8 +7,9 @@ import numpy as np
 from ..series import Series, Status
 from ..units import Floats
 from .checks import checked_series, column
+from .fixed_columns import FixedColumns
 from .nutation import looks_like_dpsi
-from .text import FixedColumns, Text
+from .text import Text
 
 _ROW = r"^[ \d]\d[ \d]\d[ \d]\d \d{5}\.\d\d [IP] "
 WIDTH = 187

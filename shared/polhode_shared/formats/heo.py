@@ -83,6 +83,8 @@ def _amplitudes(records: Rows, terms: dict[str, int]) -> Floats:
         np.array([name not in terms for name in names], dtype=bool), "no H record defines this term"
     )
     numbers = Rows(records.name, [line[_NUMBERS] for line in records], records.numbers)
+    cut = np.array(["." not in line.split()[-1] for line in records], dtype=bool)
+    records.refuse(cut, "the row is cut: its last number has no point")
     amplitudes = np.zeros((len(terms), 4))
     amplitudes[[terms[name] for name in names]] = numbers.table(4, last_decimals=0)
     return amplitudes

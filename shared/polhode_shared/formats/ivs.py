@@ -8,11 +8,11 @@ import numpy as np
 
 from ..leap import BUILT_IN_LEAPS
 from ..series import Series, Status
-from ..units import DAY_S, TT_MINUS_TAI_NS, Floats
+from ..units import DAY_S, SECOND_NS, TT_MINUS_TAI_NS, Floats
 from .checks import FIRST_MJD, LAST_MJD
 from .gather import DPSI_DEPS, DX_DY, Gathered
 from .nutation import looks_like_dpsi
-from .text import Rows, Text
+from .text import Rows, Text, usual
 
 _VERSION_3 = r"^%=IVS-EOP"
 _ROW = r"^[ \t]*\d{5}\.\d{3,}([ \t]+\S+){16}"
@@ -36,10 +36,9 @@ def read(text: Text) -> Series:
     table = _table(rows)
     mjd = table[:, 0]
     rows.refuse(~((mjd > FIRST_MJD) & (mjd <= LAST_MJD)), "the MJD is missing or outside 1961 to 2199")
-    tai_utc_s = BUILT_IN_LEAPS.tai_minus_utc_s(mjd)
-    if not text.has(_VERSION_3 + r".*\bUTC\b"):
-        in_tt = text.has(r"GETPAR_EOP format version 2\.1|" + _VERSION_3 + r".*\b(TT|TDT)\b")
-        mjd = mjd - (tai_utc_s + in_tt * TT_MINUS_TAI_NS / 1e9) / DAY_S
+    if (scale := _time_scale(text)) != "UTC":
+        ahead_s = 0 if scale == "TAI" else TT_MINUS_TAI_NS / SECOND_NS
+        mjd = mjd - (BUILT_IN_LEAPS.tai_minus_utc_s(mjd) + ahead_s) / DAY_S
     values, sigmas = (table[:, fields] / _units(text, fields) for fields in (_VALUES, _SIGMAS))
     values[~((sigmas > 0) & (sigmas < _USELESS_SIGMA))] = np.nan
     if text.has(r"^ROTATION_TYPE[ \t]+UT1-TAI"):
@@ -58,6 +57,16 @@ def read(text: Text) -> Series:
     return gathered.series("IVS EOP", "vlbi")
 
 
+def _time_scale(text: Text) -> str:
+    """As the file states it. Otherwise version 2.1 is in TT and version 2.2 in TAI."""
+    stated = rf"({_VERSION_3}.*|^#[ \t]*Time argument:)[ \t](UTC|TAI|TT|TDT)\b"
+    if found := re.search(stated, text.head, re.IGNORECASE | re.MULTILINE):
+        return found[2].upper()
+    if text.has(_VERSION_3):
+        raise text.lines.error(text.lines.find(_VERSION_3), "the time scale is not UTC, TAI or TT")
+    return "TT" if text.has(r"GETPAR_EOP format version 2\.1") else "TAI"
+
+
 def _data_rows(text: Text) -> Rows:
     lines = text.lines.where(lambda line: line[0] not in "#*!")
     if not text.has(_VERSION_3):
@@ -69,11 +78,12 @@ def _data_rows(text: Text) -> Rows:
 
 def _table(rows: Rows) -> Floats:
     table = np.full((len(rows), _FIELDS), np.nan)
-    counts = [len(line.split()) for line in rows]
+    # A field after the last one that is used shows that one to be whole. Comments may follow.
+    needed = max(_MIN_FIELDS, usual([0, *(min(len(line.split()), _FIELDS + 1) for line in rows)]))
     for row, line in enumerate(rows):
-        if counts[row] < _MIN_FIELDS or (0 < row == len(rows) - 1 and counts[row] < min(counts[:-1])):
-            raise rows.error(row, "the row is cut")
         words = line.split()
+        if len(words) < needed:
+            raise rows.error(row, "the row is cut")
         for field in (0, *_VALUES, *_SIGMAS):
             if field < len(words) and not _FILLER.fullmatch(words[field]):
                 table[row, field] = rows.number(row, words[field])

@@ -94,9 +94,9 @@ def _read_history(text: Text) -> LeapTable:
 
 def _read_ners(text: Text) -> LeapTable:
     """The last entry is no leap second: NERS puts one far ahead, as its client stops at the last."""
-    lines = text.lines
-    if not re.search(_NERS_LABEL, lines.lines[-1], re.IGNORECASE) or len(lines) < 2:
-        raise lines.error(len(lines) - 1, "the file is cut: it does not end with its first line")
+    lines = text.lines[text.lines.find(_NERS_LABEL) :]
+    if not lines or not re.search(_NERS_LABEL, lines.lines[-1], re.IGNORECASE) or len(lines) < 2:
+        raise text.lines.error(-1, "the file is cut: it does not end with its first line")
     rows = lines.where(lambda line: not line.startswith("#"))[:-1]
     entries = []
     for row, found in _matches(rows, r"(-?\d{1,10})\.0(\d{4})\.(\d\d)\.(\d\d)-00:00:00-" + _DECIMAL):
@@ -146,7 +146,8 @@ def _table(
 def _check_history(rows: Rows, table: LeapTable) -> None:
     """The past does not change: a file that differs on it is cut at a line's end, or garbled."""
     known = BUILT_IN_LEAPS.start_mjd
-    dates = np.union1d(known, table.start_mjd)
+    starts = np.union1d(known, table.start_mjd)
+    dates = np.union1d(starts - 1, starts)  # the last day of an entry shows its drift
     last_mjd = min(known[-1], max(table.expires_mjd - 1, table.start_mjd[-1]))
     dates = dates[(dates >= table.start_mjd[0]) & (dates <= last_mjd)]
     wrong = np.abs(table.tai_minus_utc_s(dates) - BUILT_IN_LEAPS.tai_minus_utc_s(dates)) > 1e-6

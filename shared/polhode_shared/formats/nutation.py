@@ -6,6 +6,8 @@ and the difference of the two models. This module follows that derivation both w
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
 
 from ..series import Column
@@ -35,14 +37,14 @@ def looks_like_dpsi(mjd: Floats, offset_arcsec: Floats) -> bool | None:
 
 def from_1980(mjd: Floats, dpsi_arcsec: Floats, deps_arcsec: Floats) -> tuple[Floats, Floats]:
     """dX, dY in arcseconds."""
-    psi_model, eps_model, sine, drift = _models(mjd)
+    psi_model, eps_model, sine, drift = _models(mjd.astype(np.float64).tobytes())
     along, across = (dpsi_arcsec - psi_model) * sine, deps_arcsec - eps_model
     return along + drift * across, across - drift * along
 
 
 def to_1980(mjd: Floats, dx_arcsec: Floats, dy_arcsec: Floats) -> tuple[Floats, Floats]:
     """dpsi, deps in arcseconds."""
-    psi_model, eps_model, sine, drift = _models(mjd)
+    psi_model, eps_model, sine, drift = _models(mjd.astype(np.float64).tobytes())
     along, across = dx_arcsec - drift * dy_arcsec, dy_arcsec + drift * dx_arcsec
     return along / (1 + drift**2) / sine + psi_model, across / (1 + drift**2) + eps_model
 
@@ -65,13 +67,15 @@ def with_offsets_from_1980(mjd: Floats, columns: dict[str, Column]) -> dict[str,
     }
 
 
-def _models(mjd: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+@lru_cache(maxsize=1)  # 60 years take a second, and a server writes the same days again and again
+def _models(mjd_bytes: bytes) -> tuple[Floats, Floats, Floats, Floats]:
     """IAU 2000A minus IAU 1980 in psi and epsilon (arcseconds), sin(obliquity), and the equinox drift.
 
     UTC serves for TT: a minute changes the difference of the models by under 1 microarcsecond.
     """
     import erfa
 
+    mjd = np.frombuffer(mjd_bytes)
     date = (JD_MINUS_MJD, mjd)
     bias = np.array(erfa.bi00()[:2])[:, None]
     difference = np.array(erfa.nut00a(*date)) + erfa.pr00(*date) + bias - erfa.nut80(*date)

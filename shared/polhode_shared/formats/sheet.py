@@ -16,8 +16,12 @@ _ROWS_TO_SHOW_A_FIXED_FORMAT = 100
 _NO_VALUE = ("", "nan", "na", "n/a")
 
 
+def _key(name: str) -> str:
+    return re.sub("[-_ ]", "", name.lower())
+
+
 class Sheet:
-    """The header is the first line that matches `header_pattern`. Names are in lower case."""
+    """The header is the first line that matches `header_pattern`. Names match in any case and spacing."""
 
     def __init__(self, text: Text, header_pattern: str) -> None:
         lines = text.lines[text.lines.find(header_pattern) :]
@@ -30,7 +34,7 @@ class Sheet:
         self.rows = lines[1:]
         if not self.rows:
             raise text.error("no rows below the CSV header; the file is cut. Download it again")
-        self.names = [name.lower() for name in self._split(lines.lines[0])]
+        self.names = [_key(name) for name in self._split(lines.lines[0])]
         while self.names and not self.names[-1]:
             self.names.pop()
         if not 0 < len(self.names) <= _MAX_COLUMNS:
@@ -38,9 +42,12 @@ class Sheet:
         self._cells = [self._row(row) for row in range(len(self.rows))]
         self._check_end(text.content.endswith("\n"))
 
+    def __contains__(self, name: str) -> bool:
+        return _key(name) in self.names
+
     def cells(self, name: str) -> list[list[str]]:
         """Every column of that name."""
-        return [[row[i] for row in self._cells] for i, own in enumerate(self.names) if own == name]
+        return [[row[i] for row in self._cells] for i, own in enumerate(self.names) if own == _key(name)]
 
     def numbers(self, name: str) -> Floats:
         """NaN for a blank cell, and for all cells if there is no such column."""

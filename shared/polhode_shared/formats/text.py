@@ -1,31 +1,36 @@
-"""A decoded file as numbered lines, and the two ways that rows hold numbers: by blanks or by columns."""
+"""A decoded file as numbered lines, and tables of numbers apart by blanks."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from ..errors import FormatError
-from ..units import MJD_1970, Bools, Codes, Floats
+from ..units import MJD_1970, Bools, Floats
 
 MAX_LINES = 250_000
 MAX_LINE_CHARACTERS = 2000
 _HEAD_CHARACTERS = 20_000
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[de][-+]?[0-9]{1,2})?", re.IGNORECASE)
-_BLANK, _POINT, _MINUS, _PLUS, _ZERO = b" .-+0"
 
 
 def decimals_of(number: str) -> int:
     return len(number.partition(".")[2])
 
 
-def _is_figures(line: str) -> bool:
-    digits = sum(map(str.isdigit, line))
-    return digits >= 5 and digits >= 3 * sum(map(str.isalpha, line))
+def is_figures(line: str) -> bool:
+    digits, letters = sum(map(str.isdigit, line)), sum(map(str.isalpha, line))
+    return digits >= (max(5, 3 * letters) if letters else 1)
+
+
+def usual(counts: Iterable[int]) -> int:
+    """The commonest, and of those the largest, as damage seldom adds anything."""
+    return max((times, count) for count, times in Counter(counts).items())[1]
 
 
 @dataclass(frozen=True)
@@ -101,7 +106,7 @@ class Rows:
 
     def figures(self) -> Rows:
         """The rows that are mostly digits: a table's, garbled or not, without its headings."""
-        return self.where(_is_figures)
+        return self.where(is_figures)
 
     def without_words(self, count: int) -> Rows:
         """Each row less its first words."""
@@ -113,9 +118,11 @@ class Rows:
         A line of figures just above the first match is kept, as it is a garbled row and not a title.
         """
         start = self.find(first_row)
-        while start and _is_figures(self.lines[start - 1]):
+        while start and is_figures(self.lines[start - 1]):
             start -= 1
-        rows = self[start:].where(lambda line: line.lstrip()[0] != "#")
+        rows = self[start:]
+        if any("#" in line for line in rows.lines):
+            rows = rows.where(lambda line: line.lstrip()[0] != "#")
         if not rows:
             raise FormatError(f"{self.name}: no rows of data; the file is cut. Download it again")
         return rows
@@ -142,12 +149,12 @@ class Rows:
     def table(self, count: int, last_decimals: int | None = None) -> Floats:
         """`count` numbers a row, apart by blanks.
 
-        A last number short of `last_decimals`, by default the most that any row has, has been cut.
+        A last number short of `last_decimals`, by default the usual, has been cut. 0 allows any decimals.
         """
         if not self:
             return np.empty((0, count))
         if last_decimals is None:
-            last_decimals = max(decimals_of(line.split()[-1]) for line in self.lines)
+            last_decimals = usual(decimals_of(line.split()[-1]) for line in self.lines)
         if last_decimals:
             whole = np.array(
                 [
@@ -156,6 +163,7 @@ class Rows:
                 ]
             )
             self.refuse(~whole, "the row is cut or garbled at its end")
+            self.check_decimals()
         try:
             if len(self.lines[0].split()) == count:
                 table = np.loadtxt(self.lines, comments=None, ndmin=2)
@@ -171,6 +179,17 @@ class Rows:
             table[row] = [self.number(row, word) for word in words]
         return table
 
+    def check_decimals(self) -> None:
+        """Refuse a row that has lost or gained a decimal, in a table whose columns have fixed decimals."""
+        lengths = np.fromiter(map(len, self.lines), int)
+        odd = lengths != usual([0, *lengths.tolist()])
+        if not odd.any():
+            return
+        layout = list(map(decimals_of, self.lines[odd.argmin()].split()))
+        for row in np.flatnonzero(odd).tolist():
+            if list(map(decimals_of, self.lines[row].split())) != layout:
+                raise self.error(row, "the fields or their decimals differ from those of the other rows")
+
     def check_dates(self, mjd: Floats, year: Floats | None, month: Floats, day: Floats) -> None:
         """Refuse a row whose MJD is not on its calendar date. A year may have two digits."""
         self.refuse(~((mjd > 15_000) & (mjd < 125_000)), "the MJD is missing or impossible")
@@ -180,38 +199,3 @@ class Rows:
         same_year = year is None or (year == years + 1970) | (year == (years + 1970) % 100)
         same = same_year & (month == months + 1) & (day == (date - first).astype(np.int64) + 1)
         self.refuse(~same, "the date and the MJD disagree")
-
-
-class FixedColumns:
-    """Rows whose fields are told by position, counted from 1 as format descriptions do."""
-
-    def __init__(self, rows: Rows, width: int) -> None:
-        self._rows = rows
-        rows.refuse(np.fromiter(map(len, rows.lines), int) > width, f"longer than {width} characters")
-        padded = "".join([line.ljust(width) for line in rows.lines]).encode("ascii", "replace")
-        self._columns = np.frombuffer(padded, np.uint8).reshape(-1, width).T.copy()
-
-    def character(self, column: int) -> Codes:
-        return np.asarray(self._columns[column - 1])
-
-    def number(self, what: str, first: int, last: int, decimals: int | None = None) -> Floats:
-        """A right-aligned Fortran F field, or I field with no `decimals`. NaN where it is blank."""
-        field = self._columns[first - 1 : last]
-        point = len(field) if decimals is None else len(field) - decimals - 1
-        digits, blank = field - np.uint8(_ZERO), field == _BLANK
-        is_digit = digits < 10
-        # Up to the point: blanks, then at most one sign, then digits.
-        good = blank | is_digit | (field == _MINUS) | (field == _PLUS)
-        good[1:] &= blank[:-1] | is_digit[1:]
-        good[point:] = is_digit[point:]
-        if decimals is not None:
-            good[point] = field[point] == _POINT
-        missing = blank.all(axis=0)
-        bad = ~(missing | (good.all(axis=0) & is_digit[-1]))
-        self._rows.refuse(bad, f"{what}, in columns {first} to {last}, is cut or garbled")
-        whole = np.zeros(field.shape[1])
-        for position, digit in enumerate(digits * is_digit):
-            if position != point:
-                whole = whole * 10 + digit
-        value = np.where((field == _MINUS).any(axis=0), -whole, whole) / 10.0 ** (decimals or 0)
-        return np.where(missing, np.nan, value)

@@ -1,0 +1,57 @@
+import erfa
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from polhode_shared import embedded
+from polhode_shared.errors import FormatError
+from support.eop_files import SAMPLES, read_text
+
+FIRST_MJD = {
+    "leap-second-dat": 41_317,
+    "leap-seconds-list": 41_317,
+    "ners-leapsec": 41_317,
+    "tai-utc": 37_300,
+    "utc-tai-history": 37_300,
+}
+SHORT = """# File expires on 28 June 2031
+    57204.0    1  7 2015       36
+    57754.0    1  1 2017       37
+"""
+
+
+@pytest.mark.parametrize("name", FIRST_MJD)
+def test_every_day_is_as_in_erfa(name):
+    table = read_text(SAMPLES[name]())
+    assert table.start_mjd[0] == FIRST_MJD[name]
+    mjd = np.arange(FIRST_MJD[name], 60_000) + 0.5
+    assert_allclose(table.tai_minus_utc_s(mjd), erfa.dat(*erfa.jd2cal(2_400_000.5, mjd)), rtol=0, atol=1e-9)
+
+
+def test_expiry():
+    assert read_text(SHORT).expires_mjd == 63_045
+    assert read_text("#@\t4149360000\n3692217600\t37\t# 1 Jan 2017\n").expires_mjd == 63_045
+    assert read_text(SHORT.partition("\n")[2]).expires_mjd == 57_754
+    assert embedded.leaps().expires_mjd >= read_text(SAMPLES["leap-second-dat"]()).expires_mjd
+
+
+@pytest.mark.parametrize("offset_s", [36, 38])
+def test_a_new_leap_second_of_either_sign(offset_s):
+    table = read_text(f"{SHORT}    62502.0    1  1 2030       {offset_s}\n")
+    assert table.tai_minus_utc_s([62_501, 62_502]).tolist() == [37, offset_s]
+
+
+def test_a_file_cut_at_a_line_end_is_refused():
+    with pytest.raises(FormatError, match="2017-01-01 is not as the IERS gave it"):
+        read_text("".join(SHORT.splitlines(keepends=True)[:2]))
+
+
+def test_a_garbled_drift_is_refused():
+    with pytest.raises(FormatError, match="not as the IERS gave it"):
+        read_text(SAMPLES["tai-utc"]().replace("0.002592", "0.00252", 1))
+
+
+def test_the_hash_is_checked():
+    text = SAMPLES["leap-seconds-list"]()
+    with pytest.raises(FormatError, match="the hash does not match"):
+        read_text(text.replace("\n#h", "\n4102444800\t38\n#h"))
