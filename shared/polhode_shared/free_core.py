@@ -16,7 +16,7 @@ _FIT_DAYS = 860
 _MIN_FIT_DAYS = 300  # a shorter arc cannot tell the nutation from the mean
 _MEMORY_DAYS = 20  # of the last value's departure from the fit
 _COHERENCE_DAYS = 2000  # of the nutation's amplitude and phase
-_SCATTER_RAD = 0.15e-3 * RAD_PER_ARCSEC
+_SCATTER_RAD = 0.1e-3 * RAD_PER_ARCSEC
 _NUTATION_RAD = 0.2e-3 * RAD_PER_ARCSEC
 
 

@@ -17,7 +17,7 @@ from .message import Message, Provenance, Table
 from .series import AngularMomentum, Series, Status
 from .spline import Spline
 from .track import MIN_STEP_NS, Track, is_ut1_jump, joined, offsets_table, rotation_table, rows_of
-from .units import DAY_NS, ROTATION_RAD_S, SECOND_NS, Floats, Ints, mjd_to_date, ns_to_mjd
+from .units import DAY_NS, RAD_PER_ARCSEC, ROTATION_RAD_S, SECOND_NS, Floats, Ints, mjd_to_date, ns_to_mjd
 
 if TYPE_CHECKING:
     from .formats import Document
@@ -27,6 +27,7 @@ _MAX_GAP_NS = MAX_GAP_DAYS * DAY_NS + DAY_NS // 2
 # Two observed series differ by noise, which is soon forgotten; an old prediction is off for months.
 _FADE_OBSERVED_DAYS, _FADE_PREDICTED_DAYS = 10, 60
 _RATE_ROWS = 5
+_MAX_POLE_NOISE_ARCSEC, _MAX_POLE_ARCSEC_PER_DAY = 0.07, 0.01
 
 
 def splice(series: Sequence[Series], leaps: LeapTable) -> tuple[Table, Table | None]:
@@ -44,6 +45,7 @@ def splice(series: Sequence[Series], leaps: LeapTable) -> tuple[Table, Table | N
                 f"{track.name}: no epoch has both the pole and UT1, so it cannot be spliced. "
                 "Combine it with other files by polhode-server build"
             )
+        _check_pole(track)
     orders = {final: _newest_first(rotations, final) for final in (True, False)}
     pieces = _overlay(rotations, orders)
     _check_continuity(pieces)
@@ -172,6 +174,17 @@ def _fade(near: Track, whole: Track, tai_ns: Ints, fade_days: float) -> Floats |
     days = np.minimum(np.abs(tai_ns - join_ns) / DAY_NS, fade_days)[:, None]
     part = days / fade_days
     return np.asarray((1 - part) ** 2 * (difference[0] * (1 + 2 * part) + rate * days))
+
+
+def _check_pole(track: Track) -> None:
+    table = track.table
+    step_arcsec = np.hypot(*np.diff(table.values_rad[:, :2], axis=0).T) / RAD_PER_ARCSEC
+    limit_arcsec = _MAX_POLE_NOISE_ARCSEC + _MAX_POLE_ARCSEC_PER_DAY * np.diff(table.tai_ns) / DAY_NS
+    for row in np.flatnonzero(step_arcsec > limit_arcsec)[:1]:
+        raise FormatError(
+            f"{track.name}: the pole jumps by {step_arcsec[row]:.3f} arcsec on "
+            f"{_date(table.tai_ns[row + 1])}; the file is damaged. Download it again"
+        )
 
 
 def _check_continuity(pieces: Sequence[Track]) -> None:
