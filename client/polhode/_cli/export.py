@@ -1,0 +1,96 @@
+"""`polhode export`: the message as a file, in its own format or in one that other tools read."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from polhode_shared.errors import ArgumentError, SourceError
+from polhode_shared.writers import WRITERS
+
+from .common import add_source_arguments, source_of
+
+if TYPE_CHECKING:
+    from .common import Commands
+
+_MESSAGE, _MESSAGE_FILE_NAME = "message", "eop.polhode"
+_BY_FILE_NAME = {writer.file_name.lower(): name for name, writer in WRITERS.items()}
+
+
+def add_commands(commands: Commands) -> None:
+    parser = commands.add_parser("export", help="write the data to a file, for polhode or for another tool")
+    target = parser.add_mutually_exclusive_group()
+    target.add_argument("file", nargs="?", metavar="FILE", help="the same as --output")
+    target.add_argument(
+        "-o", "--output", metavar="FILE", help="a file or directory (default: standard output)"
+    )
+    parser.add_argument(
+        "--format",
+        type=_format_name,
+        choices=(_MESSAGE, *WRITERS),
+        default=_MESSAGE,
+        help="default: the message, with its id and signatures",
+    )
+    add_source_arguments(parser)
+    parser.set_defaults(run=_export)
+
+
+def _format_name(text: str) -> str:
+    return _BY_FILE_NAME.get(text.lower(), text.lower())
+
+
+def _export(args: argparse.Namespace) -> None:
+    path = _destination(args)
+    data = _content(args)
+    if path is None:
+        sys.stdout.buffer.write(data)
+    else:
+        _write(path, data)
+
+
+def _destination(args: argparse.Namespace) -> Path | None:
+    """None for standard output."""
+    given = args.file if args.output is None else args.output
+    writer = WRITERS.get(args.format)
+    if given in (None, "-"):
+        if sys.stdout.isatty() and not (writer and writer.content_type.startswith("text/")):
+            raise ArgumentError("this format is binary. Name a file with -o")
+        return None
+    path = Path(given)
+    if path.is_dir() or given.endswith("/"):
+        path /= writer.file_name if writer else _MESSAGE_FILE_NAME
+    sources = [Path(source) for source in args.source or () if "://" not in source]
+    if path.is_file() and any(source.exists() and source.samefile(path) for source in sources):
+        raise ArgumentError(f"{path} is also the source, and would be lost. Name another file")
+    return path
+
+
+def _content(args: argparse.Namespace) -> bytes:
+    from .._load import load_message
+
+    if args.extrapolate and args.format == _MESSAGE:
+        raise ArgumentError("a message is exported unchanged. Use --extrapolate where it is loaded")
+    source, keywords = source_of(args)
+    loaded = load_message(source, **keywords)
+    if args.format == _MESSAGE:
+        return loaded.to_bytes()
+    message = loaded.message
+    if args.extrapolate:
+        from polhode_shared.extrapolate import extend
+
+        message = extend(message)
+    return WRITERS[args.format].write(message)
+
+
+def _write(path: Path, data: bytes) -> None:
+    from polhode_shared import atomic
+
+    try:
+        if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
+            path.write_bytes(data)
+        else:
+            atomic.write(path.resolve(), data)
+    except OSError as error:
+        raise SourceError(f"cannot write {path}: {error.strerror}. Name another file") from None
