@@ -40,7 +40,7 @@ def celestial_angles_rad(tai_ns: Ints, offsets: Spline | None) -> Floats:
     tt_s = tt_s_since_j2000(tai_ns)
     equator = Equator(tt_s, offsets(tai_ns) if offsets else np.zeros((tai_ns.size, 2)))
     precession = erfa.p06e(*equator.date)
-    epsilon0, z, zeta, theta = precession[7], *precession[9:12]
+    epsilon0, (z, zeta, theta) = precession[7], precession[9:12]
     to_ecliptic = erfa.rx(epsilon0, erfa.rz(-z, erfa.ry(theta, erfa.rz(-zeta, np.eye(3)))))
     # The product has no place for frame bias or dX, dY but the nutation: take it from where the pole is.
     pole = erfa.rxp(to_ecliptic, equator.gcrs_to_cirs[:, 2]).T

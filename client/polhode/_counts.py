@@ -54,7 +54,11 @@ def from_value(value: Any) -> Counts:
     if _is(value, "skyfield.timelib", "Time"):
         return Counts(from_days(value.whole, value.tt_fraction, "JD"), None, "tt")
     if getattr(getattr(value, "dtype", None), "tz", None) is not None:  # zoned pandas values
-        return Counts(from_datetime64(sys.modules["pandas"].DatetimeIndex(value).values), None, "utc")
+        return Counts(
+            from_datetime64(sys.modules["pandas"].DatetimeIndex(value).tz_convert(None).to_numpy()),
+            None,
+            "utc",
+        )
     try:
         array = np.asarray(value)
     except ValueError:
@@ -76,10 +80,12 @@ def _is(value: object, module: str, name: str) -> bool:
 def _not_a_time(value: object) -> TimeError:
     if isinstance(value, int | float | np.number) and not isinstance(value, np.timedelta64):
         return TimeError(
-            f"a bare number ({value}) is not a time: use Time.from_mjd(mjd, scale=...) or Time.from_jd(jd, scale=...)"
+            f"a bare number ({value}) is not a time: "
+            "use Time.from_mjd(mjd, scale=...) or Time.from_jd(jd, scale=...)"
         )
     return TimeError(
-        f"a {type(value).__name__} is not a time: give an ISO string, a datetime, a datetime64 or a polhode.Time"
+        f"a {type(value).__name__} is not a time: "
+        "give an ISO string, a datetime, a datetime64 or a polhode.Time"
     )
 
 

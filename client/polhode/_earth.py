@@ -77,7 +77,7 @@ class Earth:
         threads: int | None = None,
     ) -> Floats:
         """M, with r_target = M r_source, or its derivative: t.shape + (3, 3)."""
-        if type(t) is Time and type(count_ns := t._count_ns) is int and out is t._in_leap is threads:
+        if type(t) is Time and type(count_ns := t._count_ns) is int and out is None and t._in_leap is None:
             try:
                 start_ns, stop_ns, offset_ns, at = self._short_cuts[
                     t._scale, source, target, harmonics, derivative

@@ -59,7 +59,9 @@ class Eop(Parameters):
 
 def eop_at(model: Model, time: Time, harmonics: KernelTable | None) -> Eop:
     table = Epochs(time, model).map(lambda tai_ns: _rows(model, tai_ns, harmonics), (16,))
-    columns = [column.copy() if time.shape else float(column) for column in np.moveaxis(table, -1, 0)]
+    columns: list[Any] = [
+        column.copy() if time.shape else float(column) for column in np.moveaxis(table, -1, 0)
+    ]
     status = _STATUS_NAMES[np.nan_to_num(columns[15], nan=-1).astype(np.intp)]
     sigma = Parameters(*columns[8:15])
     return Eop(*columns[:8], sigma=sigma, status=status if time.shape else str(status), time=time)  # type: ignore[misc]

@@ -64,7 +64,7 @@ class Grid:
         self._block_of_cell = (self._middle_ns - J2000_TAI_NS) // (BLOCK_DAYS * DAY_NS)
 
     def __len__(self) -> int:
-        return self._middle_ns.size
+        return len(self._middle_ns)
 
     def block_numbers(self, tai_ns: Ints) -> set[int]:
         return set(self._block_of_cell[self.edges_ns[1:-1].searchsorted(tai_ns, side="right")].tolist())

@@ -20,7 +20,7 @@ class Model:
     def __init__(self, message: Message) -> None:
         self.message = message
         self.rotation = Spline(message.rotation.tai_ns, message.rotation.values_rad)
-        self.offsets = message.offsets and Spline(message.offsets.tai_ns, message.offsets.values_rad)
+        self.offsets = Spline(message.offsets.tai_ns, message.offsets.values_rad) if message.offsets else None
         self.clocks = Clocks(message.leaps, self.rotation)
         self.first_ns, self.last_ns = message.rotation.tai_ns[[0, -1]].tolist()
 
@@ -50,7 +50,7 @@ class Model:
 
     def check(self, tai_ns: Ints) -> Ints:
         """The epochs other than NaT, all of which must be inside the span."""
-        known_ns = tai_ns[tai_ns != NOT_A_TIME]
+        known_ns: Ints = tai_ns[tai_ns != NOT_A_TIME]
         outside = (known_ns < self.first_ns) | (known_ns > self.last_ns)
         if outside.any():
             raise self._outside(self._readable(known_ns[outside][0]))

@@ -25,7 +25,7 @@ _LOWEST_SINE = 0.05  # below 2.9 degrees the two-term refraction diverges, so it
 
 def _orbit(days: Floats) -> Floats:
     heliocentric, barycentric, _ = erfa.ufunc.epv00(erfa.DJ00, days)
-    return np.column_stack([heliocentric["p"], barycentric["v"] / DAY_S]) * float(erfa.DAU)
+    return np.asarray(np.column_stack([heliocentric["p"], barycentric["v"] / DAY_S]) * erfa.DAU)
 
 
 # The Earth from the Sun in metres, and its barycentric velocity in m/s.
@@ -60,7 +60,7 @@ def observe(
         np.radians(numbers("dec_deg", dec_deg, -90, 90)),
     )
     orbit = Epochs(t, earth._model).map(lambda tai_ns: _ORBIT(tt_s_since_j2000(tai_ns)), (6,))
-    bending = air and erfa.refco(
+    bending: Any = air and erfa.refco(
         air.pressure_hpa, air.temperature_c, air.relative_humidity, air.wavelength_um
     )
     site_m = site.itrs_m

@@ -78,7 +78,7 @@ class Time:
         return cls("now")
 
     def to(self, scale: str, earth: Earth | None = None) -> Time:
-        """The same instants on another scale. `earth` supplies UT1, and leap seconds newer than the built-in."""
+        """The same instants on another scale. `earth` supplies UT1 and the newest leap seconds."""
         scale = check_scale(scale)
         if scale == self._scale:
             return self
@@ -179,7 +179,7 @@ def as_time(value: Any, scale: str | None = None) -> Time:
     if named not in (None, chosen):
         raise TimeError(
             f"the time is in {named.upper()}, but scale={scale!r} was given: convert it with .to()"
-        )  # type: ignore[union-attr]
+        )
     if in_leap is not None and chosen != "utc":
         raise TimeError(f"{chosen.upper()} has no leap seconds, so no minute has a second 60")
     return Time._of(count_ns, chosen, in_leap)

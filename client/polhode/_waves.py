@@ -29,7 +29,7 @@ class Waves:
             self._weights.append(self._weigh(table.amplitude_rate_rad_s))
 
     def _weigh(self, amplitude: Floats) -> Any:
-        """What the cosine and sine of each envelope's phase add to cos and sin of each axis: (2, 6, terms)."""
+        """What the cosine and sine of a term's slow phase add to each axis's envelopes: (2, 6, terms)."""
         c, s, c3, s3 = amplitude.T
         of_cos, of_sin = np.array([c, -s, c3]), np.array([s, c, s3]) * self._sense
         return np.array([[*of_cos, *of_sin], [*of_sin, *-of_cos]], dtype=np.float32)

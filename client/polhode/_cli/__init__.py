@@ -22,7 +22,8 @@ _COMMAND_MODULES = ("evaluate", "delivery", "export", "relativity", "plot")
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **keywords: Any) -> None:
         # An abbreviation that works today would stop working when an option is added.
-        super().__init__(**keywords | {"allow_abbrev": False})
+        keywords["allow_abbrev"] = False
+        super().__init__(**keywords)
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"polhode: error: {printable(message)}. See {self.prog} --help\n")

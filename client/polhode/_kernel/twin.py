@@ -40,7 +40,7 @@ class Cells:
 
     def _compute(self, quantity: int, inverse: bool, cell: Ints, days: Floats) -> Any:
         order = {layout.MOTION: 1, layout.ANGLE: 0}.get(quantity, quantity % 3)
-        carrier = [layout.SPIN_RAD_DAY * days, layout.SPIN_RAD_DAY / DAY_S, 0.0][: order + 1]
+        carrier: Jet = [layout.SPIN_RAD_DAY * days, layout.SPIN_RAD_DAY / DAY_S, 0.0][: order + 1]
         slow = _polynomials(self._slow[cell], days, order)
         slow[0][layout.SPIN] += slow[0][layout.SPIN0]
         if self._waves is not None:

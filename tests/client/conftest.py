@@ -1,0 +1,14 @@
+import importlib
+
+import pytest
+
+from support.messages import variant
+
+
+@pytest.fixture(params=["compiled", "twin"])
+def each_kernel(request, earth, monkeypatch):
+    """The embedded data in a new Earth, on the C kernel and then on its numpy twin."""
+    kernel = importlib.import_module(f"polhode._kernel.{request.param}")
+    for module in ("_earth", "_evaluate", "_tables"):
+        monkeypatch.setattr(f"polhode.{module}.active", kernel)
+    return variant(earth)

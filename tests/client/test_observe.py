@@ -1,0 +1,87 @@
+import erfa
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import polhode
+from polhode import Air, Site, Time
+from support.messages import variant
+from support.reference import slope
+
+RNG = np.random.default_rng(3)
+COUNT = 1500
+MJD = RNG.uniform(59000, 59400, COUNT)
+SITES = Site(RNG.uniform(-89, 89, COUNT), RNG.uniform(-180, 180, COUNT), RNG.uniform(0, 5000, COUNT))
+STARS = RNG.uniform(0, 360, COUNT), np.degrees(np.arcsin(RNG.uniform(-1, 1, COUNT)))
+OPTICAL, RADIO = Air(950, 12, 0.5, 0.55), Air(950, 12, 0.5, 2.1e5)
+
+
+def apart_mas(one_deg, other_rad):
+    return erfa.seps(*np.radians(one_deg), *other_rad) / erfa.DMAS2R
+
+
+@pytest.mark.parametrize("air", [None, OPTICAL, RADIO])
+def test_agrees_with_atco13(earth, air):
+    earth = variant(earth, offsets=None)  # atco13 knows neither dX, dY nor H(t)
+    t = Time.from_mjd(MJD)
+    eop, weather = earth.eop(t), air or Air(0, 0)
+    azimuth, zenith, hour_angle, declination, *_ = erfa.atco13(
+        *(*np.radians(STARS), 0, 0, 0, 0, t.jd1, t.jd2, eop.ut1_utc_s),
+        *(np.radians(SITES.longitude_deg), np.radians(SITES.latitude_deg), SITES.height_m),
+        *(eop.x_arcsec * erfa.DAS2R, eop.y_arcsec * erfa.DAS2R),
+        *(weather.pressure_hpa, weather.temperature_c, weather.relative_humidity, weather.wavelength_um),
+    )
+    seen = earth.observe(t, SITES, *STARS, air=air, harmonics=False)
+    compared = seen.elevation_deg > (15 if air else -90)
+    assert (
+        apart_mas((seen.azimuth_deg, seen.elevation_deg), (azimuth, np.pi / 2 - zenith))[compared].max() < 1
+    )
+    assert (
+        apart_mas((seen.hour_angle_deg, seen.declination_deg), (hour_angle, declination))[compared].max() < 1
+    )
+    assert ((seen.azimuth_deg >= 0) & (seen.azimuth_deg < 360)).all()
+
+
+@pytest.mark.parametrize("air", [None, RADIO])
+@pytest.mark.parametrize("name", ["azimuth", "elevation", "hour_angle", "declination"])
+def test_rates_are_the_slopes_of_the_angles(earth, air, name):
+    t, site = Time.from_mjd(60000 + np.linspace(0.01, 0.99, 40), scale="tai"), Site(45, 10, 300)
+    numerical = slope(lambda time: getattr(earth.observe(time, site, 70, 60, air=air), f"{name}_deg"), t, 1)
+    rate = getattr(earth.observe(t, site, 70, 60, air=air), f"{name}_rate_deg_s")
+    assert_allclose(rate, numerical, rtol=0, atol=1e-10)
+
+
+def test_times_sites_and_sources_broadcast(earth):
+    t = np.array(["2020-01-01", "NaT"], dtype="datetime64[s]")[:, None, None]
+    seen = earth.observe(t, Site([[10], [20], [30]], 0), [1, 2, 3, 4], 5, air=OPTICAL)
+    assert seen.azimuth_rate_deg_s.shape == (2, 3, 4) and np.isnan(seen.elevation_deg[1]).all()
+    assert (
+        seen.elevation_deg[0, 2, 1] == earth.observe(t[0, 0, 0], Site(30, 0), 2, 5, air=OPTICAL).elevation_deg
+    )
+
+
+def test_geodetic_coordinates():
+    # The axes of the WGS84 ellipsoid, from NIMA TR8350.2.
+    assert_allclose(Site([0, 90], 90, 10).itrs_m, [[0, 6378147, 0], [0, 0, 6356762.3142]], atol=1e-4)
+    back = Site.from_itrs(SITES.itrs_m)
+    assert_allclose(
+        [back.latitude_deg, back.longitude_deg], [SITES.latitude_deg, SITES.longitude_deg], atol=1e-11
+    )
+    assert_allclose(back.height_m, SITES.height_m, atol=1e-6)
+    assert np.isnan(Site.from_itrs([np.nan] * 3).latitude_deg)
+
+
+@pytest.mark.parametrize(
+    ("call", "named"),
+    [
+        (lambda earth: Site(120, 45), "latitude_deg must be from -90 to 90"),
+        (lambda earth: Air(101325, 10), "pressure_hpa"),
+        (lambda earth: Air(1000, 285), "temperature_c"),
+        (lambda earth: Air(1000, 10, 55), "relative_humidity"),
+        (lambda earth: earth.observe("2020-01-01", (45, 10), 0, 0), "polhode.Site"),
+        (lambda earth: earth.observe("2020-01-01", Site(0, 0), 0, 100), "dec_deg"),
+    ],
+)
+def test_likely_mistakes_are_named(earth, call, named):
+    with pytest.raises(polhode.ArgumentError, match=named):
+        call(earth)

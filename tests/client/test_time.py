@@ -1,0 +1,166 @@
+import datetime
+import pickle
+import subprocess
+import sys
+from dataclasses import replace
+from zoneinfo import ZoneInfo
+
+import astropy.time
+import erfa
+import numpy as np
+import pandas as pd
+import pytest
+import skyfield.api
+from numpy.testing import assert_allclose
+
+import polhode
+from polhode import Time
+from polhode._ranges import parse_step, time_range
+from polhode_shared.leap import BUILT_IN_LEAPS
+from support.messages import steady_earth, variant
+from support.reference import random_times
+
+
+@pytest.mark.parametrize(
+    ("utc", "tai"),
+    [
+        ("2016-12-31T18:00:00", "2016-12-31T18:00:36"),
+        ("2016-12-31T23:59:60.500", "2017-01-01T00:00:36.500"),
+        ("2017-01-01T00:00:00.000000001", "2017-01-01T00:00:37.000000001"),
+        ("1965-01-01T00:00:00", "1965-01-01T00:00:03.540130"),
+        ("1971-12-31T23:59:60.100", "1972-01-01T00:00:09.992242003"),
+    ],
+)
+def test_utc_and_tai(utc, tai):
+    assert Time(utc).to("tai").iso == tai
+    assert Time(tai, scale="tai").to("utc").iso == utc
+
+
+def test_utc_agrees_with_erfa_from_1961():
+    t = Time.from_mjd(np.random.default_rng(0).uniform(37300, 60000, 3000))
+    tai = t.to("tai")
+    expected_s = erfa.dat(*erfa.jd2cal(t.jd1, t.jd2))
+    assert_allclose((tai.jd1 - t.jd1 + (tai.jd2 - t.jd2)) * 86400, expected_s, rtol=0, atol=1e-9)
+
+
+def test_other_scales(earth):
+    tt = random_times(300, 59000, 60000)
+    tdb = tt.to("tdb")
+    expected_s = erfa.dtdb(tt.jd1, tt.jd2, 0, 0, 0, 0)
+    assert_allclose((tdb.jd1 - tt.jd1 + (tdb.jd2 - tt.jd2)) * 86400, expected_s, rtol=0, atol=1e-9)
+    assert Time("1980-01-06").to("gps").iso == "1980-01-06T00:00:00"
+    assert Time("2000-01-01T12:00 TT").to("utc").iso == "2000-01-01T11:58:55.816"
+    assert Time("2017-01-01").to("ut1", earth).iso == "2017-01-01T00:00:00.591287"
+    for scale in ("utc", "tai", "tdb", "gps", "ut1"):
+        assert np.abs(tt.to(scale, earth).to("tt", earth)._count_ns - tt._count_ns).max() <= 1
+    with pytest.raises(polhode.TimeError, match="pass an Earth"):
+        tt.to("ut1")
+
+
+@pytest.mark.parametrize("step_s", [1, -1])
+def test_a_new_leap_second_comes_with_the_message(step_s):
+    old = BUILT_IN_LEAPS
+    leaps = replace(
+        old,
+        start_mjd=np.append(old.start_mjd, 62867),  # 2031-01-01
+        offset_s=np.append(old.offset_s, 37 + step_s),
+        drift_s_per_day=np.append(old.drift_s_per_day, 0),
+        expires_mjd=63000,
+    )
+    earth = variant(steady_earth(62867, 0, 0, -37.5), leaps=leaps)
+    assert (earth.matrix("2031-01-01") == earth.matrix(f"2031-01-01T00:00:{37 + step_s} TAI")).all()
+    if step_s > 0:
+        assert Time("2030-12-31T23:59:60").to("tai", earth).iso == "2031-01-01T00:00:37"
+    else:
+        earth.matrix(Time("2030-12-31T23:59:58.5"))
+        with pytest.raises(polhode.TimeError, match="last minute had 59 s"):
+            earth.matrix(Time("2030-12-31T23:59:59.5"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("2024-03-01T06:00:00Z", " 2024-03-01 06:00 ", "2024-3-1 6:00", "2024/03/01 06:00:00 UTC"),
+        *("20240301T060000", "2024-061T06", "2024-03-01t07:30+01:30", "2024-02-29T22:00:00,000-08"),
+        *("2024.03.01-06:00:00", "2024-03-01T06:00:37 tai"),
+    ],
+)
+def test_text_as_people_type_it(text):
+    assert Time(text).to("utc").iso == "2024-03-01T06:00:00"
+
+
+@pytest.mark.parametrize(
+    ("make", "named"),
+    [
+        (lambda: Time("2017-06-30T23:59:60"), "no leap second that day"),
+        (lambda: Time("2016-12-31T12:00:60"), "23:59:60"),
+        (lambda: Time("2016-12-31T23:59:60", scale="tai"), "TAI has no leap seconds"),
+        (lambda: Time("2023-02-29"), "not a valid time"),
+        (lambda: Time("03/01/2024"), "write it like"),
+        (lambda: Time("2024-03-01T00:00Z", scale="tt"), "convert it"),
+        (lambda: Time(["2024-03-01 TT", "2024-03-01"]), "different scales"),
+        (lambda: Time(60000.0), "from_mjd"),
+        (lambda: Time([60000, 60001]), "from_mjd"),
+        (lambda: Time(None), "not a time"),
+        (lambda: Time.from_mjd(2460000.5, scale="utc"), "looks like a Julian Date"),
+        (lambda: Time.from_jd(60000.0, scale="utc"), "looks like a Modified Julian Date"),
+        (lambda: Time.from_mjd(60000, scale="local"), "unknown time scale"),
+        (lambda: Time.from_mjd(np.inf), "outside the years"),
+        (lambda: Time(np.datetime64("9000-01-01")), "outside the years"),
+    ],
+)
+def test_what_is_not_a_time_is_explained(make, named):
+    with pytest.raises(polhode.PolhodeError, match=named):
+        make()
+
+
+@pytest.mark.parametrize("day", [(2024, 3, 1), (2016, 12, 31)])
+def test_one_instant_in_every_form_gives_one_matrix(earth, day):
+    moment = datetime.datetime(*day, 18, 30, 15, 250_000)
+    zoned = moment.replace(tzinfo=datetime.UTC).astimezone(ZoneInfo("Asia/Kolkata"))
+    by_astropy = astropy.time.Time(moment.isoformat())
+    scalars = [
+        moment,
+        zoned,
+        np.datetime64(moment),
+        np.datetime64(moment, "ms"),
+        pd.Timestamp(zoned),
+        by_astropy,
+    ]
+    scalars += [skyfield.api.load.timescale().from_datetime(zoned), Time(moment), Time(moment).to("gps")]
+    expected = earth.matrix(moment.isoformat())
+    for t in scalars:
+        assert (earth.matrix(t) == expected).all(), t
+        assert (earth.matrix([t, t]) == expected).all(), t
+    for t in (pd.DatetimeIndex([zoned]), pd.Series([zoned]), pd.Series([moment]), by_astropy.reshape(1)):
+        assert (earth.matrix(t) == expected[None]).all(), t
+
+
+def test_other_libraries_inside_a_leap_second():
+    assert Time(astropy.time.Time("2016-12-31T23:59:60.5")).iso == "2016-12-31T23:59:60.500"
+    by_skyfield = skyfield.api.load.timescale().utc(2016, 12, 31, 23, 59, 60.5)
+    assert Time(by_skyfield).to("utc").iso == "2016-12-31T23:59:60.500"
+
+
+@pytest.mark.parametrize("unit", ["Y", "M", "W", "D", "h", "m", "s", "ms", "us", "ns", "ps", "as", "10s"])
+def test_datetime64_of_any_unit(unit):
+    values = np.array([0, 3000 if unit[0] in "pa" else 3, "NaT"], dtype=f"datetime64[{unit}]")
+    read = np.array(Time(values).iso, dtype="datetime64[ns]")
+    np.testing.assert_array_equal(read, values.astype("datetime64[ns]"))
+
+
+def test_arrays_keep_their_shape_and_the_nanosecond():
+    t = Time.from_jd(2460000.5, np.arange(6).reshape(2, 3) * 1e-9 / 86400 + 0.75, scale="tt")
+    assert t.shape == (2, 3) and t[1, 2].iso == "2023-02-25T18:00:00.000000005"
+    assert (pickle.loads(pickle.dumps(t)) == t).all()
+
+
+def test_ranges_follow_the_clock_across_a_leap_second():
+    t = time_range(Time("2016-12-31"), Time("2017-01-01T13:00"), parse_step("12h"), BUILT_IN_LEAPS, 10)
+    assert [text[8:] for text in t.iso] == ["31T00:00:00", "31T12:00:00", "01T00:00:00", "01T12:00:00"]
+
+
+def test_no_peer_is_imported():
+    code = "import sys, polhode; polhode.load().eop('2020-01-01'); print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "numpy" in modules and not {"astropy", "skyfield", "pandas", "scipy", "aiohttp"} & set(modules)
