@@ -1,0 +1,85 @@
+"""The files of one assembly, sorted by what they hold, less those that cannot be believed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from polhode_shared.errors import ArgumentError, FormatError
+from polhode_shared.formats import Document
+from polhode_shared.harmonics import HarmonicTable
+from polhode_shared.iers_harmonics import iers_2010
+from polhode_shared.leap import BUILT_IN_LEAPS, LeapTable
+from polhode_shared.message import Message
+from polhode_shared.series import AngularMomentum, Series, Status
+
+from .screening import disagreements
+from .sources import DX, Source, series_of
+
+
+@dataclass(eq=False)
+class Inputs:
+    """Files are numbered by their place in `documents`, which does not depend on the order given."""
+
+    documents: list[Document]
+    leaps: LeapTable = BUILT_IN_LEAPS
+    readable: list[Source] = field(default_factory=list)
+    set_aside: dict[int, str] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, documents: Sequence[Document]) -> Inputs:
+        unique = {document.input: document for document in documents}.values()
+        inputs = cls(sorted(unique, key=lambda document: (document.input.sha256, repr(document.input))))
+        for step in (inputs._take_leaps, inputs._take_series):
+            for number, document in enumerate(inputs.documents):
+                try:
+                    step(number, document)
+                except FormatError as error:
+                    inputs.set_aside[number] = str(error)
+        inputs.readable.sort(key=Source.rank)
+        inputs.set_aside |= disagreements(inputs.readable)
+        return inputs
+
+    def _take_leaps(self, _: int, document: Document) -> None:
+        content = document.content
+        if isinstance(content, LeapTable | Message):
+            self.leaps = self.leaps.merged(content.leaps if isinstance(content, Message) else content)
+
+    def _take_series(self, number: int, document: Document) -> None:
+        content = document.content
+        if isinstance(content, Message):
+            # Its final values are a copy, which must not displace the publisher's own.
+            series = (one.content for one in self.documents if isinstance(one.content, Series))
+            best = Status.RAPID if any(one.kind == "final" for one in series) else Status.FINAL
+            content = series_of(content, document.input.name, best)
+        if isinstance(content, Series):
+            self.readable.append(Source.of(number, content, self.leaps))
+
+    def sources(self) -> list[Source]:
+        """Those in use, the most trusted first."""
+        sources = [source for source in self.readable if source.number not in self.set_aside]
+        if sources:
+            return sources
+        if self.set_aside:
+            raise FormatError("; ".join(self.set_aside.values()))
+        raise ArgumentError("none of the files holds the pole and UT1. Add one, such as finals2000A.all")
+
+    def momentum(self) -> dict[int, AngularMomentum]:
+        contents = enumerate(document.content for document in self.documents)
+        return {number: content for number, content in contents if isinstance(content, AngularMomentum)}
+
+    def harmonics(self) -> HarmonicTable:
+        """A table given as such; else an upstream message's, if no other file has dX, dY; else the IERS's."""
+        tables = [one.content for one in self.documents if isinstance(one.content, HarmonicTable)]
+        if len(tables) > 1:
+            raise ArgumentError(
+                f"{tables[0].name} and {tables[1].name} are both models of H(t). Give only one"
+            )
+        if tables:
+            return tables[0]
+        contents = {source: self.documents[source.number].content for source in self.sources()}
+        messages = [content for content in contents.values() if isinstance(content, Message)]
+        others = [source for source, content in contents.items() if not isinstance(content, Message)]
+        if messages and not any(source.is_combined and source.samples(DX).mjd.size for source in others):
+            return messages[0].harmonics
+        return iers_2010()
