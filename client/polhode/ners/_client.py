@@ -138,4 +138,4 @@ class Client:
     @cached_property
     def _offsets(self) -> Spline | None:
         table = self._message.offsets
-        return table and Spline(table.tai_ns, table.values_rad)
+        return None if table is None else Spline(table.tai_ns, table.values_rad)

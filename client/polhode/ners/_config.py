@@ -48,15 +48,18 @@ def read_config(path: str | None = None) -> Config:
         raise ConfigError(f"cannot read the configuration {name}: {error.strerror}. Check the path") from None
     if len(data) > _MAX_BYTES:
         raise ConfigError(f"{name}: over {_MAX_BYTES} bytes, too large for a configuration. Check the path")
-    return parse_config(decode(data, name), name)
+    return parse_config(data, name)
 
 
-def parse_config(text: str, name: str) -> Config:
+def parse_config(data: bytes, name: str) -> Config:
+    is_unicode = b"\0" in data or data.decode(errors="ignore").encode() == data  # UTF-16 has zero bytes
     urls: list[str] = []
     settings: dict[str, Any] = {}
-    for line_number, line in enumerate(text.split("\n"), 1):
+    for line_number, line in enumerate(decode(data, name).split("\n"), 1):
         try:
             if content := line.partition("#")[0].strip():
+                if not (is_unicode or content.isascii()):
+                    raise ConfigError("its letters are in an unknown code page. Save the file as UTF-8")
                 key, value = _setting(content)
                 if key == "URL":
                     urls.append(value)
@@ -74,7 +77,9 @@ def _setting(line: str) -> tuple[str, Any]:
     key = key.upper()
     if key not in _READERS:
         raise ConfigError(f"expected KEY: value, where KEY is one of {', '.join(_READERS)}")
-    if len(value) > 1 and value[0] == value[-1] in "'\"":
+    if value.startswith(("'", '"')):
+        if not value.endswith(value[0]):
+            raise ConfigError(f"the quote after {key} is not closed. A # starts a comment even inside quotes")
         value = value[1:-1]
     if not value or not value.isprintable():
         raise ConfigError(f"{key} needs one value, with no control characters")

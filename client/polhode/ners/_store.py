@@ -20,9 +20,11 @@ from .._delivery.entry import Entry, State
 from .._delivery.local import load_bytes
 from .._delivery.lock import turn
 from .._delivery.mirrors import CLOCK_TOLERANCE_S, Link, Round
-from .._delivery.options import checked
+from .._delivery.options import OnStale, checked
 from .._load import load_message
 from ._config import Config
+
+_ON_STALE: dict[str, OnStale] = {"stop": "raise", "warning": "warn", "silent": "ignore"}
 
 
 class Held(NamedTuple):
@@ -37,9 +39,7 @@ def obtain(config: Config) -> Held:
         return _Store(config).current()
     if config.fcs_file:
         return _parse(_read(config.fcs_file), config.fcs_file)
-    loaded = load_message(on_stale="ignore" if config.on_fail_to_read == "silent" else "warn")
-    if loaded.failure and config.on_fail_to_read == "stop":
-        raise _stopped(loaded.failure)
+    loaded = load_message(on_stale=_ON_STALE[config.on_fail_to_read])
     return Held(loaded.message, loaded.origin, b"", time.time())
 
 
@@ -101,7 +101,9 @@ class _Store:
         if held is None:
             raise attempt.error("no mirror gave a usable message, and none is cached", "Check the URL lines")
         if self._config.on_fail_to_read == "stop":
-            raise _stopped(attempt.causes())
+            raise StaleError(
+                f"no mirror answered: {attempt.causes()}. ON_FAIL_TO_READ: warning would use {held.origin}"
+            )
         if self._config.on_fail_to_read == "warning":
             age = staleness.age_text(time.time() - held.message.provenance.made_unix_s)
             text = f"no mirror answered, so {held.origin} is used, which is {age}: {attempt.causes()}"
@@ -125,7 +127,7 @@ class _Store:
     def _keep(self, data: bytes, fits_fcs_file: bool) -> None:
         """NASA's own client may share FCS_FILE, so only its format goes there."""
         for path in self._paths:
-            if fits_fcs_file or path != self._config.fcs_file:
+            if (fits_fcs_file or path != self._config.fcs_file) and _may_replace(path):
                 with suppress(OSError):
                     return atomic.write(os.path.realpath(path), data)
 
@@ -144,5 +146,5 @@ def _parse(data: bytes, name: str) -> Held:
     return Held(message, name, plain if plain.startswith(ners_layout.PREFIX) else b"", time.time())
 
 
-def _stopped(causes: str) -> StaleError:
-    return StaleError(f"no mirror answered: {causes}. ON_FAIL_TO_READ: warning would use the cached message")
+def _may_replace(path: str) -> bool:
+    return not os.path.exists(path) or (os.path.isfile(path) and os.access(path, os.W_OK))

@@ -65,7 +65,7 @@ def _pursue(signal: Complexes, weight: Floats, count: int) -> tuple[Floats, Comp
         chosen = np.sort(np.append(chosen, _peaks(score, (count - chosen.size) // rounds_left, spacing)))
         normal = overlap[(chosen[:, None] - chosen) % size] + _RIDGE * overlap[0] * np.eye(chosen.size)
         spectrum[chosen] = np.linalg.solve(normal, projection[chosen])
-    return np.fft.fftfreq(size)[chosen], spectrum[chosen]
+    return np.asarray(np.fft.fftfreq(size)[chosen]), spectrum[chosen]
 
 
 def _peaks(score: Floats, count: int, spacing: int) -> Ints:

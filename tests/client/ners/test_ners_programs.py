@@ -1,0 +1,159 @@
+import re
+import subprocess
+import sys
+import time
+import tomllib
+from datetime import datetime
+
+import numpy as np
+import pytest
+
+from polhode import ners
+from polhode_shared.writers import WRITERS
+from support.data import ROOT
+from support.ners import FIXTURE, ReferenceClient, angle_nrad
+
+NEW_YEAR_UNIX_S = 1_483_228_800  # 2017
+SERIES = "ners_eopser -p polu -b 2017.01.01-00:00:00"
+POINTING = "ners_azelha 2017.01.01-00:00:00"
+
+
+@pytest.fixture(autouse=True)
+def small(configure):
+    configure(f"FCS_FILE: {FIXTURE}", "LTP_USAGE: silent")
+
+
+def command_line(program):
+    module, function = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["scripts"][
+        program
+    ].split(":")
+    return [sys.executable, "-c", f"import sys, {module}; sys.exit({module}.{function}())"]
+
+
+def dates(text):
+    return [line[21:44] for line in text.splitlines() if not line.startswith("#")]
+
+
+@pytest.mark.parametrize("date", ["2017.01.01-00:00:37", "2017.01.01_00:00:37.000", "2017-01-01T00:00:37"])
+def test_dates_are_tai(run, date):
+    assert run(f"ners_eop -t {date}").out == "TAI: 2017.01.01-00:00:37.000 EOP: -3.640871300000D+01\n"
+
+
+def test_now_is_the_default(run, monkeypatch):
+    monkeypatch.setattr(time, "time_ns", lambda: NEW_YEAR_UNIX_S * 10**9)
+    assert run("ners_eop").out == "TAI: 2017.01.01-00:00:37.000 EOP: -3.640871300000D+01\n"
+    assert run("ut1mtai").out == "-36.4087130\n"
+    assert run("utcmtai").out == "-37.0\n"
+
+
+def test_the_stop_may_be_counted_from_todays_midnight(run, monkeypatch):
+    monkeypatch.setattr(time, "time_ns", lambda: (NEW_YEAR_UNIX_S + 86_400 + 80_000) * 10**9)
+    assert dates(run(f"{SERIES} -e now -s 43200").out)[-1] == "2017.01.01-12:00:00.000"
+    assert dates(run(f"{SERIES} -e future3d -s 43200").out)[-1] == "2017.01.04-12:00:00.000"
+
+
+def test_rows_run_on_across_blocks(run):
+    out = run(f"{SERIES} -e 2017.01.01-00:41:40.1 -s 0.5").out
+    assert out.splitlines()[-1].startswith("   5001  536546500.0 2017.01.01-00:41:40.000 EOP= ")
+    assert len(set(dates(out))) == 5001
+    assert len(dates(run(f"{SERIES} -e 2017.01.01 -s 60").out)) == 1
+    assert run("ners_eopser -r").out == run("ners_eop -r").out
+
+
+@pytest.mark.parametrize(
+    ("date", "printed"),
+    [
+        ("2017.01.01-00:00:36.5", "-36.0"),  # inside the leap second
+        ("2017.01.01-00:00:37", "-37.0"),
+        ("1972.03.01-00:00:00", "-10.0"),
+        ("1965.01.01-00:00:03.54013", "-3.5401300"),
+    ],
+)
+def test_utcmtai_needs_only_the_leap_seconds(run, date, printed):
+    assert run(f"utcmtai {date}").out == f"{printed}\n"
+
+
+def test_pointing_takes_fortran_numbers_and_holds_refraction_at_three_degrees(run):
+    plain = run(f"{POINTING} 1130719.0 -4831350.0 3994105.0 3.0 -1.2").numbers
+    radio = run(f"{POINTING} 1.130719D6 -4.83135D+06 3994105 3 -.12e1 RADIO").numbers
+    assert plain[1] < 0
+    assert np.subtract(radio, plain) == pytest.approx(
+        [0, 3.13e-4 / np.tan(np.pi / 60), 0, 0, 0, 0], abs=2e-10
+    )
+
+
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        ("ners_eop -p ut2", "one of .*ut1mtai"),
+        ("ners_eop -t 2017.13.01-00:00:00", "not a valid time"),
+        ("ners_eop -t 2016.12.31-23:59:60", "TAI has no leap seconds"),
+        ("ners_eop -t 1999.01.01-00:00:00", r"covers 2016\.12\.18-00:00:36\.000 to 2017\.01\.17"),
+        ("ners_eop -t 1999.01.01-00:00:00 -p nut", "outside"),
+        ("ners_eop -x", "-x"),
+        ("ners_eop -c absent.cfg", "absent.cfg"),
+        ("ners_eopser -p polu -s 60", "needs -b, -e"),
+        (f"{SERIES} -e future91d -s 60", "from 1 to 90"),
+        (f"{SERIES} -e 2016.12.30 -s 60", "before the start"),
+        (f"{SERIES} -e 2017.01.02 -s 0", "the step"),
+        (f"{SERIES} -e 2017.01.02 -s nan", "finite"),
+        (f"{SERIES} -e 2017.01.02 -s 0.001", "the limit"),
+        (f"{SERIES} -e 2017.03.01 -s 3600", "outside"),
+        (f"{POINTING} 1130.719 -4831.35 3994.105 1 1", "in metres"),
+        (f"{POINTING} 1130719 -4831350 3994105 1 45", "in radians"),
+        (f"{POINTING} 1130719 -4831350 3994105 1 1 laser", "none, optic, radio"),
+        (POINTING, "required"),
+        ("utcmtai 1950.01.01-00:00:00", "UTC is not defined"),
+    ],
+)
+def test_a_failure_is_one_line_and_status_1(run, command, cause):
+    status, out, err = run(command)
+    assert (status, out) == (1, "")
+    assert re.fullmatch(rf"{command.split()[0]}: .*{cause}.*\n", err)
+
+
+def test_verbosity_leaves_stdout_alone(run):
+    quiet, loud = run("ners_eop -t 2017.01.01 -v 0"), run("ners_eop -t 2017.01.01 -v 2")
+    assert (loud.out, quiet.err) == (quiet.out, "")
+    assert FIXTURE.name in loud.err
+
+
+def test_a_closed_pipe_is_no_traceback():
+    arguments = f"{SERIES} -e 2017.01.02 -s 1".split()[1:]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([*command_line("ners_eopser"), *arguments], **pipes) as process:
+        assert process.stdout.readline().startswith(b"# NERS EOP series.")
+        process.stdout.close()
+        assert process.stderr.read() == b""
+
+
+@pytest.mark.parametrize("program", ["ners_eop", "ners_eopser", "ners_azelha", "utcmtai", "ut1mtai"])
+def test_each_program_is_installed(program, run, capsys):
+    assert command_line(program)[-1].endswith(f"polhode.ners._programs.{program}())")
+    with pytest.raises(SystemExit, match="0"):
+        run(f"{program} -h")
+    assert capsys.readouterr().out.startswith(f"usage: {program} ")
+
+
+def test_nothing_else_imports_the_subpackage():
+    sources = [path for folder in ("shared", "client", "server") for path in (ROOT / folder).rglob("*.py")]
+    imports = re.compile(r"^\s*(from|import) (polhode\.ners|polhode import .*\bners\b)", re.MULTILINE)
+    relative = re.compile(r"^\s*from \.+(ners\b| import .*\bners\b)", re.MULTILINE)
+    outside = [path for path in sources if path.parent.name != "ners"]
+    assert len(outside) > 50
+    assert not [path for path in outside if imports.search(path.read_text())]
+    assert not [path for path in outside if "client" in path.parts and relative.search(path.read_text())]
+
+
+def test_with_no_configuration_it_is_polhode_in_the_conventions_of_ners(earth, run, tmp_path, shared_data):
+    """Its E and H, put through the real client's formulas, give polhode's matrix, dX and dY included."""
+    (tmp_path / ".ners_config").unlink()
+    date, t = datetime(2020, 3, 1, 6), np.array([636_357_637.0])
+    matrix = np.reshape(ners.get_eop(date, "mat"), (3, 3)).T
+    assert angle_nrad(matrix, earth.matrix(date)) < 1e-6
+    client = ReferenceClient(WRITERS["ners"].write(earth._message), shared_data)
+    client.harmonics = lambda _: np.array([ners.get_eop(date, "heo")])
+    assert angle_nrad(client.matrix(t)[0], matrix) < 0.01
+    before, now, after = (np.array(ners.get_eop(date.replace(second=s), "heorr")) for s in (0, 10, 20))
+    assert (after - before)[:6] / 20 == pytest.approx(now[3:], rel=1e-3, abs=0)
+    assert "polhode" in run("ners_eop -i").out
