@@ -61,7 +61,7 @@ def _dated(text: Text, title: str, count: int) -> tuple[Rows, Floats]:
 
 def _prediction_sigma(text: Text, label: str, mjd: Floats) -> Floats:
     """By the bulletin's own formula, such as S t = 0.00025 (MJD-58206)**0.75."""
-    found = re.search(_ACCURACY.format(label), text.head, re.IGNORECASE)
+    found = re.search(_ACCURACY.format(label), text.content, re.IGNORECASE)
     if found is None:
         return np.full(mjd.size, np.nan)
     scale, last_observed_mjd, power = map(float, found.groups())

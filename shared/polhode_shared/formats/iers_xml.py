@@ -32,6 +32,7 @@ _UNITS = {
 }
 _MAX_DEPTH = 20
 _MAX_ELEMENTS = 2_000_000
+_MAX_ATTRIBUTES = 1_000_000
 
 
 def recognises(text: Text) -> bool:
@@ -39,6 +40,8 @@ def recognises(text: Text) -> bool:
 
 
 def read(text: Text) -> Series:
+    if text.content.count("=") > _MAX_ATTRIBUTES:  # expat gathers a tag's attributes before it reports any
+        raise text.error(f"more than the limit of {_MAX_ATTRIBUTES} XML attributes")
     tree = _Tree(text)
     tree.parse()
     rows = Rows(text.name, ["<timeSeries>"] * len(tree.starts), tree.starts)

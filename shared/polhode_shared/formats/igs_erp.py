@@ -17,6 +17,7 @@ _HEADING = (
 )
 _ROW = r"^\s*\d{5}\.\d+\s"
 _FIELDS = 9  # MJD, four values and their errors; counts and optional fields follow
+_MAX_FIELDS = 40
 _UNITS = {"x_arcsec": 1e6, "y_arcsec": 1e6, "ut1_utc_s": 1e7, "lod_s": 1e7}
 
 
@@ -62,5 +63,7 @@ def _table(rows: Rows, ends_in_newline: bool) -> Floats:
             len(line) < len(above) and (unfinished or len(words) < len(above.split()))
         ):
             raise rows.error(row, "the row is cut")
+        if len(words) > _MAX_FIELDS:
+            raise rows.error(row, f"more than the limit of {_MAX_FIELDS} fields")
         table[row] = [rows.number(row, word) for word in words][:_FIELDS]
     return table

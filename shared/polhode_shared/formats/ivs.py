@@ -20,6 +20,7 @@ _MIN_FIELDS, _FIELDS = 17, 27
 # From 0: x, y, UT1, the two offsets and LOD, and their errors.
 _VALUES, _SIGMAS = [1, 2, 3, 4, 5, 21], [6, 7, 8, 9, 10, 26]
 _DEFAULT_UNITS = ("as", "as", "s", "mas", "mas", "s")
+_PARAMETERS = ("XPOL", "YPOL", "DUT1", "(?:DX|DPSI)", "(?:DY|DEPS)", "LOD")
 _PER_UNIT = {"as": 1.0, "mas": 1e3, "uas": 1e6, "s": 1.0, "ms": 1e3, "us": 1e6}
 # A session on one baseline gives numbers for what it cannot see, with errors past these (arcsec, s).
 _USELESS_SIGMA = np.array([0.02, 0.02, 0.002, 0.005, 0.005, 0.002])
@@ -58,7 +59,7 @@ def read(text: Text) -> Series:
 
 
 def _time_scale(text: Text) -> str:
-    """As the file states it. Otherwise version 2.1 is in TT and version 2.2 in TAI."""
+    """As the file states it. Otherwise TAI, but TT in GETPAR's version 2.1."""
     stated = rf"({_VERSION_3}.*|^#[ \t]*Time argument:)[ \t](UTC|TAI|TT|TDT)\b"
     if found := re.search(stated, text.head, re.IGNORECASE | re.MULTILINE):
         return found[2].upper()
@@ -91,12 +92,18 @@ def _table(rows: Rows) -> Floats:
 
 
 def _units(text: Text, fields: list[int]) -> list[float]:
-    """How many of each field's unit make an arcsecond or a second. Version 3 states them in a comment."""
+    """How many of each field's unit make an arcsecond or a second.
+
+    Version 3 states them above the rows and in EOP_ESTIMATED, where some centres give only a constraint's.
+    """
     found = re.search(r"^#[ \t]*\[MJD\].*", text.head, re.IGNORECASE | re.MULTILINE)
     stated = re.findall(r"\[([^][]*)\]", found[0].lower()) if found else []
     units = []
-    for field, default in zip(fields, _DEFAULT_UNITS, strict=True):
-        unit = stated[field] if field < len(stated) else default
+    for field, name, default in zip(fields, _PARAMETERS, _DEFAULT_UNITS, strict=True):
+        keyword = re.search(
+            rf"^EOP_ESTIMATED\s+{name}(?:_BSP_\d)?[ \t]+\S+[ \t]+(\w+)", text.head, re.MULTILINE
+        )
+        unit = stated[field] if field < len(stated) else keyword[1].lower() if keyword else default
         if unit not in _PER_UNIT or unit.endswith("as") != default.endswith("as"):
             raise text.error(f"field {field + 1} has the unknown unit {unit[:20]!a}")
         units.append(_PER_UNIT[unit])

@@ -12,7 +12,7 @@ import pytest
 from polhode_shared import formats
 from polhode_shared.errors import FormatError, SourceError
 from polhode_shared.formats.decoding import MAX_BYTES, unpack
-from support.eop_files import SAMPLES, c04_text, facts, read_text
+from support.eop_files import IGS_TEXT, SAMPLES, c04_text, facts, read_text
 
 
 def zipped(*members, method=zipfile.ZIP_DEFLATED):
@@ -133,6 +133,8 @@ REFUSED = {
     "z-bomb": (lambda: lzw_of_zeros(16_000), "limit of 64 MiB"),
     "many-lines": (lambda: ROWS + b"\n" * 250_000, "limit of 250000 lines"),
     "long-line": (lambda: ROWS + b"1" * 2001, "limit of 2000 characters"),
+    "wide-igs": (lambda: (IGS_TEXT + "57792.50" + " 1" * 50).encode(), "limit of 40 fields"),
+    "wide-xml": (lambda: b"<EOP " + b'a="" ' * 1_000_001, "limit of 1000000 XML attributes"),
     "deep-xml": (lambda: b"<EOP>" + b"<a>" * 30, "limit of 20 levels"),
 }
 

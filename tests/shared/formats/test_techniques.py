@@ -74,6 +74,14 @@ def test_ivs_time_scales(text, ahead_of_utc_s):
     assert_allclose((MJD - read_text(text).mjd_utc) * 86_400, ahead_of_utc_s, atol=1e-5)
 
 
+def test_ivs_units_above_the_rows_outrank_those_of_the_header():
+    def with_keyword(text):
+        return read_text(text.replace("-HEADER", "EOP_ESTIMATED XPOL_BSP_1 1.0 mas\n-HEADER"))
+
+    assert_allclose(with_keyword(ivs_3_text([ROW])).x_arcsec.value, 0.0312e-3)
+    assert_allclose(with_keyword(ivs_3_text([ROW], units="# [MJD] [as]\n")).x_arcsec.value, 0.0312)
+
+
 def test_ivs_without_its_time_scale_is_refused():
     with pytest.raises(FormatError, match="line 1: the time scale"):
         read_text(ivs_3_text([ROW], ""))
