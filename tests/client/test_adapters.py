@@ -81,6 +81,14 @@ def test_linear_interpolation_costs_what_the_manual_says(earth):
     assert np.abs(np.subtract(times.polar_motion_angles()[1:], [ours.x_arcsec, ours.y_arcsec])).max() < 3e-4
 
 
+def test_the_adapters_follow_an_extrapolation(tmp_path):
+    (tmp_path / "c04").write_text(c04_text(57_000, 57_800))
+    earth = polhode.load(tmp_path / "c04", extrapolate=True)
+    expected_s = earth.eop("2018-01-01").ut1_utc_s
+    assert earth.to_skyfield().utc(2018, 1, 1).dut1 == pytest.approx(expected_s, abs=1e-9)
+    assert earth.to_astropy().ut1_utc(AstropyTime("2018-01-01")).value == pytest.approx(expected_s, abs=1e-9)
+
+
 def with_leap_second(tmp_path, offset_s):
     (tmp_path / "leaps").write_text(f"57754.0 1 1 2017 37\n73050.0 18 11 2058 {offset_s}\n")
     (tmp_path / "c04").write_text(c04_text(57_750, 57_760))

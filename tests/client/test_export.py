@@ -58,6 +58,7 @@ def test_extrapolation_is_written_as_prediction():
     assert export("--format", "finals2000a", "--extrapolate", "-o", "longer") == 0
     series = formats.read_file("longer").content
     assert series.mjd_utc[series.x_arcsec.status == Status.PREDICTED][0] == 57_801
+    assert 700 < series.mjd_utc[-1] - 57_800 <= 730
 
 
 @pytest.mark.parametrize(

@@ -4,18 +4,23 @@ from __future__ import annotations
 
 import argparse
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from polhode_shared.errors import ArgumentError, SourceError
+from polhode_shared.units import DAY_NS
 from polhode_shared.writers import WRITERS
 
 from .common import add_source_arguments, source_of
 
 if TYPE_CHECKING:
+    from polhode_shared.message import Message
+
     from .common import Commands
 
 _MESSAGE, _MESSAGE_FILE_NAME = "message", "eop.polhode"
+_EXTRAPOLATED_DAYS = 730  # with no more leap seconds, UT1 - UTC would later outgrow its columns
 _BY_FILE_NAME = {writer.file_name.lower(): name for name, writer in WRITERS.items()}
 
 
@@ -76,12 +81,17 @@ def _content(args: argparse.Namespace) -> bytes:
     loaded = load_message(source, **keywords)
     if args.format == _MESSAGE:
         return loaded.to_bytes()
-    message = loaded.message
-    if args.extrapolate:
-        from polhode_shared.extrapolate import extend
+    return WRITERS[args.format].write(_extended(loaded.message) if args.extrapolate else loaded.message)
 
-        message = extend(message)
-    return WRITERS[args.format].write(message)
+
+def _extended(message: Message) -> Message:
+    from polhode_shared.extrapolate import extend
+    from polhode_shared.track import rows_of
+
+    longer, stop_ns = extend(message), message.rotation.tai_ns[-1] + _EXTRAPOLATED_DAYS * DAY_NS
+    return replace(
+        longer, rotation=rows_of(longer.rotation, longer.rotation.tai_ns <= stop_ns), id=message.id
+    )
 
 
 def _write(path: Path, data: bytes) -> None:
