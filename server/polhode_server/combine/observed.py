@@ -28,7 +28,7 @@ from .sources import Samples, Source, kept
 # With no final values for this long, older rapid ones stand as published, and so stay the same bytes.
 WINDOW_DAYS = 90
 _AXES = (quantity.Y, quantity.X, quantity.UT1)
-_HISTORY_DAYS = max(channel.history_days for channel in CHANNELS)
+HISTORY_DAYS = max(channel.history_days for channel in CHANNELS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +120,7 @@ def _daily(table: Table, leaps: LeapTable) -> Floats:
     """The table's last years at each midnight."""
     first_mjd, last_mjd = utc_mjd(table.tai_ns[[0, -1]], leaps)
     mjd = np.arange(
-        max(math.ceil(first_mjd), math.floor(last_mjd) - _HISTORY_DAYS), math.floor(last_mjd) + 1.0
+        max(math.ceil(first_mjd), math.floor(last_mjd) - HISTORY_DAYS), math.floor(last_mjd) + 1.0
     )
     if table.tai_ns.size < 2:
         return table.values_rad

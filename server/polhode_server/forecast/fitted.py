@@ -231,3 +231,4 @@ SKILLS = {
         ),
     ),
 }
+FITTED_TO_MJD = 60856
