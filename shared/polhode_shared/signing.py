@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from . import atomic
-from .errors import ConfigError
+from .errors import ConfigError, FormatError
 
 if TYPE_CHECKING:
     from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
@@ -94,6 +94,8 @@ def verify(public: bytes, signature: bytes, data: bytes) -> bool:
 
 
 def _read_text(path: Path) -> str:
+    from .formats.decoding import decode
+
     try:
         with path.open("rb") as file:
             data = file.read(_MAX_KEY_FILE_BYTES + 1)
@@ -101,5 +103,8 @@ def _read_text(path: Path) -> str:
         raise ConfigError(f"cannot read the key file {path}: {error.strerror}") from error
     if len(data) > _MAX_KEY_FILE_BYTES:
         raise ConfigError(f"{path} is too large to be a key file: the limit is {_MAX_KEY_FILE_BYTES} bytes")
-    text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", errors="replace")
+    try:
+        text = decode(data, str(path))
+    except FormatError:
+        raise ConfigError(f"{path} is not a text file of keys") from None
     return "".join(f"{line.strip()}\n" for line in text.splitlines())

@@ -10,4 +10,4 @@ def printable(text: str) -> str:
 
 def redact(url: str) -> str:
     """A URL without its user name and password."""
-    return re.sub(r"(?<=://)[^/]*@", "", url, count=1)
+    return re.sub(r"(?<=://)[^/]*@", "", url)

@@ -87,4 +87,6 @@ class Entry:
 def _fits(value: Any, kind: type | None) -> bool:
     if kind is float:
         return type(value) in (int, float) and abs(value) < MAX_UNIX_S
-    return type(value) is kind and (value.isprintable() if isinstance(value, str) else 0 <= value < 2**31)
+    if kind is str:
+        return isinstance(value, str) and value.isprintable()
+    return kind is not None and isinstance(value, int) and type(value) is kind and 0 <= value < 2**31

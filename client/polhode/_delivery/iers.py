@@ -1,7 +1,8 @@
-"""Current data with no server: the three IERS files, each from its own mirrors, spliced here."""
+"""Current data with no server: four IERS files, each from its own mirrors, spliced here."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
@@ -26,14 +27,14 @@ from .mirrors import Link, Round
 if TYPE_CHECKING:
     from .remote import Holding
 
-_FROZEN_DAYS = 8  # finals2000A.all is issued at least weekly
-
 
 class Product(NamedTuple):
+    name: str
     kind: str  # a `Series.kind`, or "leap seconds"
-    installed: int  # its place in `embedded.paths()`
+    installed: int | None  # its place in `embedded.paths()`
     mirrors: Sequence[str]
     share: float  # of the time that is left when its turn comes
+    frozen_days: float = math.inf  # a mirror whose observations are older than this is not the last one asked
 
     def entries(self, cache: Cache) -> list[Entry]:
         return [Entry(cache, url, "file") for url in self.mirrors]
@@ -42,27 +43,31 @@ class Product(NamedTuple):
 def products() -> tuple[Product, ...]:
     """Leap seconds come first, since a series that crosses a new one cannot be spliced without it."""
     return (
-        Product("leap seconds", 2, sources.IERS_LEAP_MIRRORS, 0.15),
-        Product("rapid", 1, sources.IERS_FINALS_MIRRORS, 0.6),
-        Product("final", 0, sources.IERS_C04_MIRRORS, 1.0),
+        Product("Leap_Second.dat", "leap seconds", 2, sources.IERS_LEAP_MIRRORS, 0.15),
+        Product("finals2000A.all", "rapid", 1, sources.IERS_FINALS_MIRRORS, 0.5, 14),
+        Product("finals2000A.daily", "rapid", None, sources.IERS_DAILY_MIRRORS, 0.3, 3),
+        Product("C04", "final", 0, sources.IERS_C04_MIRRORS, 1.0),
     )
 
 
 def refresh(holding: Holding, attempt: Round) -> bool:
-    """Whether finals2000A was had. For the other two, the last good or the installed copy will do."""
+    """Whether either finals2000A was had. For the rest, the last good or the installed copy will do."""
     refuse_unsigned("iers", holding.options.trusted)
     files = _Files(holding.cache)
-    notes = []
+    rapid_failures: list[PolhodeError] = []
+    notes, has_rapid = [], False
     for product in products():
-        earlier = len(attempt.failures)
-        if attempt.ask(product.entries(holding.cache), partial(files.ask, product), product.share):
-            del attempt.failures[earlier:]
-        elif product.kind == "rapid":
-            del attempt.failures[:earlier]
+        if product.kind == "final" and not has_rapid:
+            attempt.failures = rapid_failures
             return False
+        if attempt.ask(product.entries(holding.cache), partial(files.ask, product), product.share):
+            has_rapid |= product.kind == "rapid"
         else:
-            notes.append(f"an earlier copy of the IERS {product.kind} file is in use: {attempt.causes()}")
-            attempt.failures.clear()
+            notes.append(
+                f"{product.name} could not be refreshed, so iers uses any earlier copy: {attempt.causes()}"
+            )
+            rapid_failures += attempt.failures * (product.kind == "rapid")
+        attempt.failures = []
     try:
         loaded = Loaded(splice.message_from(files.chosen()), "iers", notes=tuple(notes))
         holding.take(holding.entries[0], download.offer(loaded, "file", Reply(None)))
@@ -81,10 +86,12 @@ class _Files:
         for product in products():
             for entry in product.entries(cache):
                 with suppress(PolhodeError):
-                    self._own[entry.url] = _read(product, entry, entry.content() or b"")
-            installed = formats.read_file(embedded.paths()[product.installed], embedded.ORIGIN)
+                    self._own[entry.url] = read(product, entry, entry.content() or b"")
             copies = [self._own[url] for url in product.mirrors if url in self._own]
-            self._best[product.kind] = max([*copies, installed], key=_reach_mjd)
+            if product.installed is not None:
+                copies.append(formats.read_file(embedded.paths()[product.installed], embedded.ORIGIN))
+            if copies:
+                self._best[product.name] = max(copies, key=reach_mjd)
 
     def chosen(self) -> list[Document]:
         return list(self._best.values())
@@ -93,33 +100,34 @@ class _Files:
         entry = link.entry
         own, state = self._own.get(entry.url), entry.state()
         reply = link.get("", codec.MAX_BYTES, state if own and own.input.sha256 == state.id else None)
-        document = own if own and reply.data is None else _read(product, entry, reply.data or b"")
-        reach_mjd, best_mjd = _reach_mjd(document), _reach_mjd(self._best[product.kind])
-        if reach_mjd < best_mjd:
+        document = own if own and reply.data is None else read(product, entry, reply.data or b"")
+        best = self._best.get(product.name, document)
+        own_mjd, best_mjd = reach_mjd(document), reach_mjd(best)
+        if own_mjd < best_mjd:
             raise SourceError(
-                f"{entry.name} ends on {mjd_to_date(reach_mjd)}, before the copy at hand "
+                f"{entry.name} ends on {mjd_to_date(own_mjd)}, before the copy at hand "
                 f"({mjd_to_date(best_mjd)})"
             )
         if reply.data is not None:
-            # It is kept only if it fits the other two.
-            splice.message_from(list((self._best | {product.kind: document}).values()))
+            # It is kept only if it fits the others.
+            splice.message_from(list((self._best | {product.name: document}).values()))
             entry.store(reply.data)
-        self._best[product.kind] = document
+        self._best[product.name] = document
         state = download.confirmed(document.input.sha256, "file", reply)
         entry.record(state)
-        return product.kind != "rapid" or state.checked_unix_s / DAY_S + MJD_1970 < reach_mjd + _FROZEN_DAYS
+        return state.checked_unix_s / DAY_S + MJD_1970 < own_mjd + product.frozen_days
 
 
-def _read(product: Product, entry: Entry, data: bytes) -> Document:
+def read(product: Product, entry: Entry, data: bytes) -> Document:
     document = formats.read_document(data, entry.name, entry.name)
     content = document.content
     kind = content.kind if isinstance(content, Series) else isinstance(content, LeapTable) and "leap seconds"
     if kind != product.kind:
-        raise FormatError(f"{entry.name} is not the IERS {product.kind} file that belongs at that address")
+        raise FormatError(f"{entry.name} is not {product.name}, which belongs at that address")
     return document
 
 
-def _reach_mjd(document: Document) -> float:
+def reach_mjd(document: Document) -> float:
     """The last observation, or a leap second table's expiry."""
     content = document.content
     if not isinstance(content, Series):

@@ -134,7 +134,7 @@ def _ask(holding: Holding, link: Link) -> bool:
 
     offer = download.current(link, holding.own.get(link.entry))
     holding.take(link.entry, offer)
-    return not staleness.has_stalled(holding.source, offer.loaded.message)
+    return not staleness.has_stalled(holding.source, offer.loaded.message, grace_s=DAY_S)
 
 
 def _rank(loaded: Loaded) -> tuple[float, float]:

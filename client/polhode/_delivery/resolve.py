@@ -10,9 +10,9 @@ from .options import Options
 from .sources import Source
 
 
-def resolve(source: Source, options: Options) -> Loaded:
+def resolve(source: Source, options: Options, cache: Cache | None = None) -> Loaded:
     """The message, with the caller's staleness policy applied. A pinned message is never stale."""
-    cache = Cache(options.cache)
+    cache = cache or Cache(options.cache)
     pinned = options.id is not None or options.as_of_unix_s is not None
     loaded = _exact(source, cache, options) if pinned else _newest(source, cache, options)
     if source.is_remote or pinned or options.max_age_s is not None:

@@ -27,6 +27,11 @@ IERS_LEAP_MIRRORS = (
     "https://hpiers.obspm.fr/iers/bul/bulc/Leap_Second.dat",
     "https://data.iana.org/time-zones/data/leap-seconds.list",
 )
+# finals2000A.all can be a week or two behind this one.
+IERS_DAILY_MIRRORS = (
+    "https://maia.usno.navy.mil/ser7/finals2000A.daily",
+    "https://datacenter.iers.org/products/eop/rapid/daily/finals2000A.daily",
+)
 
 
 class Source(NamedTuple):

@@ -20,7 +20,7 @@ _DEFAULT_INTERVAL_S = 3600  # for a message that does not say when the next is d
 _IERS_INTERVAL_S = 6 * 3600
 _STALLED_S = 3 * DAY_S  # past the promised date; observations arrive daily, weekends aside
 _OBSERVATION_AGE_S = 45 * DAY_S  # C04 itself ends a month ago
-_IERS_OBSERVATION_AGE_S = 14 * DAY_S  # finals2000A.all is issued at least weekly
+_IERS_OBSERVATION_AGE_S = 21 * DAY_S  # finals2000A.all can be two weeks behind
 _LATE_RETRY_S = 300
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 _MAX_REMEMBERED = 1000
@@ -42,10 +42,10 @@ def due_unix_s(source: Source, provenance: Provenance, checked_unix_s: float, op
     return due
 
 
-def has_stalled(source: Source, message: Message) -> bool:
+def has_stalled(source: Source, message: Message, grace_s: float = _STALLED_S) -> bool:
     """No new message long after one was promised, or new messages with no new observations."""
     now, promised = time.time(), message.provenance.next_due_unix_s
-    if promised is not None and now > promised + _STALLED_S:
+    if promised is not None and now > promised + grace_s:
         return True
     table = message.rotation
     last_observed_ns = table.tai_ns[table.status < Status.PREDICTED].max(initial=table.tai_ns[0])
