@@ -5,48 +5,69 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from polhode_shared import splice
 from polhode_shared.errors import SourceError
 from polhode_shared.formats import Document
 from polhode_shared.harmonics import HarmonicTable
-from polhode_shared.message import Message
+from polhode_shared.message import Input, Message, Provenance
 
 from .config import Method
 from .dataset import Dataset, leaps_of
+from .report import Finding
 from .screening import screen
+
+_NOT_SPLICED = 'it holds no pole with UT1, so a splice cannot use it. Use the method "combine"'
 
 
 @dataclass(frozen=True)
 class Assembly:
-    """The message is dated by its last observation. The rest is by the name of the input."""
+    """The message is dated by its last observation."""
 
     message: Message
-    set_aside: dict[str, str]
-    residuals: dict[str, dict[str, float]]
+    findings: dict[Input, Finding]
 
 
 def assemble(datasets: Sequence[Dataset], method: Method) -> Assembly:
     distinct = {dataset.document.input: dataset for dataset in datasets}
     ordered = [distinct[entry] for entry in sorted(distinct, key=repr)]
     reasons = screen(ordered)
+    if method == "splice":
+        reasons |= {each: f"{each.name}: {_NOT_SPLICED}" for each in ordered if _needs_combining(each)}
     kept = [dataset for dataset in ordered if dataset not in reasons]
-    set_aside = {dataset.name: reason for dataset, reason in reasons.items()}
+    findings = {dataset.document.input: Finding(reasons.get(dataset)) for dataset in ordered}
     with_eop = [dataset for dataset in kept if dataset.series]
     if not with_eop:
         causes = "; ".join(reasons.values()) or "add a file such as finals2000A.all"
         raise SourceError(f"no usable input holds the pole and UT1: {causes}")
     if len(with_eop) == 1 and isinstance(whole := with_eop[0].document.content, Message):
-        return Assembly(_relayed(whole, kept), set_aside, {})
-    documents = [document for dataset in kept for document in _documents(dataset)]
-    return Assembly(splice.message_from(documents), set_aside, {})
+        unused = Finding("a message that is the only source of EOP keeps its own forecast")
+        findings |= {each.document.input: unused for each in kept if each.kind == "angular momentum"}
+        return Assembly(_relayed(whole, [each for each in kept if each.kind != "angular momentum"]), findings)
+    if method == "splice":
+        spliced = splice.message_from([part for each in kept for part in _spliceable(each)])
+        return Assembly(_credited(spliced, kept), findings)
+    from .combine import estimate
+
+    result = estimate([dataset.document for dataset in kept])
+    for each in result.verdicts:
+        findings[each.input] = Finding(each.set_aside, each.warning, each.outliers, each.residuals)
+    return Assembly(result.message(), findings)
 
 
-def _documents(dataset: Dataset) -> list[Document]:
-    if dataset.kind != "message":
+def _needs_combining(dataset: Dataset) -> bool:
+    if series := dataset.series:
+        return bool(np.isnan(series.x_arcsec.value + series.ut1_utc_s.value).all())
+    return dataset.kind == "angular momentum"
+
+
+def _spliceable(dataset: Dataset) -> list[Document]:
+    if not (dataset.series and dataset.leaps):
         return [dataset.document]
     entry = dataset.document.input
-    leaps = Document(leaps_of([dataset]), replace(entry, name=f"{entry.name} (leap seconds)"))
-    return [Document(dataset.series, entry), leaps] if dataset.series else []
+    leaps = Document(dataset.leaps, replace(entry, name=f"{entry.name} (leap seconds)"))
+    return [Document(dataset.series, entry), leaps]
 
 
 def _relayed(message: Message, datasets: Sequence[Dataset]) -> Message:
@@ -55,11 +76,10 @@ def _relayed(message: Message, datasets: Sequence[Dataset]) -> Message:
     harmonics = [content for content in contents if isinstance(content, HarmonicTable)]
     if len(harmonics) > 1:
         raise SourceError(f"{harmonics[0].name} and {harmonics[1].name} are both models of H(t). Give one")
-    inputs = tuple(dataset.document.input for dataset in datasets if dataset.kind != "angular momentum")
-    return replace(
-        message,
-        harmonics=harmonics[0] if harmonics else message.harmonics,
-        leaps=leaps_of(datasets),
-        provenance=replace(message.provenance, inputs=inputs, next_due_unix_s=None),
-        id="",
-    )
+    model = harmonics[0] if harmonics else message.harmonics
+    return _credited(replace(message, harmonics=model, leaps=leaps_of(datasets)), datasets)
+
+
+def _credited(message: Message, datasets: Sequence[Dataset]) -> Message:
+    inputs = tuple(dataset.document.input for dataset in datasets)
+    return replace(message, provenance=Provenance(inputs, message.provenance.made_unix_s), id="")

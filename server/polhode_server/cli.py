@@ -61,6 +61,7 @@ def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
     run = command("run", "serve the message, and keep it up to date")
     run.add_argument("--host", help="the address to listen on (default 127.0.0.1)")
     run.add_argument("--port", type=_port, metavar="N", help="default 8642; 0 takes any free port")
+    run.add_argument("--publish-dir", type=Path, metavar="DIR", help="write a static mirror after each run")
     run.add_argument("--log-format", choices=("text", "json"), help="default text")
 
     build = command("build", "assemble one message, and print its id")
@@ -97,7 +98,7 @@ def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
 
 
 class _Version(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *_: object) -> None:  # type: ignore[override]
+    def __call__(self, parser: argparse.ArgumentParser, *_: object) -> None:
         from importlib.metadata import version
 
         print(f"polhode-server {version('polhode')}")

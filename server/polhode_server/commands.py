@@ -16,13 +16,15 @@ from polhode_shared.writers import WRITERS
 
 from . import config, logs
 from .assemble import assemble
-from .cycle import Cycle
+from .cycle import Cycle, log_findings
 from .data_dir import BusyError, DataDir, locked
 from .dataset import Dataset
 from .publish import publish as write_tree
 
 if TYPE_CHECKING:
     from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+
+_OVERRIDES = ("host", "port", "data_dir", "publish_dir", "method", "log_format")
 
 
 def run(args: Namespace) -> None:
@@ -52,8 +54,7 @@ def build(args: Namespace) -> None:
         paths, origin = (args.input, "file") if args.input else (embedded.paths(), embedded.ORIGIN)
         datasets = [Dataset(formats.read_file(path, origin)) for path in paths]
         assembly = assemble(datasets, args.method or ("combine" if args.input else "splice"))
-        for name, reason in assembly.set_aside.items():
-            logs.warning("input_set_aside", input=name, reason=reason)
+        log_findings(assembly)
         data = codec.encode(assembly.message, keys)
     try:
         if output.exists() and not output.is_file():  # such as /dev/null, which must not be replaced
@@ -106,7 +107,7 @@ def _is_default(data_dir: DataDir) -> bool:
 
 def _settings(args: Namespace) -> tuple[config.Config, list[Ed25519PrivateKey]]:
     """The command line overrides the file."""
-    given = {name: getattr(args, name, None) for name in ("host", "port", "data_dir", "method", "log_format")}
+    given = {name: getattr(args, name, None) for name in _OVERRIDES}
     given["signing_keys"] = args.key and tuple(args.key)
     overrides = {name: value for name, value in given.items() if value is not None}
     settings = replace(config.load(args.config), **overrides)

@@ -32,9 +32,10 @@ _HOUR_S = 3600.0
 _SYNONYMS = {
     **dict.fromkeys(("url", "urls", "path", "file", "files", "source"), "mirrors"),
     **dict.fromkeys(("interval", "schedule", "period", "refresh"), "every"),
-    **dict.fromkeys(("sources", "inputs", "mirrors", "heo"), "upstream"),
+    **dict.fromkeys(("sources", "inputs", "mirrors"), "upstream"),
     **dict.fromkeys(("bind", "listen", "address"), "host"),
     **dict.fromkeys(("key", "keys"), "signing_keys"),
+    "heo": "harmonics",
     "backoff": "retry",
     "keep": "retention",
 }
@@ -133,6 +134,7 @@ def _config(table: dict[str, Any], folder: Path) -> Config:
         "version": ("version", int),
         "upstream": ("upstreams", _tables),
         "method": ("method", partial(values.choice, METHODS)),
+        "harmonics": ("harmonics", of_upstream["mirrors"][1]),
         "host": ("host", values.text),
         "port": ("port", values.port),
         "data_dir": ("data_dir", path),
@@ -154,6 +156,10 @@ def _config(table: dict[str, Any], folder: Path) -> Config:
     if not upstreams:
         settings.setdefault("method", "splice")
         upstreams = [Upstream(file.name, (str(file),), **defaults) for file in embedded.paths()]
+    if "harmonics" in settings:
+        if any(each.name.lower() == "harmonics" for each in upstreams):
+            raise ConfigError("harmonics and upstream.harmonics are the same thing; keep one")
+        upstreams.append(Upstream("harmonics", settings.pop("harmonics"), **defaults))
     return Config(tuple(upstreams), every_s=defaults.get("every_s", _HOUR_S), **settings)
 
 

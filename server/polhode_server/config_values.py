@@ -117,5 +117,6 @@ def date_fields(unix_s: float) -> dict[str, str]:
         "year": str(moment.year),
         "last_year": str(moment.year - 1),
         "day_of_year": f"{moment:%j}",
+        "quarter_day": f"{moment.hour // 6 * 6:02d}",
         "gps_week": f"{(moment - _GPS_EPOCH).days // 7:04d}",
     }

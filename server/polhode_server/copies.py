@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from hashlib import sha256
 from pathlib import Path
@@ -13,13 +13,19 @@ from polhode_shared import atomic, formats
 from . import logs
 from .dataset import Dataset
 
+_TEXT_KEYS = ("file_name", "mirror", "origin")
+
 
 @dataclass(frozen=True)
 class Copy:
-    """`mirror` is a digest of the mirror as configured, which may hold a password."""
+    """`name` is the upstream's, and `mirror` a digest of the mirror as configured.
+
+    Some formats leave it to `file_name` to say which fluid or nutation model they hold.
+    """
 
     name: str
     data: bytes
+    file_name: str
     mirror: str
     origin: str
     fetched_unix_s: float
@@ -31,7 +37,8 @@ class Copy:
     @cached_property
     def dataset(self) -> Dataset:
         """Raises `FormatError`."""
-        return Dataset(formats.read_document(self.data, self.name, self.origin, self.fetched_unix_s))
+        document = formats.read_document(self.data, self.file_name, self.origin, self.fetched_unix_s)
+        return Dataset(replace(document, input=replace(document.input, name=self.name)))
 
 
 class Copies:
@@ -45,7 +52,8 @@ class Copies:
         try:
             line, _, data = self.path(name).read_bytes().partition(b"\n")
             label = json.loads(line)
-            copy = Copy(name, data, label["mirror"], str(label["origin"]), float(label["fetched_unix_s"]))
+            file_name, mirror, origin = (str(label[key]) for key in _TEXT_KEYS)
+            copy = Copy(name, data, file_name, mirror, origin, float(label["fetched_unix_s"]))
             if copy.sha256 != label["sha256"]:
                 raise ValueError("its digest is wrong")
         except FileNotFoundError:
@@ -56,5 +64,5 @@ class Copies:
         return copy
 
     def save(self, copy: Copy) -> None:
-        label = {key: getattr(copy, key) for key in ("mirror", "origin", "fetched_unix_s", "sha256")}
+        label = {key: getattr(copy, key) for key in (*_TEXT_KEYS, "fetched_unix_s", "sha256")}
         atomic.write(self.path(copy.name), json.dumps(label).encode() + b"\n" + copy.data)

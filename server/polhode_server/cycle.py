@@ -65,16 +65,12 @@ class Cycle:
             faults = (health.last_error for health in report.upstreams.values())
             raise SourceError(f"no upstream has given a usable file: {'; '.join(filter(None, faults))}")
         if report.recipe != self._recipe(upstreams):
-            assembly = assemble(datasets := upstreams.datasets(), config.method)
-            for name in (dataset.name for dataset in datasets):
-                health = report.upstreams[name]
-                health.set_aside, health.residuals = (
-                    assembly.set_aside.get(name),
-                    assembly.residuals.get(name, {}),
-                )
-                if health.set_aside:
-                    logs.warning("upstream_set_aside", upstream=name, reason=health.set_aside)
-            self._adopt(assembly, complete=len(datasets) - len(assembly.set_aside) == len(config.upstreams))
+            assembly = assemble(upstreams.datasets(), config.method)
+            for entry, finding in assembly.findings.items():
+                report.upstreams[entry.name] = replace(report.upstreams[entry.name], **vars(finding))
+            log_findings(assembly)
+            complete = sum(not each.set_aside for each in assembly.findings.values()) == len(config.upstreams)
+            self._adopt(assembly.message, complete)
             report.recipe = self._recipe(upstreams)
         self._data_dir.archive.expire(time.time() - config.retention_s)
 
@@ -85,8 +81,8 @@ class Cycle:
             repr((version("polhode"), self._config.method, digests, message_id)).encode()
         ).hexdigest()
 
-    def _adopt(self, assembly: Assembly, complete: bool) -> None:
-        archive, message = self._data_dir.archive, assembly.message
+    def _adopt(self, message: Message, complete: bool) -> None:
+        archive = self._data_dir.archive
         # Clients never go back, so the date must rise even if the clock does not.
         latest_ms = max((round(entry.made_unix_s * 1000) for entry in archive.entries()), default=0)
         made_unix_s = max(round(time.time() * 1000), latest_ms + 1) / 1000
@@ -118,6 +114,14 @@ class Cycle:
     def _publish(self) -> None:
         if self._config.publish_dir:
             publish(self._data_dir, self._report.files, self._config.publish_dir, self._config.retention_s)
+
+
+def log_findings(assembly: Assembly) -> None:
+    for entry, finding in assembly.findings.items():
+        if finding.set_aside:
+            logs.warning("input_set_aside", input=entry.name, reason=finding.set_aside)
+        if finding.warning:
+            logs.warning("input_partly_used", input=entry.name, reason=finding.warning)
 
 
 def _attempt(event: str, step: Callable[[], None], **fields: object) -> str | None:

@@ -38,21 +38,22 @@ def run(config: Config, keys: Sequence[Ed25519PrivateKey]) -> None:
         if count := data_dir.archive.sign(keys):
             logs.info("archive_signed", messages=count, keys=len(keys))
         state = State(data_dir.archive, public_keys=tuple(map(signing.public_text, keys)))
-        app = routes.application(state, data_dir.files, [WRITERS[name] for name in config.formats])
-        _add_pages(app)
+        app = application(state, data_dir, config)
         schedule = Schedule(config, tuple(key.private_bytes_raw() for key in keys), state, lock_descriptor)
         asyncio.run(_serve(app, schedule, config))
         data_dir.sweep()
     logs.info("stopped")
 
 
-def _add_pages(app: web.Application) -> None:
+def application(state: State, data_dir: DataDir, config: Config) -> web.Application:
+    app = routes.protocol(state, data_dir.files, [WRITERS[name] for name in config.formats])
     try:
         from .web import add_routes
     except ImportError as error:
         logs.warning("no_pages", reason=logs.describe(error))
     else:
         add_routes(app)
+    return app
 
 
 async def _serve(app: web.Application, schedule: Schedule, config: Config) -> None:
@@ -82,7 +83,7 @@ async def _listen(runner: web.AppRunner, config: Config) -> str:
         number = getattr(error, "errno", None) or 0
         cause = os.strerror(number) if number > 0 else logs.describe(error)
         raise ConfigError(
-            f"cannot listen on {config.host} port {config.port}: {cause}. Choose another with --host or --port"
+            f"cannot listen on {config.host} port {config.port}: {cause}. Give another --host or --port"
         ) from error
     host, port = runner.addresses[0][:2]
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"

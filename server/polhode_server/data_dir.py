@@ -9,6 +9,7 @@ report-1.json   how the last run went: `report.Report`
 from __future__ import annotations
 
 import errno
+import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -35,9 +36,13 @@ class DataDir:
         self.report = path / "report-1.json"
 
     def sweep(self) -> None:
-        """Remove what killed writers left. The caller holds the lock, so no writer is alive."""
-        for folder in (self.path, self.archive.folder, self.archive.parts, self.copies.folder, self.files):
-            atomic.sweep(folder, older_than_s=0)
+        sweep(self.path, self.archive.folder, self.archive.parts, self.copies.folder, self.files)
+
+
+def sweep(*folders: Path) -> None:
+    """Remove what killed writers left, whatever its date. The caller holds the lock, so none is alive."""
+    for folder in folders:
+        atomic.sweep(folder, older_than_s=-math.inf)
 
 
 @contextmanager

@@ -11,8 +11,9 @@ import numpy as np
 from polhode_shared.formats import Document
 from polhode_shared.harmonics import HarmonicTable
 from polhode_shared.leap import BUILT_IN_LEAPS, LeapTable
-from polhode_shared.message import Message
+from polhode_shared.message import Message, Table
 from polhode_shared.series import QUANTITIES, AngularMomentum, Column, Series, Status
+from polhode_shared.track import rows_of
 from polhode_shared.units import Bools
 
 
@@ -45,7 +46,7 @@ class Dataset:
             return content if isinstance(content, Series) else None
         from polhode_shared.writers.daily import daily
 
-        days = daily(content)
+        days = daily(replace(content, rotation=_unbroken_forecast(content.rotation)))
         columns: list[Column] = [getattr(days, quantity) for quantity in QUANTITIES]
         rapid = (replace(own, status=np.maximum(own.status, np.uint8(Status.RAPID))) for own in columns)
         return Series(self.name, "message", "rapid", days.mjd_utc, *rapid)
@@ -68,6 +69,13 @@ class Dataset:
         else:
             return None
         return float(mjd[rows].max(initial=mjd[0]))
+
+
+def _unbroken_forecast(table: Table) -> Table:
+    """Up to the first break among the predictions: the long-term part of NERS can be 0.1 s from the rest."""
+    predicted = table.status >= Status.PREDICTED
+    breaks = np.flatnonzero((np.diff(table.tai_ns) == 0) & predicted[:-1] & predicted[1:])
+    return rows_of(table, slice(breaks[0] + 1)) if breaks.size else table
 
 
 def observed(column: Column) -> Bools:

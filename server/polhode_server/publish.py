@@ -12,7 +12,7 @@ from polhode_shared.errors import FormatError, SourceError
 from polhode_shared.layout import Entry
 
 from . import archive
-from .data_dir import DataDir, locked
+from .data_dir import DataDir, locked, sweep
 
 _LOCK_WAIT_S = 60.0
 
@@ -25,8 +25,7 @@ def publish(data_dir: DataDir, file_names: Iterable[str], root: Path, retention_
             raise SourceError(f"{data_dir.path} holds no message to publish yet")
         current = codec.read_head(data)
         _refuse_going_back(root, current)
-        for folder in ("", "v1", layout.PARTS, layout.ARCHIVE):
-            atomic.sweep(root / folder, older_than_s=0)
+        sweep(root, (root / layout.HEAD).parent, root / layout.PARTS, root / layout.ARCHIVE)
         own = data_dir.archive.entries()
         for entry in own:
             with suppress(FormatError, FileNotFoundError):  # damaged, or expired meanwhile

@@ -12,6 +12,16 @@ from polhode_shared import atomic
 from . import logs
 
 
+@dataclass(frozen=True)
+class Finding:
+    """What an assembly made of one input. `residuals` are root mean squares, by quantity."""
+
+    set_aside: str | None = None
+    warning: str | None = None
+    outliers: int = 0
+    residuals: dict[str, float] = field(default_factory=dict)
+
+
 @dataclass
 class Health:
     """How one upstream has fared. Times are Unix seconds; the copy is the last good one."""
@@ -26,7 +36,10 @@ class Health:
     last_error: str | None = None
     failures: int = 0  # checks in a row at which no mirror was good
     failures_total: int = 0
-    set_aside: str | None = None  # why the copy was left out of the last assembly
+    # The last assembly's `Finding`.
+    set_aside: str | None = None
+    warning: str | None = None
+    outliers: int = 0
     residuals: dict[str, float] = field(default_factory=dict)
     # By the digest of an address: the ETag, Last-Modified and SHA-256 of what it gave last.
     validators: dict[str, list[str | None]] = field(default_factory=dict)

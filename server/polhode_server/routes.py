@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import asyncio
+import re
 import time
-from collections.abc import Iterable
+from collections.abc import AsyncIterator, Iterable
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
@@ -23,9 +24,10 @@ _ARCHIVED = "public, max-age=3600"  # not immutable: a new key changes the signa
 _IMMUTABLE = "public, max-age=31536000, immutable"
 _UNCACHED = {"Cache-Control": "no-store"}
 _FILE_WAIT_S = 60.0
+_CHUNK_BYTES = 2**17
 
 
-def application(state: State, files_folder: Path, writers: Iterable[Writer]) -> web.Application:
+def protocol(state: State, files_folder: Path, writers: Iterable[Writer]) -> web.Application:
     app = web.Application()
     app[STATE] = state
     app.on_response_prepare.append(_on_response)
@@ -73,7 +75,16 @@ def _reply(
     held = request.headers.get("If-None-Match", "")
     if etag in held or held == "*":  # a tag is quoted, so this finds it in a list and behind W/
         return web.Response(status=304, headers=headers)
-    return web.Response(body=body, headers=headers, content_type=content_type)
+    if len(body) <= _CHUNK_BYTES:
+        return web.Response(body=body, headers=headers, content_type=content_type)
+    headers["Content-Length"] = str(len(body))
+    return web.Response(body=_chunks(body), headers=headers, content_type=content_type)
+
+
+async def _chunks(body: bytes) -> AsyncIterator[bytes]:
+    """Written at once, a message would be copied whole into the buffer of each slow client."""
+    for start in range(0, len(body), _CHUNK_BYTES):
+        yield body[start : start + _CHUNK_BYTES]
 
 
 async def _head(request: web.Request) -> web.Response:
@@ -117,8 +128,7 @@ async def _archived(request: web.Request) -> web.Response:
 async def _as_of(request: web.Request) -> web.Response:
     try:
         # An unescaped + in a query arrives as a space.
-        date, _, clock = request.query.get("as_of", "").strip().replace(" ", "T", 1).partition("T")
-        moment = datetime.fromisoformat(f"{date}T{clock.replace(' ', '+') or '00'}")
+        moment = datetime.fromisoformat(re.sub(r"(:[\d.]+) ", r"\1+", request.query.get("as_of", "").strip()))
         unix_s = moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
     except (ValueError, OverflowError):
         raise web.HTTPBadRequest(text="give a date or time, such as ?as_of=2026-03-01T12:00:00Z\n") from None

@@ -122,5 +122,7 @@ def _describe_upstream(name: str, health: Health, now_unix_s: float) -> dict[str
         "failures": health.failures,
         "failures_total": health.failures_total,
         "last_error": "; ".join(filter(None, (health.set_aside, health.last_error))) or None,
+        "warning": health.warning,
+        "outliers": health.outliers,
         "residuals": health.residuals,
     }

@@ -60,7 +60,8 @@ class Upstreams:
         with ThreadPoolExecutor(_PARALLEL_DOWNLOADS) as pool:
             outcomes = dict(zip(due, pool.map(self._ask, due), strict=True))
             # A series that crosses a new leap second is refused until the table that has it is in.
-            if any([self._keep(outcome) for outcome in outcomes.values()]):  # noqa: C419 - keeps them all
+            new_tables = [self._keep(outcome) for outcome in outcomes.values()]
+            if any(new_tables):
                 again = [each for each in due if "leap second" in "".join(outcomes[each].faults)]
                 outcomes.update(zip(again, pool.map(self._ask, again), strict=True))
                 for each in again:
@@ -125,7 +126,10 @@ class Upstreams:
             origin = embedded.ORIGIN if Path(address) in embedded.paths() else "file"
         if held and reply.data in (None, held.data):
             return held, reply
-        return Copy(upstream.name, reply.data or b"", _digest(mirror), origin, self._now_unix_s), reply
+        file_name = Path(_public(address)).name
+        return Copy(
+            upstream.name, reply.data or b"", file_name, _digest(mirror), origin, self._now_unix_s
+        ), reply
 
     def _check(self, upstream: Upstream, copy: Copy, address: str) -> None:
         held, health = self.held.get(upstream.name), self._health[upstream.name]
