@@ -1,0 +1,25 @@
+"""The query API and the pages: the only part of the server that evaluates a message."""
+
+from __future__ import annotations
+
+from aiohttp import web
+
+from . import api, assets, calculator, forecasts, now, openapi, plots
+from .replies import guarded
+from .work import WORK, Work
+
+
+def add_routes(app: web.Application) -> None:
+    app[WORK] = work = Work()
+    app.on_cleanup.append(work.close)
+    public = {"eop": api.eop, "matrix": api.matrix, "series": api.series, "openapi.json": openapi.describe}
+    # Only the pages use these. They are no part of the API, and may change in any release.
+    private = {
+        "now": now.seconds,
+        "plots": plots.panels,
+        "calculator": calculator.preview,
+        "forecasts": forecasts.Scores().reply,
+    }
+    app.add_routes(web.get(f"/v1/{name}", guarded(handler, public=True)) for name, handler in public.items())
+    app.add_routes(web.get(f"/private/{name}", guarded(handler)) for name, handler in private.items())
+    app.add_routes(assets.routes())

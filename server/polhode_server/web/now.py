@@ -1,0 +1,50 @@
+"""Private to the Now page: the library's values for each of the next seconds, by the server's clock."""
+
+from __future__ import annotations
+
+import time
+from typing import Any
+
+import numpy as np
+from aiohttp import web
+
+from polhode import Time
+from polhode._records import eop_columns
+from polhode_shared.leap import LeapTable
+from polhode_shared.message import Message
+from polhode_shared.units import SECOND_NS, mjd_to_date
+
+from .parameters import Parameters
+from .replies import json_reply, message_of
+from .work import WORK, earth_of
+
+_SECONDS = 90
+
+
+async def seconds(request: web.Request) -> web.Response:
+    given = Parameters(request.query.items(), ("time",))
+    return json_reply(await request.app[WORK].run(_seconds, message_of(request), given))
+
+
+def _seconds(message: Message, given: Parameters) -> dict[str, Any]:
+    earth = earth_of(message)
+    start = given.epoch("time", earth).to("utc", earth)
+    start_ns, past_ns = int(earth._tai_ns(start)), int(start._count_ns) % SECOND_NS
+    tai_ns = start_ns - past_ns + SECOND_NS * np.arange(_SECONDS)  # in TAI, so that 23:59:60 has its turn
+    times = Time._of(tai_ns.clip(earth._model.first_ns, earth._model.last_ns), "tai").to("utc", earth)
+    return {
+        "id": message.id,
+        "age_s": time.time() - message.provenance.made_unix_s,
+        "past_s": past_ns / SECOND_NS,
+        "columns": eop_columns(earth.eop(times)) | {"sidereal_rad": earth.sidereal_time(times)},
+        "next_leap": _next_leap(message.leaps, start),
+        "leaps_expire": mjd_to_date(message.leaps.expires_mjd),
+    }
+
+
+def _next_leap(leaps: LeapTable, utc: Time) -> dict[str, Any] | None:
+    today_mjd = Time.from_jd(utc.jd1).mjd
+    entry = int(leaps.start_mjd.searchsorted(today_mjd, side="right"))
+    if entry == leaps.start_mjd.size:
+        return None
+    return {"last_day": mjd_to_date(leaps.start_mjd[entry] - 1), "tai_utc_s": leaps.offset_s[entry]}

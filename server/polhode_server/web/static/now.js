@@ -1,0 +1,89 @@
+// The server sends the library's values for each of the next seconds, and this shows each in its turn.
+import { byId, duration, getJson, say } from "./page.js";
+
+const REFRESH_S = 45;
+const RETRY_S = 5;
+const SIDEREAL_PER_SOLAR = 1.0027379;
+const SHOWN = {
+  ut1_utc_s: { unit: "s", factor: 1, decimals: 7 },
+  lod_s: { unit: "ms", factor: 1000, decimals: 4 },
+  x_arcsec: { unit: "arcsec", factor: 1, decimals: 6 },
+  y_arcsec: { unit: "arcsec", factor: 1, decimals: 6 },
+};
+const chosenTime = new URLSearchParams(location.search).get("time");
+
+let batch = null;
+let paused = false;
+let asking = false;
+let askAfterS = 0;
+
+// The wall clock, since the page's own stands still while a device sleeps.
+const clockS = () => Date.now() / 1000;
+
+async function refresh(time) {
+  asking = true;
+  const askedS = clockS();
+  try {
+    const answer = await getJson(`private/now?${new URLSearchParams({ time })}`);
+    const answeredS = (askedS + clockS()) / 2;
+    batch = { ...answer, answeredS, startS: answeredS - answer.past_s };
+    say("problem", "");
+  } catch (error) {
+    say("problem", error.message);
+    askAfterS = clockS() + RETRY_S;
+  }
+  asking = false;
+}
+
+function clockFace(angleRad) {
+  const tenthsOfMs = Math.round((angleRad / (2 * Math.PI)) * 86400e4) % 86400e4;
+  const seconds = new Date(Math.floor(tenthsOfMs / 1e4) * 1000).toISOString().slice(11, 19);
+  return `${seconds}.${String(tenthsOfMs % 1e4).padStart(4, "0")}`;
+}
+
+function show(second) {
+  const at = (name) => batch.columns[name][second];
+  const amount = (value, { unit, factor, decimals }) => `${(value * factor).toFixed(decimals)} ${unit}`;
+  const error = (sigma, style) => (sigma === null ? "error unknown" : `± ${amount(sigma, style)}`);
+  for (const [name, style] of Object.entries(SHOWN)) {
+    say(name, amount(at(name), style));
+    say(`sigma_${name}`, error(at(`sigma_${name}`), style));
+  }
+  say("sidereal", clockFace(at("sidereal_rad")));
+  say("sigma_sidereal", error(at("sigma_ut1_utc_s"), { unit: "s", factor: SIDEREAL_PER_SOLAR, decimals: 5 }));
+  say("tai_utc_s", `${Number(at("tai_utc_s").toFixed(7))} s`);
+  say("time", at("time").slice(0, 19).replace("T", " "));
+  say("status", at("status"));
+  byId("status").className = `badge ${at("status")}`;
+  say("age", duration(batch.age_s + clockS() - batch.answeredS));
+  say("leap", leapText(at("time").slice(0, 10)));
+}
+
+function leapText(today) {
+  const { next_leap: leap, leaps_expire: expires } = batch;
+  if (leap && today <= leap.last_day) {
+    return `The next leap second ends ${leap.last_day}, and makes it ${leap.tai_utc_s} s.`;
+  }
+  if (leap) return `A leap second ended ${leap.last_day}.`;
+  if (today >= expires) return `The leap second table expired on ${expires}.`;
+  return `No leap second is announced. The table holds until ${expires}.`;
+}
+
+function tick() {
+  const second = batch ? Math.floor(clockS() - batch.startS) : -1;
+  const current = batch !== null && second >= 0 && second < batch.columns.time.length;
+  if (!asking && clockS() >= askAfterS && (!current || second >= REFRESH_S)) {
+    refresh(chosenTime && current ? batch.columns.time[second] : (chosenTime ?? ""));
+  }
+  if (paused) return;
+  byId("values").hidden = !current; // old values must not pass for the present ones
+  if (current) show(second);
+}
+
+byId("pause").addEventListener("click", () => {
+  paused = !paused;
+  byId("pause").setAttribute("aria-pressed", paused);
+});
+if (chosenTime) say("clock-note", "The clock was started at the time in the address.");
+tick();
+setInterval(tick, 100);
