@@ -21,7 +21,7 @@ from urllib.parse import SplitResult, quote, unquote, urljoin, urlsplit
 from urllib.request import getproxies, proxy_bypass
 
 from .errors import SourceError
-from .text import printable, redact
+from .text import printable, shown
 
 MAX_REDIRECTS = 5
 _REDIRECTS = (301, 302, 303, 307, 308)
@@ -66,7 +66,7 @@ def fetch(
     encoding. `proxy` is an http:// URL, "" for none, or None for the environment's (which loopback
     bypasses). `ca_file` is a PEM file or a directory of them, trusted in place of the system's. `progress`
     gets the bytes received and expected. Every failure is a `FetchError` that names the URL, without its
-    password, and the cause.
+    password or query, and the cause.
     """
     conditions = {"If-None-Match": etag, "If-Modified-Since": modified}
     headers = {key: value for key, value in conditions.items() if value}
@@ -92,7 +92,7 @@ def fetch(
         cause, status = _cause(error), getattr(error, "status", None)
     finally:
         transfer.abort()
-    raise FetchError(printable(f"{redact(url)}: {cause[:300]}"), status)
+    raise FetchError(printable(f"{shown(url)}: {cause[:300]}"), status)
 
 
 def proxy_for(url: str, proxy: str | None) -> str | None:
@@ -192,7 +192,7 @@ class _Transfer:
                         return self._reply(response)
             former, url = url, urljoin(url, location)
             if urlsplit(url).scheme not in ("https", urlsplit(former).scheme):
-                raise FetchError(f"refused a redirect to {redact(url)}, which is less secure or not HTTP")
+                raise FetchError(f"refused a redirect to {shown(url)}, which is less secure or not HTTP")
         raise FetchError(f"more than {MAX_REDIRECTS} redirects")
 
     def _route(self, url: str) -> tuple[http.client.HTTPConnection, str, dict[str, str]]:
@@ -202,7 +202,7 @@ class _Transfer:
         proxy = proxy_for(url, self._proxy)
         peer = urlsplit(proxy) if proxy else target
         if proxy and (peer.scheme != "http" or not peer.hostname):
-            raise FetchError(f"the proxy {redact(proxy)} is not an http:// address")
+            raise FetchError(f"the proxy {shown(proxy)} is not an http:// address")
         host, port = peer.hostname or "", peer.port or (443 if peer.scheme == "https" else 80)
         path = quote((target.path or "/") + (target.query and f"?{target.query}"), safe="%/:?=&+,;@~!$'()*")
         headers = {"User-Agent": "polhode", "Accept-Encoding": "gzip", "Connection": "close"}
@@ -232,7 +232,7 @@ class _Transfer:
         except OSError as error:
             if not proxy:
                 raise
-            raise FetchError(f"cannot reach the proxy {redact(proxy)}: {_cause(error)}") from error
+            raise FetchError(f"cannot reach the proxy {shown(proxy)}: {_cause(error)}") from error
         connected.settimeout(min(left_s, self._silence_s))
         with self._lock:
             if self._handles is None:

@@ -11,3 +11,8 @@ def printable(text: str) -> str:
 def redact(url: str) -> str:
     """A URL without its user name and password."""
     return re.sub(r"(?<=://)[^/]*@", "", url)
+
+
+def shown(url: str) -> str:
+    """A URL fit for a log: also without its query, which may hold a token."""
+    return re.sub(r"\?[^\s,]+", "?...", redact(url))

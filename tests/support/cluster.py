@@ -56,14 +56,17 @@ def start(work):
     return finish
 
 
-def crowd(url, cache, locks="flock"):
+def crowd(url, cache, locks="flock", timeout_s=120):
     def no_locks(*_):
         raise OSError(errno.ENOLCK, "No locks available")
 
     if locks == "none":
         fcntl.flock = no_locks
     gate, opener = os.pipe()
-    waiting = [start(lambda: os.read(gate, 1) and outcome(url, cache=cache, timeout=120)) for _ in range(64)]
+    waiting = [
+        start(lambda: os.read(gate, 1) and outcome(url, cache=cache, timeout=float(timeout_s)))
+        for _ in range(64)
+    ]
     os.write(opener, bytes(64))
     return [finish() for finish in waiting]
 

@@ -52,6 +52,8 @@ def _rows(planes, code, width=1):
 
 def _table(parts, key, width):
     pieces = [part[key] for part in parts if key in part]
+    if not pieces:
+        return None
     return {
         "tai_ns": np.concatenate([np.cumsum(_rows(piece["step_ns"], "q")) for piece in pieces]),
         "value": np.concatenate([_rows(piece["value_rad"], "d", width) for piece in pieces]),
@@ -109,7 +111,8 @@ class Reader:
     def matrix(self, tai_ns):
         e1, e2, e3 = self.interpolate(self.rotation, tai_ns)
         h1, h2, h3 = self.harmonics(tai_ns)
-        dx, dy = (0, 0) if self.terms["includes_nutation"] else self.interpolate(self.offsets, tai_ns)
+        has_offsets = self.offsets and not self.terms["includes_nutation"]
+        dx, dy = self.interpolate(self.offsets, tai_ns) if has_offsets else (0, 0)
         day, within_ns = divmod(tai_ns, 86_400 * 10**9)
         jd, tai_s = 2_440_587.5 + day, within_ns / 1e9
         ut1_tai_s = -(e3 + h3) / (1.00273781191135448 * 2 * np.pi / 86_400)

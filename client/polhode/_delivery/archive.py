@@ -52,7 +52,7 @@ class _Pinning:
 
     def id_as_of(self, unix_s: float) -> str:
         """Once an index has a later message the answer is settled, and is never asked for again."""
-        keys = (f"{entry.name} {unix_s!r}".encode() for entry in self._entries)
+        keys = (f"{entry.key} {unix_s!r}".encode() for entry in self._entries)
         names = [f"{_DATES}/{sha256(key).hexdigest()[:32]}" for key in keys]
         answers = [self._read_answer(name) for name in names]
         known = max(answers, key=len)

@@ -14,7 +14,7 @@ from typing import Literal, NamedTuple, Unpack
 from polhode_shared import codec, embedded, fetch, signing
 from polhode_shared.errors import PolhodeError
 from polhode_shared.message import Message
-from polhode_shared.text import redact
+from polhode_shared.text import shown
 from polhode_shared.units import DAY_S, MJD_1970, mjd_to_date
 
 from .. import __version__, _kernel
@@ -48,7 +48,7 @@ def examine(given: Locations | None, **keywords: Unpack[Keywords]) -> Iterator[F
     )
     for name in _VARIABLES:
         if name in os.environ and name != "POLHODE_KEYS":  # which may by mistake hold a private key
-            yield Finding("environment", "ok", f"{name}={redact(os.environ[name])}")
+            yield Finding("environment", "ok", f"{name}={shown(os.environ[name])}")
     try:
         source, options = identify(given), checked(**keywords)
     except PolhodeError as error:
@@ -137,7 +137,7 @@ def _mirrors(
 
 def _route(entry: Entry, options: Options) -> Iterator[Finding]:
     if proxy := fetch.proxy_for(entry.url, options.proxy):
-        yield Finding("proxy", "ok", f"{entry.name} is reached through {redact(proxy)}")
+        yield Finding("proxy", "ok", f"{entry.name} is reached through {shown(proxy)}")
     if entry.url.startswith("https:") and (trust := fetch.trust_for(options.ca_file)):
         yield Finding("tls", "ok", f"{entry.name} is checked against {trust}")
     if (state := entry.state()).failures:

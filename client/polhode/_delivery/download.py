@@ -93,7 +93,7 @@ def _from_file(link: Link, own: Loaded | None, known: State | None) -> Offer:
     reply = link.get("", codec.MAX_BYTES, known)
     if own and reply.data is None:
         return offer(own, "file", reply)
-    name = link.entry.name.partition("?")[0]  # a query may hold a token, which must stay out of the message
+    name = link.entry.name.partition("?")[0]
     return offer(local.load_bytes(reply.data or b"", name, link.options.trusted, name), "file", reply)
 
 

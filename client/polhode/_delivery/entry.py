@@ -12,7 +12,7 @@ from polhode_shared import codec
 from polhode_shared.codec_fields import MAX_UNIX_S
 from polhode_shared.errors import FormatError, SignatureError
 from polhode_shared.layout import is_digest
-from polhode_shared.text import redact
+from polhode_shared.text import redact, shown
 
 from . import history
 from .cache import Cache
@@ -42,8 +42,8 @@ class State:
 
 class Entry:
     def __init__(self, cache: Cache, url: str, purpose: str = "message") -> None:
-        self.cache, self.url, self.name = cache, url, redact(url)
-        self.folder = f"{SOURCES}/{sha256(f'{purpose} {self.name}'.encode()).hexdigest()[:32]}"
+        self.cache, self.url, self.key, self.name = cache, url, redact(url), shown(url)
+        self.folder = f"{SOURCES}/{sha256(f'{purpose} {self.key}'.encode()).hexdigest()[:32]}"
         self._content, self._state = f"{self.folder}/{purpose}", f"{self.folder}/state.json"
 
     def content(self) -> bytes | None:

@@ -70,6 +70,7 @@ class Round:
         quick = has_fallback and not large and not options.refresh
         self.timeout_s = options.timeout_s or (_TIMEOUT_S if quick else _LONG_TIMEOUT_S)
         self.deadline = time.monotonic() + self.timeout_s
+        self._started_unix_s = time.time()
         self.failures: list[PolhodeError] = []
         settings = ascii((options.proxy, options.ca_file, sorted(options.trusted)))
         self._settings = sha256(settings.encode()).hexdigest()[:16]
@@ -128,6 +129,8 @@ class Round:
 
     def _blame(self, entry: Entry, error: PolhodeError, slow: bool) -> None:
         state = entry.state()
+        if self._started_unix_s < state.failed_unix_s <= time.time() and state.settings == self._settings:
+            return  # processes that met the same outage together count as one
         entry.record(
             replace(
                 state,

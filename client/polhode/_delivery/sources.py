@@ -7,7 +7,7 @@ import re
 from typing import Literal, NamedTuple
 
 from polhode_shared.errors import ArgumentError
-from polhode_shared.text import redact
+from polhode_shared.text import shown
 
 from .options import Location, Locations, listed
 
@@ -59,7 +59,7 @@ def identify(given: Locations | None) -> Source:
     urls = [_url(item) for item in items]
     if all(urls):
         mirrors = tuple(dict.fromkeys(urls))
-        return Source("mirrors", ", ".join(map(redact, mirrors)), mirrors)
+        return Source("mirrors", ", ".join(map(shown, mirrors)), mirrors)
     if any(urls):
         raise ArgumentError("a list is either files to splice or mirrors of one source, not a mix of the two")
     paths = tuple(_file(item) for item in items)
@@ -89,7 +89,7 @@ def _url(item: Location) -> str:
     except ValueError:
         usable = False
     if not usable or not url.isprintable():
-        raise ArgumentError(f"{redact(url)!r} is not a valid http:// or https:// address")
+        raise ArgumentError(f"{shown(url)!r} is not a valid http:// or https:// address")
     return url if address.query else re.sub(r"(/v1(/message|/head)?)?/*$", "", url.partition("#")[0])
 
 

@@ -37,6 +37,17 @@ def test_64_processes_on_an_empty_cache_cause_one_download(mirror, cache, locks)
     assert mirror.asked() == [(layout.MESSAGE, 200)]
 
 
+def test_64_processes_in_an_outage_all_get_the_cached_message(mirror, cache):
+    message = mirror.publish(small_message(time.time() - 60, due_in_s=1))
+    polhode.load(mirror.url)
+    (state,) = cache.glob("v1/sources/*/state.json")
+    state.unlink()  # which makes it due
+    mirror.fault = faults.silent
+    results = run("crowd", mirror.url, cache, "flock", 1)
+    assert {(result["id"], len(result["warnings"])) for result in results} == {(message.id, 1)}
+    assert 1 <= json.loads(state.read_text())["failures"] <= 3
+
+
 def test_a_client_killed_200_times_in_its_writes_loses_nothing(mirror, cache):
     old = mirror.publish(small_message(time.time() - 60, days=20))
     polhode.load(mirror.url)

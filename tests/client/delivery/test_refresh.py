@@ -183,8 +183,8 @@ def test_a_tree_or_a_file_is_found_whatever_its_name(mirror):
         assert [status for _, status in mirror.asked()] == [304]
 
 
-def test_a_password_reaches_neither_the_cache_nor_an_error(mirror, cache):
-    url = mirror.url.replace("//", "//user:secret@")
+def test_a_password_or_token_reaches_neither_the_cache_nor_an_error(mirror, cache):
+    url = mirror.url.replace("//", "//user:secret@") + "/?token=secret"
     with pytest.raises(SourceError, match="404") as caught:
         polhode.load(url)
     mirror.publish(small_message())
