@@ -35,6 +35,8 @@ def vectors(name: str, value: Any) -> Floats:
 
 
 def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
+    if len(distinct := set(shapes.values()) - {()}) < 2:
+        return distinct.pop() if distinct else ()
     try:
         return np.broadcast_shapes(*shapes.values())
     except ValueError:

@@ -53,8 +53,8 @@ class Earth:
 
             self._message = extend(self._loaded)
         self._model = Model(self._message)
-        # By scale and arguments: a span of clock readings, what to add for TAI, and the kernel's entry.
-        self._short_cuts: dict[tuple[Any, ...], tuple[int, int, int, Callable[[int], Floats | None]]] = {}
+        # For one epoch at a time: from a clock reading straight into the kernel, by scale and arguments.
+        self._short_cuts: dict[tuple[Any, ...], Callable[[object], Floats | None]] = {}
 
     @property
     def id(self) -> str:
@@ -77,18 +77,15 @@ class Earth:
         threads: int | None = None,
     ) -> Floats:
         """M, with r_target = M r_source, or its derivative: t.shape + (3, 3)."""
-        if type(t) is Time and type(count_ns := t._count_ns) is int and out is None and t._in_leap is None:
+        if type(t) is Time and out is None and t._in_leap is None:
             try:
-                start_ns, stop_ns, offset_ns, at = self._short_cuts[
-                    t._scale, source, target, harmonics, derivative
-                ]
-                if start_ns <= count_ns < stop_ns and (matrix := at(count_ns + offset_ns)) is not None:
+                at = self._short_cuts[t._scale, source, target, harmonics, derivative]
+                if (matrix := at(t._count_ns)) is not None:
                     return matrix
             except (KeyError, TypeError):
                 pass
-            single = active.Single(*self._kernel_call(source, target, harmonics, derivative), 0)
-            key = t._scale, source, target, bool(harmonics), derivative
-            self._short_cuts[key] = *self._clocks.steady_span(count_ns, t._scale), single._at
+            if isinstance(t._count_ns, int):
+                self._open_short_cut(t._count_ns, t._scale, source, target, bool(harmonics), derivative)
         quantity = layout.MATRIX + derivative_order(derivative)
         table, inverse = self._table(source, target, harmonics)
         return _evaluate.evaluate(table, quantity, inverse, Epochs(t, self._model), out, threads)
@@ -262,6 +259,11 @@ class Earth:
     ) -> tuple[active.Cells, int, bool]:
         table, inverse = self._table(source, target, harmonics)
         return table.cells, layout.MATRIX + derivative_order(derivative), inverse
+
+    def _open_short_cut(self, count_ns: int, scale: str, *arguments: Any) -> None:
+        start_ns, stop_ns, offset_ns = self._clocks.steady_span(count_ns, scale)
+        single = active.Single(*self._kernel_call(*arguments), offset_ns, start_ns, stop_ns)
+        self._short_cuts[scale, *arguments] = single._at
 
     def _run(self, route: Route, harmonics: bool, quantity: int, t: Any) -> Floats:
         return _evaluate.evaluate(self._tables.of(route, harmonics), quantity, False, Epochs(t, self._model))

@@ -30,7 +30,8 @@ class Epochs:
         if type(t) is np.ndarray and t.dtype.kind == "M":
             self._values, self._in_leap, self._scale = t, None, "utc"
         else:
-            self._values, self._in_leap, self._scale = self._naming_span(as_time, t)._counts
+            time = t if type(t) is Time else self._naming_span(as_time, t)
+            self._values, self._in_leap, self._scale = time._counts
         self.shape: tuple[int, ...] = self._values.shape
 
     def _naming_span(self, convert: Callable[[Any], Any], value: Any) -> Any:
@@ -43,6 +44,9 @@ class Epochs:
         counts = self._values
         count_ns = self._naming_span(from_datetime64, counts) if counts.dtype.kind == "M" else counts
         return Time._of(count_ns, self._scale, self._in_leap)
+
+    def shape_of(self, index: Index) -> tuple[int, ...]:
+        return self._values[index].shape
 
     def tai_ns(self, index: Index = (...,)) -> Ints:
         """One piece, flat. It is not yet checked against the span."""

@@ -36,18 +36,17 @@ def transform(
     """[r] or [r, v] in the other frame. Each epoch costs one matrix, however many vectors share it."""
     given = {"r": vectors("r", r)} | ({} if v is None else {"v": vectors("v", v)})
     shape = common_shape(t=epochs.shape, **{name: array.shape[:-1] for name, array in given.items()})
-    inputs = [np.broadcast_to(array, (*shape, 3)) for array in given.values()]
-    outputs = [np.empty((*shape, 3)) for _ in inputs]
+    inputs, outputs = list(given.values()), [np.empty((*shape, 3)) for _ in given]
     quantity, apply = (layout.MATRIX, active.rotate) if v is None else (layout.MOTION, active.carry)
-    leading = (slice(None),) * (len(shape) - len(epochs.shape))
-    template = np.broadcast_to(0, epochs.shape)
+    leading, tail = (slice(None),) * (len(shape) - len(epochs.shape)), layout.SHAPES[quantity]
+    if epochs.shape:  # pieces of the epochs must then index the vectors too
+        inputs = [np.broadcast_to(array, (*shape, 3)) for array in inputs]
 
     def work(index: Index) -> None:
-        tail = layout.SHAPES[quantity]
-        scratch = np.empty(template[index].shape + tail)
+        scratch = np.empty(epochs.shape_of(index) + tail)
         table.evaluate(quantity, inverse, epochs.tai_ns(index), scratch.reshape(-1, *tail))
-        with np.errstate(invalid="ignore"):
-            apply(scratch, *(array[leading + index] for array in inputs + outputs))
+        part = leading + index if epochs.shape else index
+        apply(scratch, *[array[part] for array in inputs + outputs])
 
     epochs.each_piece(work, threads, _SCRATCH_EPOCHS)
     return outputs

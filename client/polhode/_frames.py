@@ -17,8 +17,7 @@ TERRESTRIAL = ("itrs", "pef", "tirs")
 # The true equator with the mean equinox of IAU 2006, from which mean sidereal time is counted. Not public.
 MEAN_EQUINOX = "mean equinox"
 _OF_DATE = (MEAN_EQUINOX, "tod", "teme", "cirs")
-_ORDER = (*TERRESTRIAL, *_OF_DATE, "mod", "eme2000", "dgrs", "gcrs")
-FRAMES = tuple(name for name in _ORDER if name != MEAN_EQUINOX)
+FRAMES = (*TERRESTRIAL, *_OF_DATE[1:], "mod", "eme2000", "dgrs", "gcrs")
 _ALIASES = {"itrf": "itrs", "gcrf": "gcrs", "j2000": "eme2000", "mean of date": "mod", "true of date": "tod"}
 
 
@@ -37,7 +36,16 @@ class Route(NamedTuple):
         return self.source == "itrs" != self.target
 
 
+_ROUTES = {
+    (one, two): (Route(one, two), False) if i <= j else (Route(two, one), True)
+    for i, one in enumerate(FRAMES)
+    for j, two in enumerate(FRAMES)
+}
+
+
 def check_frame(argument: str, frame: object) -> str:
+    if type(frame) is str and frame in FRAMES:
+        return frame
     name = frame.strip().lower().replace("_", " ") if isinstance(frame, str) else ""
     if _ALIASES.get(name, name) not in FRAMES:
         raise ArgumentError(f"{argument}={frame!r} is not a frame: use one of {', '.join(FRAMES)}")
@@ -46,9 +54,7 @@ def check_frame(argument: str, frame: object) -> str:
 
 def route_between(source: object, target: object) -> tuple[Route, bool]:
     """The route, and whether it is taken backwards."""
-    names = check_frame("source", source), check_frame("target", target)
-    route = Route(*sorted(names, key=_ORDER.index))
-    return route, route != names
+    return _ROUTES[check_frame("source", source), check_frame("target", target)]
 
 
 def slow_angles_rad(route: Route, equator: Equator, ut1_s: Floats) -> Floats:

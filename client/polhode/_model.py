@@ -23,6 +23,11 @@ class Model:
         self.offsets = Spline(message.offsets.tai_ns, message.offsets.values_rad) if message.offsets else None
         self.clocks = Clocks(message.leaps, self.rotation)
         self.first_ns, self.last_ns = message.rotation.tai_ns[[0, -1]].tolist()
+        self._steady_utc = (
+            0,
+            0,
+            0,
+        )  # the leap second interval of the last single epoch: the next is likely in it
 
     def offsets_with(self, harmonics: bool) -> Spline | None:
         """dX, dY, unless the H(t) in use holds them already."""
@@ -38,11 +43,21 @@ class Model:
 
     def tai_ns(self, count_ns: Ints, in_leap: Bools | None, scale: str) -> Ints:
         """Clock readings as TAI. Those just outside the span are left for `check` to find."""
+        start_ns, stop_ns, offset_ns = self._steady_utc
+        if (
+            count_ns.size == 1
+            and scale == "utc"
+            and in_leap is None
+            and start_ns <= count_ns.item() < stop_ns
+        ):
+            return count_ns + offset_ns
         if scale != "utc" or not count_ns.size:
             return self.clocks.to_tai(count_ns, in_leap, scale)
         # An epoch past the data deserves that error, and not first a warning about leap seconds.
         if (latest_ns := int(count_ns.max())) > self.last_ns:
             raise self._outside(Time._of(latest_ns, scale))
+        if count_ns.size == 1:
+            self._steady_utc = self.clocks.steady_span(latest_ns, scale)
         try:
             return self.clocks.to_tai(count_ns, in_leap, scale)
         except OutOfRangeError:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import sys
 from collections.abc import Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from polhode_shared.leap import LeapTable
 
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 MAX_ROWS = 50_000_000
 _ROWS_AT_ONCE = 20_000
+_Epochs = TypeVar("_Epochs", Time, range)
 
 
 def add_source_arguments(parser: argparse.ArgumentParser) -> None:
@@ -81,7 +82,7 @@ def range_of(args: argparse.Namespace, leaps: LeapTable) -> Time:
     return time_range(start, stop, parse_step(args.step), leaps, MAX_ROWS)
 
 
-def in_pieces(times: Time) -> Iterator[Time]:
+def in_pieces(times: _Epochs) -> Iterator[_Epochs]:
     """A long series a piece at a time, with progress on a terminal that is not showing the rows."""
     starts = range(0, len(times), _ROWS_AT_ONCE)
     if len(starts) == 1 or not sys.stderr.isatty() or sys.stdout.isatty():

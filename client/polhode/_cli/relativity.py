@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 import warnings
-from typing import Any, Literal, cast
+from typing import Any, Literal
 
 import numpy as np
 
@@ -47,7 +47,7 @@ def _print_series(args: argparse.Namespace) -> None:
     unit: Literal["s", "us"] = "us" if counts_us.start % 10**6 or counts_us.step % 10**6 else "s"
     # The two ends raise any error before the first row, and any warning once.
     _columns(np.array([counts_us[0], counts_us[-1]]), scale, unit)
-    ranges = common.in_pieces(cast(Any, counts_us))  # it only measures and slices
+    ranges = common.in_pieces(counts_us)
     pieces = (np.array(piece, dtype=np.int64) for piece in ranges)
     with warnings.catch_warnings(action="ignore", category=PolhodeWarning):
         common.print_rows((_columns(piece, scale, unit) for piece in pieces), args.format)

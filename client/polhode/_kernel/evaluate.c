@@ -131,19 +131,22 @@ typedef bool Runner(const Table *, Quantity, bool, const int64_t *, double *);
                                 double *out) {                                                                 \
         return run(table, quantity, inverse, tai_ns, out, lanes);                                              \
     }
-RUNNER(run_single, , 1)
+RUNNER(run_one_baseline, , 1)
 RUNNER(run_baseline, , LANES)
 #ifdef __x86_64__
+RUNNER(run_one_avx2, __attribute__((target("avx2"))), 1)
 RUNNER(run_avx2, __attribute__((target("avx2"))), LANES)
 RUNNER(run_avx512, __attribute__((target("avx512f,avx512dq,avx512vl,avx512bw"))), LANES)
 #endif
 
-static Runner *run_batch = run_baseline;
+static Runner *run_single = run_one_baseline, *run_batch = run_baseline;
 
 const char *select_instructions(const char *limit) {
+    run_single = run_one_baseline;
     run_batch = run_baseline;
     if (limit && !strcmp(limit, "baseline")) return "baseline";
 #ifdef __x86_64__
+    if (__builtin_cpu_supports("avx2")) run_single = run_one_avx2;
     if (!(limit && !strcmp(limit, "avx2")) && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
         __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw")) {
         run_batch = run_avx512;

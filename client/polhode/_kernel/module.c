@@ -120,7 +120,7 @@ typedef struct {
     PyObject_HEAD
     Cells *cells;
     int quantity, inverse;
-    long long origin_ns;
+    long long origin_ns, start_ns, stop_ns;
 } Single;
 
 static void single_dealloc(PyObject *self) {
@@ -132,8 +132,9 @@ static int single_init(PyObject *object, PyObject *args, PyObject *Py_UNUSED(key
     Single *self = (Single *)object;
     PyObject *cells, *former = (PyObject *)self->cells;
     int quantity, inverse;
-    long long origin_ns;
-    if (!PyArg_ParseTuple(args, "O!ipL", cells_type, &cells, &quantity, &inverse, &origin_ns)) return -1;
+    long long origin_ns, start_ns = 0, stop_ns = 0;
+    if (!PyArg_ParseTuple(args, "O!ipL|LL", cells_type, &cells, &quantity, &inverse, &origin_ns, &start_ns, &stop_ns))
+        return -1;
     if (quantity < MATRIX || quantity > MATRIX_ACCELERATION) {
         PyErr_SetString(PyExc_ValueError, "no such quantity");
         return -1;
@@ -142,13 +143,16 @@ static int single_init(PyObject *object, PyObject *args, PyObject *Py_UNUSED(key
     self->quantity = quantity;
     self->inverse = inverse;
     self->origin_ns = origin_ns;
+    self->start_ns = start_ns;
+    self->stop_ns = stop_ns;
     Py_XDECREF(former);
     return 0;
 }
 
 /* A new (3, 3) array, or None if the epoch has no ready cell. */
-static PyObject *matrix_at(Single *self, int64_t tai_ns) {
-    if (!self->cells) Py_RETURN_NONE;
+static PyObject *matrix_at(Single *self, int64_t since_ns) {
+    int64_t tai_ns;
+    if (!self->cells || __builtin_add_overflow(self->origin_ns, since_ns, &tai_ns)) Py_RETURN_NONE;
     PyObject *matrix = PyArray_SimpleNew(2, ((npy_intp[]){3, 3}), NPY_DOUBLE);
     if (!matrix || evaluate_one(&self->cells->table, self->quantity, self->inverse, tai_ns, PyArray_DATA((PyArrayObject *)matrix)))
         return matrix;
@@ -156,23 +160,23 @@ static PyObject *matrix_at(Single *self, int64_t tai_ns) {
     Py_RETURN_NONE;
 }
 
-static PyObject *single_at(PyObject *self, PyObject *count) {
-    long long tai_ns = PyLong_AsLongLong(count);
-    return tai_ns == -1 && PyErr_Occurred() ? NULL : matrix_at((Single *)self, tai_ns);
+static PyObject *single_at(PyObject *object, PyObject *count) {
+    Single *self = (Single *)object;
+    int overflow = !PyLong_CheckExact(count);
+    long long since_ns = overflow ? 0 : PyLong_AsLongLongAndOverflow(count, &overflow);
+    if (overflow || since_ns < self->start_ns || since_ns >= self->stop_ns) Py_RETURN_NONE;
+    return matrix_at(self, since_ns);
 }
 
 static PyObject *single_call(PyObject *object, PyObject *args, PyObject *keywords) {
     Single *self = (Single *)object;
     PyObject *first = !keywords && PyTuple_Size(args) == 1 ? PyTuple_GetItem(args, 0) : NULL;
     double seconds = first && PyFloat_Check(first) ? PyFloat_AsDouble(first) : NAN;
-    int64_t tai_ns;
     if (fabs(seconds) < 8e9) {
         int64_t whole = (int64_t)seconds, since_ns = whole * 1000000000 + llrint((seconds - (double)whole) * 1e9);
-        if (!__builtin_add_overflow(self->origin_ns, since_ns, &tai_ns)) {
-            PyObject *matrix = matrix_at(self, tai_ns);
-            if (matrix != Py_None) return matrix;
-            Py_DECREF(matrix);
-        }
+        PyObject *matrix = matrix_at(self, since_ns);
+        if (matrix != Py_None) return matrix;
+        Py_DECREF(matrix);
     }
     PyObject *general = PyObject_GetAttrString(object, "_general");
     PyObject *result = general ? PyObject_Call(general, args, keywords) : NULL;

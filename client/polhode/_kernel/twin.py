@@ -136,10 +136,11 @@ def _tilt(x: Jet, y: Jet) -> Jet:
 class Single:
     """The twin has no short cut for one epoch: every call takes the general path."""
 
-    def __init__(self, cells: Cells, quantity: int, inverse: bool, origin_ns: int) -> None:
+    def __init__(self, cells: Cells, quantity: int, inverse: bool, origin_ns: int, *span_ns: int) -> None:
         pass
 
-    def _at(self, tai_ns: int) -> Floats | None:
+    def _at(self, since_ns: object) -> Floats | None:
+        """In C: the matrix at an int from the origin, if it is within the span and its cell is ready."""
         return None
 
     def _general(self, seconds: Any) -> Floats:

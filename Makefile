@@ -1,0 +1,34 @@
+PYTHON ?= python3
+VENV ?= .venv
+export PATH := $(abspath $(VENV))/bin:$(PATH)
+BUILD_INPUTS := pyproject.toml setup.py $(wildcard client/polhode/_kernel/*.[ch])
+
+.PHONY: run test lint bench fuzz
+
+run: $(VENV)/has-server
+	@bash scripts/demo.sh
+
+test: $(VENV)/has-dev
+	pytest -q -n auto --maxprocesses 8 --dist loadfile
+
+lint: $(VENV)/has-dev
+	ruff check .
+	ruff format --check .
+	mypy --strict
+
+bench: $(VENV)/has-dev
+	python benchmarks/speed.py
+
+fuzz: $(VENV)/has-dev
+	HYPOTHESIS_PROFILE=fuzz pytest -q -n auto $(shell find tests -name 'test_fuzz*.py')
+
+$(VENV)/bin/pip:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/has-server: $(BUILD_INPUTS) | $(VENV)/bin/pip
+	$(VENV)/bin/pip install -q -e '.[server]'
+	touch $@
+
+$(VENV)/has-dev: $(BUILD_INPUTS) | $(VENV)/bin/pip
+	$(VENV)/bin/pip install -q -e '.[server,plot,dev]'
+	touch $@ $(VENV)/has-server
