@@ -27,7 +27,7 @@ from support.upstream_files import replace_file
 
 CONNECTIONS = 1000
 MAX_RUN_S, MAX_RUN_BYTES = 30, 500e6
-CLIENTS = 1_000_000
+CLIENTS, POLLS_A_DAY, PARTS_A_DAY = 1_000_000, 56, 24  # docs/operations.md derives them
 
 
 class Load(NamedTuple):
@@ -115,14 +115,13 @@ def during_assembly(server, changing, seconds):
 
 
 def capacity(loads):
-    """Every client polls hourly and finds a new message each time: a head and three parts."""
-    connections_per_s = CLIENTS * 4 / 3600
-    print(f"\n{CLIENTS:,} clients that each refresh hourly make {connections_per_s:,.0f} requests a second,")
-    for name, closed, part in zip(
-        ("the daemon", "nginx"), loads["poll, 304, new connection"], loads["forecast part"], strict=True
-    ):
-        share = connections_per_s * (1 / closed.per_second + 1 / part.per_second)
-        print(f"at most {share:.0%} of what {name} can serve.")
+    """Each request comes on a new connection, as the client's do."""
+    polls_per_s, parts_per_s = (CLIENTS * count / 86_400 for count in (POLLS_A_DAY, PARTS_A_DAY))
+    print(f"\n{CLIENTS:,} clients make {polls_per_s + parts_per_s:,.0f} requests a second on average:")
+    for side, name in enumerate(("the daemon", "nginx")):
+        poll_s, closed_s, part_s = (1 / pair[side].per_second for pair in list(loads.values())[:3])
+        share = polls_per_s * closed_s + parts_per_s * (part_s + closed_s - poll_s)
+        print(f"{share:.0%} of what {name} can serve.")
 
 
 def main():

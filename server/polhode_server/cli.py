@@ -7,7 +7,6 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
-from importlib.util import find_spec
 from pathlib import Path
 from typing import NoReturn
 
@@ -90,7 +89,7 @@ def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
     keygen.add_argument("file", type=Path, nargs="?", default="polhode.key", help="default polhode.key")
     keygen.add_argument("--show", action="store_true", help="print the public half of an existing key")
 
-    if not any(word in _OWN_COMMANDS for word in words[:1]) and find_spec(f"{__package__}.hindcast"):
+    if not any(word in _OWN_COMMANDS for word in words[:1]):  # spares the others its imports
         from . import hindcast
 
         hindcast.add_command(commands)

@@ -112,6 +112,8 @@ def _decode(data: bytes) -> str:
 
 def _config(table: dict[str, Any], folder: Path) -> Config:
     version = table.get("version", VERSION)
+    if type(version) is not int:
+        raise ConfigError(f"version: expected a whole number with no quotes, not {version!r}")
     if version != VERSION:
         raise ConfigError(
             f"version is {version!r}, and this release reads version {VERSION}; upgrade polhode"

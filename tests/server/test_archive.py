@@ -1,6 +1,8 @@
 """The archive, the published tree and the other formats, as runs leave them."""
 
+import errno
 import math
+import os
 import shutil
 import time
 from dataclasses import replace
@@ -135,3 +137,15 @@ def test_a_data_directory_of_format_1_opens(tmp_path, caplog):
     assert (report.error, report.upstreams["finals"].failures_total) == (None, 2)
     assert newest(config).provenance.inputs == new.provenance.inputs
     assert "damaged" not in caplog.text
+
+
+def test_a_full_disk_leaves_the_last_good_message(issue, tmp_path, monkeypatch):
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    first = issue(0)
+    with monkeypatch.context() as patch, pytest.raises(OSError, match="No space"):
+        patch.setattr(os, "fsync", full)
+        issue(1)
+    assert [newest(issue.config).id] == published(tmp_path / "site") == [first]
+    assert issue(1) != first

@@ -89,6 +89,7 @@ def test_a_file_saved_on_windows(tmp_path, encoding):
         ("formats = ['nres']", "or 'ners', not 'nres'"),
         ("[upstream.a]\nmirrors = 'ftp://127.0.0.1/a'", "must start with http:// or https://"),
         ("[upstream.a]\nmirrors = 'http://127.0.0.1/{month}'", "{month} is not a date field"),
+        ("version = '1'", "with no quotes"),
         ("version = 2", "upgrade polhode"),
         ("port = ", "is not valid TOML"),
         pytest.param("#" * 1_000_001, "at most 1000000 bytes", id="huge"),
