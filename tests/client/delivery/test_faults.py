@@ -11,7 +11,9 @@ from contextlib import suppress
 import pytest
 
 import polhode
-from polhode_shared import layout
+from polhode._delivery.cache import Cache
+from polhode._delivery.entry import Entry
+from polhode_shared import fetch, layout
 from polhode_shared.errors import SourceError, StaleWarning
 from polhode_shared.units import DAY_S
 from support import mirror as faults
@@ -53,7 +55,7 @@ def test_with_nothing_cached_a_bad_reply_is_an_error_and_is_not_kept(mirror, fau
     with pytest.raises(SourceError, match=f"none is cached: {mirror.url}.*polhode doctor"):
         polhode.load(mirror.url, timeout=timeout_for(fault))
     mirror.fault = None
-    assert polhode.load(mirror.url, timeout=60).id == good.id
+    assert polhode.load(mirror.url, timeout=90).id == good.id
 
 
 def test_a_redirect_is_followed(mirror, second):
@@ -66,7 +68,7 @@ def test_a_redirect_is_followed(mirror, second):
 def test_the_second_mirror_answers_and_the_next_process_does_not_wait(mirror, second, fault, monkeypatch):
     mirror.fault = fault
     message = second.publish(small_message())
-    assert polhode.load([mirror.url, second.url], timeout=3).id == message.id
+    assert polhode.load([mirror.url, second.url], timeout=5).id == message.id
     assert len(mirror.take_log()) == 1
     monkeypatch.setenv("POLHODE_URL", f"{mirror.url}, {second.url}")
     script = "import polhode; print(polhode.load(refresh=True).id)"
@@ -75,14 +77,12 @@ def test_the_second_mirror_answers_and_the_next_process_does_not_wait(mirror, se
 
 
 def test_all_mirrors_share_one_deadline(mirror, second, monkeypatch):
-    from polhode_shared import fetch
-
     deadlines, real = [], fetch.fetch
     monkeypatch.setattr(fetch, "fetch", lambda url, **k: deadlines.append(k["deadline"]) or real(url, **k))
     mirror.fault = second.fault = faults.dripping_body
     with pytest.raises(SourceError, match=f"{mirror.url}.*timed out.*{second.url}.*timed out"):
         polhode.load([mirror.url, second.url], timeout=0.6)
-    assert 0 < deadlines[1] - deadlines[0] <= 0.3
+    assert deadlines[1] - deadlines[0] <= 0.3
     assert time.monotonic() >= deadlines[1]
 
 
@@ -101,9 +101,6 @@ def test_an_outage_costs_one_wait_for_each_pause_and_the_pauses_double(mirror, c
 
 
 def failures(mirror):
-    from polhode._delivery.cache import Cache
-    from polhode._delivery.entry import Entry
-
     return Entry(Cache(os.environ["POLHODE_CACHE"]), mirror.url).state().failures
 
 

@@ -4,6 +4,7 @@ import asyncio
 import gzip
 import subprocess
 import sys
+from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
@@ -27,6 +28,15 @@ def test_asks_only_when_due_and_then_with_a_single_304(mirror, clock):
     clock.now += 1
     assert [polhode.load(mirror.url).id for _ in range(2)] == [message.id] * 2
     assert mirror.asked() == [(layout.HEAD, 304)]
+
+
+def test_an_expired_leap_second_table_starts_no_download_loop(mirror, clock):
+    message = small_message()
+    mirror.publish(codec.seal(replace(message, leaps=replace(message.leaps, expires_mjd=58_000))))
+    for _ in range(3):
+        with pytest.warns(polhode.LeapSecondWarning):
+            polhode.load(mirror.url).matrix(np.datetime64(int(clock.now), "s"))
+    assert len(mirror.log) == 1
 
 
 def test_a_message_that_is_a_little_late_is_not_missed_for_a_whole_interval(mirror, clock):
