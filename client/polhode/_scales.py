@@ -112,8 +112,8 @@ class Clocks:
         token = object()
         if utc_ns >= self._expires_ns and self._warned.setdefault("expiry", token) is token:
             text = (
-                f"the leap second table holds until {mjd_to_date(self._leaps.expires_mjd)}: a leap second may "
-                "yet be announced, which would move later UTC epochs and UT1 - UTC by a second"
+                f"the leap second table holds until {mjd_to_date(self._leaps.expires_mjd)}: a leap second "
+                "may yet be announced, which would move later UTC epochs and UT1 - UTC by a second"
             )
             try:
                 warnings.warn(text, LeapSecondWarning, stacklevel=_depth_of_caller())
