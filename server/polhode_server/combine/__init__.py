@@ -15,8 +15,9 @@ from polhode_shared.message import Input, Message, Provenance, Table
 from polhode_shared.spline import Spline
 from polhode_shared.units import DAY_S, MJD_1970
 
-from ..forecast.channels import OFFSETS, POLE, UT1
-from ..forecast.fitted import CLIMATES, SKILLS
+from ..forecast.channels import OFFSETS, POLE, UT1, Channel
+from ..forecast.fitted import CLIMATES, COUPLINGS, SKILLS
+from ..forecast.momentum import FLUIDS, outlook
 from ..forecast.predict import Prediction, predict
 from .inputs import Inputs
 from .observed import Observed, observe
@@ -24,6 +25,9 @@ from .screening import residuals
 from .tables import guides_of, offsets_of, rotation_of
 
 FORECAST_DAYS = 400
+_MAX_FORECAST_DAYS = 2000  # of dX, dY that stopped long before the pole did
+_NO_MOMENTUM = "angular momentum is not used, being too old, too short or out of scale,"
+_NO_GUIDE = "its predictions are not used, being too far from the forecast to be believed,"
 _MAX_OUTLIER_SHARE, _MIN_OUTLIERS = 0.25, 6
 
 
@@ -66,20 +70,9 @@ def estimate(documents: Sequence[Document]) -> Estimate:
     """Combine and forecast, from these documents alone. Raises `PolhodeError` if too little can be used."""
     inputs = Inputs.of(documents)
     observed, leaps = _observe_without_failures(inputs), inputs.leaps
-    end_mjd = max(observed.histories[channel].last_mjd for channel in (POLE, UT1)) + FORECAST_DAYS
-    predictions: dict[str, Prediction] = {}
-    for channel, history in observed.histories.items():
-        climate, skill = CLIMATES[channel.name], SKILLS[channel.name]
-        guides = guides_of(channel, inputs.sources(), leaps)
-        days = min(end_mjd - history.last_mjd, 5 * FORECAST_DAYS)
-        predictions[channel.name] = predict(channel, climate, skill, history, days, guides)
-    rotation = rotation_of(observed, predictions[POLE.name], predictions[UT1.name], leaps)
-    offsets = offsets_of(observed, predictions.get(OFFSETS.name), rotation, leaps)
-    warnings = {
-        number: f"its predictions of {name} are too far from the forecast to be believed, and are not used"
-        for name, prediction in predictions.items()
-        for number in prediction.refused
-    }
+    predictions, warnings = _predict_all(inputs, observed)
+    rotation = rotation_of(observed, predictions[POLE], predictions[UT1], leaps)
+    offsets = offsets_of(observed, predictions.get(OFFSETS), rotation, leaps)
     verdicts = _verdicts(inputs, observed, rotation, warnings)
     ordered = tuple(verdicts[document.input] for document in documents)
     last_observed_unix_s = float(round((observed.last_mjd - MJD_1970) * DAY_S))
@@ -101,6 +94,28 @@ def _observe_without_failures(inputs: Inputs) -> Observed:
         _, count, number = max(failing)
         name = inputs.documents[number].input.name
         inputs.set_aside[number] = f"{name}: {count} of its last {offered[number]} values are outliers"
+
+
+def _predict_all(inputs: Inputs, observed: Observed) -> tuple[dict[Channel, Prediction], dict[int, str]]:
+    """Each channel's forecast to one last day, and by number the files that could not help."""
+    end_mjd = max(observed.histories[channel].last_mjd for channel in (POLE, UT1)) + FORECAST_DAYS
+    momentum, predictions = inputs.momentum(), {}
+    warnings: dict[int, str] = {}
+    for channel, history in observed.histories.items():
+        news = None
+        if momentum and channel.name in COUPLINGS:
+            news = outlook(channel, COUPLINGS[channel.name], history, list(momentum.values()))
+            if news is None:
+                warnings |= dict.fromkeys(momentum, f"{_NO_MOMENTUM} for {channel.name}")
+        guides = guides_of(channel, inputs.sources(), inputs.leaps)
+        days = min(max(end_mjd - history.last_mjd, FORECAST_DAYS), _MAX_FORECAST_DAYS)
+        climate, skill = CLIMATES[channel.name], SKILLS[channel.name]
+        predictions[channel] = predict(channel, climate, skill, history, days, guides, news)
+        warnings |= dict.fromkeys(predictions[channel].refused, f"{_NO_GUIDE} for {channel.name}")
+    for number, file in momentum.items():
+        if file.fluid not in FLUIDS:
+            warnings[number] = f"{file.fluid} changes too slowly to help the forecast, and is not used"
+    return predictions, warnings
 
 
 def _verdicts(

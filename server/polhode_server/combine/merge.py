@@ -35,7 +35,7 @@ _NO_BIAS = Bias(0.0, 0.0, 1.0)
 _POLE_ERRORS = {
     "settled": _Errors(0.03, 0.03, _NO_BIAS),
     "rapid": _Errors(0.02, 0.05, Bias(0.1, 0.03, 5.0)),
-    "gnss": _Errors(0.03, 0.05, Bias(0.5, 0.02, 20.0)),
+    "gnss": _Errors(0.03, 0.05, Bias(0.1, 0.02, 20.0)),
     "vlbi": _Errors(0.1, 0.2, Bias(0.5, 0.05, 20.0)),
 }
 _ERRORS: dict[Quantity, dict[str, _Errors]] = {
@@ -47,12 +47,13 @@ _ERRORS: dict[Quantity, dict[str, _Errors]] = {
         "vlbi": _Errors(0.01, 0.03, Bias(0.1, 0.005, 20.0)),
     },
     LOD: {
-        "gnss": _Errors(0.01, 0.02, Bias(0.1, 0.01, 10.0)),
+        "gnss": _Errors(0.01, 0.02, Bias(0.03, 0.01, 10.0)),
         "vlbi": _Errors(0.02, 0.03, Bias(0.02, 0.005, 10.0)),
     },
 }
 # How far the rate drifts in a day, mas/day or ms/day: the scatter of second differences, tides removed.
 _WALK = {X: 0.35, Y: 0.3, UT1: 0.07}
+_FREE_WALK = 10.0  # so loose that nothing is smoothed
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +94,7 @@ def merge(quantity: Quantity, settled: Samples, sources: Sequence[Source], first
     if {feed.product for feed in feeds} <= {"settled", "rapid"}:
         # The rapid series has been smoothed once already, with data not at hand here: only move it.
         exact = replace(seen, sigma=np.where(seen.trusted, seen.sigma, _EXACT))
-        value = smooth(exact, ~rejected, biases, _WALK[quantity], mjd).value
+        value = smooth(exact, ~rejected, biases, _FREE_WALK, mjd).value
     numbers = np.repeat([feed.number for feed in feeds], [feed.samples.mjd.size for feed in feeds])
     daily = Samples(mjd, value + _tides(quantity, mjd), smoothed.sigma)
     return Merged(daily, last_mjd, Counter(numbers.tolist()), Counter(numbers[rejected].tolist()))

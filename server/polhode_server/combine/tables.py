@@ -24,7 +24,7 @@ from .sources import Source
 
 # Far below any error, and far above the last bits, in which the arithmetic of processors differs.
 _STEP = 2.0**-14  # mas or ms
-_PARTS: dict[Channel, tuple[tuple[quantity.Quantity, complex], ...]] = {
+PARTS: dict[Channel, tuple[tuple[quantity.Quantity, complex], ...]] = {
     POLE: ((quantity.X, 1), (quantity.Y, -1j)),
     UT1: ((quantity.UT1, 1),),
     OFFSETS: ((quantity.DX, 1), (quantity.DY, 1j)),
@@ -36,8 +36,8 @@ def guides_of(channel: Channel, sources: Sequence[Source], leaps: LeapTable) -> 
     """The predictions of each upstream that has some, at midnights, the newest first."""
     guides = []
     for source in sources:
-        parts = [source.samples(name, Status.PREDICTED) for name, _ in _PARTS[channel]]
-        issued_mjd = source.samples(_PARTS[channel][0][0]).mjd.max(initial=-np.inf)
+        parts = [source.samples(name, Status.PREDICTED) for name, _ in PARTS[channel]]
+        issued_mjd = source.samples(PARTS[channel][0][0]).mjd.max(initial=-np.inf)
         if not (source.is_combined and issued_mjd > 0 and np.array_equal(parts[0].mjd, parts[-1].mjd)):
             continue
         rows = parts[0].mjd >= issued_mjd - GUIDE_PAST_DAYS - MAX_GUIDE_AGE_DAYS
@@ -49,7 +49,7 @@ def guides_of(channel: Channel, sources: Sequence[Source], leaps: LeapTable) -> 
             spline = Spline(
                 tai_ns_of(known_mjd, leaps), np.column_stack([part.value[rows] for part in parts])
             )
-            values = (spline(tai_ns_of(mjd, leaps)) * [unit for _, unit in _PARTS[channel]]).sum(axis=1)
+            values = (spline(tai_ns_of(mjd, leaps)) * [unit for _, unit in PARTS[channel]]).sum(axis=1)
             guides.append(Guide(source.number, Daily(int(mjd[0]), values + 0j), math.floor(issued_mjd)))
     return sorted(guides, key=lambda guide: -guide.issued_mjd)
 

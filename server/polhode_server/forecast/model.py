@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from polhode_shared.excitation import Complexes, Seasons
 from polhode_shared.units import Floats
@@ -12,8 +14,8 @@ from polhode_shared.units import Floats
 from .process import Process
 
 SIGMA_LEADS = (1, 2, 3, 5, 7, 10, 15, 20, 30, 60, 90, 180, 270, 360)
+WEIGHT_LEADS = (1, 10, 60, 180)
 SHORT_HISTORY_DAYS = 179  # sigmas are measured with at least this much
-_NEAR_DAYS = 15
 
 
 @dataclass(frozen=True)
@@ -26,20 +28,29 @@ class Climate:
 
 @dataclass(frozen=True)
 class Skill:
-    """The weight of an upstream's predictions at short and long leads, and what errors to expect.
+    """The weight of an upstream's predictions at `WEIGHT_LEADS`, and the errors to expect at `SIGMA_LEADS`.
 
-    Sigmas are at `SIGMA_LEADS`, those of the real and imaginary parts as one complex number.
+    The sigmas of the real and the imaginary part are held as one complex number.
     """
 
-    near_weight: float
-    far_weight: float
+    weights: tuple[float, ...]
     sigma_alone: tuple[complex, ...]
     sigma_blended: tuple[complex, ...]
 
 
-def nearness(lead_days: Floats) -> Floats:
-    """The share of `near_weight` in the weight at each lead."""
-    return np.asarray(np.exp(-lead_days / _NEAR_DAYS))
+@dataclass(frozen=True)
+class Coupling:
+    """The observed excitation and the mass and motion terms of air and sea, as one vector autoregression.
+
+    `whitening` turns the five on successive days, side by side, into five independent unit noises.
+    """
+
+    spread: tuple[float, ...]
+    whitening: tuple[tuple[complex, ...], ...]
+
+
+def weights_at(weights: Sequence[float], lead_days: ArrayLike) -> Floats:
+    return np.asarray(np.interp(np.log(lead_days), np.log(WEIGHT_LEADS), weights))
 
 
 def at_every_lead(sigmas: Complexes, days: int) -> Complexes:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,12 +12,13 @@ import numpy as np
 from polhode_shared.excitation import Complexes
 
 from .channels import Channel, Daily
-from .model import SHORT_HISTORY_DAYS, SIGMA_LEADS, Climate, Skill, at_every_lead, nearness
+from .model import SHORT_HISTORY_DAYS, SIGMA_LEADS, Climate, Skill, at_every_lead, weights_at
 from .process import Process
 
 MAX_GUIDE_AGE_DAYS = 30
 GUIDE_PAST_DAYS = 20
 _ABSURD_SIGMAS = 12  # between an upstream's predictions and these
+_NEWS_DAYS = 30  # for so long the news of angular momentum outweighs an upstream that lacks it
 _LAST_DAYS, _FADE_DAYS = 10, 60  # past a guide's end, the mean departure of its last days fades
 
 
@@ -73,7 +75,7 @@ def predict(
             else:
                 departures.append((departure, max(age_days, 0)))
 
-    news, sigma, weight = np.zeros_like(own), alone, np.zeros(days)
+    news, sigma = np.zeros_like(own), alone
     if outlook is not None:
         news, sigma = _carried(process, outlook.news, days), _narrowed(alone, outlook)
     if not departures:
@@ -83,13 +85,13 @@ def predict(
     freshness = max(1 - age_days / (channel.weather_days or 7), 0)
     blended = at_every_lead(np.array(skill.sigma_blended), days) * widening
     sigma = _least(sigma, alone + freshness * (blended - alone))
-    weight = skill.far_weight + (skill.near_weight - skill.far_weight) * nearness(leads)
+    weight = weights_at(skill.weights, leads)
     if age_days < channel.weather_days:
         weather = _carried(process, departure[: channel.weather_days - age_days], days)
         # Two weather forecasts are averaged; analyses alone add nothing to one.
         news = (news + weather) / 2 if outlook is not None and outlook.sees_ahead else weather
     elif outlook is not None:
-        weight = weight * (1 - nearness(leads))  # The upstream does not know the news.
+        weight = weight * np.minimum(leads / _NEWS_DAYS, 1)
     values = channel.continued(history, own + news) + weight * channel.integrate(0j, departure - news)
     return Prediction(values, sigma, tuple(refused))
 
@@ -99,7 +101,7 @@ def _departure(channel: Channel, process: Process, past: Daily, own: Complexes, 
     today, theirs = past.last_mjd, channel.excitation(guide)
     coming = theirs.between(today + 1, today + own.size).values
     shared = theirs.between(max(past.first_mjd, today - GUIDE_PAST_DAYS), today).values
-    unknown = np.append(np.zeros(SHORT_HISTORY_DAYS), past.values[-shared.size :] - shared)
+    unknown = np.pad(np.subtract(past.values[-shared.size :], shared), (SHORT_HISTORY_DAYS, 0))
     return np.asarray(coming + process.predict(unknown, coming.size) - own[: coming.size])
 
 
@@ -129,6 +131,7 @@ def _least(one: Complexes, other: Complexes) -> Complexes:
     return np.asarray(np.minimum(one.real, other.real) + 1j * np.minimum(one.imag, other.imag))
 
 
+@lru_cache(maxsize=16)
 def _widening(channel: Channel, process: Process, count: int) -> Complexes:
     """How much larger the errors at `SIGMA_LEADS` are for a shorter past than they were measured with."""
     ratios = np.ones(len(SIGMA_LEADS), dtype=np.complex128)

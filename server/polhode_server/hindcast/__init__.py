@@ -38,5 +38,6 @@ def _run(args: argparse.Namespace) -> None:
 
     archive = Archive.read(args.issues, args.final, args.momentum)
     setting = Setting(history=not args.no_history, blend=not args.alone, upper_bound=args.upper_bound)
-    figures = summary(replay(archive, setting, sorted(set(args.leads))), setting.describe(archive))
+    notes = setting.describe(archive) + archive.describe_fit()
+    figures = summary(replay(archive, setting, sorted(set(args.leads))), notes)
     print(json.dumps(figures, indent=2) if args.json else as_text(figures))

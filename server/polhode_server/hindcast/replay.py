@@ -18,11 +18,12 @@ from polhode_shared.formats import Document, read_file
 from polhode_shared.leap import LeapTable
 from polhode_shared.message import Input
 from polhode_shared.series import AngularMomentum, Series, Status
-from polhode_shared.units import Floats
+from polhode_shared.units import Floats, mjd_to_date
 
 from ..combine import FORECAST_DAYS, Estimate, estimate
 from ..combine.observed import HISTORY_DAYS, tai_ns_of
 from ..combine.sources import DX, DY, UT1, Source, X, Y, kept
+from ..forecast.fitted import FITTED_TO_MJD
 
 FINAL_LAG_DAYS = 30
 PERFECT_DAYS = 6  # the length of GFZ's forecasts
@@ -66,6 +67,15 @@ class Archive:
         one_a_day = list({issue.mjd: issue for issue in issues}.values())
         return cls(one_a_day, final, Source.of(0, final.content, leaps), momentum, leaps)
 
+    def describe_fit(self) -> list[str]:
+        seen = sum(issue.mjd <= FITTED_TO_MJD for issue in self.issues)
+        date = mjd_to_date(FITTED_TO_MJD)
+        if not seen:
+            return [f"Out of sample: every constant was fitted on dates up to {date}."]
+        return [
+            f"In sample: weights and sigmas were fitted on dates up to {date}, like {seen} of these issues."
+        ]
+
 
 @dataclass(frozen=True)
 class Setting:
@@ -102,7 +112,7 @@ class Setting:
         ]
         if self.upper_bound:
             notes.append(
-                f"UPPER BOUND, not a forecast: it uses {PERFECT_DAYS} days of angular momentum analysed later."
+                f"UPPER BOUND, not a forecast: it uses {PERFECT_DAYS} days of later angular momentum."
             )
         elif archive.momentum:
             notes.append("It also had the angular momentum known on its date.")
@@ -123,12 +133,11 @@ class Outcomes:
 def replay(archive: Archive, setting: Setting, leads: Sequence[int]) -> Outcomes:
     if not 1 <= leads[0] <= leads[-1] <= FORECAST_DAYS:
         raise ArgumentError(f"--leads must be from 1 to {FORECAST_DAYS} days")
-    setting.describe(archive)
     dates = np.array([issue.mjd + np.array(leads, dtype=np.float64) for issue in archive.issues])
     truth = np.array([values_at(archive.truth, mjd, Status.FINAL) for mjd in dates])
     if np.isnan(truth).all():
         raise ArgumentError(
-            f"{archive.final.input.name} has no value at 0 h of any date forecast. Give --final a C04 that has"
+            f"{archive.final.input.name} has no value at 0 h of any date forecast. Give --final another"
         )
     rows = []
     for issue, mjd in zip(tqdm(archive.issues, unit="issue", disable=None, leave=False), dates, strict=True):
@@ -176,5 +185,5 @@ def _issue(document: Document, leaps: LeapTable) -> Issue:
         if source.last_mjd(Status.PREDICTED) > source.last_mjd() > 0:
             return Issue(math.floor(source.last_mjd()), document, source)
     raise ArgumentError(
-        f"{document.input.name} does not hold observations followed by predictions. Give issues of finals2000A"
+        f"{document.input.name} lacks observations followed by predictions. Give issues of finals2000A"
     )

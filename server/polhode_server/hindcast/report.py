@@ -14,7 +14,6 @@ from scipy.special import stdtrit
 
 from polhode_shared.units import Floats, mjd_to_date
 
-from ..forecast.fitted import FITTED_TO_MJD
 from .replay import Outcomes
 
 _LEAST_MEMORY_DAYS = 30  # seasons and biases tie even one-day errors together
@@ -26,10 +25,10 @@ _GROUPS = {
 
 
 def half_width(series: Floats, issued_mjd: Floats, lead_days: int) -> float | None:
-    """Of the 95 per cent interval of the series' mean; None if its span is shorter than the lead."""
+    """Of the 95 per cent interval of the series' mean; None if it spans under twice the lead."""
     count = series.size
     terms = min(int(np.ptp(issued_mjd) // max(lead_days, _LEAST_MEMORY_DAYS)), count - 1)
-    if terms < 1:
+    if terms < 2:
         return None
     cosines = np.cos(np.pi * np.arange(1, terms + 1)[:, None] * (np.arange(count) + 0.5) / count)
     variance = 2 * np.mean((cosines * series).mean(axis=1) ** 2)
@@ -38,12 +37,6 @@ def half_width(series: Floats, issued_mjd: Floats, lead_days: int) -> float | No
 
 def summary(outcomes: Outcomes, notes: list[str]) -> dict[str, Any]:
     issued_mjd = outcomes.issued_mjd
-    if seen := int((issued_mjd <= FITTED_TO_MJD).sum()):
-        notes = [
-            *notes,
-            f"In sample: the weights and sigmas were fitted on dates up to {mjd_to_date(FITTED_TO_MJD)}, "
-            f"which include {seen} of these issues.",
-        ]
     return {
         "issues": issued_mjd.size,
         "first_issue": mjd_to_date(issued_mjd[0]),

@@ -1,0 +1,1 @@
+"""Makes the constants of the forecast: `python -m polhode_server.hindcast.fit --help`."""
