@@ -69,7 +69,7 @@ class Panel:
     status: Codes | None  # None for a model, which is neither observed nor predicted
 
     def limits(self) -> tuple[float, float]:
-        """Of the axis. A few huge sigmas, such as C04 has for dX and dY, run off it and leave the curve legible."""
+        """Of the axis. A few huge sigmas, as C04 has for dX and dY, run off it: the curve stays legible."""
         parts = [part for part in (self.value, self.low, self.high) if part is not None]
         if len(parts) == 3 and (known := np.isfinite(sigma := parts[2] - parts[0])).any():
             sigma = np.minimum(sigma, max(np.quantile(sigma[known], 0.9), sigma[known][-1]))

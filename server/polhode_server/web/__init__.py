@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import warnings
+
 from aiohttp import web
+
+from polhode_shared.errors import LeapSecondWarning
 
 from . import api, assets, calculator, forecasts, now, openapi, plots
 from .replies import guarded
@@ -10,6 +14,8 @@ from .work import WORK, Work
 
 
 def add_routes(app: web.Application) -> None:
+    # It concerns whoever asked, and is in the answer: it does not belong in the operator's log.
+    warnings.filterwarnings("ignore", category=LeapSecondWarning, module=__name__)
     app[WORK] = work = Work()
     app.on_cleanup.append(work.close)
     public = {"eop": api.eop, "matrix": api.matrix, "series": api.series, "openapi.json": openapi.describe}

@@ -39,7 +39,8 @@ def guarded(handler: Handler, public: bool = False) -> Handler:
             with request.app[WORK].queries.one():
                 response = await handler(request)
         except BadParameter as error:
-            response = json_reply({"error": str(error), "parameter": error.name}, 400)
+            # A page shows the text. A 400 would also put a typing slip in the browser's console as an error.
+            response = json_reply({"error": str(error), "parameter": error.name}, 400 if public else 200)
         except Unavailable as error:
             response = json_reply({"error": str(error)}, 503)
             response.headers["Retry-After"] = "5"

@@ -10,7 +10,7 @@ function enableFrames() {
 
 function fill(query) {
   const quantity = query.get("source") || query.get("target") ? "matrix" : "eop";
-  const defaults = { scale: "utc", quantity, source: "itrs", target: "gcrs" };
+  const defaults = { quantity, source: "itrs", target: "gcrs" };
   for (const field of form.querySelectorAll("[name]")) {
     const text = query.get(field.name) || (defaults[field.name] ?? "");
     field.value = field.options ? text.toLowerCase() : text;
@@ -19,9 +19,19 @@ function fill(query) {
 }
 
 function show({ names, units, rows, count, warning, path, python }) {
-  const cell = (value, at) => (typeof value === "number" ? value.toFixed(DECIMALS[units[names[at]]] ?? MATRIX_DECIMALS) : (value ?? "unknown"));
+  const cell = (value, at) =>
+    typeof value === "number"
+      ? value.toFixed(DECIMALS[units[names[at]]] ?? MATRIX_DECIMALS)
+      : (value ?? "unknown");
   const cells = rows.map((row) => row.map(cell));
-  byId("table").replaceChildren(count === 1 ? table(["name", "value"], names.map((name, at) => [name, cells[0][at]])) : table(names, cells));
+  byId("table").replaceChildren(
+    count === 1
+      ? table(
+          ["name", "value"],
+          names.map((name, at) => [name, cells[0][at]]),
+        )
+      : table(names, cells),
+  );
   const total = `${count.toLocaleString("en")} ${count === 1 ? "epoch" : "epochs"}`;
   say("count", rows.length < count ? `The first ${rows.length} of ${total}` : total);
   say("warning", warning && `Note: ${warning}.`);
@@ -35,4 +45,11 @@ function show({ names, units, rows, count, warning, path, python }) {
 }
 
 form.quantity.addEventListener("change", enableFrames);
-followQuery({ form, path: "private/calculator", busy: byId("result"), fill, show, hide: () => (byId("result").hidden = true) });
+followQuery({
+  form,
+  path: "private/calculator",
+  busy: byId("result"),
+  fill,
+  show,
+  hide: () => (byId("result").hidden = true),
+});

@@ -2,21 +2,39 @@ import { addChart, clearCharts, colour, numberAxis } from "./chart.js";
 import { byId, duration, element, getJson, say, serverUrl, shellQuoted, table } from "./page.js";
 
 const REFRESH_MS = 15_000;
-const RESIDUALS = { x_arcsec: ["x", "mas"], y_arcsec: ["y", "mas"], ut1_utc_s: ["UT1", "ms"], lod_s: ["LOD", "ms"] };
+const RESIDUALS = {
+  x_arcsec: ["x", "mas"],
+  y_arcsec: ["y", "mas"],
+  ut1_utc_s: ["UT1", "ms"],
+  lod_s: ["LOD", "ms"],
+};
 let scoredId = null;
 
 const ago = (seconds) => (seconds < 0 ? `in ${duration(-seconds)}` : `${duration(seconds)} ago`);
 const figure = (value) => (typeof value === "number" ? String(Number(value.toPrecision(3))) : "unknown");
-const card = (title, ...lines) => element("div", {}, element("dt", {}, title), ...lines.map((line) => element("dd", {}, line)));
+const card = (title, ...lines) =>
+  element("div", {}, element("dt", {}, title), ...lines.map((line) => element("dd", {}, line)));
 
 function showSummary({ message, assembling, last_run: run, upstreams }) {
   const troubled = upstreams.filter((each) => each.last_error).length;
   const inUse = upstreams.filter((each) => each.in_use).length;
-  const activity = assembling ? "A run is under way" : run.error ? "The last run failed" : "The last run ended well";
+  const activity = assembling
+    ? "A run is under way"
+    : run.error
+      ? "The last run failed"
+      : "The last run ended well";
   byId("summary").replaceChildren(
     card("Message made", message ? ago(message.age_s) : "none yet", activity),
-    card("Observed until", message?.last_observed_date ?? "unknown", message ? `Covers ${message.first_date} to ${message.last_date}` : ""),
-    card("Upstreams in use", `${inUse} of ${upstreams.length}`, troubled ? `${troubled} with an error` : "None with an error"),
+    card(
+      "Observed until",
+      message?.last_observed_date ?? "unknown",
+      message ? `Covers ${message.first_date} to ${message.last_date}` : "",
+    ),
+    card(
+      "Upstreams in use",
+      `${inUse} of ${upstreams.length}`,
+      troubled ? `${troubled} with an error` : "None with an error",
+    ),
   );
   say("run-error", run.error && `The last run failed: ${run.error}`);
   say("message-id", message && `Message ${message.id}`);
@@ -24,7 +42,9 @@ function showSummary({ message, assembling, last_run: run, upstreams }) {
 
 function residualText([name, value]) {
   const [label, unit] = RESIDUALS[name] ?? [];
-  return label && value !== null ? `${label} ${(1000 * value).toFixed(3)} ${unit}` : `${name} ${figure(value)}`;
+  return label && value !== null
+    ? `${label} ${(1000 * value).toFixed(3)} ${unit}`
+    : `${name} ${figure(value)}`;
 }
 
 function upstreamSection(upstream) {
@@ -36,22 +56,34 @@ function upstreamSection(upstream) {
     From: upstream.origin,
     Fetched: upstream.age_s === null ? "never" : ago(upstream.age_s),
     Observed: upstream.observation_age_s === null ? null : `until ${ago(upstream.observation_age_s)}`,
-    Failures: upstream.failures_total ? `${upstream.failures} in a row, ${upstream.failures_total} in all` : null,
+    Failures: upstream.failures_total
+      ? `${upstream.failures} in a row, ${upstream.failures_total} in all`
+      : null,
     "Last error": upstream.last_error ?? "none",
     Warning: upstream.warning,
     Outliers: upstream.outliers,
     Residuals: residuals.join("\n") || "none",
   };
   const lines = Object.entries(facts).filter(([, text]) => text);
-  const marked = (name) => ({ class: { "Last error": upstream.last_error && "bad", Warning: "doubtful" }[name] ?? "" });
+  const marked = (name) => ({
+    class: { "Last error": upstream.last_error && "bad", Warning: "doubtful" }[name] ?? "",
+  });
   const badge = element("span", { class: `badge ${upstream.in_use && !failing ? "good" : "bad"}` }, state);
-  const list = element("dl", {}, ...lines.flatMap(([name, text]) => [element("dt", {}, name), element("dd", marked(name), text)]));
+  const list = element(
+    "dl",
+    {},
+    ...lines.flatMap(([name, text]) => [element("dt", {}, name), element("dd", marked(name), text)]),
+  );
   return element("section", {}, element("h3", {}, upstream.name, " ", badge), list);
 }
 
 function showConnection(keys) {
-  const signed = "Messages are signed. Compare the public key with one that the operator gave you by another route.";
-  say("key-note", keys.length ? signed : "This server does not sign its messages: only the connection to it protects them.");
+  const signed =
+    "Messages are signed. Compare the public key with one that the operator gave you by another route.";
+  say(
+    "key-note",
+    keys.length ? signed : "This server does not sign its messages: only the connection to it protects them.",
+  );
   const keyword = keys.length ? `, keys=${JSON.stringify(keys)}` : "";
   say("python", `import polhode\n\nearth = polhode.load(${JSON.stringify(serverUrl)}${keyword})`);
   const keyLine = keys.length ? `\nexport POLHODE_KEYS=${shellQuoted(keys.join(","))}` : "";
@@ -59,10 +91,20 @@ function showConnection(keys) {
 }
 
 function addErrors(forecasts, name, title, label) {
-  const days = Array.from({ length: Math.max(2, ...forecasts.map((each) => each[name].length)) }, (_, at) => at + 1);
+  const days = Array.from(
+    { length: Math.max(2, ...forecasts.map((each) => each[name].length)) },
+    (_, at) => at + 1,
+  );
   const curves = forecasts.map((each) => days.map((day) => each[name][day - 1] ?? null));
   const options = {
-    series: [{}, ...forecasts.map((each) => ({ stroke: colour("predicted"), width: 1, points: { show: each[name].length === 1 } }))],
+    series: [
+      {},
+      ...forecasts.map((each) => ({
+        stroke: colour("predicted"),
+        width: 1,
+        points: { show: each[name].length === 1 },
+      })),
+    ],
     axes: [numberAxis("lead (days)", false), numberAxis(label)],
     scales: { x: { time: false } },
     cursor: { y: false, points: { show: false } },
@@ -77,10 +119,26 @@ function addErrors(forecasts, name, title, label) {
 
 function showForecasts({ leads, forecasts, unreadable }) {
   const scored = `Forecasts sampled from the archive (${forecasts.length}) against the observations in the current message. Leads count from each forecast's last observation. Figures are root mean squares.`;
-  const none = "No forecast in the archive has come due yet. The first will, once a newer observation arrives.";
-  say("forecast-note", (forecasts.length ? scored : none) + (unreadable ? ` Archived messages that could not be read: ${unreadable}.` : ""));
-  const headings = ["lead (days)", "forecasts", "pole error (mas)", "its sigma (mas)", "UT1 error (ms)", "its sigma (ms)"];
-  const rows = leads.map((lead) => [lead.days, lead.count, ...[lead.pole_mas, lead.pole_sigma_mas, lead.ut1_ms, lead.ut1_sigma_ms].map(figure)]);
+  const none =
+    "No forecast in the archive has come due yet. The first will, once a newer observation arrives.";
+  say(
+    "forecast-note",
+    (forecasts.length ? scored : none) +
+      (unreadable ? ` Archived messages that could not be read: ${unreadable}.` : ""),
+  );
+  const headings = [
+    "lead (days)",
+    "forecasts",
+    "pole error (mas)",
+    "its sigma (mas)",
+    "UT1 error (ms)",
+    "its sigma (ms)",
+  ];
+  const rows = leads.map((lead) => [
+    lead.days,
+    lead.count,
+    ...[lead.pole_mas, lead.pole_sigma_mas, lead.ut1_ms, lead.ut1_sigma_ms].map(figure),
+  ]);
   byId("leads").replaceChildren(table(headings, rows));
   byId("leads").hidden = !forecasts.length;
   clearCharts(byId("charts"));

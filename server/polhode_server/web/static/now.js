@@ -62,9 +62,9 @@ function show(second) {
 function leapText(today) {
   const { next_leap: leap, leaps_expire: expires } = batch;
   if (leap && today <= leap.last_day) {
-    return `The next leap second ends ${leap.last_day}, and makes it ${leap.tai_utc_s} s.`;
+    return `A leap second at the end of ${leap.last_day} will make it ${leap.tai_utc_s} s.`;
   }
-  if (leap) return `A leap second ended ${leap.last_day}.`;
+  if (leap) return `There was a leap second at the end of ${leap.last_day}.`;
   if (today >= expires) return `The leap second table expired on ${expires}.`;
   return `No leap second is announced. The table holds until ${expires}.`;
 }

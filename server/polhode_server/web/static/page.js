@@ -30,7 +30,9 @@ export async function getJson(path) {
   } catch {
     throw new Error("The server does not answer.");
   }
-  const body = await response.json().catch(() => ({ error: `The server's answer (${response.status}) cannot be read.` }));
+  const body = await response
+    .json()
+    .catch(() => ({ error: `The server's answer (${response.status}) cannot be read.` }));
   if (body.error) throw Object.assign(new Error(body.error), { parameter: body.parameter });
   if (body.id) say("message-id", `Message ${body.id}`);
   return body;
@@ -72,6 +74,10 @@ export function followQuery({ form, path, busy, fill, show, hide }) {
 
 export function duration(seconds) {
   if (seconds < 0) return `-${duration(-seconds)}`;
-  const [size, unit] = [[86400, "days"], [3600, "hours"], [60, "minutes"]].find(([size]) => seconds >= 2 * size) ?? [1, "s"];
+  const [size, unit] = [
+    [86400, "days"],
+    [3600, "hours"],
+    [60, "minutes"],
+  ].find(([size]) => seconds >= 2 * size) ?? [1, "s"];
   return `${Math.floor(seconds / size)} ${unit}`;
 }

@@ -28,7 +28,8 @@ function amount(panel, at) {
 
 function timeAxis() {
   const values = (plot, ticks, index, space, stepS) => {
-    const [from, to] = stepS >= 360 * 86400 ? [0, 4] : stepS >= 28 * 86400 ? [0, 7] : stepS >= 86400 ? [0, 10] : [5, 16];
+    const [from, to] =
+      stepS >= 360 * 86400 ? [0, 4] : stepS >= 28 * 86400 ? [0, 7] : stepS >= 86400 ? [0, 10] : [5, 16];
     return ticks.map((tick) => new Date(tick * 1000).toISOString().slice(from, to).replace("T", " "));
   };
   const space = (plot, index, minS, maxS) => (maxS - minS > 3 * 365 * 86400 ? 65 : 90);
@@ -41,7 +42,12 @@ function utcDate(unixS) {
 }
 
 export function addAgainstTime(parent, name, panel, window, onZoom) {
-  const line = (stroke, width, dash = []) => ({ stroke: colour(stroke), width, dash: dash.map((each) => each * devicePixelRatio), points: { show: false } });
+  const line = (stroke, width, dash = []) => ({
+    stroke: colour(stroke),
+    width,
+    dash: dash.map((each) => each * devicePixelRatio),
+    points: { show: false },
+  });
   const [data, series, bands] = [[panel.time_s], [{}], []];
   if (panel.low) {
     data.push(panel.high, panel.low);
@@ -71,13 +77,22 @@ export function addAgainstTime(parent, name, panel, window, onZoom) {
   const status = (at) => (panel.status ? `, ${STATUSES[panel.status[at]].name}` : "");
   const describe = (at) => `${isoText(panel.time_s[at])}: ${amount(panel, at)}${status(at)}`;
   const absent = panel.value?.every((value) => value === null);
-  addChart(parent, { name, title: panel.title + (absent ? ": not in these data" : ""), data, options, describe });
+  addChart(parent, {
+    name,
+    title: panel.title + (absent ? ": not in these data" : ""),
+    data,
+    options,
+    describe,
+  });
 }
 
 // uPlot draws functions of x only, so it gives the axes and the path is drawn here.
 export function addPolhode(parent, x, y) {
   const [xs, ys] = [x.limits, y.limits];
-  const position = (plot, at, inCanvas) => [plot.valToPos(x.value[at], "x", inCanvas), plot.valToPos(y.value[at], "y", inCanvas)];
+  const position = (plot, at, inCanvas) => [
+    plot.valToPos(x.value[at], "x", inCanvas),
+    plot.valToPos(y.value[at], "y", inCanvas),
+  ];
   const draw = (plot) => {
     const { ctx } = plot;
     const pixelsPerUnit = plot.valToPos(1, "x", true) - plot.valToPos(0, "x", true);
@@ -89,13 +104,20 @@ export function addPolhode(parent, x, y) {
     x.value.forEach((_, at) => {
       if (x.high[at] === null || y.high[at] === null) return;
       ctx.beginPath();
-      ctx.ellipse(...position(plot, at, true), ...[x, y].map((each) => (each.high[at] - each.value[at]) * pixelsPerUnit), 0, 0, 2 * Math.PI);
+      ctx.ellipse(
+        ...position(plot, at, true),
+        ...[x, y].map((each) => (each.high[at] - each.value[at]) * pixelsPerUnit),
+        0,
+        0,
+        2 * Math.PI,
+      );
       ctx.fill();
     });
     STATUSES.forEach((style, code) => {
       ctx.beginPath();
       part(y.value, y.status, code).forEach((value, at, values) => {
-        if (value !== null) ctx[at && values[at - 1] !== null ? "lineTo" : "moveTo"](...position(plot, at, true));
+        if (value !== null)
+          ctx[at && values[at - 1] !== null ? "lineTo" : "moveTo"](...position(plot, at, true));
       });
       ctx.strokeStyle = colour(style.name)();
       ctx.lineWidth = style.width * devicePixelRatio;
@@ -108,7 +130,10 @@ export function addPolhode(parent, x, y) {
   const setSize = (plot) => {
     const { width, height } = plot.bbox;
     const perPixel = Math.max((xs[1] - xs[0]) / width, (ys[1] - ys[0]) / height);
-    const about = ([low, high], pixels) => ({ min: (low + high - perPixel * pixels) / 2, max: (low + high + perPixel * pixels) / 2 });
+    const about = ([low, high], pixels) => ({
+      min: (low + high - perPixel * pixels) / 2,
+      max: (low + high + perPixel * pixels) / 2,
+    });
     queueMicrotask(() =>
       plot.batch(() => {
         plot.setScale("x", about(xs, width));
@@ -119,18 +144,33 @@ export function addPolhode(parent, x, y) {
   let nearest = 0;
   const move = (plot, left, top) => {
     if (left < 0) return [left, top];
-    const distances = x.value.map((_, at) => Math.hypot(...position(plot, at).map((pixel, i) => pixel - [left, top][i])));
+    const distances = x.value.map((_, at) =>
+      Math.hypot(...position(plot, at).map((pixel, i) => pixel - [left, top][i])),
+    );
     nearest = distances.indexOf(Math.min(...distances));
     return position(plot, nearest);
   };
   const options = {
     series: [{}, { paths: () => null, points: { show: false } }],
-    axes: [numberAxis(labelOf(x), false), { ...numberAxis(labelOf(y)), size: 66, space: 70 }],
+    axes: [numberAxis(labelOf(x), false), { ...numberAxis(labelOf(y)), size: 66, space: 56 }],
     scales: { x: { time: false } },
-    cursor: { move, points: { show: false }, drag: { x: false, setScale: false }, bind: { dblclick: () => null } },
+    cursor: {
+      move,
+      points: { show: false },
+      drag: { x: false, setScale: false },
+      bind: { dblclick: () => null },
+    },
     hooks: { draw: [draw], setSize: [setSize] },
   };
-  const describe = (at) => `${isoText(x.time_s[at])}: x ${x.value[at].toFixed(4)}, y ${y.value[at].toFixed(4)} ${x.unit}`;
+  const describe = (at) =>
+    `${isoText(x.time_s[at])}: x ${x.value[at].toFixed(4)}, y ${y.value[at].toFixed(4)} ${x.unit}`;
   const path = { count: x.value.length, pointed: () => nearest, position };
-  addChart(parent, { name: "polhode", title: "The polhode: the path of the pole", data: [xs, ys], options, describe, path });
+  addChart(parent, {
+    name: "polhode",
+    title: "The polhode: the path of the pole",
+    data: [xs, ys],
+    options,
+    describe,
+    path,
+  });
 }

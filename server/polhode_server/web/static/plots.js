@@ -66,5 +66,6 @@ function view(name) {
   else zoom(...VIEWS[name](shown));
 }
 
-for (const button of form.querySelectorAll("[data-view]")) button.addEventListener("click", () => view(button.dataset.view));
+for (const button of form.querySelectorAll("[data-view]"))
+  button.addEventListener("click", () => view(button.dataset.view));
 charts.addEventListener("dblclick", () => view("all"));
