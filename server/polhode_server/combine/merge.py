@@ -12,6 +12,7 @@ import numpy as np
 
 from polhode_shared.errors import FormatError
 from polhode_shared.excitation import tides_ms
+from polhode_shared.series import Status
 from polhode_shared.units import Floats, mjd_to_date
 
 from .smoother import Bias, Observations, outliers, smooth
@@ -20,6 +21,7 @@ from .sources import LOD, MESSAGE_FORMAT, UT1, Quantity, Samples, Source, X, Y
 OVERLAP_DAYS = 60  # of settled values, on which biases are learnt
 MAX_GAP_DAYS = 30
 _EXACT = 1e-3  # mas or ms
+_ROUGHNESS_ROWS, _MEDIAN_PER_SIGMA = 20, 0.6745
 _SETTLED = -1  # in place of a source's number
 
 
@@ -34,7 +36,7 @@ class _Errors(NamedTuple):
 _NO_BIAS = Bias(0.0, 0.0, 1.0)
 _POLE_ERRORS = {
     "settled": _Errors(0.03, 0.03, _NO_BIAS),
-    "rapid": _Errors(0.02, 0.05, Bias(0.1, 0.03, 5.0)),
+    "rapid": _Errors(0.02, 0.05, Bias(0.1, 0.03, 2.0)),
     "gnss": _Errors(0.03, 0.05, Bias(0.1, 0.02, 20.0)),
     "vlbi": _Errors(0.1, 0.2, Bias(0.5, 0.05, 20.0)),
 }
@@ -43,7 +45,7 @@ _ERRORS: dict[Quantity, dict[str, _Errors]] = {
     Y: _POLE_ERRORS,
     UT1: {
         "settled": _Errors(0.015, 0.015, _NO_BIAS),
-        "rapid": _Errors(0.005, 0.02, Bias(0.02, 0.015, 5.0)),
+        "rapid": _Errors(0.005, 0.02, Bias(0.02, 0.03, 5.0)),
         "vlbi": _Errors(0.01, 0.03, Bias(0.1, 0.005, 20.0)),
     },
     LOD: {
@@ -90,11 +92,12 @@ def merge(quantity: Quantity, settled: Samples, sources: Sequence[Source], first
     last_mjd = float(seen.mjd[~rejected].max())
     mjd = np.arange(first_mjd, math.floor(last_mjd + 0.5) + 1.0)
     smoothed = smooth(seen, ~rejected, biases, _WALK[quantity], mjd)
-    value = smoothed.value
-    if {feed.product for feed in feeds} <= {"settled", "rapid"}:
-        # The rapid series has been smoothed once already, with data not at hand here: only move it.
-        exact = replace(seen, sigma=np.where(seen.trusted, seen.sigma, _EXACT))
-        value = smooth(exact, ~rejected, biases, _FREE_WALK, mjd).value
+    # A rapid series has been smoothed once already, with data not at hand here, so its errors are not white.
+    alone = {feed.product for feed in feeds} <= {"settled", "rapid"}
+    white = [_EXACT if alone else _roughness(quantity, feed) for feed in feeds]
+    limit = np.repeat(white, [feed.samples.mjd.size for feed in feeds])
+    sharper = replace(seen, sigma=np.where(seen.trusted, seen.sigma, np.minimum(seen.sigma, limit)))
+    value = smooth(sharper, ~rejected, biases, _FREE_WALK if alone else _WALK[quantity], mjd).value
     numbers = np.repeat([feed.number for feed in feeds], [feed.samples.mjd.size for feed in feeds])
     daily = Samples(mjd, value + _tides(quantity, mjd), smoothed.sigma)
     return Merged(daily, last_mjd, Counter(numbers.tolist()), Counter(numbers[rejected].tolist()))
@@ -104,12 +107,15 @@ def _feeds(quantity: Quantity, settled: Samples, sources: Sequence[Source], sinc
     settled = settled._replace(sigma=np.zeros_like(settled.sigma))
     feeds = [_Feed(_SETTLED, "settled", _ERRORS[quantity]["settled"], settled)]
     revised = np.empty(0)
-    for source in sources:
+    # Bulletin B's preliminary values only fill in where there are no rapid ones.
+    for source in sorted(sources, key=lambda one: one.series.kind == "final"):
         kind = "rapid" if source.is_combined else source.series.kind
+        last_final_mjd = source.last_mjd(Status.FINAL)
         for measured in (UT1, LOD) if quantity == UT1 else (quantity,):
             if kind not in _ERRORS[measured]:
                 continue
             samples, product = source.samples(measured), f"{source.number} {measured}"
+            samples = samples.where(samples.mjd > last_final_mjd)
             if source.is_combined and source.series.format != MESSAGE_FORMAT:
                 # Bulletin A, finals and CelesTrak are issues of one series, and the newest revises the rest.
                 samples, product = samples.where(~np.isin(samples.mjd, revised)), "rapid"
@@ -134,6 +140,15 @@ def _observations(quantity: Quantity, feeds: Sequence[_Feed]) -> tuple[Observati
         labels = (feed.is_rate, list(biases).index(feed.product), feed.number == _SETTLED)
         columns.append((mjd, value, sigma, *(np.full(mjd.size, label) for label in labels)))
     return Observations(*map(np.concatenate, zip(*columns, strict=True))), list(biases.values())
+
+
+def _roughness(quantity: Quantity, feed: _Feed) -> float:
+    """The most white noise that a daily rapid series can hold, from its sixth differences."""
+    mjd, value, _ = feed.samples
+    if feed.product != "rapid" or mjd.size < _ROUGHNESS_ROWS:
+        return np.inf
+    typical = float(np.median(np.abs(np.diff(value - _tides(quantity, mjd), 6)))) / _MEDIAN_PER_SIGMA
+    return max(typical / math.sqrt(math.comb(12, 6)), _EXACT)
 
 
 def _tides(quantity: Quantity, mjd: Floats) -> Floats:

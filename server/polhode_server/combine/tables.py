@@ -17,7 +17,7 @@ from polhode_shared.track import MIN_STEP_NS, joined, rows_of
 from polhode_shared.units import Codes, Floats
 
 from ..forecast.channels import OFFSETS, POLE, UT1, Channel, Daily
-from ..forecast.predict import GUIDE_PAST_DAYS, MAX_GUIDE_AGE_DAYS, Guide, Prediction
+from ..forecast.predict import MAX_GUIDE_AGE_DAYS, Guide, Prediction
 from . import sources as quantity
 from .observed import Observed, tai_ns_of
 from .sources import Source
@@ -40,7 +40,7 @@ def guides_of(channel: Channel, sources: Sequence[Source], leaps: LeapTable) -> 
         issued_mjd = source.samples(PARTS[channel][0][0]).mjd.max(initial=-np.inf)
         if not (source.is_combined and issued_mjd > 0 and np.array_equal(parts[0].mjd, parts[-1].mjd)):
             continue
-        rows = parts[0].mjd >= issued_mjd - GUIDE_PAST_DAYS - MAX_GUIDE_AGE_DAYS
+        rows = parts[0].mjd >= issued_mjd - MAX_GUIDE_AGE_DAYS
         for gap in np.flatnonzero(np.diff(parts[0].mjd) > _MAX_GUIDE_STEP_DAYS):
             rows[slice(gap + 1, None) if parts[0].mjd[gap] >= issued_mjd else slice(gap + 1)] = False
         known_mjd = parts[0].mjd[rows]
@@ -63,12 +63,13 @@ def rotation_of(observed: Observed, pole: Prediction, ut1: Prediction, leaps: Le
     )
     values, sigmas = [], []
     for axis, (merged, (channel, value, sigma)) in enumerate(zip(observed.merged, forecasts, strict=True)):
-        known = merged.daily.where(slice(observed.histories[channel].last_mjd + 1 - first_mjd))
+        today = observed.histories[channel].last_mjd
+        known = merged.daily.where(slice(today + 1 - first_mjd))
         start = known.sigma[-1:]
         if not start.size and settled is not None:
             start = settled.sigma_rad[-1:, axis] / abs(ROTATION_SCALE[axis])
         values.append(np.append(known.value, value))
-        sigmas.append(np.append(known.sigma, _from(start[0], sigma)))
+        sigmas.append(np.append(known.sigma, _from(start[0], today - merged.last_observed_mjd, sigma)))
     mjd = first_mjd + np.arange(float(values[0].size))
     status = np.where(mjd <= observed.last_mjd, Status.RAPID, Status.PREDICTED).astype(np.uint8)
     return _after(settled, _table(mjd, values, sigmas, ROTATION_SCALE, leaps, status))
@@ -88,8 +89,10 @@ def offsets_of(
     return free_core.covering(table, rotation.tai_ns, LAST_TAI_NS)
 
 
-def _from(start: float, sigma: Floats) -> Floats:
-    """A forecast is never more certain than the value that it starts from."""
+def _from(start: float, unobserved_days: float, sigma: Floats) -> Floats:
+    """Leads count from the last observation, and a forecast is never more certain than its start."""
+    days = np.arange(sigma.size)
+    sigma = np.interp(days + max(unobserved_days, 0), days, sigma)
     return np.asarray(sigma + np.fmax(start - sigma[0], 0))
 
 

@@ -16,9 +16,8 @@ from .model import SHORT_HISTORY_DAYS, SIGMA_LEADS, Climate, Skill, at_every_lea
 from .process import Process
 
 MAX_GUIDE_AGE_DAYS = 30
-GUIDE_PAST_DAYS = 20
 _ABSURD_SIGMAS = 12  # between an upstream's predictions and these
-_NEWS_DAYS = 30  # for so long the news of angular momentum outweighs an upstream that lacks it
+_NEWS_DAYS = 30  # for so long angular momentum or a later observation outweighs an upstream that lacks it
 _LAST_DAYS, _FADE_DAYS = 10, 60  # past a guide's end, the mean departure of its last days fades
 
 
@@ -67,8 +66,9 @@ def predict(
     departures, refused = [], []
     for guide in guides:
         age_days = today - guide.issued_mjd
-        if age_days <= MAX_GUIDE_AGE_DAYS and guide.daily.first_mjd < today < guide.daily.last_mjd:
-            departure = _departure(channel, process, past, own, guide.daily)
+        if age_days <= MAX_GUIDE_AGE_DAYS and guide.daily.first_mjd <= today < guide.daily.last_mjd:
+            theirs = channel.excitation(guide.daily.between(today, today + days)).values
+            departure = np.subtract(theirs, own[: theirs.size])
             limit = _ABSURD_SIGMAS * np.abs(alone[: departure.size]) * (1 + max(age_days, 0))
             if (np.abs(channel.integrate(0j, departure)) > limit).any():
                 refused.append(guide.number)
@@ -90,19 +90,10 @@ def predict(
         weather = _carried(process, departure[: channel.weather_days - age_days], days)
         # Two weather forecasts are averaged; analyses alone add nothing to one.
         news = (news + weather) / 2 if outlook is not None and outlook.sees_ahead else weather
-    elif outlook is not None:
+    elif outlook is not None or age_days:
         weight = weight * np.minimum(leads / _NEWS_DAYS, 1)
     values = channel.continued(history, own + news) + weight * channel.integrate(0j, departure - news)
     return Prediction(values, sigma, tuple(refused))
-
-
-def _departure(channel: Channel, process: Process, past: Daily, own: Complexes, guide: Daily) -> Complexes:
-    """By how much the guide's excitation would exceed `own`, had it started from the same last days."""
-    today, theirs = past.last_mjd, channel.excitation(guide)
-    coming = theirs.between(today + 1, today + own.size).values
-    shared = theirs.between(max(past.first_mjd, today - GUIDE_PAST_DAYS), today).values
-    unknown = np.pad(np.subtract(past.values[-shared.size :], shared), (SHORT_HISTORY_DAYS, 0))
-    return np.asarray(coming + process.predict(unknown, coming.size) - own[: coming.size])
 
 
 def _joined(departures: Sequence[Complexes], days: int) -> Complexes:
