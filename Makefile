@@ -1,14 +1,15 @@
 PYTHON ?= python3
 VENV ?= .venv
-export PATH := $(abspath $(VENV))/bin:$(PATH)
+export PATH := $(abspath $(VENV))/bin:$(PATH):/usr/sbin
+unexport PYTHONDONTWRITEBYTECODE # the tests start hundreds of interpreters
 BUILD_INPUTS := pyproject.toml setup.py $(wildcard client/polhode/_kernel/*.[ch])
 
-.PHONY: run test lint bench fuzz
+.PHONY: run test lint bench bench-server fuzz system-packages
 
 run: $(VENV)/has-server
 	@bash scripts/demo.sh
 
-test: $(VENV)/has-dev
+test: system-packages $(VENV)/has-dev
 	pytest -q -n auto --maxprocesses 8 --dist loadfile
 
 lint: $(VENV)/has-dev
@@ -19,8 +20,15 @@ lint: $(VENV)/has-dev
 bench: $(VENV)/has-dev
 	python benchmarks/speed.py
 
+bench-server: system-packages $(VENV)/has-dev
+	python benchmarks/load.py
+	python benchmarks/queries.py
+
 fuzz: $(VENV)/has-dev
 	HYPOTHESIS_PROFILE=fuzz pytest -q -n auto $(shell find tests -name 'test_fuzz*.py')
+
+system-packages:
+	@bash scripts/system-packages.sh
 
 $(VENV)/bin/pip:
 	$(PYTHON) -m venv $(VENV)

@@ -178,7 +178,7 @@ def as_time(value: Any, scale: str | None = None) -> Time:
     chosen = named or "utc" if scale is None else check_scale(scale)
     if named not in (None, chosen):
         raise TimeError(
-            f"the time is in {named.upper()}, but scale={scale!r} was given: convert it with .to()"
+            f"the time is in {named.upper()}, but scale={scale!r} was given: leave one of them out"
         )
     if in_leap is not None and chosen != "utc":
         raise TimeError(f"{chosen.upper()} has no leap seconds, so no minute has a second 60")

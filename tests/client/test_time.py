@@ -97,7 +97,7 @@ def test_text_as_people_type_it(text):
         (lambda: Time("2016-12-31T23:59:60", scale="tai"), "TAI has no leap seconds"),
         (lambda: Time("2023-02-29"), "not a valid time"),
         (lambda: Time("03/01/2024"), "write it like"),
-        (lambda: Time("2024-03-01T00:00Z", scale="tt"), "convert it"),
+        (lambda: Time("2024-03-01T00:00Z", scale="tt"), "leave one of them out"),
         (lambda: Time(["2024-03-01 TT", "2024-03-01"]), "different scales"),
         (lambda: Time(60000.0), "from_mjd"),
         (lambda: Time([60000, 60001]), "from_mjd"),
