@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 
-from polhode_shared import codec
 from polhode_shared.errors import ArgumentError
 from polhode_shared.message import Message
 from polhode_shared.units import Floats, Ints
@@ -45,7 +44,11 @@ class Earth:
     def __init__(self, message: Message, extrapolate: bool = False) -> None:
         if not isinstance(message, Message):
             raise ArgumentError("an Earth is not built directly: use polhode.load")
-        self._loaded = message if message.id else codec.seal(message)
+        if not message.id:
+            from polhode_shared.codec import seal
+
+            message = seal(message)
+        self._loaded = message
         self._extrapolate = bool(extrapolate)
         self._message = self._loaded
         if extrapolate:
@@ -235,7 +238,9 @@ class Earth:
 
     @cached_property
     def _encoded(self) -> bytes:
-        return codec.encode(self._loaded)
+        from polhode_shared.codec import encode
+
+        return encode(self._loaded)
 
     @cached_property
     def _tables(self) -> Tables:
@@ -272,4 +277,6 @@ class Earth:
 @lru_cache(maxsize=2)
 def _restore(data: bytes, extrapolate: bool) -> Earth:
     """A worker that is sent the same Earth with every task builds its tables once."""
-    return Earth(codec.decode(data, "a pickled Earth"), extrapolate)
+    from polhode_shared.codec import decode
+
+    return Earth(decode(data, "a pickled Earth"), extrapolate)

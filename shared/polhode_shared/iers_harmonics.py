@@ -56,7 +56,7 @@ def table_from(
 
 def _arguments_rad(delta_t_s: Sequence[float]) -> Floats:
     """The six arguments as parabolas in seconds of TT since J2000.0."""
-    arguments = np.array(_ARGUMENTS_ARCSEC) * RAD_PER_ARCSEC
+    arguments: Floats = np.array(_ARGUMENTS_ARCSEC) * RAD_PER_ARCSEC
     arguments[0] -= ROTATION_RAD_S * np.array(delta_t_s)
     arguments /= [1.0, CENTURY_S, float(CENTURY_S) ** 2]
     arguments[0, :2] += [_ERA_AT_J2000_RAD + math.pi, ROTATION_RAD_S]
