@@ -124,6 +124,7 @@ def test_a_second_daemon_is_refused_the_data_directory(cli, monkeypatch):
     [
         ("", "required: COMMAND"),
         ("build", "required: -o"),
+        ("hindcast", "required: ISSUE"),
         ("publish site --port 1", "unrecognized arguments"),
         ("build --input absent -o out", "cannot read absent"),
         ("build --input server.toml -o out", "server.toml: not a polhode message or an EOP file"),
