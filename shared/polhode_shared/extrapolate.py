@@ -33,7 +33,7 @@ def extend(message: Message) -> Message:
     rotation, offsets = message.rotation, message.offsets
     known_ns = rotation.tai_ns[rotation.status < Status.EXTRAPOLATED].max(initial=rotation.tai_ns[0])
     end_ns = min(int(known_ns) + round(HORIZON_YEARS * YEAR_DAYS) * DAY_NS, LAST_TAI_NS)
-    tai_ns = np.arange(rotation.tai_ns[-1], end_ns + 1, DAY_NS)
+    tai_ns = rotation.tai_ns[-1] + np.arange((end_ns - int(rotation.tai_ns[-1])) // DAY_NS + 1) * DAY_NS
     if tai_ns.size < 2:
         return message
     spline = _last_piece(rotation)

@@ -84,16 +84,17 @@ def merge(quantity: Quantity, settled: Samples, sources: Sequence[Source], first
     feeds = _feeds(quantity, settled, sources, first_mjd - OVERLAP_DAYS)
     if all(feed.is_rate for feed in feeds):
         raise FormatError(
-            f"no input has observations of {_label(quantity)}. Add one that has, such as finals2000A.all"
+            f"too few observations of {_label(quantity)} in the inputs. Add a file such as finals2000A.all"
         )
     seen, biases = _observations(quantity, feeds)
     rejected = outliers(seen, biases, _WALK[quantity])
-    _check_gaps(quantity, np.append(seen.mjd[~rejected], first_mjd))
+    _check_gaps(quantity, seen.mjd[~rejected])
     last_mjd = float(seen.mjd[~rejected].max())
     mjd = np.arange(first_mjd, math.floor(last_mjd + 0.5) + 1.0)
     smoothed = smooth(seen, ~rejected, biases, _WALK[quantity], mjd)
     # A rapid series has been smoothed once already, with data not at hand here, so its errors are not white.
-    alone = {feed.product for feed in feeds} <= {"settled", "rapid"}
+    products = {feed.product: feed.errors for feed in feeds if feed.number != _SETTLED}
+    alone = list(products.values()) == [_ERRORS[quantity]["rapid"]]
     white = [_EXACT if alone else _roughness(quantity, feed) for feed in feeds]
     limit = np.repeat(white, [feed.samples.mjd.size for feed in feeds])
     sharper = replace(seen, sigma=np.where(seen.trusted, seen.sigma, np.minimum(seen.sigma, limit)))

@@ -1,0 +1,32 @@
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from polhode_server.combine import estimate
+from polhode_shared.errors import PolhodeError
+from support.forecasts import TODAY, c04, errors, sigmas, source
+
+
+@st.composite
+def sources(draw):
+    kind = draw(st.sampled_from(["rapid", "final", "gnss", "vlbi"]))
+    end, count = TODAY - draw(st.integers(0, 20)), draw(st.sampled_from([12, 1, 2, 3, 30]))
+    if kind == "final":
+        return c04(end, count)
+    step, shift = draw(st.sampled_from([1, 0.25, 5])), draw(st.sampled_from([0, 0.5, 0.95]))
+    mjd = end + shift - step * np.arange(count)[::-1]
+    seen = {"pole": (0.03, 0), "ut1": (0.01, 0), "lod": (0.01, 0)}
+    seen.pop(draw(st.sampled_from(["lod", "pole", "ut1"])))
+    last_observed = end - draw(st.sampled_from([-1, 0, 3, 200]))
+    return source(f"{kind} {end} {count} {step} {shift}", kind, mjd, last_observed=last_observed, **seen)
+
+
+@given(st.lists(sources(), min_size=1, max_size=3))
+def test_any_mix_of_true_sources_is_refused_or_right_within_its_sigmas(documents):
+    try:
+        result = estimate(documents)
+    except PolhodeError:
+        return
+    table, later = result.message().rotation, TODAY + np.array([1.0, 30])
+    assert not any(verdict.set_aside for verdict in result.verdicts)
+    assert (np.abs(errors(table, later)) < 6 * sigmas(table, later)).all()

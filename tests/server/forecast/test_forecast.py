@@ -1,0 +1,146 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.linalg import toeplitz
+
+from polhode_server.combine import estimate
+from polhode_server.forecast.process import Component, Process
+from polhode_shared.excitation import RAD_PER_MAS
+from polhode_shared.formats import read_file
+from polhode_shared.series import Status
+from support.eop_files import C04, content
+from support.forecasts import TODAY, c04, document, errors, rms, sigmas, source, tai_ns, values
+
+DATES = range(58_000, 60_000, 170)
+WEEK = np.arange(1.0, 8)
+
+
+def bulletin(today, error=lambda days: 0, ahead=365, name="bulletin"):
+    """An issue whose predictions are what came to pass, plus an error."""
+    days = np.arange(-180.0, ahead + 1)
+    added = (1e-6, error(days) * (days > 0))
+    return source(name, "rapid", today + days, pole=added, ut1=added, last_observed=today)
+
+
+def test_process_has_the_covariance_of_its_components_and_predicts_by_it():
+    process, lags = Process(False, (Component(2.0, 30, -12, 1), Component(0.5, 4, 0, 1)), ()), np.arange(60)
+    expected = 2 * np.exp(-lags / 30 - 2j * np.pi * lags / 12) + 0.5 * np.exp(-lags / 4)
+    assert process.covariance[:60] == pytest.approx(expected)
+    past, response = np.random.default_rng(0).normal(size=(50, 2)) @ [1, 1j], np.exp(0.3j * np.arange(10))
+    joint = toeplitz(expected)
+    gain = joint[50:, :50] @ np.linalg.inv(joint[:50, :50])
+    assert process.predict(past, 10) == pytest.approx(gain @ past)
+    weights, variance = process.predictor(50, response)
+    assert weights == pytest.approx(response @ gain)
+    assert variance == pytest.approx(
+        (response @ (joint[50:, 50:] - gain @ joint[:50, 50:]) @ response.conj()).real
+    )
+
+
+def test_alone_it_beats_a_straight_line_at_every_lead_with_fair_sigmas():
+    leads, ours, lines, inside, offsets = np.array([5.0, 30, 90, 360]), [], [], [], []
+    for today in DATES:
+        result = estimate([c04(today, 1500)])
+        error, (before, now) = (
+            errors(result.rotation, today + leads),
+            values(result.rotation, [today - 1, today]),
+        )
+        ours.append(error)
+        lines.append(now + (now - before) * leads[:, None] - values(result.rotation, today + leads) + error)
+        inside.append(np.abs(error) < sigmas(result.rotation, today + leads))
+        assert (np.diff(result.rotation.sigma_rad[-400:], axis=0) >= 0).all()
+        row = result.offsets.tai_ns.searchsorted(tai_ns(today + 200))
+        known = content(C04).mjd_utc.searchsorted([today, today + 200])
+        frozen, true = (
+            np.column_stack([content(C04).dx_arcsec.value, content(C04).dy_arcsec.value])[known] * 1e3
+        )
+        offsets.append([result.offsets.values_rad[row] / RAD_PER_MAS - true, frozen - true])
+    assert (rms(ours) < rms(lines)).all()
+    assert (rms(ours)[1:] < 0.6 * rms(lines)[1:]).all()
+    assert 0.6 < np.mean(inside) < 0.85
+    forecast, frozen = np.linalg.norm(rms(offsets), axis=1)
+    assert forecast < 0.7 * frozen
+
+
+def test_upstreams_week_of_ut1_is_followed_and_narrows_the_sigma():
+    guided, alone = (estimate([bulletin(TODAY, ahead=ahead)]).rotation for ahead in (365, 0))
+    assert (
+        np.abs(errors(guided, TODAY + WEEK)[:, 2]).max() < 0.005 < np.abs(errors(alone, TODAY + WEEK)[-1, 2])
+    )
+    assert sigmas(guided, [TODAY + 5])[0, 2] < 0.8 * sigmas(alone, [TODAY + 5])[0, 2]
+
+
+def test_forecast_runs_on_smoothly_where_an_upstream_ends():
+    table = estimate([bulletin(TODAY, lambda days: 0.2 * days, ahead=200)]).rotation
+    alone = estimate([bulletin(TODAY, ahead=0)]).rotation
+    pull = (values(table, TODAY + np.arange(185.0, 230)) - values(alone, TODAY + np.arange(185.0, 230)))[:, 2]
+    assert np.abs(pull).min() > 1
+    assert np.abs(np.diff(pull, 2)).max() < 0.1
+
+
+def test_later_observations_move_the_start_and_the_upstreams_weather_still_counts():
+    later = source("vlbi", "vlbi", TODAY + np.arange(-30.0, 4), ut1=(0.01, 0))
+    table = estimate([bulletin(TODAY, lambda days: 0.1 * np.minimum(days, 3)), later]).rotation
+    assert np.abs(errors(table, TODAY + WEEK)[:, 2]).max() < 0.05
+
+
+def test_old_or_absurd_predictions_are_not_used():
+    old, bare = (estimate([c04(TODAY), bulletin(TODAY - 40, ahead=ahead)]) for ahead in (365, 0))
+    assert np.array_equal(old.rotation.values_rad, bare.rotation.values_rad)
+    absurd, bare = (estimate([one]) for one in (bulletin(TODAY, lambda _: 30.0), bulletin(TODAY, ahead=0)))
+    assert "predictions are not used" in absurd.verdicts[0].warning
+    assert values(absurd.rotation, TODAY + WEEK) == pytest.approx(
+        values(bare.rotation, TODAY + WEEK), abs=0.01
+    )
+
+
+def test_short_past_widens_the_sigma():
+    short, long = (sigmas(estimate([c04(TODAY, days)]).rotation, [TODAY + 90]) for days in (5, 400))
+    assert (short > 1.2 * long).all()
+
+
+@pytest.fixture(scope="module")
+def fluids(shared_data):
+    names = ("AAM_v1.0_03h", "OAM_v1.0_03h", "HAM_v1.2_24h")
+    return [read_file(shared_data / "eam" / f"ESMGFZ_{name}_2024.asc.gz").content for name in names]
+
+
+def known(fluids, today, forecast_days=0, scale=1.0):
+    documents = []
+    for fluid in fluids:
+        rows = fluid.mjd_utc < today + forecast_days
+        mjd, mass, motion = fluid.mjd_utc[rows], fluid.mass[rows] * scale, fluid.motion[rows] * scale
+        status = np.where(mjd < today, Status.FINAL, Status.PREDICTED).astype(np.uint8)
+        documents.append(document(replace(fluid, mjd_utc=mjd, mass=mass, motion=motion, status=status)))
+    return documents
+
+
+def test_forecast_of_angular_momentum_cuts_the_error_and_the_sigma(fluids):
+    found = {0: [], 2: []}
+    for today in range(60_400, 60_660, 26):
+        for count, own in found.items():
+            table = estimate([c04(today), *known(fluids[:count], today, 6)]).rotation
+            own.append([errors(table, [today + 5])[0], sigmas(table, [today + 5])[0]])
+    assert (rms(found[2]) < 0.75 * rms(found[0])).all()
+
+
+def test_analyses_alone_are_used_too(fluids):
+    aided, bare = (estimate([c04(60_500), *known(fluids[:count], 60_500)]) for count in (2, 0))
+    assert [verdict.warning for verdict in aided.verdicts] == [None] * 3
+    change = values(aided.rotation, [60_503]) - values(bare.rotation, [60_503])
+    assert change.all() and (np.abs(change) < 2 * sigmas(bare.rotation, [60_503])).all()
+
+
+@pytest.mark.parametrize(
+    ("chosen", "today", "scale", "warning"),
+    [
+        (slice(2), 60_480, 1, "too old"),
+        (slice(2), 60_500, 1e3, "out of scale"),
+        (slice(2, 3), 60_500, 1, "hydrology"),
+    ],
+)
+def test_angular_momentum_that_cannot_help_is_reported(fluids, chosen, today, scale, warning):
+    result = estimate([c04(60_500), *known(fluids[chosen], today, scale=scale)])
+    assert warning in result.verdicts[1].warning
+    assert np.array_equal(result.rotation.values_rad, estimate([c04(60_500)]).rotation.values_rad)
