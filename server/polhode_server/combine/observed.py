@@ -76,7 +76,7 @@ def observe(sources: Sequence[Source], leaps: LeapTable) -> Observed:
         names = ", ".join(source.series.name for source in sources)
         raise FormatError(f"{names}: under two days of observations are too few to forecast from. Add more")
     pole = np.asarray(x[:count] - 1j * y[:count], dtype=np.complex128)
-    histories = {POLE: Daily(start_mjd, pole), UT1: Daily(start_mjd, ut1 + 0j)}
+    histories = {POLE: Daily(start_mjd, pole), UT1: Daily(start_mjd, ut1.astype(np.complex128))}
     if offsets is not None and len(days := _daily(offsets, leaps) / RAD_PER_MAS) >= 2:
         last_mjd = math.floor(utc_mjd(offsets.tai_ns[-1:], leaps)[0])
         histories[OFFSETS] = Daily(last_mjd + 1 - len(days), days[:, 0] + 1j * days[:, 1])

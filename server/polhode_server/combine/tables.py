@@ -30,6 +30,7 @@ PARTS: dict[Channel, tuple[tuple[quantity.Quantity, complex], ...]] = {
     OFFSETS: ((quantity.DX, 1), (quantity.DY, 1j)),
 }
 _MAX_GUIDE_STEP_DAYS = 10
+_RATE_DAYS = 30  # for so long an error in the starting rate adds up
 
 
 def guides_of(channel: Channel, sources: Sequence[Source], leaps: LeapTable) -> list[Guide]:
@@ -65,11 +66,11 @@ def rotation_of(observed: Observed, pole: Prediction, ut1: Prediction, leaps: Le
     for axis, (merged, (channel, value, sigma)) in enumerate(zip(observed.merged, forecasts, strict=True)):
         today = observed.histories[channel].last_mjd
         known = merged.daily.where(slice(today + 1 - first_mjd))
-        start = known.sigma[-1:]
+        start = known.sigma[-3:]
         if not start.size and settled is not None:
             start = settled.sigma_rad[-1:, axis] / abs(ROTATION_SCALE[axis])
         values.append(np.append(known.value, value))
-        sigmas.append(np.append(known.sigma, _from(start[0], today - merged.last_observed_mjd, sigma)))
+        sigmas.append(np.append(known.sigma, _from(start, today - merged.last_observed_mjd, sigma)))
     mjd = first_mjd + np.arange(float(values[0].size))
     status = np.where(mjd <= observed.last_mjd, Status.RAPID, Status.PREDICTED).astype(np.uint8)
     return _after(settled, _table(mjd, values, sigmas, ROTATION_SCALE, leaps, status))
@@ -89,11 +90,17 @@ def offsets_of(
     return free_core.covering(table, rotation.tai_ns, LAST_TAI_NS)
 
 
-def _from(start: float, unobserved_days: float, sigma: Floats) -> Floats:
-    """Leads count from the last observation, and a forecast is never more certain than its start."""
+def _from(start: Floats, unobserved_days: float, sigma: Floats) -> Floats:
+    """A forecast's sigmas, widened where it starts from worse values than they were measured with.
+
+    `start` is the sigmas of the last days. Where they differ, observations are sparse and the rate is loose.
+    """
     days = np.arange(sigma.size)
     sigma = np.interp(days + max(unobserved_days, 0), days, sigma)
-    return np.asarray(sigma + np.fmax(start - sigma[0], 0))
+    loose_rate = np.fmax(np.ptp(start) - sigma[0] / 2, 0)
+    return np.asarray(
+        np.hypot(sigma + np.fmax(start[-1] - sigma[0], 0), loose_rate * np.minimum(days + 1, _RATE_DAYS))
+    )
 
 
 def _table(

@@ -16,8 +16,8 @@ def sources(draw):
     step, shift = draw(st.sampled_from([1, 0.25, 5])), draw(st.sampled_from([0, 0.5, 0.95]))
     mjd = end + shift - step * np.arange(count)[::-1]
     seen = {"pole": (0.03, 0), "ut1": (0.01, 0), "lod": (0.01, 0)}
-    seen.pop(draw(st.sampled_from(["lod", "pole", "ut1"])))
-    last_observed = end - draw(st.sampled_from([-1, 0, 3, 200]))
+    seen.pop(draw(st.sampled_from(["lod", "lod", "lod", "pole", "ut1"])))
+    last_observed = end - draw(st.sampled_from([-1, -1, 0, 3, 200]))
     return source(f"{kind} {end} {count} {step} {shift}", kind, mjd, last_observed=last_observed, **seen)
 
 

@@ -63,6 +63,8 @@ def main() -> None:
         "--output", type=Path, metavar="DIR", help="write there, and not over the package's own"
     )
     args = parser.parse_args()
+    if args.output and not args.output.is_dir():
+        parser.error(f"--output: {args.output} is not a directory")
     try:
         _fit(Archive.read(args.issues, args.final, args.momentum), args.output)
     except PolhodeError as error:

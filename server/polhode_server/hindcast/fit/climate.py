@@ -9,6 +9,7 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.signal.windows import tukey
 
+from polhode_shared.errors import ArgumentError
 from polhode_shared.excitation import YEAR_DAYS, Complexes, Seasons
 from polhode_shared.series import AngularMomentum
 from polhode_shared.units import MJD_J2000, Floats
@@ -153,6 +154,8 @@ def fit_coupling(channel: Channel, past: Daily, files: Sequence[AngularMomentum]
         [anomalies[lag : len(anomalies) - _COUPLING_LAGS + lag] for lag in range(_COUPLING_LAGS + 1)]
     )
     runs = runs[~np.isnan(runs).any(axis=1)]
+    if len(runs) < _YEAR:
+        raise ArgumentError("--momentum needs both atmosphere and ocean for a year before the first issue")
     covariance = runs.T @ runs.conj() / len(runs)
     whitening = np.linalg.inv(np.linalg.cholesky(covariance))[-width:]
     spread = np.sqrt(covariance.diagonal()[-width:].real)
