@@ -65,7 +65,7 @@ class Channel:
 
 
 POLE = Channel("pole", pole_excitation, excited_pole, history_days=1500)
-# The excitation of UT1 is the excess length of day. Bulletin A uses 7.5 days of forecast winds.
+# The excitation of UT1 is the excess length of day. Bulletin A's forecast winds show skill for a week.
 UT1 = Channel(
     "ut1",
     lambda ut1_ms: -np.diff(ut1_ms),
