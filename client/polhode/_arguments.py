@@ -10,17 +10,30 @@ from polhode_shared.errors import ArgumentError
 from polhode_shared.units import Floats
 
 
+def is_masked(value: Any) -> bool:
+    """Whether it is a masked array of numpy or astropy, without importing either kind."""
+    return hasattr(value, "_mask") and hasattr(value, "filled")
+
+
+def unit_of(value: Any) -> str:
+    """The unit of an astropy quantity or table column, if it has one."""
+    unit = getattr(value, "unit", None)
+    return "" if unit is None else str(unit)
+
+
 def numbers(name: str, value: Any, low: float = -np.inf, high: float = np.inf) -> Floats:
     """Real numbers within limits. NaN passes, and masked entries become NaN."""
-    if hasattr(value, "unit"):
-        raise ArgumentError(f"{name} carries a unit that would be lost: pass {name}.to_value(unit)")
+    if unit := unit_of(value):
+        raise ArgumentError(
+            f"{name} carries a unit ({unit}) that would be lost: give plain numbers, as .to_value(unit) does"
+        )
     try:
         if value is None or np.asarray(value).dtype.kind in "Mmc":
             raise TypeError
         array = np.asarray(value, dtype=np.float64)
     except (TypeError, ValueError, OverflowError):
         raise ArgumentError(f"{name} must be a real number or an array of them") from None
-    if hasattr(value, "_mask") and hasattr(value, "filled"):
+    if is_masked(value):
         array = np.where(value.mask, np.nan, array)
     if (low, high) != (-np.inf, np.inf) and (outside := (array < low) | (array > high)).any():
         raise ArgumentError(f"{name} must be from {low:g} to {high:g}; got {array[outside][0]:g}")

@@ -23,6 +23,7 @@ from polhode_shared.units import (
 )
 
 from . import _iso
+from ._arguments import common_shape, is_masked, unit_of
 
 FIRST_DAY, LAST_DAY = -94_963, 105_920  # 1710 and 2260: differences from J2000 still fit an int64
 _JD_1970 = JD_MINUS_MJD + MJD_1970
@@ -30,6 +31,7 @@ _UNIX_EPOCH = datetime.datetime(1970, 1, 1)
 _UNIT_NS = {"W": 7 * DAY_NS, "D": DAY_NS, "h": 3600 * SECOND_NS, "m": 60 * SECOND_NS, "s": SECOND_NS}
 _UNIT_NS |= {"ms": 1_000_000, "us": 1_000, "ns": 1}
 _PASS = 1 << 16
+_MISSING = _iso.Reading(NOT_A_TIME, False, None)
 
 
 class Counts(NamedTuple):
@@ -44,8 +46,11 @@ def _beyond(what: object) -> OutOfRangeError:
     return OutOfRangeError(f"{what} is outside the years 1710 to 2259 that a Time can hold")
 
 
-def from_value(value: Any) -> Counts:
-    """Strings, datetimes, datetime64, astropy, Skyfield or pandas times, alone or in arrays."""
+def from_value(value: Any, assumed: str = "utc") -> Counts:
+    """Strings, datetimes, datetime64, astropy, Skyfield or pandas times, alone or in arrays.
+
+    `assumed` is the scale of those that name none.
+    """
     if isinstance(value, str | datetime.date) or value is None:
         reading = _one(value)
         return Counts(np.array(reading.count_ns), np.array(True) if reading.in_leap else None, reading.scale)
@@ -63,13 +68,15 @@ def from_value(value: Any) -> Counts:
         array = np.asarray(value)
     except ValueError:
         raise TimeError("times must form a rectangular array") from None
+    if is_masked(value):
+        array = np.where(value.mask, np.datetime64("NaT") if array.dtype.kind == "M" else None, array)
     if array.dtype.kind == "M":
-        counts = from_datetime64(array)
-        masked = np.ma.getmask(value) if hasattr(value, "_mask") else False
-        return Counts(np.where(masked, NOT_A_TIME, counts) if np.any(masked) else counts, None, None)
-    if array.size and array.dtype.kind not in "OUST":
+        if isinstance(value, list | tuple):  # numpy took the finest unit, in which a far date wraps round
+            from_datetime64(np.asarray(value, dtype="datetime64[D]"))
+        return Counts(from_datetime64(array), None, None)
+    if array.size and array.dtype.kind not in "OUSTf":
         raise _not_a_time(array.flat[0])
-    return _many(array)
+    return _many(array, assumed)
 
 
 def _is(value: object, module: str, name: str) -> bool:
@@ -84,7 +91,7 @@ def _not_a_time(value: object) -> TimeError:
             "use Time.from_mjd(mjd, scale=...) or Time.from_jd(jd, scale=...)"
         )
     return TimeError(
-        f"a {type(value).__name__} is not a time: "
+        f"a value of type {type(value).__name__} is not a time: "
         "give an ISO string, a datetime, a datetime64 or a polhode.Time"
     )
 
@@ -93,11 +100,9 @@ def _one(value: Any) -> _iso.Reading:
     if isinstance(value, bytes):
         value = value.decode("ascii", "replace")
     if isinstance(value, str):
-        if value.strip().lower() == "nat":
-            return _iso.Reading(NOT_A_TIME, False, None)
+        if value.strip().lower() in ("nat", "nan"):  # numpy turns a NaN among strings into text
+            return _MISSING
         reading = _iso.parse(str(value))
-    elif value is None:
-        raise _not_a_time(value)
     elif hasattr(value, "to_datetime64"):  # pandas keeps nanoseconds that datetime drops
         zoned = getattr(value, "tzinfo", None) is not None
         return _iso.Reading(
@@ -117,8 +122,9 @@ def _one(value: Any) -> _iso.Reading:
 
 
 def _element(value: Any) -> _iso.Reading:
-    if value is None or (isinstance(value, float) and math.isnan(value)):
-        return _iso.Reading(NOT_A_TIME, False, None)
+    is_nan = isinstance(value, float | np.floating) and math.isnan(value)
+    if value is None or is_nan or value is getattr(sys.modules.get("pandas"), "NA", None):
+        return _MISSING
     if hasattr(value, "_counts"):
         counts = Counts(*value._counts)
     elif (
@@ -134,12 +140,11 @@ def _element(value: Any) -> _iso.Reading:
     return _iso.Reading(int(counts.count_ns), bool(counts.in_leap), counts.scale)
 
 
-def _many(array: np.ndarray[Any, Any]) -> Counts:
+def _many(array: np.ndarray[Any, Any], assumed: str) -> Counts:
     readings = [_element(value) for value in array.ravel().tolist()]
     scales = {reading.scale for reading in readings if reading.count_ns != NOT_A_TIME}
-    if len({scale or "utc" for scale in scales}) > 1:
-        named = ", ".join(sorted({(scale or "utc").upper() for scale in scales}))
-        raise TimeError(f"the times are on different scales ({named}): give one scale for each call")
+    if len(names := sorted({(scale or assumed).upper() for scale in scales})) > 1:
+        raise TimeError(f"the times are on different scales ({', '.join(names)}): give one for each call")
     count_ns = np.array([reading.count_ns for reading in readings], dtype=np.int64).reshape(array.shape)
     in_leap = np.array([reading.in_leap for reading in readings], dtype=bool).reshape(array.shape)
     return Counts(count_ns, in_leap if in_leap.any() else None, next(filter(None, scales), None))
@@ -168,7 +173,9 @@ def from_datetime64(values: np.ndarray[Any, Any]) -> Ints:
 def from_days(first: Any, second: Any, kind: str) -> Ints:
     """Counts for a two-part Julian Date ("JD") or Modified Julian Date ("MJD"). NaN gives NaT."""
     origin = _JD_1970 if kind == "JD" else float(MJD_1970)
-    parts = np.broadcast_arrays(_days(first, kind), _days(second, kind))
+    first, second = _days(first, kind), _days(second, kind)
+    common_shape(jd1=first.shape, jd2=second.shape)
+    parts = np.broadcast_arrays(first, second)
     count_ns = np.empty(parts[0].shape, dtype=np.int64)
     flat, flat_first, flat_second = (array.reshape(-1) for array in (count_ns, *parts))
     for start in range(0, flat.size, _PASS):
@@ -189,15 +196,18 @@ def from_days(first: Any, second: Any, kind: str) -> Ints:
 
 
 def _days(value: Any, kind: str) -> Floats:
+    """Long doubles keep their extra digits, which is where pulsar timing holds its nanoseconds."""
     try:
-        if value is None or np.asarray(value).dtype.kind in "Mmcb":
+        dtype = np.asarray(value).dtype
+        if value is None or dtype.kind in "Mmcb" or unit_of(value) not in ("", "d"):
             raise TypeError
-        days = np.asarray(value, dtype=np.float64)
+        days = np.asarray(value, dtype=np.longdouble if dtype == np.longdouble else np.float64)
     except (TypeError, ValueError, OverflowError):
-        raise TimeError(f"{kind} must be a number of days; for dates and text use Time(value)") from None
-    return (
-        np.where(value.mask, np.nan, days) if hasattr(value, "_mask") and hasattr(value, "filled") else days
-    )
+        raise TimeError(
+            f"{kind} must be a number of days, not {value!r:.60}. "
+            "For dates use Time(value), and name a scale with scale="
+        ) from None
+    return np.where(value.mask, np.nan, days) if is_masked(value) else days
 
 
 def _mix_up(days: float, kind: str) -> Exception:

@@ -128,6 +128,8 @@ class Earth:
         threads: int | None = None,
     ) -> Floats | tuple[Floats, Floats]:
         """r, or (r, v), in the target frame. Lengths are in any one unit, and v is per second."""
+        if isinstance(v, str):
+            raise ArgumentError(f"the third argument is v, not a frame: write source={v!r}, target=...")
         moved = _evaluate.transform(
             *self._table(source, target, harmonics), Epochs(t, self._model), r, v, threads
         )

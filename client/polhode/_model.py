@@ -23,11 +23,8 @@ class Model:
         self.offsets = Spline(message.offsets.tai_ns, message.offsets.values_rad) if message.offsets else None
         self.clocks = Clocks(message.leaps, self.rotation)
         self.first_ns, self.last_ns = message.rotation.tai_ns[[0, -1]].tolist()
-        self._steady_utc = (
-            0,
-            0,
-            0,
-        )  # the leap second interval of the last single epoch: the next is likely in it
+        # The leap second interval of the last single epoch: the next is likely in it.
+        self._steady_utc = (0, 0, 0)
 
     def offsets_with(self, harmonics: bool) -> Spline | None:
         """dX, dY, unless the H(t) in use holds them already."""
@@ -95,7 +92,7 @@ class Model:
         )
 
 
-_EARLIER = "For earlier dates, load a longer file with these"
+_EARLIER = "For earlier dates, use a source that reaches further back: the embedded data start in 1962"
 _NEWER = (
     "For newer data use the source 'iers' or a polhode server, or run pip install -U astropy-iers-data; "
     "for an estimate use load(..., extrapolate=True) or --extrapolate"

@@ -8,9 +8,12 @@ from typing import Any
 import erfa
 import numpy as np
 
+from polhode_shared.errors import ArgumentError
 from polhode_shared.units import Floats
 
 from ._arguments import common_shape, numbers, vectors
+
+_NEAREST_M = 1e6  # from the geocentre: even the Moon's distance in kilometres is less
 
 
 def _store(record: object, **limits: tuple[float, float]) -> None:
@@ -18,7 +21,7 @@ def _store(record: object, **limits: tuple[float, float]) -> None:
     arrays = {name: numbers(name, getattr(record, name), *span) for name, span in limits.items()}
     common_shape(**{name: array.shape for name, array in arrays.items()})
     for name, array in arrays.items():
-        object.__setattr__(record, name, array if array.ndim else float(array))
+        object.__setattr__(record, name, array.copy() if array.ndim else float(array))
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +40,10 @@ class Site:
         """From ITRS positions in metres, with x, y, z on the last axis."""
         position_m = vectors("r_m", r_m)
         with np.errstate(invalid="ignore"):
+            distance_m = np.asarray(erfa.pm(position_m))
             longitude, latitude, height_m = erfa.gc2gd(erfa.WGS84, position_m)
+        if (deep := (distance_m > 0) & (distance_m < _NEAREST_M)).any():
+            raise ArgumentError(f"r_m is {distance_m[deep][0]:.0f} m from the geocentre: give it in metres")
         gap = np.where(np.isfinite(position_m).all(axis=-1), 0, np.nan)  # ERFA takes NaN for the pole
         return cls(np.degrees(latitude) + gap, np.degrees(longitude) + gap, height_m + gap)
 

@@ -174,8 +174,11 @@ class Time:
 
 def as_time(value: Any, scale: str | None = None) -> Time:
     """Anything that names instants, as a `Time`. Leap seconds are checked when it is used."""
-    count_ns, in_leap, named = value._counts if isinstance(value, Time) else _counts.from_value(value)
-    chosen = named or "utc" if scale is None else check_scale(scale)
+    assumed = "utc" if scale is None else check_scale(scale)
+    count_ns, in_leap, named = (
+        value._counts if isinstance(value, Time) else _counts.from_value(value, assumed)
+    )
+    chosen = named or assumed if scale is None else assumed
     if named not in (None, chosen):
         raise TimeError(
             f"the time is in {named.upper()}, but scale={scale!r} was given: leave one of them out"

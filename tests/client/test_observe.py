@@ -1,6 +1,7 @@
 import erfa
 import numpy as np
 import pytest
+from astropy.table import Column
 from numpy.testing import assert_allclose
 
 import polhode
@@ -60,6 +61,13 @@ def test_times_sites_and_sources_broadcast(earth):
     )
 
 
+def test_a_site_takes_table_columns_and_keeps_its_own_copy():
+    latitudes = Column([10.0, 20.0])
+    site = Site(latitudes, 0)
+    latitudes[0] = 50
+    assert site.latitude_deg.tolist() == [10, 20]
+
+
 def test_geodetic_coordinates():
     # The axes of the WGS84 ellipsoid, from NIMA TR8350.2.
     assert_allclose(Site([0, 90], 90, 10).itrs_m, [[0, 6378147, 0], [0, 0, 6356762.3142]], atol=1e-4)
@@ -75,6 +83,9 @@ def test_geodetic_coordinates():
     ("call", "named"),
     [
         (lambda earth: Site(120, 45), "latitude_deg must be from -90 to 90"),
+        (lambda earth: Site.from_itrs([4075.58, 931.855, 4801.568]), "in metres"),
+        (lambda earth: Site(Column([1.0], unit="rad"), 0), r"unit \(rad\)"),
+        (lambda earth: earth.transform("2020-01-01", [1, 2, 3], "teme", "itrs"), "source='teme'"),
         (lambda earth: Air(101325, 10), "pressure_hpa"),
         (lambda earth: Air(1000, 285), "temperature_c"),
         (lambda earth: Air(1000, 10, 55), "relative_humidity"),

@@ -5,7 +5,9 @@ import sys
 from dataclasses import replace
 from zoneinfo import ZoneInfo
 
+import astropy.table
 import astropy.time
+import astropy.units
 import erfa
 import numpy as np
 import pandas as pd
@@ -106,6 +108,10 @@ def test_text_as_people_type_it(text):
         (lambda: Time.from_jd(60000.0, scale="utc"), "looks like a Modified Julian Date"),
         (lambda: Time.from_mjd(60000, scale="local"), "unknown time scale"),
         (lambda: Time.from_mjd(np.inf), "outside the years"),
+        (lambda: Time.from_jd(2451545.0, 1000 * astropy.units.s), "number of days"),
+        (lambda: Time.from_jd(2451545.0, "tt"), "scale="),
+        (lambda: Time.from_jd([2451545.0] * 2, [0, 0, 0]), "do not broadcast"),
+        (lambda: Time([np.datetime64("2600-03-01"), np.datetime64("2024", "ns")]), "outside the years"),
         (lambda: Time(np.datetime64("9000-01-01")), "outside the years"),
     ],
 )
@@ -153,6 +159,31 @@ def test_arrays_keep_their_shape_and_the_nanosecond():
     t = Time.from_jd(2460000.5, np.arange(6).reshape(2, 3) * 1e-9 / 86400 + 0.75, scale="tt")
     assert t.shape == (2, 3) and t[1, 2].iso == "2023-02-25T18:00:00.000000005"
     assert (pickle.loads(pickle.dumps(t)) == t).all()
+
+
+def test_a_long_double_keeps_its_digits():
+    if np.finfo(np.longdouble).eps > 1e-18:
+        pytest.skip("a long double is a double here")
+    assert Time.from_mjd(60000 + np.longdouble(10) / 86400e9).iso == "2023-02-25T00:00:00.000000010"
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        ["2024-03-01", float("nan")],
+        np.ma.array(["2024-03-01", "2024-03-02"], mask=[False, True]),
+        np.ma.array(["2024-03-01", "9999-01-01"], mask=[False, True], dtype="datetime64[D]"),
+        astropy.table.MaskedColumn(["2024-03-01", ""], mask=[False, True]),
+        pd.Series(["2024-03-01", None], dtype="string"),
+    ],
+)
+def test_a_missing_entry_is_not_a_time_in_its_column_or_alone(column):
+    assert Time(column).iso.tolist() == ["2024-03-01T00:00:00", "NaT"]
+    assert Time(column[1]).iso == "NaT"
+
+
+def test_scale_applies_to_the_entries_that_name_none():
+    assert Time(["2024-03-01 TT", "2024-03-02"], scale="tt").mjd.tolist() == [60370, 60371]
 
 
 def test_ranges_follow_the_clock_across_a_leap_second():
