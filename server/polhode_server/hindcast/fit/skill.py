@@ -111,7 +111,7 @@ def _history_errors(channel: Channel, climate: Climate, truth: Daily) -> tuple[F
 def fit_skill(trials: Trials, last_mjd: int, hidden_mjd: tuple[float, float] = (0, 0)) -> Skill:
     """Past the first days, a sigma pools C04's many years with the issues, which the climate has not seen."""
     trials = trials.known_by(last_mjd, hidden_mjd)
-    skill = replace(_TRIAL, weights=_weights(trials.informed, trials.change))
+    skill = replace(_TRIAL, weights=_weights(trials))
     blended, measured = trials.blended(skill), _LEADS <= _GAIN_DAYS
     gain = np.nanmean(np.abs(blended[:, measured]), axis=0) / np.nanmean(
         np.abs(trials.alone[:, measured]), axis=0
@@ -126,8 +126,13 @@ def fit_skill(trials: Trials, last_mjd: int, hidden_mjd: tuple[float, float] = (
     return replace(skill, sigma_alone=tuple(growing[0].tolist()), sigma_blended=tuple(growing[1].tolist()))
 
 
-def _weights(errors: Complexes, change: Complexes) -> tuple[float, ...]:
-    """Least squares over the leads near each, shrunk towards none as far as independent outcomes are few."""
+def _weights(trials: Trials) -> tuple[float, ...]:
+    """Least squares over the leads near each, shrunk towards a prior as far as independent outcomes are few.
+
+    The prior is no weight. But UT1 at long leads follows the core, where the statistics have shown no
+    advantage over Bulletin A, so there the prior is the upstream.
+    """
+    errors, change = trials.informed, trials.change
     known = ~np.isnan(errors)
     cross, power = (np.where(known, (change.conj() * part).real, 0).sum(axis=0) for part in (-errors, change))
     scale = np.maximum(np.nansum(np.abs(errors) ** 2, axis=0), 1e-9)
@@ -136,7 +141,8 @@ def _weights(errors: Complexes, change: Complexes) -> tuple[float, ...]:
         share = weights_at(hat.tolist(), _LEADS) / scale
         best = np.clip(np.sum(share * cross) / max(np.sum(share * power), 1e-9), 0, 1)
         outcomes = known[:, SIGMA_LEADS.index(lead)].sum() / 2 * min(_ISSUE_DAYS / lead, 1)
-        weights.append(float(best * outcomes / (outcomes + _PRIOR_OUTCOMES)))
+        prior = trials.channel is UT1 and lead > _GAIN_DAYS
+        weights.append(float((best * outcomes + prior * _PRIOR_OUTCOMES) / (outcomes + _PRIOR_OUTCOMES)))
     return tuple(weights)
 
 
@@ -150,7 +156,8 @@ def _one_sigma(errors: Complexes) -> Floats:
 
 
 def _pooled(on_issues: Floats, on_history: Floats, issues_only_days: int) -> Floats:
-    pooled = np.sqrt(np.nanmean(np.square([on_issues, on_history]), axis=0))
+    """The climate was fitted on the history, which flatters it: so history may only raise a sigma."""
+    pooled = np.fmax(np.sqrt(np.nanmean(np.square([on_issues, on_history]), axis=0)), on_issues)
     return np.where(issues_only_days >= _LEADS, on_issues, pooled)
 
 
