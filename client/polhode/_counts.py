@@ -74,7 +74,8 @@ def from_value(value: Any, assumed: str = "utc") -> Counts:
         if isinstance(value, list | tuple):  # numpy took the finest unit, in which a far date wraps round
             from_datetime64(np.asarray(value, dtype="datetime64[D]"))
         return Counts(from_datetime64(array), None, None)
-    if array.size and array.dtype.kind not in "OUSTf":
+    is_missing = array.dtype.kind == "f" and np.isnan(array).all()
+    if array.size and array.dtype.kind not in "OUST" and not is_missing:
         raise _not_a_time(array.flat[0])
     return _many(array, assumed)
 

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+import operator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from polhode_shared.errors import TimeError
+from polhode_shared.errors import ArgumentError, TimeError
 from polhode_shared.leap import BUILT_IN_LEAPS
 from polhode_shared.units import DAY_NS, JD_MINUS_MJD, MJD_1970, NOT_A_TIME, SECOND_NS, Bools, Ints
 
 from . import _counts
+from ._arguments import common_shape
 from ._scales import Clocks, check_scale
 
 if TYPE_CHECKING:
@@ -80,9 +82,11 @@ class Time:
     def to(self, scale: str, earth: Earth | None = None) -> Time:
         """The same instants on another scale. `earth` supplies UT1 and the newest leap seconds."""
         scale = check_scale(scale)
+        clocks = _BUILT_IN_CLOCKS if earth is None else getattr(earth, "_clocks", None)
+        if clocks is None:
+            raise ArgumentError(f"earth must be what polhode.load returns, not a {type(earth).__name__}")
         if scale == self._scale:
             return self
-        clocks = _BUILT_IN_CLOCKS if earth is None else earth._clocks
         needs_data = earth is not None and "ut1" in (scale, self._scale)
         tai_ns = earth._tai_ns(self) if earth and needs_data else clocks.to_tai(*self._counts)
         count_ns, in_leap = clocks.from_tai(tai_ns, scale)
@@ -107,7 +111,9 @@ class Time:
 
     @property
     def jd2(self) -> Any:
-        """Time since midnight in units of 86400 s: 1 or more inside a leap second."""
+        """Time since midnight in units of 86400 s. Inside a leap second it is 1 or more, which
+        `from_jd` takes for the next day: store such times in TAI, or as `iso`.
+        """
         return self._days()[1]
 
     @property
@@ -152,14 +158,38 @@ class Time:
     def __iter__(self) -> Iterator[Time]:
         return (self[index] for index in range(len(self)))
 
-    def __eq__(self, other: object) -> Any:
-        if not isinstance(other, Time):
+    def _compare(self, other: object, relation: Callable[[Any, Any], Any]) -> Any:
+        """Instant by instant. As with NaN, NaT is unequal to everything and in no order."""
+        try:
+            one, two = self, as_time(other)
+        except TimeError:
             return NotImplemented
-        (mine, my_leap, _), (theirs, their_leap, _) = self._counts, other.to(self._scale)._counts
-        same_leap = (False if my_leap is None else my_leap) == (False if their_leap is None else their_leap)
-        return (mine == theirs) & (mine != NOT_A_TIME) & same_leap
+        if one._scale != two._scale:
+            one, two = one.to("tai"), two.to("tai")
+        common_shape(left=one.shape, right=two.shape)
+        (my_day, my_fraction), (their_day, their_fraction) = one._days(), two._days()
+        return relation(np.where(my_day == their_day, my_fraction - their_fraction, my_day - their_day), 0)
+
+    def __eq__(self, other: object) -> Any:
+        return self._compare(other, operator.eq)
+
+    def __ne__(self, other: object) -> Any:
+        return self._compare(other, operator.ne)
+
+    def __lt__(self, other: object) -> Any:
+        return self._compare(other, operator.lt)
+
+    def __le__(self, other: object) -> Any:
+        return self._compare(other, operator.le)
+
+    def __gt__(self, other: object) -> Any:
+        return self._compare(other, operator.gt)
+
+    def __ge__(self, other: object) -> Any:
+        return self._compare(other, operator.ge)
 
     __hash__ = None  # type: ignore[assignment]
+    __array_ufunc__ = None  # a datetime64 on the left then leaves the comparison to this class
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Time._of, (self._count_ns, self._scale, self._in_leap)

@@ -1,4 +1,5 @@
 import datetime
+import operator
 import pickle
 import subprocess
 import sys
@@ -104,6 +105,7 @@ def test_text_as_people_type_it(text):
         (lambda: Time(60000.0), "from_mjd"),
         (lambda: Time([60000, 60001]), "from_mjd"),
         (lambda: Time(None), "not a time"),
+        (lambda: Time("2024-03-01").to("ut1", "finals2000A.all"), "polhode.load"),
         (lambda: Time.from_mjd(2460000.5, scale="utc"), "looks like a Julian Date"),
         (lambda: Time.from_jd(60000.0, scale="utc"), "looks like a Modified Julian Date"),
         (lambda: Time.from_mjd(60000, scale="local"), "unknown time scale"),
@@ -184,6 +186,22 @@ def test_a_missing_entry_is_not_a_time_in_its_column_or_alone(column):
 
 def test_scale_applies_to_the_entries_that_name_none():
     assert Time(["2024-03-01 TT", "2024-03-02"], scale="tt").mjd.tolist() == [60370, 60371]
+
+
+def test_times_are_ordered_to_the_nanosecond_and_through_a_leap_second():
+    t = Time([f"2016-12-31T23:59:{second}" for second in (59.9, 60, 60.000000001, 60.9)] + ["2017-01-01"])
+    rank = np.arange(5)
+    for relation in (operator.eq, operator.ne, operator.lt, operator.le, operator.gt, operator.ge):
+        for other in (t, t.to("gps"), t.iso):
+            assert (relation(t[:, None], other) == relation(rank[:, None], rank)).all()
+        assert relation(Time("NaT"), t[0]) == (relation is operator.ne)
+    assert t[0] != 5 and t[0] != "soon"
+
+
+def test_the_span_picks_out_the_epochs_that_have_an_answer(earth):
+    days = np.array(["1961-12-31", "1962-01-01", "2020-01-01"], dtype="datetime64[D]")
+    first, last = earth.span
+    assert ((days >= first) & (days <= last)).tolist() == [False, True, True]
 
 
 def test_ranges_follow_the_clock_across_a_leap_second():
