@@ -28,6 +28,8 @@ from .upstreams import Upstreams
 if TYPE_CHECKING:
     from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
+_WORTH_HISTORY_NS = 3 * DAY_NS  # of newer observations
+
 
 class Cycle:
     """The caller holds the data directory's lock. A step that fails is reported, and the next ones run."""
@@ -69,8 +71,7 @@ class Cycle:
             for entry, finding in assembly.findings.items():
                 report.upstreams[entry.name] = replace(report.upstreams[entry.name], **vars(finding))
             log_findings(assembly)
-            complete = sum(not each.set_aside for each in assembly.findings.values()) == len(config.upstreams)
-            self._adopt(assembly.message, complete)
+            self._adopt(assembly.message)
             report.recipe = self._recipe(upstreams)
         self._data_dir.archive.expire(time.time() - config.retention_s)
 
@@ -81,7 +82,7 @@ class Cycle:
             repr((version("polhode"), self._config.method, digests, message_id)).encode()
         ).hexdigest()
 
-    def _adopt(self, message: Message, complete: bool) -> None:
+    def _adopt(self, message: Message) -> None:
         archive = self._data_dir.archive
         # Clients never go back, so the date must rise even if the clock does not.
         latest_ms = max((round(entry.made_unix_s * 1000) for entry in archive.entries()), default=0)
@@ -91,8 +92,8 @@ class Cycle:
         data = codec.encode(replace(message, provenance=provenance), self._keys)
         if self._current and _substance(data) == _substance(self._current):
             return
-        if self._current and not complete:
-            _refuse_loss(message, codec.decode(self._current, "the current message"))
+        if self._current:
+            _refuse_loss(message, codec.decode(self._current, "the current message"), self._config)
         archive.add(data)
         self._current = data
         logs.info("message_made", id=codec.read_head(data).id, bytes=len(data), inputs=len(provenance.inputs))
@@ -140,16 +141,21 @@ def _substance(data: bytes) -> object:
     return head.parts, sorted((entry.name, entry.sha256) for entry in head.provenance.inputs)
 
 
-def _refuse_loss(new: Message, current: Message) -> None:
-    """With an input missing, the message at hand may be the better one."""
+def _refuse_loss(new: Message, current: Message, config: Config) -> None:
+    """With one of its inputs missing, the message at hand may be the better one, until it falls behind."""
+    new_names, held_names = ({entry.name for entry in m.provenance.inputs} for m in (new, current))
+    missing = [each.name for each in config.upstreams if each.name in held_names - new_names]
     new_ns, held_ns = (m.rotation.tai_ns[m.rotation.status < Status.PREDICTED] for m in (new, current))
-    if held_ns.size and (
-        not new_ns.size or new_ns[0] > held_ns[0] + DAY_NS or new_ns[-1] < held_ns[-1] - DAY_NS
-    ):
-        raise SourceError(
-            "without the upstreams that failed, a new message would lose observations that the current "
-            "one has, so that one stays"
-        )
+    if not missing or not held_ns.size:
+        return
+    if new_ns.size:
+        loses_history = new_ns[0] > held_ns[0] + DAY_NS
+        if new_ns[-1] - held_ns[-1] >= (_WORTH_HISTORY_NS if loses_history else -DAY_NS):
+            return
+    raise SourceError(
+        f"without {', '.join(missing)}, a new message would lose observations that the current one has, "
+        "so that one stays for now"
+    )
 
 
 def _peak_memory_bytes() -> int:

@@ -51,8 +51,11 @@ def inspect(dataset: Dataset, leaps: LeapTable) -> None:
             )
 
 
-def check_successor(new: Dataset, held: Dataset, leaps: LeapTable) -> None:
-    """Raise `FormatError` unless `new` can be a later issue of `held`."""
+def check_successor(new: Dataset, held: Dataset, leaps: LeapTable, held_is_frozen: bool) -> None:
+    """Raise `FormatError` unless `new` can be a later issue of `held`.
+
+    Fresh observations outweigh a frozen copy's longer predictions, which would bar them for months.
+    """
     name, before, after = new.name, held.document.input, new.document.input
     if new.kind != held.kind:
         raise FormatError(f"{name}: it holds {new.kind} data, where the last good copy has {held.kind} data")
@@ -63,7 +66,7 @@ def check_successor(new: Dataset, held: Dataset, leaps: LeapTable) -> None:
             f"{name}: its observations end on {mjd_to_date(new.last_observed_mjd or 0)}, before those of the "
             f"last good copy ({mjd_to_date(held.last_observed_mjd or 0)}): it is cut or frozen on old data"
         )
-    if (after.last_mjd or 0) < (before.last_mjd or 0) - _HORIZON_SLACK_DAYS:
+    if not held_is_frozen and (after.last_mjd or 0) < (before.last_mjd or 0) - _HORIZON_SLACK_DAYS:
         raise FormatError(
             f"{name}: it ends on {mjd_to_date(after.last_mjd or 0)}, before the last good copy does "
             f"({mjd_to_date(before.last_mjd or 0)}): it is cut or frozen on old data"

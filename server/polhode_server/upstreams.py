@@ -136,12 +136,16 @@ class Upstreams:
         if copy is held and copy.sha256 == health.sha256 and health.content != "leap seconds":
             self._check_age(upstream, address, health)  # from the record, which saves reading the file
             return
+        if upstream.name == "harmonics" and copy.dataset.kind != "harmonics":
+            raise SourceError(f"it holds {copy.dataset.kind} data, not a HEO model of H(t)")
         leaps = self._leaps()
         screening.inspect(copy.dataset, leaps)
         # The held copy is no yardstick if the other inputs outvoted it, or its mirror has been replaced.
         trusted = held and not health.set_aside and held.mirror in map(_digest, upstream.mirrors)
         if held and trusted and (former := self._readable(held)):
-            screening.check_successor(copy.dataset, former, leaps)
+            age_s = self._now_unix_s - (health.last_observed_unix_s or self._now_unix_s)
+            is_frozen = age_s > _max_age_s(upstream, address, former.kind)
+            screening.check_successor(copy.dataset, former, leaps, is_frozen)
         self._check_age(upstream, address, _describe(Health(), copy, copy.dataset))
         if copy.dataset.kind == "leap seconds" and _max_age_s(upstream, address, None) != math.inf:
             expires_mjd = copy.dataset.document.input.last_mjd or 0

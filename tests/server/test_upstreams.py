@@ -289,3 +289,35 @@ def test_a_file_name_reaches_the_reader_that_needs_it(site, shared_data):
     report = site.run()
     assert (report.upstreams["sea"].content, report.error) == ("angular momentum", None)
     assert "splice" in report.upstreams["sea"].set_aside
+
+
+def test_a_file_of_recent_days_moves_on_while_another_address_is_retired(site):
+    del site.mirror.files["c04"]
+    site.run()
+    site.mirror.files["finals2000A"] = finals(NEXT, files.FIRST_MJD + 67)
+    assert site.run().error is None
+    assert site.message.provenance.inputs[0].first_mjd == files.FIRST_MJD + 67
+
+
+def test_history_that_is_lost_for_good_holds_back_new_observations_for_days_only(site):
+    site.run()
+    del site.mirror.files["c04"]
+    (site.config.data_dir / "upstreams-1/c04.copy").unlink()
+    site.mirror.files["finals2000A"] = finals(TODAY_MJD + 2)
+    assert "without c04, a new message would lose observations" in site.run().error
+    site.mirror.files["finals2000A"] = finals(TODAY_MJD + 3)
+    assert (site.run().error, site.inputs()) == (None, ["finals"])
+
+
+def test_a_publisher_that_shortens_its_predictions_is_followed_once_the_copy_is_frozen(site):
+    site.mirror.files["finals2000A"] = finals(ahead_days=365)
+    site.run()
+    site.mirror.files["finals2000A"] = finals(TODAY_MJD + 14, ahead_days=90)
+    assert "cut or frozen" in site.run(after_s=14 * DAY_S).upstreams["finals"].last_error
+    assert site.run(after_s=2 * DAY_S).upstreams["finals"].last_error is None
+
+
+def test_harmonics_must_name_a_model(site):
+    site.configure(f"harmonics = '{site.mirror.url}/finals2000A'")
+    assert "not a HEO model" in site.run().upstreams["harmonics"].last_error
+    assert site.inputs() == ["c04", "finals"]
