@@ -7,6 +7,8 @@ import time
 from contextlib import suppress
 from datetime import UTC, datetime
 
+from apscheduler.job import Job
+from apscheduler.jobstores.base import JobLookupError
 from apscheduler.schedulers.asyncio import AsyncIOScheduler
 
 from . import logs, worker
@@ -74,7 +76,8 @@ class Schedule:
         pause_s = self._pause_s()
         logs.info("run_finished", ok=not self._failures, next_in_s=round(pause_s, 1))
         moment = datetime.fromtimestamp(time.time() + pause_s, UTC)
-        self._scheduler.add_job(self._on_time, "date", run_date=moment, misfire_grace_time=None)
+        job = self._scheduler.add_job(self._on_time, "date", run_date=moment, misfire_grace_time=None)
+        asyncio.get_running_loop().call_later(pause_s + _LEAST_PAUSE_S, _hasten, job)
 
     def _pause_s(self) -> float:
         upstreams = self._config.upstreams
@@ -84,6 +87,12 @@ class Schedule:
         if self._failures:  # a run that died may have left its checks overdue, which must not make a loop
             waits_s = [wait_s for wait_s in waits_s if wait_s > 0]
         return max(min([usual_s, *waits_s]), _LEAST_PAUSE_S)
+
+
+def _hasten(job: Job) -> None:
+    """The scheduler goes by the wall clock, and would wait out any time by which that is set back."""
+    with suppress(JobLookupError):  # it has run
+        job.modify(next_run_time=datetime.now(UTC))
 
 
 def _made(edition: Edition) -> float:
