@@ -8,7 +8,7 @@ import time
 from typing import NamedTuple
 
 from polhode_shared.errors import TimeError
-from polhode_shared.units import DAY_NS, SECOND_NS
+from polhode_shared.units import DAY_NS, MJD_1970, SECOND_NS
 
 _PATTERN = r"""(?xai)
     (?P<year>\d{4})
@@ -20,6 +20,10 @@ _PATTERN = r"""(?xai)
         (?: :? (?P<minute>\d\d) (?: :? (?P<second>\d\d) (?:[.,](?P<fraction>\d*))? )? )?
         (?: \s* (?:UTC|GMT)? (?P<sign>[-+]) (?P<zone_hour>\d\d|\d(?!\d)) (?: :? (?P<zone_minute>\d\d) )? )? )?
     \s* (?P<scale>Z|UTC|GMT|TAI|TT|TDB|GPS|UT1)?
+"""
+_DAYS_PATTERN = r"""(?xai)
+    (?: MJD \s* (?P<mjd>\d{1,6}) | JD \s* (?P<jd>\d{7}) ) (?: \. (?P<fraction>\d*) )?
+    \s* (?P<scale>UTC|TAI|TT|TDB|GPS|UT1)?
 """
 _ORDINAL_1970 = 719_163
 _MINUTE_NS = 60 * SECOND_NS
@@ -37,16 +41,27 @@ def parse(text: str) -> Reading:
     trimmed = text.strip()
     if trimmed.lower() == "now":
         return Reading(time.time_ns(), False, "utc")
-    match = re.fullmatch(_PATTERN, trimmed) if len(trimmed) < 100 else None
+    candidate = trimmed if len(trimmed) < 100 else ""
+    match = re.fullmatch(_PATTERN, candidate)
     if match is None:
-        hint = ""
-        if re.fullmatch(r"[-+]?\d+\.?\d*", trimmed):
-            hint = "; a bare number needs Time.from_mjd or Time.from_jd in Python"
+        if days := re.fullmatch(_DAYS_PATTERN, candidate):
+            return _julian_reading(days.groupdict(""))
+        is_number = re.fullmatch(r"[-+]?\d+\.?\d*", candidate)
+        hint = "; a bare number needs its kind, as in MJD60370.25 or JD2460370.75" if is_number else ""
         raise TimeError(f"cannot read {text[:60]!r} as a time: write it like 2024-03-01T06:00:00{hint}")
     try:
         return _reading(match.groupdict(""))
     except ValueError as error:
         raise TimeError(f"{text!r} is not a valid time: {error}") from None
+
+
+def _julian_reading(field: dict[str, str]) -> Reading:
+    """In whole numbers, since a float would lose the nanosecond."""
+    noon_ns = (int(field["jd"] or 0) - 2_400_001) * DAY_NS + DAY_NS // 2
+    start_ns = int(field["mjd"]) * DAY_NS if field["mjd"] else noon_ns
+    parts = 10 ** len(field["fraction"])
+    within_ns = (int(field["fraction"] or 0) * DAY_NS + parts // 2) // parts
+    return Reading(start_ns - MJD_1970 * DAY_NS + within_ns, False, field["scale"].lower() or None)
 
 
 def _reading(field: dict[str, str]) -> Reading:
@@ -59,6 +74,8 @@ def _reading(field: dict[str, str]) -> Reading:
         raise ValueError("the hour, minute or second is out of range")
     if zone_hour > 23 or zone_minute > 59:
         raise ValueError("the zone offset is out of range")
+    if field["sign"] == "-" and not field["minute"]:
+        raise ValueError("the hyphen may start the minutes or a zone. Write hh:mm")
     scale = field["scale"].lower()
     if field["sign"] and scale not in ("", "utc"):
         raise ValueError("give a zone offset or a time scale, not both")

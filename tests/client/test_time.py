@@ -86,6 +86,7 @@ def test_a_new_leap_second_comes_with_the_message(step_s):
         *("2024-03-01T06:00:00Z", " 2024-03-01 06:00 ", "2024-3-1 6:00", "2024/03/01 06:00:00 UTC"),
         *("20240301T060000", "2024-061T06", "2024-03-01t07:30+01:30", "2024-02-29T22:00:00,000-08"),
         *("2024.03.01-06:00:00", "2024-03-01T06:00:37 tai"),
+        *("MJD60370.25", "jd 2460370.75 UTC", "MJD 60370.2504282407407407 TAI"),
     ],
 )
 def test_text_as_people_type_it(text):
@@ -100,6 +101,9 @@ def test_text_as_people_type_it(text):
         (lambda: Time("2016-12-31T23:59:60", scale="tai"), "TAI has no leap seconds"),
         (lambda: Time("2023-02-29"), "not a valid time"),
         (lambda: Time("03/01/2024"), "write it like"),
+        (lambda: Time("2024-03-01_06-15"), "hh:mm"),
+        (lambda: Time("60370.25"), "MJD60370.25"),
+        (lambda: Time("MJD 2460370.75"), "write it like"),
         (lambda: Time("2024-03-01T00:00Z", scale="tt"), "leave one of them out"),
         (lambda: Time(["2024-03-01 TT", "2024-03-01"]), "different scales"),
         (lambda: Time(60000.0), "from_mjd"),
