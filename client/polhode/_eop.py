@@ -62,9 +62,18 @@ def eop_at(model: Model, time: Time, harmonics: KernelTable | None) -> Eop:
     columns: list[Any] = [
         column.copy() if time.shape else float(column) for column in np.moveaxis(table, -1, 0)
     ]
-    status = _STATUS_NAMES[np.nan_to_num(columns[15], nan=-1).astype(np.intp)]
-    sigma = Parameters(*columns[8:15])
-    return Eop(*columns[:8], sigma=sigma, status=status if time.shape else str(status), time=time)  # type: ignore[misc]
+    return Eop(*columns[:8], sigma=Parameters(*columns[8:15]), status=_named(columns[15]), time=time)  # type: ignore[misc]
+
+
+def status_at(model: Model, time: Time) -> Any:
+    """`Eop.status` alone, which needs no UTC and so raises no warning about leap seconds."""
+    table, spline = model.message.rotation, model.rotation
+    return _named(Epochs(time, model).map(lambda tai_ns: _errors(table, spline, tai_ns)[2], ()))
+
+
+def _named(status: Floats) -> Any:
+    names = _STATUS_NAMES[np.nan_to_num(status, nan=-1).astype(np.intp)]
+    return names if np.ndim(status) else str(names)
 
 
 def _rows(model: Model, tai_ns: Ints, harmonics: KernelTable | None) -> Floats:

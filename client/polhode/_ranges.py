@@ -38,7 +38,11 @@ def parse_step(text: str, what: str = "a step") -> int:
     )
     unit_ns = _UNIT_NS.get(match[2] or "s") if match else None
     step_ns = round(Fraction(match[1]) * unit_ns) if match and unit_ns else 0
-    if not 0 < step_ns <= 100_000 * DAY_NS:
+    if text.strip().endswith("M"):
+        raise ArgumentError(f"cannot use {text[:40]!r} as {what}: write min for minutes, or 30d for a month")
+    if step_ns > 100_000 * DAY_NS:
+        raise ArgumentError(f"cannot use {text[:40]!r} as {what}: the longest is 100000d, or 273 years")
+    if not step_ns:
         raise ArgumentError(
             f"cannot use {text[:40]!r} as {what}: give a positive duration like 30s, 5min, 6h or 1d"
         )

@@ -28,20 +28,21 @@ def eop_columns(eop: Eop) -> dict[str, Any]:
     names = [field.name for field in fields(eop.sigma)]
     values = {name: getattr(eop, name) for name in [*names, "tai_utc_s"]}
     sigmas = {f"sigma_{name}": getattr(eop.sigma, name) for name in names if name != "ut1_tai_s"}
-    return _labels(eop) | values | sigmas
+    return _labels(eop.time, eop.status) | values | sigmas
 
 
 def matrix_columns(earth: Earth, time: Time, source: str, target: str, harmonics: bool) -> dict[str, Any]:
     """The elements are m11, m12, ... m33, by row."""
+    from ._eop import status_at
+
     matrix = earth.matrix(time, source, target, harmonics)
     elements = {f"m{i + 1}{j + 1}": matrix[..., i, j][()] for i in range(3) for j in range(3)}
-    return _labels(earth.eop(time)) | elements
+    return _labels(time, status_at(earth._model, time)) | elements
 
 
-def _labels(eop: Eop) -> dict[str, Any]:
-    time = eop.time
+def _labels(time: Time, status: Any) -> dict[str, Any]:
     scale = np.full(time.shape, time.scale) if time.shape else time.scale
-    return {"time": time.iso, "scale": scale, "status": eop.status}
+    return {"time": time.iso, "scale": scale, "status": status}
 
 
 def plain(value: Any) -> Any:

@@ -6,6 +6,7 @@ import pty
 import subprocess
 import sys
 import termios
+import warnings
 
 import erfa
 import numpy as np
@@ -64,6 +65,34 @@ def test_a_long_series_is_one_table(polhode, earth):
     assert len(lines) == 5 and len(set(map(len, lines))) == 1 and "0.59128700" in lines[3]
 
 
+def test_the_last_row_of_a_long_series_has_the_decimals_of_the_rest(polhode):
+    lines = polhode("series 2024-01-01 2024-01-01T00:03:20 10ms --matrix --format csv").splitlines()
+    assert len(lines) == 20_002 and lines[-1].startswith("2024-01-01T00:03:20.000,")
+
+
+@pytest.mark.parametrize(
+    ("typed", "plain"),
+    [
+        ("eop 2024-03-01 6:00", "eop 2024-03-01T06:00"),
+        ("eop MJD60370.25", "eop 2024-03-01T06:00"),
+        ("series 2024-03-01 06:00 2024-03-01 08:00 1h", "series 2024-03-01T06 2024-03-01T08 1h"),
+        ("series 2017-01-01 now 37s --scale tai", "series 2017-01-01 2017-01-01T00:00:37 37s --scale tai"),
+        ("matrix 2024-03-01 --from TEME --to J2000", "matrix 2024-03-01 --from teme --to eme2000"),
+        ("sidereal 2024-03-01 --longitude -7e1", "sidereal 2024-03-01 --longitude=-70"),
+    ],
+)
+def test_forms_that_people_type(polhode, monkeypatch, typed, plain):
+    monkeypatch.setattr("time.time_ns", lambda: 1_483_228_800 * 10**9)
+    assert polhode(typed) == polhode(plain)
+
+
+@pytest.mark.parametrize(("command", "warns"), [("matrix", False), ("sidereal", False), ("eop", True)])
+def test_only_what_depends_on_utc_warns_of_leap_seconds(capsys, earth, command, warns):
+    with warnings.catch_warnings(action="always"):
+        assert main([command, f"MJD{earth._message.leaps.expires_mjd + 1}TT", "--extrapolate"]) == 0
+    assert ("leap second" in capsys.readouterr().err) == warns
+
+
 def test_sidereal(polhode, earth):
     record = json.loads(polhode("sidereal 2024-03-01 --longitude -70.5 --format json"))
     ut1, tt = (Time("2024-03-01").to(scale, earth) for scale in ("ut1", "tt"))
@@ -85,6 +114,10 @@ def test_sidereal(polhode, earth):
         ("matrix 2020-01-01 --to ecef", 1, "not a frame"),
         ("series 2020-01-02 2020-01-01 1d", 1, "before start"),
         ("series 2020-01-01 2020-01-02 0", 1, "step"),
+        ("series 2020-01-01 2020-01-02 -1d", 1, "positive"),
+        ("series 2020-01-01 2021-01-01 1M", 1, "month"),
+        ("relativity 1000-01-01 3000-01-01 500y", 1, "273 years"),
+        ("matrix --source teme --target itrs", 2, "polhode matrix --help"),
         ("series 2020-01-01 2150-01-01 1h", 1, "outside the data"),
         ("series 1970-01-01 2020-01-01 1ns", 1, "limit"),
         ("sidereal --longitude nan", 1, "--longitude"),

@@ -4,19 +4,17 @@ from __future__ import annotations
 
 import argparse
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Any, NoReturn
 
 from polhode_shared.errors import PolhodeError
 from polhode_shared.text import printable
 
 from .. import __version__
-
-_COMMAND_MODULES = ("evaluate", "delivery", "export", "relativity", "plot")
+from . import delivery, evaluate, export, plot, relativity
 
 
 class _Parser(argparse.ArgumentParser):
@@ -24,6 +22,7 @@ class _Parser(argparse.ArgumentParser):
         # An abbreviation that works today would stop working when an option is added.
         keywords["allow_abbrev"] = False
         super().__init__(**keywords)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # -7e1 and -1d are values, not options
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"polhode: error: {printable(message)}. See {self.prog} --help\n")
@@ -32,11 +31,12 @@ class _Parser(argparse.ArgumentParser):
 def main(argv: Sequence[str] | None = None) -> int:
     parser = _Parser(prog="polhode", description="Earth orientation parameters and rotation matrices.")
     parser.add_argument("--version", action="version", version=f"polhode {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name in _COMMAND_MODULES:
-        if find_spec(f"{__name__}.{name}"):
-            import_module(f"{__name__}.{name}").add_commands(commands)
-    args = parser.parse_args(argv)
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command", required=True)
+    for module in (evaluate, delivery, export, relativity, plot):
+        module.add_commands(commands)
+    args, unknown = parser.parse_known_args(_with_whole_times(sys.argv[1:] if argv is None else argv))
+    if unknown:  # the command's help is the one that lists its options
+        commands.choices[args.command].error(f"unrecognized arguments: {' '.join(unknown)}")
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _report("warning", message)
@@ -51,6 +51,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (PolhodeError, OSError, Warning) as error:
         _report("error", error)
         return 1
+
+
+def _with_whole_times(words: Sequence[str]) -> list[str]:
+    """The shell splits 2024-03-01 06:00 in two, unless it is quoted."""
+    joined: list[str] = []
+    for word in words:
+        if joined and re.fullmatch(r"\d{4}[-/.\d]+", joined[-1]) and re.match(r"\d\d?:\d\d", word):
+            joined[-1] += f" {word}"
+        else:
+            joined.append(word)
+    return joined
 
 
 def _report(kind: str, what: object) -> None:

@@ -5,9 +5,10 @@ from __future__ import annotations
 import argparse
 import sys
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
-from polhode_shared.leap import LeapTable
+from polhode_shared.errors import ArgumentError
 
 from .._ranges import parse_step, time_range
 from .._records import FORMATS, record_text, table_text
@@ -77,22 +78,34 @@ def add_range_arguments(parser: argparse.ArgumentParser) -> None:
     add_scale_argument(parser)
 
 
-def range_of(args: argparse.Namespace, leaps: LeapTable) -> Time:
-    start, stop = Time(args.start, args.scale), Time(args.stop, args.scale)
-    return time_range(start, stop, parse_step(args.step), leaps, MAX_ROWS)
+def time_of(text: str, scale: str | None, earth: Earth) -> Time:
+    """`scale` is that of the text, or the one on which to give `now`."""
+    if text.strip().lower() == "now":
+        return Time.now().to(scale or "utc", earth)
+    time = Time(text, scale)
+    if time.iso == "NaT":
+        raise ArgumentError(f"{text!r} is not a valid time: write it like 2024-03-01T06:00:00")
+    return time
+
+
+def range_of(args: argparse.Namespace, earth: Earth) -> Time:
+    start, stop = (time_of(text, args.scale, earth) for text in (args.start, args.stop))
+    return time_range(start, stop, parse_step(args.step), earth._message.leaps, MAX_ROWS)
 
 
 def in_pieces(times: _Epochs) -> Iterator[_Epochs]:
     """A long series a piece at a time, with progress on a terminal that is not showing the rows."""
-    starts = range(0, len(times), _ROWS_AT_ONCE)
-    if len(starts) == 1 or not sys.stderr.isatty() or sys.stdout.isatty():
-        yield from (times[start : start + _ROWS_AT_ONCE] for start in starts)
+    # Any two neighbours need the same decimals of a second, but a last row alone may need fewer.
+    cuts = [0, *range(_ROWS_AT_ONCE, len(times) - 1, _ROWS_AT_ONCE), len(times)]
+    pieces = (times[start:stop] for start, stop in pairwise(cuts))
+    if len(cuts) == 2 or not sys.stderr.isatty() or sys.stdout.isatty():
+        yield from pieces
         return
     from tqdm import tqdm
 
     with tqdm(total=len(times), unit=" rows", unit_scale=True, leave=False) as progress:
-        for start in starts:
-            yield (piece := times[start : start + _ROWS_AT_ONCE])
+        for piece in pieces:
+            yield piece
             progress.update(len(piece))
 
 

@@ -23,7 +23,11 @@ def add_commands(commands: common.Commands) -> None:
     sidereal = _command(commands, "sidereal", _sidereal, "sidereal time and the Earth rotation angle")
     for parser in (eop, matrix, sidereal):
         parser.add_argument(
-            "time", metavar="TIME", nargs="?", help="such as 2024-03-01T06:00:00 (default: now)"
+            "time",
+            metavar="TIME",
+            nargs="?",
+            default="now",
+            help="such as 2024-03-01T06:00 or MJD60370.25 (default: now)",
         )
         common.add_scale_argument(parser)
     common.add_range_arguments(series)
@@ -48,16 +52,16 @@ def _command(commands: common.Commands, name: str, run: Any, summary: str) -> ar
 
 
 def _instant(args: argparse.Namespace) -> tuple[Earth, Time]:
-    now = args.time is None or args.time.strip().lower() == "now"
-    time = Time.now() if now else Time(args.time, args.scale)
-    if time.iso == "NaT":
-        raise ArgumentError("TIME must be a valid time, such as 2024-03-01T06:00:00")
     earth = common.load_earth(args)
-    return earth, time.to(args.scale or time.scale, earth)
+    return earth, common.time_of(args.time, args.scale, earth)
 
 
 def _matrix_options(args: argparse.Namespace) -> tuple[str, str, bool]:
-    return args.from_frame or "itrs", args.to_frame or "gcrs", args.harmonics is not False
+    from .._frames import check_frame
+
+    source = "itrs" if args.from_frame is None else check_frame("--from", args.from_frame)
+    target = "gcrs" if args.to_frame is None else check_frame("--to", args.to_frame)
+    return source, target, args.harmonics is not False
 
 
 def _eop(args: argparse.Namespace) -> None:
@@ -78,7 +82,7 @@ def _matrix(args: argparse.Namespace) -> None:
 
 def _series(args: argparse.Namespace) -> None:
     earth = common.load_earth(args)
-    times = common.range_of(args, earth._message.leaps)
+    times = common.range_of(args, earth)
     as_matrices = args.matrix or args.from_frame or args.to_frame
 
     def columns(piece: Time) -> dict[str, Any]:
@@ -91,6 +95,8 @@ def _series(args: argparse.Namespace) -> None:
 
 
 def _sidereal(args: argparse.Namespace) -> None:
+    from .._eop import status_at
+
     if not abs(args.longitude) <= 360:
         raise ArgumentError(f"--longitude must be from -360 to 360 degrees; got {args.longitude}")
     earth, time = _instant(args)
@@ -103,7 +109,7 @@ def _sidereal(args: argparse.Namespace) -> None:
         "rotation_angle_rad": earth.rotation_angle(time, harmonics=harmonics),
         "equation_of_origins_rad": earth.equation_of_origins(time),
         "equation_of_equinoxes_rad": earth.equation_of_equinoxes(time),
-        "status": earth.eop(time).status,
+        "status": status_at(earth._model, time),
         "id": earth.id,
     }
     common.print_record(record, args.format)
