@@ -48,6 +48,12 @@ def test_a_directory_gets_the_customary_name(form):
     assert path.read_bytes() == WRITERS[form].write(polhode.load("c04")._message)
 
 
+@pytest.mark.parametrize(("name", "form"), [("finals2000A.all", "finals2000a"), ("today.ners", "ners")])
+def test_a_customary_name_gets_its_format(name, form):
+    assert export("-o", name) == 0
+    assert Path(name).read_bytes() == WRITERS[form].write(polhode.load("c04")._message)
+
+
 @pytest.mark.parametrize("form", ["finals2000A", "EOP-All.csv"])
 def test_standard_output_and_other_spellings(form, capsysbinary):
     assert export("--format", form) == 0
@@ -67,6 +73,8 @@ def test_extrapolation_is_written_as_prediction():
         (["-o", "./c04"], "is also the source"),
         (["-o", "c04/below"], "cannot write c04/below"),
         (["-o", "kept", "--extrapolate"], "exported unchanged"),
+        (["-o", "kept", "--extrapolate", "--format", "ners"], "cannot hold an extrapolation"),
+        (["-o", "eop.csv"], "Choose a --format"),
         (["-o", "kept", "--source", "absent"], "cannot read absent"),
         ([], "this format is binary"),
     ],

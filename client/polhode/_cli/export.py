@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _MESSAGE, _MESSAGE_FILE_NAME = "message", "eop.polhode"
 _EXTRAPOLATED_DAYS = 730  # with no more leap seconds, UT1 - UTC would later outgrow its columns
+_CAN_EXTRAPOLATE = ("finals2000a", "celestrak", "celestrak-csv")
 _BY_FILE_NAME = {writer.file_name.lower(): name for name, writer in WRITERS.items()}
 
 
@@ -35,8 +36,7 @@ def add_commands(commands: Commands) -> None:
         "--format",
         type=_format_name,
         choices=(_MESSAGE, *WRITERS),
-        default=_MESSAGE,
-        help="default: the message, with its id and signatures",
+        help="default: the one that FILE is named for, else the message, with its id and signatures",
     )
     add_source_arguments(parser)
     parser.set_defaults(run=_export)
@@ -47,7 +47,9 @@ def _format_name(text: str) -> str:
 
 
 def _export(args: argparse.Namespace) -> None:
-    path = _destination(args)
+    given = args.file if args.output is None else args.output
+    args.format = args.format or _format_of(given or "")
+    path = _destination(args, given)
     data = _content(args)
     if path is None:
         sys.stdout.buffer.write(data)
@@ -55,11 +57,18 @@ def _export(args: argparse.Namespace) -> None:
         _write(path, data)
 
 
-def _destination(args: argparse.Namespace) -> Path | None:
+def _format_of(given: str) -> str:
+    """A file that other tools will take for theirs must not get the binary message."""
+    path = Path(given.lower())
+    if path.suffix in (".csv", ".txt") and path.name not in _BY_FILE_NAME:
+        raise ArgumentError(f"the message is binary, and {given} is named as text. Choose a --format")
+    return "ners" if path.suffix == ".ners" else _BY_FILE_NAME.get(path.name, _MESSAGE)
+
+
+def _destination(args: argparse.Namespace, given: str | None) -> Path | None:
     """None for standard output."""
-    given = args.file if args.output is None else args.output
     writer = WRITERS.get(args.format)
-    if given in (None, "-"):
+    if given is None or given == "-":
         if sys.stdout.isatty() and not (writer and writer.content_type.startswith("text/")):
             raise ArgumentError("this format is binary. Name a file with -o")
         return None
@@ -77,6 +86,8 @@ def _content(args: argparse.Namespace) -> bytes:
 
     if args.extrapolate and args.format == _MESSAGE:
         raise ArgumentError("a message is exported unchanged. Use --extrapolate where it is loaded")
+    if args.extrapolate and args.format not in _CAN_EXTRAPOLATE:
+        raise ArgumentError(f"{args.format} cannot hold an extrapolation. Use {', '.join(_CAN_EXTRAPOLATE)}")
     source, keywords = source_of(args)
     loaded = load_message(source, **keywords)
     if args.format == _MESSAGE:
