@@ -168,10 +168,18 @@ static PyObject *single_at(PyObject *object, PyObject *count) {
     return matrix_at(self, since_ns);
 }
 
+/* A float or an int, else NaN. */
+static double plain_number(PyObject *object) {
+    if (PyFloat_Check(object)) return PyFloat_AsDouble(object);
+    int overflow = !PyLong_CheckExact(object);
+    long long whole = overflow ? 0 : PyLong_AsLongLongAndOverflow(object, &overflow);
+    return overflow ? NAN : (double)whole;
+}
+
 static PyObject *single_call(PyObject *object, PyObject *args, PyObject *keywords) {
     Single *self = (Single *)object;
     PyObject *first = !keywords && PyTuple_Size(args) == 1 ? PyTuple_GetItem(args, 0) : NULL;
-    double seconds = first && PyFloat_Check(first) ? PyFloat_AsDouble(first) : NAN;
+    double seconds = first ? plain_number(first) : NAN;
     if (fabs(seconds) < 8e9) {
         int64_t whole = (int64_t)seconds, since_ns = whole * 1000000000 + llrint((seconds - (double)whole) * 1e9);
         PyObject *matrix = matrix_at(self, since_ns);

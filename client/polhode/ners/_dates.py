@@ -19,7 +19,10 @@ _YDHMS = r"(?ai)(\d{4})y(\d{1,3})d(\d\d?)[h:](\d\d?)[m:]([0-5]?\d)(?:s?(\.\d*)|(
 
 def parse(text: str) -> Time:
     """A date in TAI, or `now`."""
-    return Time.now() if text.strip().lower() == "now" else Time(text, "tai")
+    time = Time.now() if text.strip().lower() == "now" else Time(text, "tai")
+    if time.iso == "NaT":
+        raise NersException(f"{text!r} is not a date: write it like 2017.03.01-06:00:00")
+    return time
 
 
 def parse_stop(text: str) -> Time:

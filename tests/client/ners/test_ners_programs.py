@@ -90,6 +90,7 @@ def test_pointing_takes_fortran_numbers_and_holds_refraction_at_three_degrees(ru
         ("ners_eop -t 2016.12.31-23:59:60", "TAI has no leap seconds"),
         ("ners_eop -t 1999.01.01-00:00:00", r"covers 2016\.12\.18-00:00:36\.000 to 2017\.01\.17"),
         ("ners_eop -t 1999.01.01-00:00:00 -p nut", "outside"),
+        ("utcmtai NaN", "not a date"),
         ("ners_eop -x", "-x"),
         ("ners_eop -c absent.cfg", "absent.cfg"),
         ("ners_eopser -p polu -s 60", "needs -b, -e"),
