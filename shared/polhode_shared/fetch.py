@@ -27,14 +27,18 @@ MAX_REDIRECTS = 5
 _REDIRECTS = (301, 302, 303, 307, 308)
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 _CHUNK_BYTES = 65_536
+_BRIEF_WAITS_S = tuple(map(str, range(11)))
 
 
 class FetchError(SourceError):
-    """A URL gave no usable reply. `status` is the HTTP status, if that was the fault."""
+    """A URL gave no usable reply. `status` is the HTTP status, if that was the fault.
 
-    def __init__(self, text: str, status: int | None = None) -> None:
+    `is_brief` is for a server that expects to answer within seconds, as a daemon that is starting does.
+    """
+
+    def __init__(self, text: str, status: int | None = None, is_brief: bool = False) -> None:
         super().__init__(text)
-        self.status = status
+        self.status, self.is_brief = status, is_brief
 
 
 @dataclass(frozen=True)
@@ -87,12 +91,14 @@ def fetch(
             raise TimeoutError
         return outcome.result()
     except TimeoutError:
-        cause, status = f"timed out after {time.monotonic() - started:.1f} s", None
-    except (FetchError, OSError, ValueError, http.client.HTTPException, zlib.error) as error:
-        cause, status = _cause(error), getattr(error, "status", None)
+        fault = FetchError(f"timed out after {time.monotonic() - started:.1f} s")
+    except FetchError as error:
+        fault = error
+    except (OSError, ValueError, http.client.HTTPException, zlib.error) as error:
+        fault = FetchError(_cause(error))
     finally:
         transfer.abort()
-    raise FetchError(printable(f"{shown(url)}: {cause[:300]}"), status)
+    raise FetchError(printable(f"{shown(url)}: {str(fault)[:300]}"), fault.status, fault.is_brief)
 
 
 def proxy_for(url: str, proxy: str | None) -> str | None:
@@ -246,6 +252,8 @@ class _Transfer:
         if response.status == 304 and self._conditions:
             asked = self._conditions.get
             return Reply(None, etag or asked("If-None-Match"), modified or asked("If-Modified-Since"), date)
+        if response.status == 503 and (wait_s := response.headers.get("Retry-After")) in _BRIEF_WAITS_S:
+            raise FetchError(f"HTTP 503, not ready; try again in {wait_s} s", 503, is_brief=True)
         if response.status != 200:
             raise FetchError(f"HTTP {response.status} {response.reason}", response.status)
         return Reply(self._body(response), etag, modified, date)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import random
 import threading
 import time
 from collections.abc import Callable
@@ -32,7 +31,6 @@ if TYPE_CHECKING:
 
 _RETRY_S = 60.0  # after a failure, and for a source that is never due
 _SHORTEST_PAUSE_S, _LONGEST_PAUSE_S = 0.5, 3600.0
-_SPREAD = 0.05  # so that a server's followers do not all ask in the same second
 
 
 class Follower:
@@ -96,8 +94,7 @@ class Follower:
             return self._interval_s
         if self.error or self._loaded.due_unix_s is None or self._options.offline:
             return _RETRY_S
-        pause_s = min(max(self._loaded.due_unix_s - time.time(), _SHORTEST_PAUSE_S), _LONGEST_PAUSE_S)
-        return pause_s * random.SystemRandom().uniform(1, 1 + _SPREAD)
+        return min(max(self._loaded.due_unix_s - time.time(), _SHORTEST_PAUSE_S), _LONGEST_PAUSE_S)
 
     def _refresh(self) -> None:
         options = self._options._replace(refresh=self._interval_s is not None)

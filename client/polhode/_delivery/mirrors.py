@@ -92,7 +92,7 @@ class Round:
                 answered = True
             except PolhodeError as error:
                 self.failures.append(error)
-                if not isinstance(error, Absent):
+                if not (isinstance(error, Absent) or getattr(error, "is_brief", False)):
                     self._blame(entry, error, slow=time.monotonic() >= min(started + _SLOW_S, link.deadline))
         return answered
 

@@ -18,24 +18,29 @@ from .sources import Source
 
 _DEFAULT_INTERVAL_S = 3600  # for a message that does not say when the next is due
 _IERS_INTERVAL_S = 6 * 3600
-_STALLED_S = 3 * DAY_S  # past the promised date; observations arrive daily, weekends aside
+_STALLED_S = 8 * DAY_S  # past the promised date; a server whose upstreams are weekly is not stalled
 _OBSERVATION_AGE_S = 45 * DAY_S  # C04 itself ends a month ago
 _IERS_OBSERVATION_AGE_S = 21 * DAY_S  # finals2000A.all can be two weeks behind
 _LATE_RETRY_S = 300
+_SPREAD = 0.1  # of the interval, so that a server's clients do not all ask at once
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 _MAX_REMEMBERED = 1000
 _warned: dict[tuple[object, ...], None] = {}
 
 
 def due_unix_s(source: Source, provenance: Provenance, checked_unix_s: float, options: Options) -> float:
-    """When to ask again: at the promised time, then after pauses that double up to the interval."""
+    """When to ask again: soon after the promised time, then after pauses that double up to the interval."""
     made, promised = provenance.made_unix_s, provenance.next_due_unix_s
     if promised is None:
         due = checked_unix_s + (_IERS_INTERVAL_S if source.kind == "iers" else _DEFAULT_INTERVAL_S)
     else:
-        due = checked_unix_s + min(max(promised - made, 1), DAY_S)
-        late_s = checked_unix_s - promised
-        due = min(due, promised if late_s < 0 else checked_unix_s + max(late_s, _LATE_RETRY_S))
+        interval_s = min(max(promised - made, 1), DAY_S)
+        if checked_unix_s < promised:
+            # The microseconds of the last check are this cache's lot, the same for all who share it.
+            due = min(promised, checked_unix_s + interval_s)
+            due += interval_s * _SPREAD * (checked_unix_s * 1000 % 1)
+        else:
+            due = checked_unix_s + min(max(checked_unix_s - promised, _LATE_RETRY_S), interval_s)
     if options.max_age_s is not None:
         too_old = made + options.max_age_s
         due = min(due, checked_unix_s + options.max_age_s, too_old if checked_unix_s < too_old else due)

@@ -11,6 +11,8 @@ import numpy as np
 import pytest
 
 import polhode
+from polhode._delivery import mirrors
+from polhode._load import load_message
 from polhode_shared import codec, embedded, formats, layout, signing, splice
 from polhode_shared.errors import ArgumentError, ConfigError, SourceError, StaleError, StaleWarning
 from polhode_shared.units import DAY_S
@@ -28,6 +30,34 @@ def test_asks_only_when_due_and_then_with_a_single_304(mirror, clock):
     clock.now += 1
     assert [polhode.load(mirror.url).id for _ in range(2)] == [message.id] * 2
     assert mirror.asked() == [(layout.HEAD, 304)]
+
+
+def test_caches_that_hold_one_message_fall_due_over_a_tenth_of_the_interval(mirror, clock, tmp_path):
+    promised_unix_s = mirror.publish(small_message()).provenance.next_due_unix_s
+    delays_s = []
+    for number in range(20):
+        clock.now += 0.012_371
+        first, again = (load_message(mirror.url, cache=tmp_path / str(number)) for _ in range(2))
+        assert first.due_unix_s == again.due_unix_s
+        delays_s.append(first.due_unix_s - promised_unix_s)
+    assert min(delays_s) >= 0 and max(delays_s) < HOUR_S / 10
+    assert np.diff([0, *sorted(delays_s), HOUR_S / 10]).max() < 60
+
+
+def test_a_server_with_weekly_upstreams_has_not_stalled(mirror, clock):
+    message = mirror.publish(small_message(clock.now - 7 * DAY_S))
+    assert polhode.load(mirror.url, on_stale="raise").id == message.id
+
+
+def test_a_daemon_that_is_starting_is_asked_again_at_once(mirror, monkeypatch):
+    monkeypatch.setattr(mirrors, "_SLOW_S", 0)  # as on a machine so loaded that the reply cost a wait
+    message = mirror.publish(small_message())
+    mirror.fault = lambda handler: handler.reply(503, headers={"Retry-After": "5"})
+    for _ in range(4):
+        with pytest.raises(SourceError, match=r"503.*try again in 5 s"):
+            polhode.load(mirror.url)
+    mirror.fault = faults.serve
+    assert polhode.load(mirror.url).id == message.id
 
 
 def test_an_expired_leap_second_table_starts_no_download_loop(mirror, clock):
@@ -121,7 +151,7 @@ def test_an_outage_within_max_age_only_warns(mirror, clock):
 @pytest.mark.parametrize("how", ["no new message", "no new observation"])
 def test_a_source_that_has_stopped_advancing_is_reported(mirror, clock, how):
     if how == "no new message":
-        mirror.publish(small_message(clock.now - 4 * DAY_S))
+        mirror.publish(small_message(clock.now - 9 * DAY_S))
     else:
         mirror.publish(small_message(observed_unix_s=clock.now - 50 * DAY_S))
     with pytest.warns(StaleWarning, match="stopped advancing"):
