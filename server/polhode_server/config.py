@@ -78,6 +78,12 @@ class Config:
     formats: tuple[str, ...] = tuple(WRITERS)
     log_format: str = "text"
 
+    def paths(self) -> tuple[Path, ...]:
+        """The files and directories that a run uses."""
+        files = (Path(own) for each in self.upstreams for own in each.mirrors if not values.is_url(own))
+        ca_files = (each.ca_file for each in self.upstreams)
+        return tuple(filter(None, (self.data_dir, self.publish_dir, *files, *ca_files)))
+
 
 def load(path: Path | None) -> Config:
     """The settings in a file, or the defaults."""
@@ -172,7 +178,8 @@ def _read(table: Mapping[str, Any], readers: _Readers, prefix: str, elsewhere: _
     settings = {}
     for key, value in table.items():
         if key not in readers:
-            raise ConfigError(f"unknown key {prefix + key!r}; {_advice(key, readers, prefix, elsewhere)}")
+            advice = _advice(key, value, readers, prefix, elsewhere)
+            raise ConfigError(f"unknown key {prefix + key!r}; {advice}")
         name, read = readers[key]
         try:
             settings[name] = read(value)
@@ -181,11 +188,13 @@ def _read(table: Mapping[str, Any], readers: _Readers, prefix: str, elsewhere: _
     return settings
 
 
-def _advice(key: str, readers: _Readers, prefix: str, elsewhere: _Readers) -> str:
+def _advice(key: str, value: Any, readers: _Readers, prefix: str, elsewhere: _Readers) -> str:
     if key in elsewhere:
         return f"it belongs {'above the first' if prefix else 'under an'} [upstream.NAME] line"
     word = key.lower()
     near = difflib.get_close_matches(_SYNONYMS.get(word, word), readers, n=1)
+    if isinstance(value, dict) and near != ["upstream"]:
+        return "the only headings are [upstream.NAME], and a NAME with a dot needs quotes"
     return f"did you mean {near[0]!r}?" if near else f"the keys are {', '.join(sorted(readers))}"
 
 

@@ -21,6 +21,7 @@ from .config import Config
 from .data_dir import DataDir, locked
 from .schedule import Schedule
 from .state import State
+from .web import add_routes
 
 if TYPE_CHECKING:
     from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
@@ -37,7 +38,8 @@ def run(config: Config, keys: Sequence[Ed25519PrivateKey]) -> None:
     with locked(config.data_dir, _LOCK_WAIT_S) as lock_descriptor:
         if count := data_dir.archive.sign(keys):
             logs.info("archive_signed", messages=count, keys=len(keys))
-        state = State(data_dir.archive, public_keys=tuple(map(signing.public_text, keys)))
+        public_keys = tuple(map(signing.public_text, keys))
+        state = State(data_dir.archive, public_keys=public_keys, private_paths=config.paths())
         app = application(state, data_dir, config)
         schedule = Schedule(config, tuple(key.private_bytes_raw() for key in keys), state, lock_descriptor)
         asyncio.run(_serve(app, schedule, config))
@@ -47,12 +49,7 @@ def run(config: Config, keys: Sequence[Ed25519PrivateKey]) -> None:
 
 def application(state: State, data_dir: DataDir, config: Config) -> web.Application:
     app = routes.protocol(state, data_dir.files, [WRITERS[name] for name in config.formats])
-    try:
-        from .web import add_routes
-    except ImportError as error:
-        logs.warning("no_pages", reason=logs.describe(error))
-    else:
-        add_routes(app)
+    add_routes(app)
     return app
 
 

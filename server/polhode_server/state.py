@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import re
 import time
 from collections import Counter
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from aiohttp import web
@@ -52,6 +54,7 @@ class State:
     archive: Archive
     message: Message | None = None
     public_keys: tuple[str, ...] = ()
+    private_paths: tuple[Path, ...] = ()
     report: Report = field(default_factory=Report)
     assembling: bool = False
     started_unix_s: float = field(default_factory=time.time)
@@ -65,7 +68,7 @@ class State:
     def status(self) -> dict[str, Any]:
         """The JSON of /v1/status. Ages are in seconds, and null where there is nothing to measure."""
         now, report = time.time(), self.report
-        return {
+        status: dict[str, Any] = {
             "ready": self.message is not None,
             "assembling": self.assembling,
             "started_unix_s": self.started_unix_s,
@@ -81,6 +84,17 @@ class State:
             "files": [{"name": name, **vars(written)} for name, written in report.files.items()],
             "public_keys": list(self.public_keys),
         }
+        for record in (status["last_run"], *status["upstreams"], *status["files"]):
+            record.update(
+                {key: self._public(text) for key, text in record.items() if "error" in key and text}
+            )
+        return status
+
+    def _public(self, text: str) -> str:
+        """Without the directories above this server's files. The log has them."""
+        folders = {str(folder) for path in self.private_paths for folder in path.parents if folder.name}
+        longest_first = "|".join(map(re.escape, sorted(folders, key=len, reverse=True)))
+        return re.sub(rf"(?<![^\s('])({longest_first})/", "", text) if folders else text
 
 
 STATE = web.AppKey("state", State)

@@ -75,6 +75,8 @@ def test_a_file_saved_on_windows(tmp_path, encoding):
         ("[upstream.a]\nurl = 'x'", "unknown key 'upstream.a.url'; did you mean 'mirrors'?"),
         (UPSTREAM + "port = 1", "it belongs above the first [upstream.NAME]"),
         ("lag = '1h'", "it belongs under an [upstream.NAME]"),
+        ("[server]\nport = 1", "the only headings are [upstream.NAME]"),
+        ("[upstream.finals2000A.all]\nmirrors = 'x'", "a NAME with a dot needs quotes"),
         ("zzz = 1", "the keys are ca_file, data_dir"),
         ("[[upstream]]\nname = 'a'", "headed [upstream.NAME]"),
         ("[upstream.a]", "upstream.a needs mirrors"),

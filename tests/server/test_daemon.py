@@ -241,3 +241,14 @@ def test_keys_are_rotated_without_changing_an_id(tmp_path):
                     with pytest.raises(polhode.PolhodeError, match="not among the trusted keys"):
                         polhode.load(server.url, **options)
     assert len(ids) == 1
+
+
+def test_the_status_names_files_but_only_the_log_has_their_directories(tmp_path):
+    folder = tmp_path / "home of someone"
+    config = files.local_config(folder, "formats = []\npublish_dir = 'c04/site'")
+    (folder / "spoiled").write_bytes(files.HTML)
+    with Daemon(folder, f"{config}[upstream.more]\nmirrors = ['absent/file', 'spoiled']") as server:
+        status = server.wait_for(lambda status: not status["assembling"])
+        assert status["last_run"]["publish_error"] == "site: Not a directory"
+        assert status["upstreams"][2]["last_error"].startswith("file: No such file or directory; spoiled: ")
+        assert "someone" not in str(status) and f"{folder}/absent/file" in server.log()
