@@ -14,7 +14,7 @@ from polhode_shared.errors import PolhodeError
 
 from . import logs
 
-_EXTRA_MODULES = ("aiohttp", "apscheduler", "prometheus_client", "scipy")
+_EXTRA_MODULES = ("aiohttp", "apscheduler", "prometheus_client", "scipy", "youplot")
 _OWN_COMMANDS = ("run", "build", "publish", "keygen")
 
 
@@ -44,7 +44,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except ModuleNotFoundError as error:
         if error.name not in _EXTRA_MODULES:
             raise
-        cause = f"{error.name} is not installed. Run pip install 'polhode[server]'"
+        cause = f"{error.name} is not installed. In a checkout, run pip install '.[server]'"
     print(f"polhode-server: {cause}", file=sys.stderr)
     return 1
 

@@ -19,6 +19,7 @@ from .assemble import assemble
 from .cycle import Cycle, log_findings
 from .data_dir import BusyError, DataDir, locked
 from .dataset import Dataset
+from .publish import is_default
 from .publish import publish as write_tree
 
 if TYPE_CHECKING:
@@ -98,11 +99,7 @@ def keygen(args: Namespace) -> None:
 def _is_default(data_dir: DataDir) -> bool:
     """Whether a run with no configuration would spoil nothing that one with a configuration made."""
     data = data_dir.archive.newest()
-    if data is None:
-        return True
-    head = codec.read_head(data)
-    package = embedded.ORIGIN.split()[0]
-    return not head.signers and all(entry.origin.startswith(package) for entry in head.provenance.inputs)
+    return data is None or is_default(codec.read_head(data))
 
 
 def _settings(args: Namespace) -> tuple[config.Config, list[Ed25519PrivateKey]]:

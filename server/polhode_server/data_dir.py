@@ -50,6 +50,8 @@ def locked(directory: Path, wait_s: float) -> Iterator[int]:
     """Be a directory's only writer, with any child that inherits the descriptor. Death frees the lock."""
     import fcntl
 
+    if directory.is_file():
+        raise SourceError(f"{directory} is a file. Name a directory")
     directory.mkdir(parents=True, exist_ok=True)
     deadline = time.monotonic() + wait_s
     with open(directory / ".lock", "ab") as file:

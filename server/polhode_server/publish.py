@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from polhode_shared import atomic, codec, layout
+from polhode_shared import atomic, codec, embedded, layout
 from polhode_shared.errors import FormatError, SourceError
 from polhode_shared.layout import Entry
 
@@ -24,9 +24,9 @@ def publish(data_dir: DataDir, file_names: Iterable[str], root: Path, retention_
         if data is None:
             raise SourceError(f"{data_dir.path} holds no message to publish yet")
         current = codec.read_head(data)
-        _refuse_going_back(root, current)
-        sweep(root, (root / layout.HEAD).parent, root / layout.PARTS, root / layout.ARCHIVE)
         own = data_dir.archive.entries()
+        _refuse_going_back(root, current, own)
+        sweep(root, (root / layout.HEAD).parent, root / layout.PARTS, root / layout.ARCHIVE)
         for entry in own:
             with suppress(FormatError, FileNotFoundError):  # damaged, or expired meanwhile
                 _copy_message(data_dir.archive, entry, root)
@@ -52,7 +52,13 @@ def write_polled(files: Mapping[Path, bytes]) -> None:
             atomic.write(path, data, mtime_s=mtime_s)
 
 
-def _refuse_going_back(root: Path, current: codec.Head) -> None:
+def is_default(head: codec.Head) -> bool:
+    """Whether a server with no configuration and no key could have made it."""
+    package = embedded.ORIGIN.split()[0]
+    return not head.signers and all(entry.origin.startswith(package) for entry in head.provenance.inputs)
+
+
+def _refuse_going_back(root: Path, current: codec.Head, own: Iterable[Entry]) -> None:
     try:
         published = codec.read_head((root / layout.HEAD).read_bytes())
     except (FormatError, FileNotFoundError):
@@ -61,6 +67,11 @@ def _refuse_going_back(root: Path, current: codec.Head) -> None:
         raise SourceError(
             f"{root} holds a newer message than this data directory, and clients do not go back. "
             "Check that it is the right data directory"
+        )
+    if is_default(current) and not is_default(published) and all(entry.id != published.id for entry in own):
+        raise SourceError(
+            f"{root} holds another server's message, which the unsigned embedded data would replace. "
+            "Give that server's --config and --data-dir, or use another directory"
         )
 
 

@@ -103,6 +103,14 @@ def test_publish_runs_once_unless_a_daemon_has_the_data_directory(cli):
     assert cli("publish", "site", "--config", "server.toml")[1] == read("site/v1/message").id != first
 
 
+def test_publish_with_its_options_forgotten_spares_a_real_mirror(cli):
+    first = cli("publish", "site", "--config", "server.toml")[1]
+    Path("bare.toml").write_text("formats = []")
+    status, _, error = cli("publish", "site", "--config", "bare.toml", "--data-dir", "typo")
+    assert status == 1 and "embedded data would replace" in error
+    assert read("site/v1/message").id == first
+
+
 def test_publish_with_no_configuration_leaves_a_configured_archive_as_it_is(cli):
     public = cli("keygen")[1]
     first = cli("publish", "site", "--config", "server.toml", "--key", "polhode.key")[1]
@@ -135,7 +143,7 @@ def test_a_second_daemon_is_refused_the_data_directory(cli, monkeypatch):
         ("build --input c04 --method splice -o c04/out", "cannot write c04/out"),
         ("build --config absent -o out", "cannot read the configuration absent"),
         ("build --key c04 -o out", "c04 is not an unencrypted Ed25519 private key"),
-        ("publish site --data-dir c04", "c04: File exists"),
+        ("publish site --data-dir c04", "c04 is a file"),
     ],
 )
 def test_an_error_is_one_line(cli, words, cause):
@@ -149,7 +157,10 @@ def test_without_the_extra_the_error_says_what_to_install(tmp_path):
     code = "import sys; sys.modules['aiohttp'] = None; from polhode_server.cli import main; sys.exit(main())"
     command = [sys.executable, "-c", code, "run", "--port", "0", "--data-dir", tmp_path]
     result = subprocess.run(command, capture_output=True, text=True)
-    assert result.stderr == "polhode-server: aiohttp is not installed. Run pip install 'polhode[server]'\n"
+    assert (
+        result.stderr
+        == "polhode-server: aiohttp is not installed. In a checkout, run pip install '.[server]'\n"
+    )
 
 
 @pytest.mark.parametrize("log_format", ["text", "json"])
