@@ -9,12 +9,13 @@ from dataclasses import replace
 
 import pytest
 
+import polhode
 from polhode_server.archive import Archive
 from polhode_server.cycle import Cycle
 from polhode_server.data_dir import DataDir
 from polhode_server.publish import publish
 from polhode_shared import codec, formats, layout, signing
-from polhode_shared.errors import FormatError, SourceError
+from polhode_shared.errors import FormatError, SignatureError, SourceError
 from polhode_shared.units import DAY_S
 from polhode_shared.writers import WRITERS, leap_files
 from support import upstream_files as files
@@ -106,7 +107,7 @@ def test_a_failed_publication_does_not_stop_the_message(issue, tmp_path):
     (tmp_path / "site").write_text("a file")
     assert issue(0)
     assert issue.report.error is None
-    assert "site: File exists" in issue.report.publish_error
+    assert "site is a file" in issue.report.publish_error
 
 
 def test_a_writer_that_fails_stops_nothing_else(issue, tmp_path, monkeypatch):
@@ -149,3 +150,22 @@ def test_a_full_disk_leaves_the_last_good_message(issue, tmp_path, monkeypatch):
         issue(1)
     assert [newest(issue.config).id] == published(tmp_path / "site") == [first]
     assert issue(1) != first
+
+
+def test_a_published_directory_gives_its_past_messages(issue, tmp_path):
+    key, site = signing.generate(), tmp_path / "site"
+    first, second, _ = (issue(day, [key]) for day in range(3))
+    own = {"cache": tmp_path / "cache", "keys": signing.public_text(key)}
+    assert polhode.load(site, id=first, **own).id == first
+    assert polhode.load(site, as_of="2017-02-17T12:00", **own).id == second
+    with pytest.raises(SourceError, match="starts after that date"):
+        polhode.load(site, as_of="2017-01-01", **own)
+    with pytest.raises(SignatureError):
+        polhode.load(site, id=first, **own | {"keys": signing.public_text(signing.generate())})
+    shutil.copy(site / layout.archive_path(first), site / layout.archive_path(second))
+    with pytest.raises(FormatError, match="another message"):
+        polhode.load(site, id=second, cache=tmp_path / "empty")
+    shutil.rmtree(site / layout.ARCHIVE)
+    assert polhode.load(site, id=first, **own).id == first
+    with pytest.raises(SourceError, match="neither the cache nor the archive"):
+        polhode.load(site, id=first, cache=tmp_path / "empty")

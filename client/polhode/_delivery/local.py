@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from polhode_shared import codec, embedded, layout
-from polhode_shared.errors import SourceError
+from polhode_shared.errors import FormatError, SourceError
 
 from .loaded import Loaded, refuse_unsigned
 
@@ -17,14 +17,39 @@ if TYPE_CHECKING:
 
 def load_files(paths: Sequence[str], trusted: Sequence[bytes]) -> Loaded:
     if len(paths) == 1:
-        in_tree = os.path.join(paths[0], layout.MESSAGE)  # a directory that polhode-server publish wrote
-        path = in_tree if os.path.exists(in_tree) else paths[0]
+        path = os.path.join(paths[0], layout.MESSAGE) if is_tree(paths) else paths[0]
         return load_bytes(_read(path), path, trusted)
     from polhode_shared import formats
 
     name = ", ".join(paths)
     refuse_unsigned(name, trusted)
     return _spliced([formats.read_file(path) for path in paths], name)
+
+
+def is_tree(paths: Sequence[str]) -> bool:
+    """Whether they name a directory that polhode-server publish wrote."""
+    return len(paths) == 1 and os.path.exists(os.path.join(paths[0], layout.MESSAGE))
+
+
+def id_as_of(root: str, unix_s: float) -> str:
+    path = os.path.join(root, layout.INDEX)
+    entry = layout.as_of(layout.decode_index(_read(path), path), unix_s)
+    if entry is None:
+        raise SourceError(f"the archive of {root} starts after that date; see {path}")
+    return entry.id
+
+
+def load_archived(root: str, message_id: str, trusted: Sequence[bytes]) -> Loaded:
+    path = os.path.join(root, layout.archive_path(message_id))
+    if not os.path.exists(path):
+        raise SourceError(f"neither the cache nor the archive of {root} has the message {message_id}")
+    head, parts = codec.split(_read(path), path)
+    listed = codec.read_head(head, path, trusted)
+    if listed.id != message_id:
+        raise FormatError(f"{path} holds another message than its name says")
+    for digest in listed.parts.keys() - parts.keys():
+        parts[digest] = _read(os.path.join(root, layout.part_path(digest)))
+    return load_bytes(codec.join(head, parts, path), path, trusted)
 
 
 def load_bytes(data: bytes, name: str, trusted: Sequence[bytes], origin: str = "file") -> Loaded:

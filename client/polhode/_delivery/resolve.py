@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from polhode_shared.errors import ArgumentError, PolhodeWarning
+from contextlib import suppress
+
+from polhode_shared.errors import ArgumentError, FormatError, PolhodeWarning, SignatureError
 
 from .cache import Cache
 from .loaded import Loaded, refuse_unsigned
@@ -42,8 +44,10 @@ def _newest(source: Source, cache: Cache, options: Options) -> Loaded:
 
 
 def _exact(source: Source, cache: Cache, options: Options) -> Loaded:
-    from . import archive, history
+    from . import archive, history, local
 
+    if source.kind == "files" and local.is_tree(source.locations):
+        return _from_tree(source.locations[0], cache, options)
     if options.id is None:
         return archive.load_as_of(source, cache, options, options.as_of_unix_s or 0.0)
     if source.kind == "mirrors":
@@ -56,3 +60,17 @@ def _exact(source: Source, cache: Cache, options: Options) -> Loaded:
     if source.kind == "files":
         raise ArgumentError(f"{source.name} gives the message {loaded.message.id}, not {options.id}")
     return archive.load_by_id(source, cache, options, options.id)
+
+
+def _from_tree(root: str, cache: Cache, options: Options) -> Loaded:
+    from . import history, local
+
+    message_id = options.id or local.id_as_of(root, options.as_of_unix_s or 0.0)
+    loaded = None
+    with suppress(SignatureError):  # the tree may have been signed anew since
+        loaded = history.recall(cache, message_id, options.trusted)
+    loaded = loaded or local.load_archived(root, message_id, options.trusted)
+    if options.id is None and loaded.message.provenance.made_unix_s > (options.as_of_unix_s or 0.0):
+        raise FormatError(f"{root}: its index gives a wrong date for the message {message_id}")
+    history.pin(cache, loaded)
+    return loaded
