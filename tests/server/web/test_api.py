@@ -96,7 +96,7 @@ def test_a_series_into_the_forecast_has_each_status(server, served):
     [
         ("eop?time=soon", "time", "2024-03-01T06:00:00"),
         ("eop?time=NaT", "time", "time"),
-        ("eop?time=60000.5", "time", "bare number"),
+        ("eop?time=60000.5", "time", "is a number: give a time"),
         ("eop?time=2017-06-30T23:59:60", "time", "no leap second"),
         ("eop?time=1961-06-01", "time", "cover 1962-01-01"),
         ("matrix?time=2150-01-01&scale=tdb", "time", "outside this server's data"),
@@ -131,6 +131,7 @@ def test_a_400_names_the_parameter(server, path, parameter, words):
     got = json.loads(response.body)
     assert (response.status, got["parameter"]) == (400, parameter)
     assert got["error"].startswith(f"{parameter}: ") and words in got["error"]
+    assert "Python" not in got["error"] and "Time." not in got["error"]
     assert response.headers["Access-Control-Allow-Origin"] == "*"
 
 
