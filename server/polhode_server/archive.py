@@ -87,6 +87,8 @@ class Archive:
                 if set(codec.read_head(head).signers) != signers:
                     atomic.write(path, codec.sign(head, keys))
                     count += 1
+        if count and not keys:
+            logs.warning("signatures_removed", messages=count, reason="no signing key was given")
         return count
 
     def expire(self, before_unix_s: float) -> None:

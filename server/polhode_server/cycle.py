@@ -73,7 +73,9 @@ class Cycle:
             log_findings(assembly)
             self._adopt(assembly.message)
             report.recipe = self._recipe(upstreams)
-        self._data_dir.archive.expire(time.time() - config.retention_s)
+        if self._current:  # by its date, so that a clock that has jumped ahead does not empty the archive
+            made_unix_s = codec.read_head(self._current).provenance.made_unix_s
+            self._data_dir.archive.expire(min(made_unix_s, time.time()) - config.retention_s)
 
     def _recipe(self, upstreams: Upstreams) -> str:
         digests = sorted((name, copy.sha256) for name, copy in upstreams.held.items())

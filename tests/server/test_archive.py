@@ -169,3 +169,19 @@ def test_a_published_directory_gives_its_past_messages(issue, tmp_path):
     assert polhode.load(site, id=first, **own).id == first
     with pytest.raises(SourceError, match="neither the cache nor the archive"):
         polhode.load(site, id=first, cache=tmp_path / "empty")
+
+
+def test_a_clock_that_jumps_ahead_expires_nothing(issue, tmp_path, monkeypatch):
+    ids = [issue(day) for day in range(2)]
+    monkeypatch.setattr(time, "time", lambda: TODAY_UNIX_S + 10_000 * DAY_S)
+    Cycle(issue.config).run()
+    assert published(tmp_path / "site") == ids
+
+
+def test_a_forgotten_key_is_warned_of(issue, caplog):
+    issue(0, [signing.generate()])
+    Archive(issue.config.data_dir).sign([])
+    assert [(each.levelname, each.message) for each in caplog.records][-1] == (
+        "WARNING",
+        "signatures_removed",
+    )
