@@ -189,7 +189,9 @@ class Time:
         return self._compare(other, operator.ge)
 
     __hash__ = None  # type: ignore[assignment]
-    __array_ufunc__ = None  # a datetime64 on the left then leaves the comparison to this class
+    # With these, numpy and pandas values on the left leave the comparison to this class.
+    __array_ufunc__ = None
+    __pandas_priority__ = 5000
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Time._of, (self._count_ns, self._scale, self._in_leap)

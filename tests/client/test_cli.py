@@ -130,6 +130,12 @@ def test_errors_are_one_line(polhode, line, status, named):
     assert error.startswith("polhode: error: ") and named in error
 
 
+def test_a_closed_standard_output(monkeypatch):
+    monkeypatch.setattr("sys.stdout", None)
+    assert main(["eop", "2017-01-01"]) == 0
+    sys.stdout.close()
+
+
 def test_outside_text_stays_text():
     record = {"name": "=1+1", "note": "a\x1b[2Jb\nc", "x": -1.5}
     assert record_text(record, "csv").splitlines()[1] == "'=1+1,a\\x1b[2Jb\\nc,-1.5"

@@ -205,7 +205,8 @@ def test_times_are_ordered_to_the_nanosecond_and_through_a_leap_second():
 def test_the_span_picks_out_the_epochs_that_have_an_answer(earth):
     days = np.array(["1961-12-31", "1962-01-01", "2020-01-01"], dtype="datetime64[D]")
     first, last = earth.span
-    assert ((days >= first) & (days <= last)).tolist() == [False, True, True]
+    for given in (days, pd.Series(days), pd.DatetimeIndex(days, tz="UTC")):
+        assert ((given >= first) & (given <= last)).tolist() == [False, True, True]
 
 
 def test_ranges_follow_the_clock_across_a_leap_second():

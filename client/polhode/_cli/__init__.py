@@ -37,6 +37,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     args, unknown = parser.parse_known_args(_with_whole_times(sys.argv[1:] if argv is None else argv))
     if unknown:  # the command's help is the one that lists its options
         commands.choices[args.command].error(f"unrecognized arguments: {' '.join(unknown)}")
+    sys.stdout = sys.stdout or open(os.devnull, "w")  # noqa: SIM115 - None if it was closed
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _report("warning", message)
