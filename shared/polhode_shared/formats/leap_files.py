@@ -45,7 +45,7 @@ def _read_iers(text: Text) -> LeapTable:
     mjd, day, month, year, offset_s = rows.table(5, last_decimals=0).T
     rows.check_dates(mjd, year, month, day)
     expires_mjd = None
-    if found := re.search(r"expires on +(\d\d?) +([a-z]+) +(\d{4})", text.head, re.IGNORECASE):
+    if found := re.search(r"expires\s+on\s+(\d\d?)\s+([a-z]+)\s+(\d{4})", text.head, re.IGNORECASE):
         expires_mjd = mjd_of(int(found[3]), month_number(found[2]), int(found[1]))
     return _table(rows, mjd, offset_s, expires_mjd=expires_mjd)
 

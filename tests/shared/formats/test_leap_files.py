@@ -29,7 +29,7 @@ def test_every_day_is_as_in_erfa(name):
 
 
 def test_expiry():
-    assert read_text(SHORT).expires_mjd == 63_045
+    assert read_text(SHORT).expires_mjd == read_text(SHORT.replace(" ", "\t")).expires_mjd == 63_045
     assert read_text("#@\t4149360000\n3692217600\t37\t# 1 Jan 2017\n").expires_mjd == 63_045
     assert read_text(SHORT.partition("\n")[2]).expires_mjd == 57_754
     assert embedded.leaps().expires_mjd >= read_text(SAMPLES["leap-second-dat"]()).expires_mjd
