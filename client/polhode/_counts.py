@@ -26,7 +26,7 @@ from . import _iso
 from ._arguments import common_shape, is_masked, unit_of
 
 FIRST_DAY, LAST_DAY = -94_963, 105_920  # 1710 and 2260: differences from J2000 still fit an int64
-_JD_1970 = JD_MINUS_MJD + MJD_1970
+JD_1970 = JD_MINUS_MJD + MJD_1970
 _UNIX_EPOCH = datetime.datetime(1970, 1, 1)
 _UNIT_NS = {"W": 7 * DAY_NS, "D": DAY_NS, "h": 3600 * SECOND_NS, "m": 60 * SECOND_NS, "s": SECOND_NS}
 _UNIT_NS |= {"ms": 1_000_000, "us": 1_000, "ns": 1}
@@ -69,7 +69,8 @@ def from_value(value: Any, assumed: str = "utc") -> Counts:
     except ValueError:
         raise TimeError("times must form a rectangular array") from None
     if is_masked(value):
-        array = np.where(value.mask, np.datetime64("NaT") if array.dtype.kind == "M" else None, array)
+        gap: Any = np.datetime64("NaT") if array.dtype.kind == "M" else None
+        array = np.where(value.mask, gap, array)
     if array.dtype.kind == "M":
         if isinstance(value, list | tuple):  # numpy took the finest unit, in which a far date wraps round
             from_datetime64(np.asarray(value, dtype="datetime64[D]"))
@@ -173,7 +174,7 @@ def from_datetime64(values: np.ndarray[Any, Any]) -> Ints:
 
 def from_days(first: Any, second: Any, kind: str) -> Ints:
     """Counts for a two-part Julian Date ("JD") or Modified Julian Date ("MJD"). NaN gives NaT."""
-    origin = _JD_1970 if kind == "JD" else float(MJD_1970)
+    origin = JD_1970 if kind == "JD" else float(MJD_1970)
     first, second = _days(first, kind), _days(second, kind)
     common_shape(jd1=first.shape, jd2=second.shape)
     parts = np.broadcast_arrays(first, second)
@@ -202,17 +203,17 @@ def _days(value: Any, kind: str) -> Floats:
         dtype = np.asarray(value).dtype
         if value is None or dtype.kind in "Mmcb" or unit_of(value) not in ("", "d"):
             raise TypeError
-        days = np.asarray(value, dtype=np.longdouble if dtype == np.longdouble else np.float64)
+        days: Any = np.asarray(value, dtype=np.longdouble if dtype == np.longdouble else np.float64)
     except (TypeError, ValueError, OverflowError):
         raise TimeError(
             f"{kind} must be a number of days, not {value!r:.60}. "
             "For dates use Time(value), and name a scale with scale="
         ) from None
-    return np.where(value.mask, np.nan, days) if is_masked(value) else days
+    return np.where(value.mask, np.nan, days) if is_masked(value) else np.asarray(days)
 
 
 def _mix_up(days: float, kind: str) -> Exception:
-    if kind == "MJD" and FIRST_DAY <= days - _JD_1970 < LAST_DAY:
+    if kind == "MJD" and FIRST_DAY <= days - JD_1970 < LAST_DAY:
         return TimeError(
             f"{days} looks like a Julian Date, not a Modified Julian Date (MJD): use Time.from_jd"
         )
@@ -239,7 +240,7 @@ def _from_astropy(value: Any) -> Counts:
     known = count_ns != NOT_A_TIME
     day, within_ns = np.divmod(np.where(known, count_ns, 0), DAY_NS)
     at_start, at_noon, at_end = (
-        erfa.ufunc.dat(*erfa.ufunc.jd2cal(_JD_1970, day + part)[:4])[0] for part in (0.0, 0.5, 1.0)
+        erfa.ufunc.dat(*erfa.ufunc.jd2cal(JD_1970, day + part)[:4])[0] for part in (0.0, 0.5, 1.0)
     )
     extra_ns = np.rint(within_ns * (at_end - (2 * at_noon - at_start)) / DAY_S).astype(np.int64)
     in_leap = np.asarray(within_ns + extra_ns >= DAY_NS)

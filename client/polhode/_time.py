@@ -11,10 +11,11 @@ import numpy as np
 
 from polhode_shared.errors import ArgumentError, TimeError
 from polhode_shared.leap import BUILT_IN_LEAPS
-from polhode_shared.units import DAY_NS, JD_MINUS_MJD, MJD_1970, NOT_A_TIME, SECOND_NS, Bools, Ints
+from polhode_shared.units import DAY_NS, MJD_1970, NOT_A_TIME, SECOND_NS, Bools, Ints
 
 from . import _counts
 from ._arguments import common_shape
+from ._counts import FIRST_DAY, JD_1970, LAST_DAY
 from ._scales import Clocks, check_scale
 
 if TYPE_CHECKING:
@@ -64,7 +65,7 @@ class Time:
     @classmethod
     def from_mjd(cls, mjd: ArrayLike, scale: str = "utc") -> Time:
         """From Modified Julian Dates. The fraction is of 86400 s, on a leap second's day too."""
-        if isinstance(mjd, float) and _counts.FIRST_DAY <= mjd - MJD_1970 < _counts.LAST_DAY:
+        if isinstance(mjd, float) and FIRST_DAY <= mjd - MJD_1970 < LAST_DAY:
             day = math.floor(mjd)
             return cls._of((day - MJD_1970) * DAY_NS + round((mjd - day) * DAY_NS), check_scale(scale))
         return cls._of(_counts.from_days(mjd, 0.0, "MJD"), check_scale(scale))
@@ -72,6 +73,10 @@ class Time:
     @classmethod
     def from_jd(cls, jd1: ArrayLike, jd2: ArrayLike = 0.0, scale: str = "utc") -> Time:
         """From Julian Dates jd1 + jd2. One float resolves only 40 microseconds; two keep the nanosecond."""
+        if isinstance(jd1, float) and isinstance(jd2, float) and FIRST_DAY <= jd1 + jd2 - JD_1970 < LAST_DAY:
+            one, two = math.floor(jd1), math.floor(jd2)
+            within_ns = round((jd1 - one - 0.5 + (jd2 - two)) * DAY_NS)
+            return cls._of((one + two - int(JD_1970)) * DAY_NS + within_ns, check_scale(scale))
         return cls._of(_counts.from_days(jd1, jd2, "JD"), check_scale(scale))
 
     @classmethod
@@ -107,7 +112,7 @@ class Time:
     @property
     def jd1(self) -> Any:
         """The Julian Date of the day's midnight."""
-        return self._days()[0] + (JD_MINUS_MJD + MJD_1970)
+        return self._days()[0] + JD_1970
 
     @property
     def jd2(self) -> Any:

@@ -167,6 +167,12 @@ def test_arrays_keep_their_shape_and_the_nanosecond():
     assert (pickle.loads(pickle.dumps(t)) == t).all()
 
 
+def test_one_julian_date_is_read_as_it_is_in_an_array():
+    jd1, jd2 = np.random.default_rng(1).uniform([2.4e6, -1000], [2.5e6, 1000], (500, 2)).T
+    assert (Time.from_jd(jd1, jd2) == [Time.from_jd(*parts) for parts in zip(jd1, jd2, strict=True)]).all()
+    assert (Time.from_mjd(jd2) == [Time.from_mjd(mjd) for mjd in jd2]).all()
+
+
 def test_a_long_double_keeps_its_digits():
     if np.finfo(np.longdouble).eps > 1e-18:
         pytest.skip("a long double is a double here")
