@@ -159,3 +159,9 @@ def test_the_header(run):
     assert fields["H(t) id"] == "heo_20180407"
     assert fields["generated"] == "2018.06.07-20:42:35.840"
     assert fields["server URL"] == "http://earthrotation.net/ners/eop.ners"
+
+
+def test_the_step_into_the_long_term_prediction_is_kept(shared_data):
+    eop = polhode.load(shared_data / "ners/ners.fcs").eop(["2018-06-09T23:59", "2018-06-10T00:01"])
+    assert eop.ut1_utc_s[1] - eop.ut1_utc_s[0] == pytest.approx(0.13, abs=0.005)
+    assert eop.status.tolist() == ["predicted"] * 2
