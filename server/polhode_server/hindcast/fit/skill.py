@@ -156,8 +156,7 @@ def _one_sigma(errors: Complexes) -> Floats:
 
 
 def _pooled(on_issues: Floats, on_history: Floats, issues_only_days: int) -> Floats:
-    """The climate was fitted on the history, which flatters it: so history may only raise a sigma."""
-    pooled = np.fmax(np.sqrt(np.nanmean(np.square([on_issues, on_history]), axis=0)), on_issues)
+    pooled = np.sqrt(np.nanmean(np.square([on_issues, on_history]), axis=0))
     return np.where(issues_only_days >= _LEADS, on_issues, pooled)
 
 
