@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from polhode_shared import splice
-from polhode_shared.errors import SourceError
+from polhode_shared.errors import FormatError, SourceError
 from polhode_shared.formats import Document
 from polhode_shared.harmonics import HarmonicTable
 from polhode_shared.message import Input, Message, Provenance
@@ -16,7 +16,7 @@ from polhode_shared.message import Input, Message, Provenance
 from .config import Method
 from .dataset import Dataset, leaps_of
 from .report import Finding
-from .screening import screen
+from .screening import damage, screen
 
 _NOT_SPLICED = 'it holds no pole with UT1, so a splice cannot use it. Use the method "combine"'
 
@@ -35,6 +35,18 @@ def assemble(datasets: Sequence[Dataset], method: Method) -> Assembly:
     reasons = screen(ordered)
     if method == "splice":
         reasons |= {each: f"{each.name}: {_NOT_SPLICED}" for each in ordered if _needs_combining(each)}
+    try:
+        return _assembly(ordered, reasons, method)
+    except FormatError:
+        # Only now, since the combination mends a gap or a spike in the last weeks.
+        kept = [dataset for dataset in ordered if dataset not in reasons]
+        damaged = {each: fault for each in kept if (fault := damage(each, leaps_of(kept)))}
+        if not damaged:
+            raise
+        return _assembly(ordered, reasons | damaged, method)
+
+
+def _assembly(ordered: Sequence[Dataset], reasons: dict[Dataset, str], method: Method) -> Assembly:
     kept = [dataset for dataset in ordered if dataset not in reasons]
     findings = {dataset.document.input: Finding(reasons.get(dataset)) for dataset in ordered}
     with_eop = [dataset for dataset in kept if dataset.series]

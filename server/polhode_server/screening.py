@@ -10,6 +10,7 @@ import numpy as np
 from polhode_shared.errors import FormatError, PolhodeError
 from polhode_shared.leap import BUILT_IN_LEAPS, LeapTable
 from polhode_shared.series import Series
+from polhode_shared.splice import splice
 from polhode_shared.track import ut1_minus_tai_s
 from polhode_shared.units import Floats, mjd_to_date
 
@@ -73,6 +74,18 @@ def check_successor(new: Dataset, held: Dataset, leaps: LeapTable, held_is_froze
         )
     if difference := _disagreement(new, held, leaps):
         raise FormatError(f"{name}: {difference.format(other='the last good copy')}")
+    if (fault := damage(new, leaps)) and not damage(held, leaps):
+        raise FormatError(fault)
+
+
+def damage(dataset: Dataset, leaps: LeapTable) -> str | None:
+    """A gap or a jump of the pole in a series that is published for every day."""
+    if dataset.series and dataset.kind in ("final", "rapid"):
+        try:
+            splice([dataset.series], leaps)
+        except FormatError as error:
+            return str(error)
+    return None
 
 
 def screen(datasets: Sequence[Dataset]) -> dict[Dataset, str]:

@@ -32,6 +32,8 @@ SPOILED = {
     "one column in degrees": (lambda: changed(finals(NEXT), y=_degrees), "another unit"),
     "jump": (lambda: changed(finals(NEXT), NEXT, ut1=lambda s: s - 1), "UT1 jumps by -1.0"),
     "a second off": (lambda: changed(finals(NEXT, 57_760), ut1=lambda s: s - 1), "off by a second"),
+    "pole jump": (lambda: changed(finals(NEXT), NEXT - 9, x=lambda x: x + 0.5), "the pole jumps"),
+    "rows missing": (lambda: finals(NEXT)[: 135 * 115] + finals(NEXT)[135 * 130 :], "a gap of over"),
     "another product": (files.leap_seconds, "leap seconds data"),
 }
 
