@@ -122,4 +122,4 @@ def test_without_matplotlib_the_error_names_the_extra(tmp_path):
     command = [sys.executable, "-c", code, "plot", "-o", tmp_path / "plot.png"]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 1
-    assert done.stderr.count("\n") == 1 and "pip install 'polhode[plot]'" in done.stderr
+    assert done.stderr.count("\n") == 1 and "pip install matplotlib" in done.stderr

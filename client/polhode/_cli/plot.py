@@ -48,7 +48,7 @@ def _plot(args: argparse.Namespace) -> None:
     try:
         from .. import _plot_image as plot_image
     except ImportError as error:
-        raise PolhodeError(f"plots need matplotlib ({error}): pip install 'polhode[plot]'") from None
+        raise PolhodeError(f"plots need matplotlib ({error}): pip install matplotlib") from None
     names = [name for plot in dict.fromkeys(args.plots or _PLOTS) for name in _PLOTS[plot]]
     earth = common.load_earth(args)
     with warnings.catch_warnings(action="ignore", category=LeapSecondWarning):  # the caption says it

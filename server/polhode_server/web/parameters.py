@@ -13,7 +13,6 @@ from polhode_shared.text import printable
 
 _LONGEST_VALUE = 100
 _SWITCH = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
-_BARE_NUMBER = re.compile(r"(?!\d{8}$)[-+]?\d+\.?\d*")  # eight digits are a date
 # A + that was not written as %2B arrives as a space.
 _LOST_PLUS = re.compile(r"(:\d\d(?:[.,]\d*)?) (?=\d\d(?::?\d\d)?$)")
 
@@ -64,8 +63,6 @@ class Parameters:
             scale = check_scale(self.text("scale")) if self.text("scale") else None
         text = _LOST_PLUS.sub(r"\1+", self.text(name, "now"))
         with blaming(name):
-            if _BARE_NUMBER.fullmatch(text):  # the library's advice is for Python
-                raise ArgumentError(f"{text} is a number: give a time such as 2024-03-01T06:00:00")
             time = Time.now() if text.lower() == "now" else Time(text, scale)
             if time.iso == "NaT":
                 raise ArgumentError("give a time such as 2024-03-01T06:00:00")

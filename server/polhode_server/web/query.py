@@ -75,7 +75,11 @@ class Query:
         rows, times = _ROWS_IN_A_PIECE, self.times[:most_rows]
         if self.frames or self.harmonics:
             rows = int(np.clip(_TABLE_SPAN_IN_A_PIECE_NS // self.step_ns, 1, rows))
-        return (self.columns(times[start : start + rows]) for start in range(0, len(times), rows))
+        for start in range(0, len(times), rows):
+            piece = np.arange(start, min(start + rows, len(times)))
+            # The first two epochs settle the decimals of a second for all.
+            labels = times[np.append([0, min(1, len(times) - 1)], piece)].iso[2:]
+            yield self.columns(times[piece]) | {"time": labels}
 
 
 def units(names: Iterable[str]) -> dict[str, str]:

@@ -34,6 +34,11 @@ def matrices(rows):
     return np.array([[[float(row[f"m{i}{j}"]) for j in "123"] for i in "123"] for row in rows])
 
 
+def test_every_row_of_a_series_has_the_same_decimals(server):
+    rows = csv_rows(server, "/v1/series?start=2020-01-01&stop=2021-01-01&step=8640000.5&quantity=matrix")
+    assert [row["time"][-4:] for row in rows] == [".000", ".500"] * 2
+
+
 def test_eop_is_what_the_iers_published(server, served):
     eop = answer(server, "/v1/eop?time=2017-01-01")
     published = pytest.approx((0.080549, 0.263128, 0.5912870), abs=5e-8)
@@ -96,7 +101,7 @@ def test_a_series_into_the_forecast_has_each_status(server, served):
     [
         ("eop?time=soon", "time", "2024-03-01T06:00:00"),
         ("eop?time=NaT", "time", "time"),
-        ("eop?time=60000.5", "time", "is a number: give a time"),
+        ("eop?time=60000.5", "time", "a bare number needs its kind"),
         ("eop?time=2017-06-30T23:59:60", "time", "no leap second"),
         ("eop?time=1961-06-01", "time", "cover 1962-01-01"),
         ("matrix?time=2150-01-01&scale=tdb", "time", "outside this server's data"),
