@@ -52,10 +52,14 @@ def has_stalled(source: Source, message: Message, grace_s: float = _STALLED_S) -
     now, promised = time.time(), message.provenance.next_due_unix_s
     if promised is not None and now > promised + grace_s:
         return True
+    limit_s = _IERS_OBSERVATION_AGE_S if source.kind == "iers" else _OBSERVATION_AGE_S
+    return _observation_age_s(message) > limit_s
+
+
+def _observation_age_s(message: Message) -> float:
     table = message.rotation
     last_observed_ns = table.tai_ns[table.status < Status.PREDICTED].max(initial=table.tai_ns[0])
-    limit_s = _IERS_OBSERVATION_AGE_S if source.kind == "iers" else _OBSERVATION_AGE_S
-    return now - int(last_observed_ns) / SECOND_NS > limit_s
+    return time.time() - int(last_observed_ns) / SECOND_NS
 
 
 def enforce(source: Source, loaded: Loaded, options: Options) -> None:
@@ -67,7 +71,10 @@ def enforce(source: Source, loaded: Loaded, options: Options) -> None:
     if loaded.failure:
         troubles.append(f"could not refresh: {loaded.failure}")
     elif source.is_remote and not options.offline and has_stalled(source, loaded.message):
-        troubles.append(f"{source.name} has stopped advancing, unless this machine's clock is wrong")
+        troubles.append(
+            f"{source.name} has stopped advancing (its last observation is "
+            f"{age_text(_observation_age_s(loaded.message))}), unless this machine's clock is wrong"
+        )
     if too_old:
         troubles.append(f"max_age is {duration_text(options.max_age_s or 0)}")
     if not troubles or options.on_stale == "ignore":

@@ -4,6 +4,11 @@
  * and the build forbids fused multiply-adds. That is what makes results repeat bit for bit. */
 #include "evaluate.h"
 
+#ifndef __clang__
+/* gcc cannot see that the waves are written and read under the same condition. */
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#endif
+
 #define INLINE static inline __attribute__((always_inline))
 #define UNROLLED _Pragma("GCC unroll 32")
 #define EACH_LANE for (int i = 0; i < lanes; i++)

@@ -126,7 +126,9 @@ class TestIers:
 
     def test_frozen_mirrors_are_reported(self, clock):
         clock.now += 22 * DAY_S
-        with pytest.warns(StaleWarning, match="iers has stopped advancing"):
+        with pytest.warns(
+            StaleWarning, match=r"iers has stopped advancing .its last observation is \d+ days"
+        ):
             polhode.load("iers")
 
     def test_cannot_satisfy_a_key(self, mirror):
