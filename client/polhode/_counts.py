@@ -69,7 +69,7 @@ def from_value(value: Any, assumed: str = "utc") -> Counts:
     except ValueError:
         raise TimeError("times must form a rectangular array") from None
     if is_masked(value):
-        gap: Any = np.datetime64("NaT") if array.dtype.kind == "M" else None
+        gap: Any = np.array("NaT", array.dtype) if array.dtype.kind == "M" else None
         array = np.where(value.mask, gap, array)
     if array.dtype.kind == "M":
         if isinstance(value, list | tuple):  # numpy took the finest unit, in which a far date wraps round

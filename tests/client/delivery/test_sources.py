@@ -18,7 +18,7 @@ from support.eop_files import c04_text, finals_text
 from support.small_messages import HOUR_S, small_message
 
 TODAY_MJD = 59_000  # 2020-05-31
-TODAY = np.datetime64("2020-05-31")
+TODAY, DAY = np.datetime64("2020-05-31"), np.timedelta64(1, "D")
 
 
 def finals(last_mjd):
@@ -70,7 +70,7 @@ class TestIers:
             float(c04(TODAY_MJD - 30).splitlines()[-1].split()[5]),
             finals(TODAY_MJD)[-188:][18:27],
         )
-        eop = earth.eop(np.array([TODAY - 30, TODAY]))
+        eop = earth.eop(np.array([TODAY - 30 * DAY, TODAY]))
         np.testing.assert_allclose(eop.x_arcsec, [final_x, float(rapid_x)], rtol=0, atol=1e-9)
         assert (polhode.load("IERS").id, mirror.asked()) == (earth.id, [])
         clock.now += 6 * HOUR_S
@@ -155,7 +155,7 @@ def test_the_url_of_a_plain_file_is_cached_and_never_goes_back(mirror, clock, tm
     mirror.files["finals.gz"] = gzip.compress(finals(TODAY_MJD))
     path.write_bytes(mirror.files["finals.gz"])
     earth = polhode.load(url)
-    assert earth.matrix(TODAY - 5).tobytes() == polhode.load(path).matrix(TODAY - 5).tobytes()
+    assert earth.matrix(TODAY - 5 * DAY).tobytes() == polhode.load(path).matrix(TODAY - 5 * DAY).tobytes()
     assert "token" not in repr(earth._message.provenance)
     clock.now += HOUR_S
     assert polhode.load(url).id == earth.id
@@ -185,7 +185,7 @@ def test_a_list_of_files_is_spliced_in_any_order(tmp_path):
     paths[0].write_bytes(c04(TODAY_MJD - 30))
     paths[1].write_bytes(finals(TODAY_MJD))
     earth = polhode.load(paths)
-    assert [end.to("utc").iso[:10] for end in earth.span] == [str(TODAY - 200), str(TODAY)]
+    assert [end.to("utc").iso[:10] for end in earth.span] == [str(TODAY - 200 * DAY), str(TODAY)]
     assert polhode.load(paths[::-1]).id == earth.id
 
 
