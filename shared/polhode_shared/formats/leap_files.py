@@ -147,8 +147,8 @@ def _check_history(rows: Rows, table: LeapTable) -> None:
     """The past does not change: a file that differs on it is cut at a line's end, or garbled."""
     known = BUILT_IN_LEAPS.start_mjd
     starts = np.union1d(known, table.start_mjd)
-    dates = np.union1d(starts - 1, starts)  # the last day of an entry shows its drift
-    last_mjd = min(known[-1], max(table.expires_mjd - 1, table.start_mjd[-1]))
+    dates = np.unique([starts - 1, starts, starts + 1])  # an entry's second and last days show its drift
+    last_mjd = min(known[-1], max(table.expires_mjd - 1, table.start_mjd[-1] + 1))
     dates = dates[(dates >= table.start_mjd[0]) & (dates <= last_mjd)]
     wrong = np.abs(table.tai_minus_utc_s(dates) - BUILT_IN_LEAPS.tai_minus_utc_s(dates)) > 1e-6
     for mjd in dates[wrong][:1]:

@@ -46,6 +46,12 @@ def test_a_file_cut_at_a_line_end_is_refused():
         read_text("".join(SHORT.splitlines(keepends=True)[:2]))
 
 
+def test_a_row_cut_before_its_drift_is_refused():
+    text = SAMPLES["utc-tai-history"]()
+    with pytest.raises(FormatError, match="not as the IERS gave it"):
+        read_text(text[: text.index("+ (MJD")])
+
+
 def test_a_garbled_drift_is_refused():
     with pytest.raises(FormatError, match="not as the IERS gave it"):
         read_text(SAMPLES["tai-utc"]().replace("0.002592", "0.00252", 1))
