@@ -125,4 +125,7 @@ def _daily(table: Table, leaps: LeapTable) -> Floats:
     )
     if table.tai_ns.size < 2:
         return table.values_rad
-    return Spline(table.tai_ns, table.values_rad)(tai_ns_of(mjd, leaps))
+    # At most a row a day: a spline through closer ones would carry their noise, magnified, into a gap.
+    midnights_ns, last = tai_ns_of(mjd, leaps), table.tai_ns.size - 1
+    rows = np.union1d([0, last], table.tai_ns.searchsorted(midnights_ns).clip(max=last))
+    return Spline(table.tai_ns[rows], table.values_rad[rows])(midnights_ns)

@@ -1,10 +1,12 @@
 import numpy as np
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from polhode_server.combine import estimate
 from polhode_shared.errors import PolhodeError
 from support.forecasts import TODAY, c04, errors, sigmas, source
+
+NOISE = {"pole": (0.03, 0), "ut1": (0.01, 0)}
 
 
 @st.composite
@@ -15,13 +17,17 @@ def sources(draw):
         return c04(end, count)
     step, shift = draw(st.sampled_from([1, 0.25, 5])), draw(st.sampled_from([0, 0.5, 0.95]))
     mjd = end + shift - step * np.arange(count)[::-1]
-    seen = {"pole": (0.03, 0), "ut1": (0.01, 0), "lod": (0.01, 0)}
+    seen = NOISE | {"lod": (0.01, 0)}
     seen.pop(draw(st.sampled_from(["lod", "lod", "lod", "pole", "ut1"])))
     last_observed = end - draw(st.sampled_from([-1, -1, 0, 3, 200]))
     return source(f"{kind} {end} {count} {step} {shift}", kind, mjd, last_observed=last_observed, **seen)
 
 
 @given(st.lists(sources(), min_size=1, max_size=3))
+# Noisy close epochs, then a gap before the last value.
+@example(
+    [c04(TODAY, 1), source("rapid 57768 12 0.25 0", "rapid", TODAY - 2 - np.arange(12)[::-1] / 4, **NOISE)]
+)
 def test_any_mix_of_true_sources_is_refused_or_right_within_its_sigmas(documents):
     try:
         result = estimate(documents)
