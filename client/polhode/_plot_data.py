@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from polhode_shared.errors import ArgumentError
-from polhode_shared.message import Message, Table
-from polhode_shared.series import Status
+from polhode_shared.message import Table
 from polhode_shared.units import (
     DAY_NS,
     RAD_PER_ARCSEC,
@@ -81,12 +80,6 @@ class Panel:
         return low - margin, high + margin
 
 
-def last_observed_ns(message: Message) -> int:
-    """In TAI. The first epoch, if all are predicted."""
-    table = message.rotation
-    return int(table.tai_ns[table.status < Status.PREDICTED].max(initial=table.tai_ns[0]))
-
-
 def span_ns(earth: Earth) -> tuple[int, int]:
     """The whole seconds of UTC that the data cover."""
     first_ns, last_ns = earth._message.leaps.tai_to_utc_ns(earth._message.rotation.tai_ns[[0, -1]])[
@@ -100,7 +93,7 @@ def window(earth: Earth, start: Time | None, stop: Time | None) -> Window:
     first_ns, last_ns = span_ns(earth)
     stop_ns = last_ns if stop is None else _reading_ns(stop, earth)
     if start is None:
-        start_ns = (min(stop_ns, last_observed_ns(earth._message)) - 3 * _YEAR_NS) // DAY_NS * DAY_NS
+        start_ns = (min(stop_ns, earth._message.rotation.last_observed_ns) - 3 * _YEAR_NS) // DAY_NS * DAY_NS
     else:
         start_ns = _reading_ns(start, earth)
     if stop_ns <= first_ns or start_ns >= last_ns:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import os
-import sys
 import warnings
 
 import numpy as np
@@ -28,6 +26,7 @@ from polhode_shared.units import (
     tt_s_since_j2000,
 )
 
+from ._caller import stacklevel
 from ._slow import SlowSeries
 
 SCALES = ("utc", "tai", "tt", "tdb", "gps", "ut1")
@@ -116,7 +115,7 @@ class Clocks:
                 "may yet be announced, which would move later UTC epochs and UT1 - UTC by a second"
             )
             try:
-                warnings.warn(text, LeapSecondWarning, stacklevel=_depth_of_caller())
+                warnings.warn(text, LeapSecondWarning, stacklevel=stacklevel())
             except LeapSecondWarning:
                 self._warned.clear()  # turned into an error, it must be one every time
                 raise
@@ -124,11 +123,3 @@ class Clocks:
 
 def _to_ns(seconds: Floats) -> Ints:
     return np.asarray(np.rint(seconds * SECOND_NS), dtype=np.int64)
-
-
-def _depth_of_caller() -> int:
-    """The `stacklevel` of the first frame outside this package."""
-    package, frame, depth = os.path.dirname(__file__) + os.sep, sys._getframe(1), 1
-    while frame.f_back and frame.f_code.co_filename.startswith(package):
-        frame, depth = frame.f_back, depth + 1
-    return depth

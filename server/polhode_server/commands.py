@@ -58,10 +58,7 @@ def build(args: Namespace) -> None:
         log_findings(assembly)
         data = codec.encode(assembly.message, keys)
     try:
-        if output.exists() and not output.is_file():  # such as /dev/null, which must not be replaced
-            output.write_bytes(data)
-        else:
-            atomic.write(output.resolve(), data)
+        atomic.write_output(output, data)
     except OSError as fault:
         raise SourceError(f"cannot write {output}: {fault.strerror}") from fault
     print(codec.read_head(data).id)

@@ -9,7 +9,6 @@ from prometheus_client import PROCESS_COLLECTOR, CollectorRegistry, generate_lat
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from polhode_shared.series import Status
 from polhode_shared.units import DAY_S, MJD_1970, SECOND_NS
 
 from .state import State
@@ -39,8 +38,7 @@ class _StateCollector(Collector):
         state, report, now = self._state, self._state.report, time.time()
         yield _one("ready", "Whether there is a message to serve", state.message is not None)
         if message := state.message:
-            table = message.rotation
-            observed_ns = table.tai_ns[table.status < Status.PREDICTED].max(initial=table.tai_ns[0])
+            observed_ns = message.rotation.last_observed_ns
             expiry_s = (message.leaps.expires_mjd - MJD_1970) * DAY_S - now
             yield _one("message_age_seconds", "Age of the message", now - message.provenance.made_unix_s)
             yield _one(

@@ -15,7 +15,7 @@ from polhode_shared import codec, layout
 from polhode_shared.layout import Entry
 from polhode_shared.message import Message
 from polhode_shared.series import Status
-from polhode_shared.units import mjd_to_date, ns_to_mjd
+from polhode_shared.units import mjd_to_date, ns_to_date
 
 from .archive import Archive
 from .report import Health, Report
@@ -107,16 +107,12 @@ def _describe_message(message: Message, now_unix_s: float) -> dict[str, Any]:
         "id": message.id,
         "made_unix_s": message.provenance.made_unix_s,
         "age_s": now_unix_s - message.provenance.made_unix_s,
-        "first_date": _date(table.tai_ns[0]),
-        "last_observed_date": _date(observed_ns[-1]) if observed_ns.size else None,
-        "last_date": _date(table.tai_ns[-1]),
+        "first_date": ns_to_date(table.tai_ns[0]),
+        "last_observed_date": ns_to_date(observed_ns[-1]) if observed_ns.size else None,
+        "last_date": ns_to_date(table.tai_ns[-1]),
         "leap_seconds_expire": mjd_to_date(message.leaps.expires_mjd),
         "harmonics": message.harmonics.name,
     }
-
-
-def _date(tai_ns: int) -> str:
-    return mjd_to_date(float(ns_to_mjd(tai_ns)))
 
 
 def _describe_upstream(name: str, health: Health, now_unix_s: float) -> dict[str, Any]:

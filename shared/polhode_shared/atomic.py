@@ -36,6 +36,14 @@ def write(
     _sync_directory(target.parent)
 
 
+def write_output(path: Path, data: bytes) -> None:
+    """`write` for a path that a user gave: a link is followed, and a pipe or device is not replaced."""
+    if path.exists() and not path.is_file():
+        path.write_bytes(data)
+    else:
+        write(path.resolve(), data)
+
+
 def sweep(directory: str | os.PathLike[str], older_than_s: float = 3600) -> None:
     """Remove what killed writers left in a directory, sparing files that a live one may still be writing."""
     for partial in Path(directory).glob(f".*{_SUFFIX}"):

@@ -74,8 +74,7 @@ def _seasonal(spline: Spline, tai_ns: Ints) -> Floats:
 
 def _sigmas(table: Table, tai_ns: Ints) -> Floats:
     """From the last row's, by laws that hold two thirds of this model's errors on C04 since 1977."""
-    observed_ns = table.tai_ns[table.status < Status.PREDICTED].max(initial=table.tai_ns[0])
-    days = (tai_ns - observed_ns) / DAY_NS
+    days = (tai_ns - table.last_observed_ns) / DAY_NS
     pole_mas = 0.3 * days / np.sqrt(1 + days / 20) / np.cbrt(1 + days / 1000)
     ut1_ms = 0.05 * days**1.25
     shortness = 1 + 1.5 / np.sqrt(1 + (tai_ns[0] - table.tai_ns[0]) / DAY_NS)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .errors import FormatError, OutOfRangeError, TimeError
-from .units import DAY_NS, DAY_S, MJD_1970, SECOND_NS, Bools, Floats, Ints, mjd_to_date, ns_to_mjd
+from .units import DAY_NS, DAY_S, MJD_1970, SECOND_NS, Bools, Floats, Ints, mjd_to_date, mjd_to_ns, ns_to_mjd
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -128,6 +128,12 @@ class LeapTable:
             for _ in range(2):  # each pass gains a factor of the drift, 3e-8
                 utc_ns = tai_ns - self._offset_at(entry, utc_ns)
         return np.asarray(utc_ns), np.asarray(utc_ns >= self._end_ns[entry])
+
+    def utc_mjd_to_tai_ns(self, mjd_utc: ArrayLike) -> Ints:
+        return self.utc_to_tai_ns(mjd_to_ns(mjd_utc))
+
+    def tai_to_utc_mjd(self, tai_ns: Ints) -> Floats:
+        return ns_to_mjd(self.tai_to_utc_ns(tai_ns)[0])
 
     def merged(self, other: LeapTable) -> LeapTable:
         """Both tables as one. The one that knows more rules from its first entry on."""

@@ -33,6 +33,11 @@ class Table:
     sigma_rad: Floats
     status: Codes
 
+    @property
+    def last_observed_ns(self) -> int:
+        """In TAI. The first epoch, if all are predicted."""
+        return int(self.tai_ns[self.status < Status.PREDICTED].max(initial=self.tai_ns[0]))
+
     def check(self, what: str, limits_rad: tuple[float, ...]) -> None:
         """Raise `FormatError` unless the table can be interpolated and its angles are within the limits."""
         count = self.tai_ns.size

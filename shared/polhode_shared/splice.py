@@ -17,7 +17,15 @@ from .message import Message, Provenance, Table
 from .series import AngularMomentum, Series, Status
 from .spline import Spline
 from .track import MIN_STEP_NS, Track, is_ut1_jump, joined, offsets_table, rotation_table, rows_of
-from .units import DAY_NS, RAD_PER_ARCSEC, ROTATION_RAD_S, SECOND_NS, Floats, Ints, mjd_to_date, ns_to_mjd
+from .units import (
+    DAY_NS,
+    RAD_PER_ARCSEC,
+    ROTATION_RAD_S,
+    SECOND_NS,
+    Floats,
+    Ints,
+    ns_to_date,
+)
 
 if TYPE_CHECKING:
     from .formats import Document
@@ -183,7 +191,7 @@ def _check_pole(track: Track) -> None:
     for row in np.flatnonzero(step_arcsec > limit_arcsec)[:1]:
         raise FormatError(
             f"{track.name}: the pole jumps by {step_arcsec[row]:.3f} arcsec on "
-            f"{_date(table.tai_ns[row + 1])}; the file is damaged. Download it again"
+            f"{ns_to_date(table.tai_ns[row + 1])}; the file is damaged. Download it again"
         )
 
 
@@ -193,8 +201,8 @@ def _check_continuity(pieces: Sequence[Track]) -> None:
         if gap_ns > _MAX_GAP_NS:
             where = f"in {left.name}" if left.name == right.name else f"between {left.name} and {right.name}"
             raise FormatError(
-                f"no data from {_date(left.last_ns)} to {_date(right.first_ns)} {where}: a gap of over "
-                f"{MAX_GAP_DAYS} days is not interpolated. Add a file that covers it"
+                f"no data from {ns_to_date(left.last_ns)} to {ns_to_date(right.first_ns)} {where}: "
+                f"a gap of over {MAX_GAP_DAYS} days is not interpolated. Add a file that covers it"
             )
         step_rad = right.table.values_rad[0, 2] - left.table.values_rad[-1, 2]
         if is_ut1_jump(step_rad / ROTATION_RAD_S, np.asarray(gap_ns / DAY_NS)):
@@ -203,10 +211,7 @@ def _check_continuity(pieces: Sequence[Track]) -> None:
 
 def _disagreement(one: Track, other: Track, tai_ns: int) -> FormatError:
     return FormatError(
-        f"UT1 jumps between {one.name} and {other.name} on {_date(tai_ns)}, which the leap second table does "
+        f"UT1 jumps between {one.name} and {other.name} on {ns_to_date(tai_ns)}, "
+        "which the leap second table does "
         "not explain. If a leap second is new, add a current Leap_Second.dat; otherwise a file is damaged"
     )
-
-
-def _date(tai_ns: int) -> str:
-    return mjd_to_date(float(ns_to_mjd(tai_ns)))

@@ -11,7 +11,7 @@ from .errors import FormatError
 from .leap import LeapTable
 from .message import Table
 from .series import Column, Series, Status
-from .units import DAY_NS, RAD_PER_ARCSEC, ROTATION_RAD_S, Bools, Floats, Ints, mjd_to_date, mjd_to_ns
+from .units import DAY_NS, RAD_PER_ARCSEC, ROTATION_RAD_S, Bools, Floats, Ints, mjd_to_date
 
 # Closer epochs, as of two VLBI sessions on one day, would make a spline swing on their noise.
 MIN_STEP_NS = DAY_NS // 5
@@ -89,7 +89,7 @@ def offsets_table(series: Series, leaps: LeapTable) -> Table:
 
 def _table(series: Series, leaps: LeapTable, columns: Sequence[Column], scales: Sequence[float]) -> Table:
     table = Table(
-        leaps.utc_to_tai_ns(mjd_to_ns(series.mjd_utc)),
+        leaps.utc_mjd_to_tai_ns(series.mjd_utc),
         np.column_stack([column.value for column in columns]) * scales,
         np.column_stack([column.sigma for column in columns]) * np.abs(scales),
         np.maximum.reduce([column.status for column in columns]),

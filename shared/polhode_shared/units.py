@@ -59,3 +59,8 @@ def tt_s_since_j2000(tai_ns: ArrayLike) -> Floats:
 def mjd_to_date(mjd: float) -> str:
     """The calendar date, YYYY-MM-DD, on which a Modified Julian Date falls."""
     return str(np.datetime64(math.floor(mjd) - MJD_1970, "D"))
+
+
+def ns_to_date(count_ns: int) -> str:
+    """The calendar date of a count, on its own scale."""
+    return mjd_to_date(float(ns_to_mjd(count_ns)))

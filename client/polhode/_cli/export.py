@@ -109,9 +109,6 @@ def _write(path: Path, data: bytes) -> None:
     from polhode_shared import atomic
 
     try:
-        if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
-            path.write_bytes(data)
-        else:
-            atomic.write(path.resolve(), data)
+        atomic.write_output(path, data)
     except OSError as error:
         raise SourceError(f"cannot write {path}: {error.strerror}. Name another file") from None

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import os
-import sys
 import time
 import warnings
 
 from polhode_shared.errors import PolhodeWarning, StaleError, StaleWarning
 from polhode_shared.message import Message, Provenance
-from polhode_shared.series import Status
 from polhode_shared.units import DAY_S, SECOND_NS
 
+from .._caller import stacklevel
 from .loaded import Loaded
 from .options import Options
 from .sources import Source
@@ -23,7 +21,6 @@ _OBSERVATION_AGE_S = 45 * DAY_S  # C04 itself ends a month ago
 _IERS_OBSERVATION_AGE_S = 21 * DAY_S  # finals2000A.all can be two weeks behind
 _LATE_RETRY_S = 300
 _SPREAD = 0.1  # of the interval, so that a server's clients do not all ask at once
-_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 _MAX_REMEMBERED = 1000
 _warned: dict[tuple[object, ...], None] = {}
 
@@ -57,9 +54,7 @@ def has_stalled(source: Source, message: Message, grace_s: float = _STALLED_S) -
 
 
 def _observation_age_s(message: Message) -> float:
-    table = message.rotation
-    last_observed_ns = table.tai_ns[table.status < Status.PREDICTED].max(initial=table.tai_ns[0])
-    return time.time() - int(last_observed_ns) / SECOND_NS
+    return time.time() - message.rotation.last_observed_ns / SECOND_NS
 
 
 def enforce(source: Source, loaded: Loaded, options: Options) -> None:
@@ -91,10 +86,7 @@ def warn_once(warning: PolhodeWarning, key: tuple[object, ...]) -> None:
     """Warn at the caller's line, once a process for each key."""
     if key in _warned:
         return
-    level, frame = 1, sys._getframe()
-    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
-        level, frame = level + 1, frame.f_back
-    warnings.warn(warning, stacklevel=level)  # first, so that a filter of "error" raises every time
+    warnings.warn(warning, stacklevel=stacklevel())  # first, so that a filter of "error" raises every time
     if len(_warned) >= _MAX_REMEMBERED:
         _warned.clear()
     _warned[key] = None

@@ -18,7 +18,7 @@ from polhode_shared.series import Status
 from polhode_shared.splice import splice
 from polhode_shared.spline import Spline
 from polhode_shared.track import rotation_table, rows_of
-from polhode_shared.units import Floats, Ints, mjd_to_ns, ns_to_mjd
+from polhode_shared.units import Floats
 
 from ..forecast.channels import CHANNELS, OFFSETS, POLE, UT1, Channel, Daily
 from . import sources as quantity
@@ -64,7 +64,7 @@ def observe(sources: Sequence[Source], leaps: LeapTable) -> Observed:
         known = [Samples(*np.empty((3, 0)))] * 3
         past = np.empty((0, 3))
     else:
-        mjd = utc_mjd(settled.tai_ns, leaps)
+        mjd = leaps.tai_to_utc_mjd(settled.tai_ns)
         first_mjd = math.floor(mjd[-1]) + 1
         values, sigmas = settled.values_rad / ROTATION_SCALE, settled.sigma_rad / np.abs(ROTATION_SCALE)
         known = [Samples(mjd, values[:, axis], sigmas[:, axis]) for axis in range(3)]
@@ -78,17 +78,9 @@ def observe(sources: Sequence[Source], leaps: LeapTable) -> Observed:
     pole = np.asarray(x[:count] - 1j * y[:count], dtype=np.complex128)
     histories = {POLE: Daily(start_mjd, pole), UT1: Daily(start_mjd, ut1.astype(np.complex128))}
     if offsets is not None and len(days := _daily(offsets, leaps) / RAD_PER_MAS) >= 2:
-        last_mjd = math.floor(utc_mjd(offsets.tai_ns[-1:], leaps)[0])
+        last_mjd = math.floor(leaps.tai_to_utc_mjd(offsets.tai_ns[-1:])[0])
         histories[OFFSETS] = Daily(last_mjd + 1 - len(days), days[:, 0] + 1j * days[:, 1])
     return Observed(settled, offsets, first_mjd, merged, histories)
-
-
-def utc_mjd(tai_ns: Ints, leaps: LeapTable) -> Floats:
-    return ns_to_mjd(leaps.tai_to_utc_ns(tai_ns)[0])
-
-
-def tai_ns_of(mjd_utc: Floats, leaps: LeapTable) -> Ints:
-    return leaps.utc_to_tai_ns(mjd_to_ns(mjd_utc))
 
 
 def _settle(combined: Sequence[Source], leaps: LeapTable) -> tuple[Table | None, Table | None]:
@@ -111,7 +103,7 @@ def _settle(combined: Sequence[Source], leaps: LeapTable) -> tuple[Table | None,
         rotation, offsets = spliced(end_mjd)
     if rotation is None:
         return None, None
-    rotation = rows_of(rotation, rotation.tai_ns <= tai_ns_of(np.array([end_mjd]), leaps))
+    rotation = rows_of(rotation, rotation.tai_ns <= leaps.utc_mjd_to_tai_ns(np.array([end_mjd])))
     if offsets is not None:
         offsets = rows_of(offsets, slice(np.flatnonzero(offsets.status <= Status.RAPID)[-1] + 1))
     return (rotation if rotation.tai_ns.size > 1 else None), offsets
@@ -119,13 +111,13 @@ def _settle(combined: Sequence[Source], leaps: LeapTable) -> tuple[Table | None,
 
 def _daily(table: Table, leaps: LeapTable) -> Floats:
     """The table's last years at each midnight."""
-    first_mjd, last_mjd = utc_mjd(table.tai_ns[[0, -1]], leaps)
+    first_mjd, last_mjd = leaps.tai_to_utc_mjd(table.tai_ns[[0, -1]])
     mjd = np.arange(
         max(math.ceil(first_mjd), math.floor(last_mjd) - HISTORY_DAYS), math.floor(last_mjd) + 1.0
     )
     if table.tai_ns.size < 2:
         return table.values_rad
     # At most a row a day: a spline through closer ones would carry their noise, magnified, into a gap.
-    midnights_ns, last = tai_ns_of(mjd, leaps), table.tai_ns.size - 1
+    midnights_ns, last = leaps.utc_mjd_to_tai_ns(mjd), table.tai_ns.size - 1
     rows = np.union1d([0, last], table.tai_ns.searchsorted(midnights_ns).clip(max=last))
     return Spline(table.tai_ns[rows], table.values_rad[rows])(midnights_ns)

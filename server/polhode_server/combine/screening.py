@@ -10,7 +10,7 @@ import numpy as np
 from polhode_shared.excitation import ROTATION_SCALE
 from polhode_shared.leap import LeapTable
 from polhode_shared.spline import Spline
-from polhode_shared.units import DAY_S, Floats, mjd_to_date, mjd_to_ns
+from polhode_shared.units import DAY_S, Floats, mjd_to_date
 
 from .sources import LOD, UT1, Quantity, Samples, Source, X, Y
 
@@ -69,7 +69,7 @@ def residuals(source: Source, rotation: Spline, leaps: LeapTable) -> dict[Quanti
     for quantity, axis in ((X, 1), (Y, 0), (UT1, 2), (LOD, 2)):
         samples = source.samples(quantity)
         samples = samples.where(samples.mjd >= samples.mjd.max(initial=0) - RECENT_DAYS)
-        tai_ns = leaps.utc_to_tai_ns(mjd_to_ns(samples.mjd))
+        tai_ns = leaps.utc_mjd_to_tai_ns(samples.mjd)
         inside = (tai_ns >= rotation.tai_ns[0]) & (tai_ns <= rotation.tai_ns[-1])
         if inside.any():
             result = rotation(tai_ns[inside], derivative=int(quantity == LOD))[:, axis] / ROTATION_SCALE[axis]

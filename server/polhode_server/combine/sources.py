@@ -12,7 +12,7 @@ from polhode_shared.message import Message
 from polhode_shared.series import QUANTITIES, Column, Series, Status
 from polhode_shared.spline import Spline
 from polhode_shared.track import rows_of, ut1_minus_tai_s
-from polhode_shared.units import DAY_NS, RAD_PER_ARCSEC, ROTATION_RAD_S, Bools, Floats, ns_to_mjd
+from polhode_shared.units import DAY_NS, RAD_PER_ARCSEC, ROTATION_RAD_S, Bools, Floats
 
 Quantity: TypeAlias = Literal["x_arcsec", "y_arcsec", "ut1_utc_s", "lod_s", "dx_arcsec", "dy_arcsec"]
 X: Quantity = "x_arcsec"
@@ -93,8 +93,7 @@ def series_of(message: Message, name: str, best: Status) -> Series:
     repeats = np.append(False, np.diff(table.tai_ns) == 0)
     ended = np.logical_or.accumulate(repeats & (table.status >= Status.PREDICTED))
     table = rows_of(table, ~repeats & ~ended & (table.status <= Status.PREDICTED))
-    utc_ns, _ = message.leaps.tai_to_utc_ns(table.tai_ns)
-    mjd = ns_to_mjd(utc_ns)
+    mjd = message.leaps.tai_to_utc_mjd(table.tai_ns)
     scale = np.array([RAD_PER_ARCSEC, RAD_PER_ARCSEC, -ROTATION_RAD_S])
     values, sigmas = table.values_rad / scale, table.sigma_rad / np.abs(scale)
     values[:, 2] += message.leaps.tai_minus_utc_s(mjd)

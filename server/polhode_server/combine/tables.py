@@ -19,7 +19,7 @@ from polhode_shared.units import Codes, Floats
 from ..forecast.channels import OFFSETS, POLE, UT1, Channel, Daily
 from ..forecast.predict import MAX_GUIDE_AGE_DAYS, Guide, Prediction
 from . import sources as quantity
-from .observed import Observed, tai_ns_of
+from .observed import Observed
 from .sources import Source
 
 # Far below any error, and far above the last bits, in which the arithmetic of processors differs.
@@ -48,9 +48,9 @@ def guides_of(channel: Channel, sources: Sequence[Source], leaps: LeapTable) -> 
         if known_mjd[-1] >= issued_mjd + 1:
             mjd = np.arange(math.ceil(known_mjd[0]), math.floor(known_mjd[-1]) + 1.0)
             spline = Spline(
-                tai_ns_of(known_mjd, leaps), np.column_stack([part.value[rows] for part in parts])
+                leaps.utc_mjd_to_tai_ns(known_mjd), np.column_stack([part.value[rows] for part in parts])
             )
-            values = (spline(tai_ns_of(mjd, leaps)) * [unit for _, unit in PARTS[channel]]).sum(axis=1)
+            values = (spline(leaps.utc_mjd_to_tai_ns(mjd)) * [unit for _, unit in PARTS[channel]]).sum(axis=1)
             guides.append(Guide(source.number, Daily(int(mjd[0]), values + 0j), math.floor(issued_mjd)))
     return sorted(guides, key=lambda guide: -guide.issued_mjd)
 
@@ -112,7 +112,7 @@ def _table(
     status: Codes,
 ) -> Table:
     value, sigma = np.rint(np.column_stack(values) / _STEP), np.ceil(np.column_stack(sigmas) / _STEP)
-    return Table(tai_ns_of(mjd, leaps), value * _STEP * scale, sigma * _STEP * np.abs(scale), status)
+    return Table(leaps.utc_mjd_to_tai_ns(mjd), value * _STEP * scale, sigma * _STEP * np.abs(scale), status)
 
 
 def _after(earlier: Table | None, later: Table) -> Table:

@@ -21,7 +21,7 @@ from polhode_shared.series import AngularMomentum, Series, Status
 from polhode_shared.units import Floats, mjd_to_date
 
 from ..combine import FORECAST_DAYS, Estimate, estimate
-from ..combine.observed import HISTORY_DAYS, tai_ns_of
+from ..combine.observed import HISTORY_DAYS
 from ..combine.sources import DX, DY, UT1, Source, X, Y, kept
 from ..forecast.fitted import FITTED_TO_MJD
 
@@ -158,7 +158,7 @@ def values_at(source: Source, mjd: Floats, worst: Status) -> Floats:
 
 
 def _forecast_at(result: Estimate, mjd: Floats) -> tuple[Floats, Floats]:
-    tai_ns = tai_ns_of(mjd, result.leaps)
+    tai_ns = result.leaps.utc_mjd_to_tai_ns(mjd)
     value, sigma = np.full((2, mjd.size, len(QUANTITIES)), np.nan)
     parts = ((result.rotation, slice(3), ROTATION_SCALE), (result.offsets, slice(3, 5), RAD_PER_MAS))
     for table, columns, scale in parts:

@@ -10,7 +10,6 @@ import numpy as np
 from aiohttp import web
 
 from polhode import Earth, Time
-from polhode._plot_data import last_observed_ns
 from polhode_shared import codec
 from polhode_shared.errors import PolhodeError
 from polhode_shared.layout import Entry
@@ -64,9 +63,9 @@ def _scored(archive: Archive, current: Message) -> Iterator[dict[str, Any]]:
 
 def _errors(past: Message, current: Message) -> dict[str, Any]:
     """Forecast less observed for each day after the last that `past` had observed."""
-    origin_ns = last_observed_ns(past)
+    origin_ns = past.rotation.last_observed_ns
     tai_ns = origin_ns + DAY_NS * np.arange(1, LEADS_DAYS[-1] + 1)
-    tai_ns = tai_ns[tai_ns <= min(past.rotation.tai_ns[-1], last_observed_ns(current))]
+    tai_ns = tai_ns[tai_ns <= min(past.rotation.tai_ns[-1], current.rotation.last_observed_ns)]
     if not tai_ns.size or tai_ns[0] < current.rotation.tai_ns[0]:
         return {}
     said, seen = (earth.eop(Time._of(tai_ns, "tai")) for earth in (Earth(past), earth_of(current)))

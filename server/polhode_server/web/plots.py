@@ -34,7 +34,7 @@ def _text(message: Message, given: Parameters) -> Iterator[str]:
         window = plot_data.window(earth, start, stop)
     first_ns, last_ns = plot_data.span_ns(earth)
     instants_ns = {"start": window.start_ns, "stop": window.stop_ns, "first": first_ns, "last": last_ns}
-    instants_ns["observed"] = plot_data.last_observed_ns(message)
+    instants_ns["observed"] = message.rotation.last_observed_ns
     about = {f"{name}_s": ns // SECOND_NS for name, ns in instants_ns.items()}
     about_text = json_text(about | {"id": message.id, "notes": plot_data.notes(earth, window)})
     yield about_text.removesuffix("}") + ',"panels":{'

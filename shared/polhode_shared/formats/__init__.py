@@ -14,7 +14,6 @@ from ..harmonics import HarmonicTable
 from ..leap import LeapTable
 from ..message import Input, Message
 from ..series import AngularMomentum, Series
-from ..units import ns_to_mjd
 from .decoding import MAX_BYTES, decode, unpack
 from .text import Text
 
@@ -87,7 +86,7 @@ def _span_mjd(content: Content) -> tuple[float | None, float | None]:
     if isinstance(content, LeapTable):
         return float(content.start_mjd[0]), float(content.expires_mjd)
     if isinstance(content, Message):
-        mjd = ns_to_mjd(content.leaps.tai_to_utc_ns(content.rotation.tai_ns[[0, -1]])[0])
+        mjd = content.leaps.tai_to_utc_mjd(content.rotation.tai_ns[[0, -1]])
     else:
         mjd = content.mjd_utc
     return float(mjd[0]), float(mjd[-1])

@@ -22,7 +22,6 @@ from ..units import (
     Codes,
     Floats,
     Ints,
-    mjd_to_ns,
     ns_to_mjd,
     tt_s_since_j2000,
 )
@@ -58,7 +57,7 @@ def daily(message: Message, first_mjd: int = 0) -> Daily:
     table, leaps = message.rotation, message.leaps
     first_day, last_day = (table.tai_ns[[0, -1]] // DAY_NS + MJD_1970).tolist()
     mjd = np.arange(max(first_day, first_mjd, int(leaps.start_mjd[0])), last_day + 1, dtype=np.float64)
-    tai_ns = leaps.utc_to_tai_ns(mjd_to_ns(mjd))
+    tai_ns = leaps.utc_mjd_to_tai_ns(mjd)
     covered = (tai_ns >= table.tai_ns[0]) & (tai_ns <= table.tai_ns[-1])
     mjd, tai_ns = mjd[covered], tai_ns[covered]
     if mjd.size < 2:
