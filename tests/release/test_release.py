@@ -1,0 +1,79 @@
+"""The programs and pickles of release 1d6ebab go on working."""
+
+import json
+import pickle
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import polhode
+from polhode import relativity
+from support.data import ROOT
+
+HERE = Path(__file__).parent
+PICKLES = ROOT / "fixtures/pickles-1"
+RELEASED = json.loads((HERE / "results.json").read_text())
+WHEN = "2023-11-01T06:00:00"
+ACCURACY_RAD = 5e-12  # what the release promised of a matrix; a faster sum may differ below that
+
+
+def assert_holds(now, released, where, scale=1.0):
+    """A later release may add a key. A number must agree as well as an angle or a rotated vector does."""
+    if isinstance(released, dict):
+        for key, value in released.items():
+            assert_holds(now[key], value, f"{where}.{key}")
+    elif isinstance(released, list):
+        assert len(now) == len(released), where
+        scale = max((abs(value) for value in released if isinstance(value, float)), default=0.0)
+        for index, value in enumerate(released):
+            assert_holds(now[index], value, f"{where}[{index}]", scale)
+    elif isinstance(released, float):
+        per_rad = np.degrees(1) if where.endswith("_deg") else 0.0
+        assert abs(now - released) <= ACCURACY_RAD * max(scale, abs(released), per_rad), where
+    else:
+        assert now == released, where
+
+
+@pytest.fixture(scope="module")
+def results():
+    done = subprocess.run([sys.executable, HERE / "program.py"], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
+
+
+@pytest.mark.parametrize("part", RELEASED)
+def test_the_program_gives_the_released_results(results, part):
+    assert_holds(results[part], RELEASED[part], part)
+
+
+def stored(name):
+    return pickle.loads((PICKLES / f"{name}.pickle").read_bytes())
+
+
+@pytest.mark.parametrize("path", sorted(PICKLES.iterdir()), ids=lambda path: path.stem)
+def test_a_pickle_opens_before_polhode_is_imported_and_is_stored_again(path):
+    again = "import pickle, sys; pickle.loads(pickle.dumps(pickle.load(sys.stdin.buffer)))"
+    subprocess.run([sys.executable, "-c", again], input=path.read_bytes(), check=True)
+
+
+def test_pickles_hold_what_they_held():
+    released, earth = RELEASED["rotations"], stored("earth")
+    assert isinstance(earth, polhode.Earth) and earth.id == released["id"]
+    assert_holds(earth.matrix(WHEN).tolist(), released["frames"]["itrs"], "earth")
+    assert_holds(stored("rotator")(0.0).T.tolist(), released["frames"]["itrs"], "rotator")
+    assert list(stored("time").to("tai").iso) == ["2017-01-01T00:00:36.500", "2023-11-01T06:00:37.000"]
+    eop = stored("eop")
+    assert type(eop) is type(earth.eop(WHEN)) and eop.time[0] == WHEN
+    assert eop.x_arcsec[0] == released["eop"]["x_arcsec"][0]
+    assert eop.sigma.x_arcsec[0] == released["sigma"]["x_arcsec"][0]
+    assert list(eop.to_pandas()["status"]) == ["final", "predicted"]
+    assert stored("angles").zeta == released["angles"]["zeta"]
+    seen = earth.observe("2023-11-01T08:00", stored("site"), 101.287, -16.716, air=stored("air"))
+    assert_holds(seen.elevation_deg, released["observe"]["elevation_deg"], "elevation_deg")
+    assert_holds(stored("pointing").azimuth_deg, released["observe"]["azimuth_deg"], "azimuth_deg")
+    assert isinstance(stored("error"), polhode.OutOfRangeError) and "1999" in str(stored("error"))
+    assert (stored("euler_angles").matrix() == relativity.EulerAngles(0.1, 0.2, 0.3).matrix()).all()
+    assert relativity.tdb_minus_tt(stored("julian_date")) == relativity.tdb_minus_tt("2000-01-02T00:00 TT")
