@@ -16,6 +16,7 @@ lint: $(VENV)/has-dev
 	ruff check .
 	ruff format --check .
 	mypy --strict
+	PYTHONPATH=shared:client:server lint-imports --no-cache
 
 bench: $(VENV)/has-dev
 	python benchmarks/speed.py

@@ -18,7 +18,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
-from polhode_shared import codec, embedded
+from polhode_shared import codec
+from polhode_shared.files import installed
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from support.daemon import Daemon, get
@@ -55,7 +56,7 @@ def wrk(url, seconds, conditional=False, close=False):
 
 def configuration(folder, inputs, every):
     """The embedded files and `inputs`, combined and forecast."""
-    paths = [folder / path.name for path in embedded.paths()] + [path.resolve() for path in inputs]
+    paths = [folder / path.name for path in installed.paths()] + [path.resolve() for path in inputs]
     tables = (f"[upstream.input-{number}]\nmirrors = '{path}'\n" for number, path in enumerate(paths))
     return f"publish_dir = 'site'\nevery = '{every}'\n{''.join(tables)}"
 
@@ -136,14 +137,14 @@ def main():
     print(f"{os.cpu_count()} cores, load average {os.getloadavg()[0]:.1f}, {CONNECTIONS} connections.\n")
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        for path in embedded.paths():
+        for path in installed.paths():
             shutil.copy(path, folder)
         with Daemon(folder, configuration(folder, args.input, "1h")) as server:
             within_limits = first_run(server)
             with nginx(folder / "site", folder / "nginx") as mirror_url:
                 loads = side_by_side(server, mirror_url, args.seconds)
         with Daemon(folder, configuration(folder, args.input, "0.1s")) as server:
-            undisturbed = during_assembly(server, folder / embedded.paths()[2].name, args.seconds)
+            undisturbed = during_assembly(server, folder / installed.paths()[2].name, args.seconds)
     capacity(loads)
     if not (within_limits and undisturbed) or any(load.errors for pair in loads.values() for load in pair):
         sys.exit("a request failed, or a run was too slow or too large")

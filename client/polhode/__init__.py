@@ -23,13 +23,17 @@ from polhode_shared.errors import (
     TimeError,
 )
 
+from . import _moved
+
+_moved.register()
+
 __version__ = "0.1.0"
 
 # Imported on first use, so that a program pays only for what it needs.
 _HOMES = {
-    "Air": "._site",
+    "Air": "._earth.site",
     "Earth": "._earth",
-    "Site": "._site",
+    "Site": "._earth.site",
     "Time": "._time",
     "follow": "._load",
     "load": "._load",
@@ -38,8 +42,9 @@ _HOMES = {
 
 if _TYPE_CHECKING:
     from ._earth import Earth
-    from ._load import follow, load, load_async
-    from ._site import Air, Site
+    from ._earth.site import Air, Site
+    from ._load import follow, load
+    from ._load.calls import load_async
     from ._time import Time
 
     kernel: str

@@ -12,7 +12,7 @@ from typing import NoReturn
 
 from polhode_shared.errors import PolhodeError
 
-from . import logs
+from .config import logs
 
 _EXTRA_MODULES = ("aiohttp", "apscheduler", "prometheus_client", "scipy", "youplot")
 _OWN_COMMANDS = ("run", "build", "publish", "keygen")

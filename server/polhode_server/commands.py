@@ -10,17 +10,20 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from polhode_shared import atomic, codec, embedded, formats, signing
+from polhode_shared import codec, formats
+from polhode_shared.codec import signing
 from polhode_shared.errors import ArgumentError, ConfigError, SourceError
+from polhode_shared.files import atomic, installed
 from polhode_shared.writers import WRITERS
 
-from . import config, logs
+from . import config
+from .archive.data_dir import BusyError, DataDir, locked
+from .archive.static_tree import is_default
+from .archive.static_tree import publish as write_tree
 from .assemble import assemble
-from .cycle import Cycle, log_findings
-from .data_dir import BusyError, DataDir, locked
-from .dataset import Dataset
-from .publish import is_default
-from .publish import publish as write_tree
+from .assemble.cycle import Cycle, log_findings
+from .config import logs
+from .screening.dataset import Dataset
 
 if TYPE_CHECKING:
     from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
@@ -52,7 +55,7 @@ def build(args: Namespace) -> None:
         if data is None:
             raise SourceError(error)
     else:
-        paths, origin = (args.input, "file") if args.input else (embedded.paths(), embedded.ORIGIN)
+        paths, origin = (args.input, "file") if args.input else (installed.paths(), installed.ORIGIN)
         datasets = [Dataset(formats.read_file(path, origin)) for path in paths]
         assembly = assemble(datasets, args.method or ("combine" if args.input else "splice"))
         log_findings(assembly)

@@ -9,7 +9,7 @@ import sysconfig
 
 import pytest
 
-from polhode_shared import embedded
+from polhode_shared.files import installed
 from support.daemon import daemon
 from support.data import ROOT
 
@@ -35,7 +35,7 @@ def test_examples_run(page, url, tmp_path):
             steps.append(f"_subprocess.run(['bash', '-e', '-o', 'pipefail', '-c', {code!r}], check=True)")
         else:
             assert language in ("text", "toml", "json"), "an example must say what it is"
-    for path in embedded.paths():
+    for path in installed.paths():
         shutil.copy(path, tmp_path)
     (tmp_path / "examples.py").write_text("\n".join(steps))
     environment = {name: value for name, value in os.environ.items() if not name.startswith("XDG_")} | {

@@ -1,36 +1,23 @@
-"""Which package may import which."""
+"""The shape of the packages. `make lint` checks the order of their folders."""
 
-import ast
+import graphlib
 
+import grimp
 import pytest
 
 from support.data import ROOT
 
-
-def imported_by(path):
-    package = path.relative_to(ROOT).parts[1:-1]
-    for node in ast.walk(ast.parse(path.read_text())):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            base = package[: len(package) - node.level + 1] if node.level else ()
-            yield from (".".join(filter(None, [*base, node.module, alias.name])) for alias in node.names)
+PACKAGES = {"shared": "polhode_shared", "client": "polhode", "server": "polhode_server"}
 
 
-@pytest.mark.parametrize(
-    ("folder", "forbidden", "but_in"),
-    [
-        ("shared", "polhode", None),
-        ("shared", "polhode_server", None),
-        ("client", "polhode_server", None),
-        ("client", "polhode.ners", "ners"),
-        ("server", "polhode.ners", None),
-        ("server", "polhode", "web"),  # the query API answers with the library itself
-    ],
-)
-def test_imports_go_one_way(folder, forbidden, but_in):
-    paths = [path for path in (ROOT / folder).rglob("*.py") if but_in not in path.relative_to(ROOT).parts]
-    offenders = [
-        path for path in paths if any(f"{name}.".startswith(f"{forbidden}.") for name in imported_by(path))
-    ]
-    assert paths and not offenders
+def test_no_import_goes_in_a_circle(monkeypatch):
+    for folder in PACKAGES:
+        monkeypatch.syspath_prepend(ROOT / folder)
+    graph = grimp.build_graph(*PACKAGES.values(), cache_dir=None)
+    imports = {module: graph.find_modules_directly_imported_by(module) for module in graph.modules}
+    assert len(list(graphlib.TopologicalSorter(imports).static_order())) > 100
+
+
+@pytest.mark.parametrize("folder", PACKAGES)
+def test_a_package_has_few_loose_modules(folder):
+    assert 0 < len(list((ROOT / folder / PACKAGES[folder]).glob("*.py"))) <= 8

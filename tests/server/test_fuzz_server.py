@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from polhode_server import config
-from polhode_server.data_dir import DataDir
-from polhode_server.report import Report
+from polhode_server.archive.data_dir import DataDir
+from polhode_server.archive.report import Report
 from polhode_shared.errors import ConfigError
 from support.data import ROOT
 

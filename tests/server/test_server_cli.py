@@ -10,11 +10,13 @@ import numpy as np
 import pytest
 
 import polhode
-from polhode_server import logs
+from polhode_server.archive.data_dir import locked
 from polhode_server.cli import main
-from polhode_server.data_dir import locked
-from polhode_shared import codec, embedded, signing
-from polhode_shared.series import Status
+from polhode_server.config import logs
+from polhode_shared import codec
+from polhode_shared.codec import signing
+from polhode_shared.files import installed
+from polhode_shared.message.series import Status
 from support import upstream_files as files
 from support.upstream_files import c04, changed, finals
 
@@ -61,7 +63,7 @@ def test_build_from_inputs_forecasts_with_no_clock_or_embedded_data(cli, monkeyp
     Path("elsewhere").mkdir()
     Path("c04").rename("elsewhere/c04")
     monkeypatch.setattr(time, "time", lambda: 1e9)
-    monkeypatch.setattr(embedded, "paths", lambda: tuple(Path(f"absent-{n}") for n in range(3)))
+    monkeypatch.setattr(installed, "paths", lambda: tuple(Path(f"absent-{n}") for n in range(3)))
     cli("build", "--input", "finals2000A", "--input", "elsewhere/c04", "finals2000A", "-o", "second")
     assert Path("second").read_bytes() == Path("first").read_bytes()
 
@@ -118,9 +120,9 @@ def test_publish_with_no_configuration_leaves_a_configured_archive_as_it_is(cli)
 
 
 def test_a_second_daemon_is_refused_the_data_directory(cli, monkeypatch):
-    from polhode_server import daemon
+    from polhode_server.daemon import service
 
-    monkeypatch.setattr(daemon, "_LOCK_WAIT_S", 0.1)
+    monkeypatch.setattr(service, "_LOCK_WAIT_S", 0.1)
     monkeypatch.setattr("signal.signal", lambda *_: None)
     with locked(Path("data"), 0):
         status, _, err = cli("run", "--config", "server.toml", "--port", "0")

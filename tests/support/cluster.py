@@ -21,7 +21,8 @@ import warnings
 from pathlib import Path
 
 import polhode
-from polhode_shared import atomic, codec
+from polhode_shared import codec
+from polhode_shared.files import atomic
 
 NOBODY = 54_321  # has no entry in the password file, and so no home
 
@@ -139,8 +140,8 @@ def warm_up(url):
 
 
 if __name__ == "__main__":
-    delivery = importlib.import_module("polhode._delivery")
-    for module in pkgutil.iter_modules(delivery.__path__, "polhode._delivery."):
+    delivery = importlib.import_module("polhode._load")
+    for module in pkgutil.walk_packages(delivery.__path__, "polhode._load."):
         importlib.import_module(module.name)
     importlib.import_module("polhode._earth")
     print(json.dumps(globals()[sys.argv[1]](*sys.argv[2:])))

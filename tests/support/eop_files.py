@@ -7,14 +7,15 @@ import numpy as np
 import pytest
 import satkit_data
 
-from polhode_shared import embedded, formats
-from polhode_shared.formats.dates import date_of
-from polhode_shared.formats.decoding import unpack
-from polhode_shared.series import QUANTITIES, Series
+from polhode_shared import formats
+from polhode_shared.files import installed
+from polhode_shared.files.decoding import unpack
+from polhode_shared.formats.parsing.dates import date_of
+from polhode_shared.message.series import QUANTITIES, Series
 from support.data import SHARED
 
 SATKIT = Path(satkit_data.__file__).parent / "data"
-C04, FINALS, LEAP_SECOND_DAT = embedded.paths()
+C04, FINALS, LEAP_SECOND_DAT = installed.paths()
 LEAP_2017_MJD = 57_754
 
 

@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from polhode_server.combine.sources import kept
-from polhode_shared.excitation import ROTATION_SCALE
+from polhode_server.combine.contributors import kept
 from polhode_shared.formats import Document
-from polhode_shared.leap import BUILT_IN_LEAPS
 from polhode_shared.message import Input
-from polhode_shared.series import Column, Series, Status
-from polhode_shared.spline import Spline
+from polhode_shared.message.leap import BUILT_IN_LEAPS
+from polhode_shared.message.series import Column, Series, Status
+from polhode_shared.message.spline import Spline
+from polhode_shared.models.excitation import ROTATION_SCALE
 from polhode_shared.units import mjd_to_ns
 from support.eop_files import C04, content
 

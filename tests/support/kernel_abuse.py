@@ -10,8 +10,8 @@ spec = importlib.util.spec_from_file_location("polhode._kernel.compiled", sys.ar
 kernel = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
 
 from polhode import Earth, PolhodeError, Time  # noqa: E402
-from polhode_shared.harmonics import HarmonicTable  # noqa: E402
 from polhode_shared.message import FIRST_TAI_NS, LAST_TAI_NS  # noqa: E402
+from polhode_shared.message.harmonics import HarmonicTable  # noqa: E402
 from polhode_shared.units import DAY_NS, SECOND_NS  # noqa: E402
 from support import messages  # noqa: E402
 

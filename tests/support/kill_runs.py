@@ -13,10 +13,11 @@ import sys
 import time
 from pathlib import Path
 
-from polhode_server.cycle import Cycle
-from polhode_server.data_dir import DataDir, locked
-from polhode_server.report import Report
-from polhode_shared import codec, formats, layout, signing
+from polhode_server.archive.data_dir import DataDir, locked
+from polhode_server.archive.report import Report
+from polhode_server.assemble.cycle import Cycle
+from polhode_shared import codec, formats
+from polhode_shared.codec import protocol, signing
 
 from . import upstream_files as files
 
@@ -54,11 +55,11 @@ def _check(config):
     archived = [codec.read_head(data_dir.archive.read(entry)) for entry in data_dir.archive.entries()]
     assert all(data_dir.copies.load(each.name) for each in config.upstreams)
     assert Report.load(data_dir.report).upstreams
-    parts = {path.name: path.read_bytes() for path in (site / layout.PARTS).iterdir()}
-    index = layout.decode_index((site / layout.INDEX).read_bytes(), "index")
-    for path in (*(layout.archive_path(entry.id) for entry in index), layout.HEAD):
+    parts = {path.name: path.read_bytes() for path in (site / protocol.PARTS).iterdir()}
+    index = protocol.decode_index((site / protocol.INDEX).read_bytes(), "index")
+    for path in (*(protocol.archive_path(entry.id) for entry in index), protocol.HEAD):
         published = codec.decode(codec.join((site / path).read_bytes(), parts), path)
-    whole = codec.decode((site / layout.MESSAGE).read_bytes(), layout.MESSAGE)
+    whole = codec.decode((site / protocol.MESSAGE).read_bytes(), protocol.MESSAGE)
     formats.read_file(site / "Leap_Second.dat")
     return [each.provenance.made_unix_s for each in (archived[-1], published, whole)]
 

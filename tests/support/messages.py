@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from polhode import Earth
-from polhode_shared.iers_harmonics import iers_2010
-from polhode_shared.leap import BUILT_IN_LEAPS
 from polhode_shared.message import Message, Provenance, Table
+from polhode_shared.message.leap import BUILT_IN_LEAPS
+from polhode_shared.models.iers_harmonics import iers_2010
 from polhode_shared.units import RAD_PER_ARCSEC, ROTATION_RAD_S, mjd_to_ns
 
 

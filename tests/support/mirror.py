@@ -13,7 +13,8 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
-from polhode_shared import codec, layout
+from polhode_shared import codec
+from polhode_shared.codec import protocol
 
 _true_time = time.time  # tests set the client's clock wrong
 
@@ -42,7 +43,7 @@ class Mirror(ThreadingHTTPServer):
     def publish(self, message, keys=(), prefix=""):
         data = codec.encode(message, keys)
         self._index.add((message.id, message.provenance.made_unix_s))
-        files = layout.tree(data) | {layout.INDEX: layout.encode_index(self._index)}
+        files = protocol.tree(data) | {protocol.INDEX: protocol.encode_index(self._index)}
         self.files = self.files | {prefix + path: content for path, content in files.items()}
         return message
 
@@ -96,7 +97,7 @@ class Handler(BaseHTTPRequestHandler):
 def serve(handler):
     if handler.body is None:
         return handler.reply(404)
-    tagged = handler.server.files[handler.name.replace(layout.MESSAGE, layout.HEAD)]
+    tagged = handler.server.files[handler.name.replace(protocol.MESSAGE, protocol.HEAD)]
     etag = f'"{sha256(tagged).hexdigest()[:32]}"'
     if handler.headers.get("If-None-Match") == etag:
         return handler.reply(304, headers={"ETag": etag})

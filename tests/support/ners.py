@@ -6,7 +6,7 @@ import erfa
 import numpy as np
 from scipy.interpolate import BSpline
 
-from polhode_shared.spline import Spline
+from polhode_shared.message.spline import Spline
 from polhode_shared.units import tt_s_since_j2000
 from support.data import ROOT
 

@@ -9,9 +9,9 @@ import msgpack
 import numpy as np
 
 from polhode_shared import codec
-from polhode_shared.harmonics import HarmonicTable
-from polhode_shared.leap import BUILT_IN_LEAPS
 from polhode_shared.message import Input, Message, Provenance, Table
+from polhode_shared.message.harmonics import HarmonicTable
+from polhode_shared.message.leap import BUILT_IN_LEAPS
 from polhode_shared.units import DAY_NS, DAY_S, MJD_1970
 
 HOUR_S = 3600

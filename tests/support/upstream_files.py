@@ -4,7 +4,8 @@ from functools import cache
 
 from polhode_server import config
 from polhode_server.archive import Archive
-from polhode_shared import codec, embedded
+from polhode_shared import codec
+from polhode_shared.files import installed
 from polhode_shared.units import DAY_S, MJD_1970
 
 FIRST_MJD, C04_END_MJD, TODAY_MJD = 57_600, 57_770, 57_800
@@ -15,7 +16,7 @@ _FINALS_COLUMNS = {"x": (18, 27, 6), "y": (37, 46, 6), "ut1": (58, 68, 7)}
 
 @cache
 def _lines(index):
-    return embedded.paths()[index].read_text().splitlines()
+    return installed.paths()[index].read_text().splitlines()
 
 
 def c04(last_mjd=C04_END_MJD, first_mjd=FIRST_MJD):
@@ -33,7 +34,7 @@ def finals(today_mjd=TODAY_MJD, first_mjd=FIRST_MJD + 60, ahead_days=40):
 
 
 def leap_seconds():
-    return embedded.paths()[2].read_bytes()
+    return installed.paths()[2].read_bytes()
 
 
 def changed(data, from_mjd=0, **functions):

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from polhode_shared.errors import PolhodeError
-from polhode_shared.text import printable
+from polhode_shared.files.safe_text import printable
 
 from .. import __version__
 from . import delivery, evaluate, export, plot, relativity

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from polhode_shared.errors import ArgumentError
 
-from .._ranges import parse_step, time_range
-from .._records import FORMATS, record_text, table_text
-from .._scales import SCALES
+from .._output.records import FORMATS, record_text, table_text
 from .._time import Time
+from .._time.ranges import parse_step, time_range
+from .._time.scales import SCALES
 
 if TYPE_CHECKING:
     from .._earth import Earth

@@ -9,12 +9,12 @@ import warnings
 from typing import TYPE_CHECKING, Any
 
 from polhode_shared.errors import ArgumentError, SourceError, StaleWarning
-from polhode_shared.text import printable
+from polhode_shared.files.safe_text import printable
 
 from .common import add_format_argument, add_source_arguments, print_record, print_rows, source_of
 
 if TYPE_CHECKING:
-    from .._delivery.loaded import Loaded
+    from .._load.loaded import Loaded
     from .common import Commands
 
 
@@ -35,10 +35,10 @@ def add_commands(commands: Commands) -> None:
 
 
 def _info(args: argparse.Namespace) -> None:
-    from .._delivery import describe
-    from .._delivery.options import checked
-    from .._delivery.resolve import resolve
-    from .._delivery.sources import identify
+    from .._load.request.options import checked
+    from .._load.request.sources import identify
+    from .._load.resolve import resolve
+    from . import describe
 
     given, keywords = source_of(args)
     source, options = identify(given), checked(**keywords)
@@ -49,11 +49,13 @@ def _info(args: argparse.Namespace) -> None:
 
 
 def _update(args: argparse.Namespace) -> None:
-    from .._delivery import describe, remote, staleness
-    from .._delivery.cache import Cache
-    from .._delivery.options import checked
-    from .._delivery.resolve import resolve
-    from .._delivery.sources import identify
+    from .._load.cache.store import Cache
+    from .._load.origins import holding
+    from .._load.request import staleness
+    from .._load.request.options import checked
+    from .._load.request.sources import identify
+    from .._load.resolve import resolve
+    from . import describe
 
     given, keywords = source_of(args)
     source, options = identify(given), checked(**keywords, refresh=True)
@@ -68,7 +70,7 @@ def _update(args: argparse.Namespace) -> None:
         )
     if not pinned and options.offline:
         raise ArgumentError("an update needs the network. Leave out --offline and unset POLHODE_OFFLINE")
-    before = None if pinned else remote.Holding(source, cache, options).newest()
+    before = None if pinned else holding.Holding(source, cache, options).newest()
     loaded = resolve(source, options._replace(on_stale="ignore"), cache)
     if loaded.failure:
         raise SourceError(f"could not update, so the cached message stays: {loaded.failure}")
@@ -91,7 +93,7 @@ def _update(args: argparse.Namespace) -> None:
 
 
 def _diff(args: argparse.Namespace) -> None:
-    from .._delivery import describe
+    from . import describe
 
     if args.id is not None or args.as_of is not None:
         raise ArgumentError("give an id or a date as A or B, not as --id or --as-of")
@@ -129,7 +131,7 @@ def _named(text: str, args: argparse.Namespace) -> Loaded:
 
 
 def _doctor(args: argparse.Namespace) -> int:
-    from .._delivery.doctor import examine
+    from .doctor import examine
 
     source, keywords = source_of(args)
     findings = []

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from polhode_shared.errors import ArgumentError
 
-from .._records import eop_columns, matrix_columns
+from .._output.records import eop_columns, matrix_columns
 from .._time import Time
 from . import common
 
@@ -57,7 +57,7 @@ def _instant(args: argparse.Namespace) -> tuple[Earth, Time]:
 
 
 def _matrix_options(args: argparse.Namespace) -> tuple[str, str, bool]:
-    from .._frames import check_frame
+    from .._sky.frames import check_frame
 
     source = "itrs" if args.from_frame is None else check_frame("--from", args.from_frame)
     target = "gcrs" if args.to_frame is None else check_frame("--to", args.to_frame)
@@ -95,7 +95,7 @@ def _series(args: argparse.Namespace) -> None:
 
 
 def _sidereal(args: argparse.Namespace) -> None:
-    from .._eop import status_at
+    from .._earth.eop import status_at
 
     if not abs(args.longitude) <= 360:
         raise ArgumentError(f"--longitude must be from -360 to 360 degrees; got {args.longitude}")

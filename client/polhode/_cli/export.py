@@ -96,8 +96,8 @@ def _content(args: argparse.Namespace) -> bytes:
 
 
 def _extended(message: Message) -> Message:
-    from polhode_shared.extrapolate import extend
-    from polhode_shared.track import rows_of
+    from polhode_shared.message.track import rows_of
+    from polhode_shared.models.extrapolate import extend
 
     longer, stop_ns = extend(message), message.rotation.tai_ns[-1] + _EXTRAPOLATED_DAYS * DAY_NS
     return replace(
@@ -106,7 +106,7 @@ def _extended(message: Message) -> Message:
 
 
 def _write(path: Path, data: bytes) -> None:
-    from polhode_shared import atomic
+    from polhode_shared.files import atomic
 
     try:
         atomic.write_output(path, data)

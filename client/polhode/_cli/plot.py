@@ -35,9 +35,9 @@ def add_commands(commands: common.Commands) -> None:
 
 
 def _plot(args: argparse.Namespace) -> None:
-    from polhode_shared import atomic
+    from polhode_shared.files import atomic
 
-    from .. import _plot_data as plot_data
+    from .._output import plot_data
 
     if unknown := [name for name in args.plots if name not in _PLOTS]:
         raise ArgumentError(f"there is no plot {unknown[0]!r}: use {', '.join(_PLOTS)}")
@@ -46,7 +46,7 @@ def _plot(args: argparse.Namespace) -> None:
         raise ArgumentError(f"--output must end in .png, .svg or .pdf; got {args.output}")
     start, stop = (None if text is None else Time(text) for text in (args.start, args.stop))
     try:
-        from .. import _plot_image as plot_image
+        from .._output import plot_image
     except ImportError as error:
         raise PolhodeError(f"plots need matplotlib ({error}): pip install matplotlib") from None
     names = [name for plot in dict.fromkeys(args.plots or _PLOTS) for name in _PLOTS[plot]]

@@ -1,4 +1,4 @@
-/* Evaluation of a table of cells. twin.py says the same in numpy, and describes the layout. */
+/* Evaluation of a table of cells. twin.py says the same in numpy, and cell_format.py describes the table. */
 #ifndef POLHODE_EVALUATE_H
 #define POLHODE_EVALUATE_H
 

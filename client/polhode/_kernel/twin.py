@@ -9,7 +9,7 @@ import numpy as np
 
 from polhode_shared.units import DAY_NS, DAY_S, NOT_A_TIME, Floats, Ints
 
-from . import layout
+from . import cell_format
 
 # A function of time with as many derivatives as are wanted: [f], [f, f'] or [f, f', f''].
 Jet = list[Any]
@@ -39,28 +39,28 @@ class Cells:
         return True
 
     def _compute(self, quantity: int, inverse: bool, cell: Ints, days: Floats) -> Any:
-        order = {layout.MOTION: 1, layout.ANGLE: 0}.get(quantity, quantity % 3)
-        carrier: Jet = [layout.SPIN_RAD_DAY * days, layout.SPIN_RAD_DAY / DAY_S, 0.0][: order + 1]
+        order = {cell_format.MOTION: 1, cell_format.ANGLE: 0}.get(quantity, quantity % 3)
+        carrier: Jet = [cell_format.SPIN_RAD_DAY * days, cell_format.SPIN_RAD_DAY / DAY_S, 0.0][: order + 1]
         slow = _polynomials(self._slow[cell], days, order)
-        slow[0][layout.SPIN] += slow[0][layout.SPIN0]
+        slow[0][cell_format.SPIN] += slow[0][cell_format.SPIN0]
         if self._waves is not None:
             harmonics = _harmonics(_polynomials(self._waves[cell], days, order), carrier)
-            if layout.HARMONICS <= quantity < layout.MOTION:
+            if cell_format.HARMONICS <= quantity < cell_format.MOTION:
                 return harmonics[order].T
             for channels, (h1, h2, h3) in zip(slow, harmonics, strict=True):
-                channels[layout.POLAR_Y] += self._polar * h1
-                channels[layout.POLAR_X] += self._polar * h2
-                channels[layout.SPIN] -= self._spins * h3
+                channels[cell_format.POLAR_Y] += self._polar * h1
+                channels[cell_format.POLAR_X] += self._polar * h2
+                channels[cell_format.SPIN] -= self._spins * h3
         pole_x, pole_y, rest, x, y = ([channels[k] for channels in slow] for k in range(5))
         spin = [angle + self._spins * steady for angle, steady in zip(rest, carrier, strict=True)]
-        if quantity == layout.ANGLE:
+        if quantity == cell_format.ANGLE:
             return spin[0] % (2 * np.pi) if self._spins else spin[0]
         matrix = _tilt(pole_x, pole_y)
         for axis, angle in ((2, [-part for part in spin]), (1, x), (0, y)):
             matrix = _product(matrix, _rotation(axis, angle), _matmul)
         if inverse:
             matrix = [part.swapaxes(0, 1) for part in matrix]
-        if quantity != layout.MOTION:
+        if quantity != cell_format.MOTION:
             return np.moveaxis(matrix[order], -1, 0)
         skew = _matmul(matrix[1], matrix[0].swapaxes(0, 1))  # M' M^T = [omega]x
         return np.moveaxis(np.concatenate([matrix[0], [[skew[2, 1], skew[0, 2], skew[1, 0]]]]), -1, 0)
@@ -99,9 +99,11 @@ def _matmul(a: Any, b: Any) -> Any:
 
 
 def _harmonics(waves: Jet, carrier: Jet) -> Jet:
-    by_axis = [part[: 3 * layout.WAVES_PER_AXIS].reshape(3, layout.WAVES_PER_AXIS, -1) for part in waves]
+    by_axis = [
+        part[: 3 * cell_format.WAVES_PER_AXIS].reshape(3, cell_format.WAVES_PER_AXIS, -1) for part in waves
+    ]
     terms = [[part[:, 0] for part in by_axis]]
-    for band in range(1, layout.BANDS + 1):
+    for band in range(1, cell_format.BANDS + 1):
         for column, wave in enumerate(_cos_sin([band * part for part in carrier]), start=2 * band - 1):
             terms.append(_product([part[:, column] for part in by_axis], wave))
     return [sum(parts) for parts in zip(*terms, strict=True)]

@@ -9,15 +9,16 @@ import erfa
 import numpy as np
 
 from polhode_shared.errors import OutOfRangeError, PolhodeWarning
-from polhode_shared.formats import ners_layout as layout
-from polhode_shared.formats.ners_precession import (
+from polhode_shared.formats.parsing import ners_bytes as layout
+from polhode_shared.formats.parsing.ners_precession import (
     COUNTER_TERMS,
     ROTATION_PHASE_RAD,
     frame_rotation_rad,
     needs_ners_precession,
 )
-from polhode_shared.series import Status
-from polhode_shared.spline import Spline
+from polhode_shared.message.series import Status
+from polhode_shared.message.spline import Spline
+from polhode_shared.models.zonal import DICKMAN_1993
 from polhode_shared.units import (
     DAY_S,
     JD_MINUS_MJD,
@@ -29,12 +30,11 @@ from polhode_shared.units import (
     tt_s_since_j2000,
 )
 from polhode_shared.writers import ners_tables
-from polhode_shared.zonal import DICKMAN_1993
 
-from .._delivery.staleness import warn_once
 from .._earth import Earth
+from .._load.request.staleness import warn_once
 from .._time import Time
-from ._config import Config
+from ._config import NersConfig
 from ._dates import calendar
 from ._store import obtain
 
@@ -44,7 +44,7 @@ _NUTATION_STEP_S = 60.0
 class Client:
     """Each quantity takes n TAI epochs and a derivative from 0 to 2, and is (n, k) in radians and seconds."""
 
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: NersConfig) -> None:
         self.config, self.held = config, obtain(config)
         self._message = self.held.message
         self._earth = Earth(self._message)

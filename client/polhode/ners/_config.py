@@ -10,10 +10,10 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from polhode_shared.errors import ConfigError, PolhodeError
-from polhode_shared.formats.decoding import decode
-from polhode_shared.text import printable
+from polhode_shared.files.decoding import decode
+from polhode_shared.files.safe_text import printable
 
-from .._delivery.sources import identify
+from .._load.request.sources import identify
 from ._errors import choice, number
 
 DEFAULT_PATH = "~/.ners_config"
@@ -22,7 +22,7 @@ _MAX_URLS = 8
 
 
 @dataclass(frozen=True)
-class Config:
+class NersConfig:
     """Each field is the key of that name. Times are in seconds."""
 
     urls: tuple[str, ...] = ()
@@ -36,7 +36,7 @@ class Config:
     n_tries: int = 3
 
 
-def read_config(path: str | None = None) -> Config:
+def read_config(path: str | None = None) -> NersConfig:
     """The file that is named, else the user's own if there is one."""
     name = os.path.expanduser(DEFAULT_PATH if path is None else path)
     try:
@@ -44,14 +44,14 @@ def read_config(path: str | None = None) -> Config:
             data = file.read(_MAX_BYTES + 1)
     except OSError as error:
         if path is None and not os.path.lexists(name):
-            return Config()
+            return NersConfig()
         raise ConfigError(f"cannot read the configuration {name}: {error.strerror}. Check the path") from None
     if len(data) > _MAX_BYTES:
         raise ConfigError(f"{name}: over {_MAX_BYTES} bytes, too large for a configuration. Check the path")
     return parse_config(data, name)
 
 
-def parse_config(data: bytes, name: str) -> Config:
+def parse_config(data: bytes, name: str) -> NersConfig:
     is_unicode = b"\0" in data or data.decode(errors="ignore").encode() == data  # UTF-16 has zero bytes
     urls: list[str] = []
     settings: dict[str, Any] = {}
@@ -69,7 +69,7 @@ def parse_config(data: bytes, name: str) -> Config:
                 raise ConfigError(f"there may be at most {_MAX_URLS} URL lines")
         except PolhodeError as error:
             raise ConfigError(printable(f"{name}, line {line_number}: {error}")) from None
-    return Config(tuple(dict.fromkeys(urls)), **settings)
+    return NersConfig(tuple(dict.fromkeys(urls)), **settings)
 
 
 def _setting(line: str) -> tuple[str, Any]:

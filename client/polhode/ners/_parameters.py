@@ -15,7 +15,7 @@ from ._client import Client
 _LOD_SCALE = (2 * np.pi / DAY_S / ROTATION_RAD_S) ** 2 / ROTATION_RAD_S
 
 
-class Column(NamedTuple):
+class PrintedColumn(NamedTuple):
     """One component of a `Client` quantity, times a factor."""
 
     quantity: str
@@ -24,31 +24,31 @@ class Column(NamedTuple):
     factor: float = 1.0
 
 
-def vector(quantity: str, *derivatives: int, size: int = 3) -> list[Column]:
-    return [Column(quantity, component, order) for order in derivatives for component in range(size)]
+def vector(quantity: str, *derivatives: int, size: int = 3) -> list[PrintedColumn]:
+    return [PrintedColumn(quantity, component, order) for order in derivatives for component in range(size)]
 
 
-def pole(derivative: int) -> list[Column]:
+def pole(derivative: int) -> list[PrintedColumn]:
     """x and y, in arcseconds per day^derivative."""
-    return [Column("euler", axis, derivative, DAY_S**derivative / RAD_PER_ARCSEC) for axis in (1, 0)]
+    return [PrintedColumn("euler", axis, derivative, DAY_S**derivative / RAD_PER_ARCSEC) for axis in (1, 0)]
 
 
-def ut1(quantity: str, derivative: int = 0, per_s: float = 1.0) -> Column:
-    return Column(quantity, 2, derivative, -per_s / ROTATION_RAD_S)
+def ut1(quantity: str, derivative: int = 0, per_s: float = 1.0) -> PrintedColumn:
+    return PrintedColumn(quantity, 2, derivative, -per_s / ROTATION_RAD_S)
 
 
-def lod(quantity: str) -> Column:
-    return Column(quantity, 2, 1, _LOD_SCALE * DAY_S)
+def lod(quantity: str) -> PrintedColumn:
+    return PrintedColumn(quantity, 2, 1, _LOD_SCALE * DAY_S)
 
 
-def _parameters() -> dict[str, list[Column]]:
+def _parameters() -> dict[str, list[PrintedColumn]]:
     names = {
-        "utcmtai": [Column("utc_minus_tai", 0)],
+        "utcmtai": [PrintedColumn("utc_minus_tai", 0)],
         "ut1mtai": [ut1("euler")],
         "ut1rat": [ut1("euler", 1)],
         "ut1rr": [ut1("euler", 2)],
         "lod": [lod("euler")],
-        "lodr": [Column("euler", 2, 2, _LOD_SCALE)],
+        "lodr": [PrintedColumn("euler", 2, 2, _LOD_SCALE)],
         "nut": vector("nutation", 0, size=2),
         "nutr": vector("nutation", 0, 1, size=2),
         "matall": vector("matrix", 0, 1, 2, size=9),
@@ -59,11 +59,11 @@ def _parameters() -> dict[str, list[Column]]:
         for stem, quantity in (("e", "euler"), ("ez", "tide_free_euler"), ("heo", "harmonics")):
             names[stem + r] = vector(quantity, *range(order + 1))
         for axis in range(3):
-            names[f"e{axis + 1}{r}"] = [Column("euler", axis, order)]
-            names[f"h{axis + 1}{r}"] = [Column("harmonics", axis, order)]
+            names[f"e{axis + 1}{r}"] = [PrintedColumn("euler", axis, order)]
+            names[f"h{axis + 1}{r}"] = [PrintedColumn("harmonics", axis, order)]
     for order, r in enumerate(("", "r")):
         names[f"dpsi{r}"], names[f"deps{r}"] = ([column] for column in vector("nutation", order, size=2))
-    nutation_arcsec = [Column("nutation", axis, 0, 1 / RAD_PER_ARCSEC) for axis in (0, 1)]
+    nutation_arcsec = [PrintedColumn("nutation", axis, 0, 1 / RAD_PER_ARCSEC) for axis in (0, 1)]
     for z, quantity in (("", "euler"), ("z", "tide_free_euler")):
         values = names[f"eop3{z}"] = [*pole(0), ut1(quantity)]
         names[f"eop3{z}r"] = [*values, *pole(1), ut1(quantity, 1, DAY_S)]
@@ -74,7 +74,7 @@ def _parameters() -> dict[str, list[Column]]:
 PARAMETERS = _parameters()
 
 
-def evaluate(client: Client, columns: Sequence[Column], tai_ns: Ints) -> Floats:
+def evaluate(client: Client, columns: Sequence[PrintedColumn], tai_ns: Ints) -> Floats:
     """The columns at n epochs, (n, columns)."""
     needed = {(column.quantity, column.derivative) for column in columns}
     if needed != {("utc_minus_tai", 0)}:  # leap seconds reach beyond E(t)

@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NoReturn, TypeAlias
 
 from polhode_shared.errors import PolhodeError, PolhodeWarning
-from polhode_shared.formats.ners_layout import to_ns
-from polhode_shared.text import printable
+from polhode_shared.files.safe_text import printable
+from polhode_shared.formats.parsing.ners_bytes import to_ns
 
 from . import _dates
 from ._client import Client

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polhode_shared.formats.ners_layout import to_seconds
+from polhode_shared.formats.parsing.ners_bytes import to_seconds
 from polhode_shared.units import SECOND_NS
 
 from ._client import Client
 from ._dates import calendar
 from ._errors import NersException
-from ._parameters import PARAMETERS, Column, evaluate, fortran_text, lod, pole
+from ._parameters import PARAMETERS, PrintedColumn, evaluate, fortran_text, lod, pole
 
 _MOST_ROWS = 9_999_999  # the row number has seven columns
 _ROWS_PER_PASS = 4096
@@ -21,33 +21,33 @@ _LEAST_STEP_S = 0.001
 _FIELD_STARTS = (51, 67, 83, 110, 126, 142)
 
 
-class Series(NamedTuple):
+class PrintedSeries(NamedTuple):
     """Up to three values and three rates, with a tag, a unit and a meaning for each."""
 
     marker: str
-    columns: list[Column]
+    columns: list[PrintedColumn]
     legend: list[tuple[str, str, str]]
 
 
-def _series() -> dict[str, Series]:
+def _series() -> dict[str, PrintedSeries]:
     names = {}
     for name, stem, rate_tags in (("euler", "E", "XPR YPR U1R"), ("heo", "H", "H1R H2R H3R")):
         legend = [(f"{stem}{axis}", "rad", f"{stem}(t) about axis {axis}") for axis in (1, 2, 3)]
         rates = [(tag, "rad/s", f"rate of {stem}{axis}") for axis, tag in enumerate(rate_tags.split(), 1)]
         columns = PARAMETERS["er" if name == "euler" else "heor"]
-        names[name] = Series("EOP", columns[:3], legend)
-        names[f"{name}_r"] = Series("EOP", columns, legend + rates)
+        names[name] = PrintedSeries("EOP", columns[:3], legend)
+        names[f"{name}_r"] = PrintedSeries("EOP", columns, legend + rates)
     for z, quantity, note in (("", "euler", ""), ("z", "tide_free_euler", ", less zonal tides")):
         columns = PARAMETERS[f"eop3{z}"]
         legend = [("XPol", "arcsec", "x of the pole"), ("YPol", "arcsec", "y of the pole")]
         rates = [("E1R", "arcsec/d", "rate of x"), ("E2R", "arcsec/d", "rate of y")]
         ut1, excess = ("s", f"UT1 - TAI{note}"), ("E3R", "s", f"excess length of day{note}")
-        names[f"polu{z}"] = Series("EOP", columns, [*legend, (f"UT1{z.upper()}", *ut1)])
-        names[f"polu{z}_r"] = Series(
+        names[f"polu{z}"] = PrintedSeries("EOP", columns, [*legend, (f"UT1{z.upper()}", *ut1)])
+        names[f"polu{z}_r"] = PrintedSeries(
             "EOP", [*columns, *pole(1), lod(quantity)], [*legend, ("UT1", *ut1), *rates, excess]
         )
     legend = [("Dpsi", "rad", "nutation angle along the ecliptic"), ("Deps", "rad", "and across it")]
-    return names | {"nut": Series("NUT", PARAMETERS["nut"], legend)}
+    return names | {"nut": PrintedSeries("NUT", PARAMETERS["nut"], legend)}
 
 
 SERIES = _series()

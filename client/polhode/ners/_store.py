@@ -8,21 +8,22 @@ from contextlib import suppress
 from hashlib import sha256
 from typing import NamedTuple
 
-from polhode_shared import atomic, codec
+from polhode_shared import codec
 from polhode_shared.errors import PolhodeError, SourceError, StaleError, StaleWarning
-from polhode_shared.formats import ners_layout
-from polhode_shared.formats.decoding import unpack
+from polhode_shared.files import atomic
+from polhode_shared.files.decoding import unpack
+from polhode_shared.formats.parsing import ners_bytes
 from polhode_shared.message import Message
 
-from .._delivery import staleness
-from .._delivery.cache import Cache
-from .._delivery.entry import Entry, State
-from .._delivery.local import load_bytes
-from .._delivery.lock import turn
-from .._delivery.mirrors import CLOCK_TOLERANCE_S, Link, Round
-from .._delivery.options import OnStale, checked
 from .._load import load_message
-from ._config import Config
+from .._load.cache.entry import CacheEntry, EntryState
+from .._load.cache.lock import turn
+from .._load.cache.store import Cache
+from .._load.origins.local import load_bytes
+from .._load.origins.mirrors import CLOCK_TOLERANCE_S, Link, Round
+from .._load.request import staleness
+from .._load.request.options import OnStale, checked
+from ._config import NersConfig
 
 _ON_STALE: dict[str, OnStale] = {"stop": "raise", "warning": "warn", "silent": "ignore"}
 
@@ -34,7 +35,7 @@ class Held(NamedTuple):
     fetched_unix_s: float
 
 
-def obtain(config: Config) -> Held:
+def obtain(config: NersConfig) -> Held:
     if config.urls:
         return _Store(config).current()
     if config.fcs_file:
@@ -46,7 +47,7 @@ def obtain(config: Config) -> Held:
 class _Store:
     """The copy lives in FCS_FILE, or in polhode's cache where that is not named or cannot be written."""
 
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: NersConfig) -> None:
         self._config = config
         self._options = checked(timeout=(config.conn_timeout + config.read_timeout) * len(config.urls))
         self._cache = Cache(self._options.cache)
@@ -93,10 +94,10 @@ class _Store:
 
         def ask(link: Link) -> bool:
             answers.append(self._download(link))
-            link.entry.record(State())
+            link.entry.record(EntryState())
             return True
 
-        if attempt.ask([Entry(self._cache, url, "ners") for url in self._config.urls], ask):
+        if attempt.ask([CacheEntry(self._cache, url, "ners") for url in self._config.urls], ask):
             return answers[0]
         if held is None:
             raise attempt.error("no mirror gave a usable message, and none is cached", "Check the URL lines")
@@ -143,7 +144,7 @@ def _read(path: str) -> bytes:
 def _parse(data: bytes, name: str) -> Held:
     message = load_bytes(data, name, checked().trusted).message
     plain = unpack(data, name)
-    return Held(message, name, plain if plain.startswith(ners_layout.PREFIX) else b"", time.time())
+    return Held(message, name, plain if plain.startswith(ners_bytes.PREFIX) else b"", time.time())
 
 
 def _may_replace(path: str) -> bool:

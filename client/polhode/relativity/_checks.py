@@ -10,7 +10,7 @@ import numpy as np
 from polhode_shared.errors import ArgumentError
 from polhode_shared.units import Floats
 
-from .. import _arguments
+from .._checks import arguments
 
 _Value = TypeVar("_Value")
 
@@ -30,7 +30,7 @@ def wants_rate(derivative: int) -> bool:
 
 def numbers(name: str, given: object, last: tuple[int, ...] = ()) -> Floats:
     """A copy of an argument as finite floats, whose shape ends in `last`."""
-    values = _arguments.numbers(name, given).copy()
+    values = arguments.numbers(name, given).copy()
     if last and values.shape[-len(last) :] != last:
         raise ArgumentError(f"{name} has shape {values.shape}; it must end in {last}")
     if not np.isfinite(values).all():

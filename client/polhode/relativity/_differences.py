@@ -9,7 +9,7 @@ import numpy as np
 from polhode_shared.errors import ArgumentError
 from polhode_shared.units import Floats
 
-from .._arguments import common_shape
+from .._checks.arguments import common_shape
 from . import _angle_tables, _position_tables
 from ._checks import choose, wants_rate
 from ._epochs import seconds_since_j2000

@@ -11,7 +11,7 @@ import numpy as np
 from polhode_shared.errors import OutOfRangeError, PolhodeWarning
 from polhode_shared.units import DAY_S, Floats
 
-from .._arguments import common_shape
+from .._checks.arguments import common_shape
 from .._time import as_time
 from ._checks import choose, numbers
 from ._series import MILLENNIUM_S

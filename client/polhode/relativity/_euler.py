@@ -11,7 +11,7 @@ import numpy as np
 from polhode_shared.errors import ArgumentError
 from polhode_shared.units import CENTURY_S, ROTATION_RAD_S, Floats
 
-from .._arguments import common_shape
+from .._checks.arguments import common_shape
 from ._axes import ICRS_TO_ECLIPTIC, turn_of
 from ._checks import numbers, wants_rate
 from ._epochs import seconds_since_j2000

@@ -10,7 +10,7 @@ import numpy as np
 from polhode_shared.errors import ArgumentError
 from polhode_shared.units import Floats
 
-from .._arguments import common_shape
+from .._checks.arguments import common_shape
 from ._checks import choose, numbers
 from ._epochs import seconds_since_j2000
 from ._frames import frame_matrix

@@ -7,14 +7,14 @@ from dataclasses import dataclass, field
 
 from polhode_shared.errors import ArgumentError, FormatError
 from polhode_shared.formats import Document
-from polhode_shared.harmonics import HarmonicTable
-from polhode_shared.iers_harmonics import iers_2010
-from polhode_shared.leap import BUILT_IN_LEAPS, LeapTable
 from polhode_shared.message import Message
-from polhode_shared.series import AngularMomentum, Series, Status
+from polhode_shared.message.harmonics import HarmonicTable
+from polhode_shared.message.leap import BUILT_IN_LEAPS, LeapTable
+from polhode_shared.message.series import AngularMomentum, Series, Status
+from polhode_shared.models.iers_harmonics import iers_2010
 
-from .screening import disagreements
-from .sources import DX, Source, series_of
+from .contributors import DX, Contributor, series_of
+from .disagreement import disagreements
 
 
 @dataclass(eq=False)
@@ -23,7 +23,7 @@ class Inputs:
 
     documents: list[Document]
     leaps: LeapTable = BUILT_IN_LEAPS
-    readable: list[Source] = field(default_factory=list)
+    readable: list[Contributor] = field(default_factory=list)
     set_aside: dict[int, str] = field(default_factory=dict)
 
     @classmethod
@@ -36,7 +36,7 @@ class Inputs:
                     step(number, document)
                 except FormatError as error:
                     inputs.set_aside[number] = str(error)
-        inputs.readable.sort(key=Source.rank)
+        inputs.readable.sort(key=Contributor.rank)
         inputs.set_aside |= disagreements(inputs.readable)
         return inputs
 
@@ -53,9 +53,9 @@ class Inputs:
             best = Status.RAPID if any(one.kind == "final" for one in series) else Status.FINAL
             content = series_of(content, document.input.name, best)
         if isinstance(content, Series):
-            self.readable.append(Source.of(number, content, self.leaps))
+            self.readable.append(Contributor.of(number, content, self.leaps))
 
-    def sources(self) -> list[Source]:
+    def sources(self) -> list[Contributor]:
         """Those in use, the most trusted first."""
         sources = [source for source in self.readable if source.number not in self.set_aside]
         if sources:

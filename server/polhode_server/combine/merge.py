@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from polhode_shared.errors import FormatError
-from polhode_shared.excitation import tides_ms
-from polhode_shared.series import Status
+from polhode_shared.message.series import Status
+from polhode_shared.models.excitation import tides_ms
 from polhode_shared.units import Floats, mjd_to_date
 
+from .contributors import LOD, MESSAGE_FORMAT, UT1, Contributor, Quantity, Samples, X, Y
 from .smoother import Bias, Observations, outliers, smooth
-from .sources import LOD, MESSAGE_FORMAT, UT1, Quantity, Samples, Source, X, Y
 
 OVERLAP_DAYS = 60  # of settled values, on which biases are learnt
 MAX_GAP_DAYS = 30
@@ -79,7 +79,7 @@ class _Feed(NamedTuple):
     is_rate: bool = False
 
 
-def merge(quantity: Quantity, settled: Samples, sources: Sequence[Source], first_mjd: float) -> Merged:
+def merge(quantity: Quantity, settled: Samples, sources: Sequence[Contributor], first_mjd: float) -> Merged:
     """The pole's x or y, or UT1 - TAI, from `first_mjd` on. `sources` are the most trusted first."""
     feeds = _feeds(quantity, settled, sources, first_mjd - OVERLAP_DAYS)
     if all(feed.is_rate for feed in feeds):
@@ -104,7 +104,9 @@ def merge(quantity: Quantity, settled: Samples, sources: Sequence[Source], first
     return Merged(daily, last_mjd, Counter(numbers.tolist()), Counter(numbers[rejected].tolist()))
 
 
-def _feeds(quantity: Quantity, settled: Samples, sources: Sequence[Source], since_mjd: float) -> list[_Feed]:
+def _feeds(
+    quantity: Quantity, settled: Samples, sources: Sequence[Contributor], since_mjd: float
+) -> list[_Feed]:
     settled = settled._replace(sigma=np.zeros_like(settled.sigma))
     feeds = [_Feed(_SETTLED, "settled", _ERRORS[quantity]["settled"], settled)]
     revised = np.empty(0)

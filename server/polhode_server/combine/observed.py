@@ -11,19 +11,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from polhode_shared.errors import FormatError
-from polhode_shared.excitation import RAD_PER_MAS, ROTATION_SCALE
-from polhode_shared.leap import LeapTable
 from polhode_shared.message import Table
-from polhode_shared.series import Status
+from polhode_shared.message.leap import LeapTable
+from polhode_shared.message.series import Status
+from polhode_shared.message.spline import Spline
+from polhode_shared.message.track import rotation_table, rows_of
+from polhode_shared.models.excitation import RAD_PER_MAS, ROTATION_SCALE
 from polhode_shared.splice import splice
-from polhode_shared.spline import Spline
-from polhode_shared.track import rotation_table, rows_of
 from polhode_shared.units import Floats
 
-from ..forecast.channels import CHANNELS, OFFSETS, POLE, UT1, Channel, Daily
-from . import sources as quantity
+from . import contributors as quantity
+from .channels import CHANNELS, OFFSETS, POLE, UT1, Channel, DailyValues
+from .contributors import Contributor, Samples, kept
 from .merge import Merged, merge
-from .sources import Samples, Source, kept
 
 # With no final values for this long, older rapid ones stand as published, and so stay the same bytes.
 WINDOW_DAYS = 90
@@ -39,7 +39,7 @@ class Observed:
     offsets: Table | None
     first_merged_mjd: int
     merged: tuple[Merged, ...]
-    histories: dict[Channel, Daily]
+    histories: dict[Channel, DailyValues]
 
     @property
     def last_mjd(self) -> float:
@@ -55,7 +55,7 @@ class Observed:
         return sum((part.rejected for part in self.merged), Counter())
 
 
-def observe(sources: Sequence[Source], leaps: LeapTable) -> Observed:
+def observe(sources: Sequence[Contributor], leaps: LeapTable) -> Observed:
     """`sources` are the most trusted first."""
     settled, offsets = _settle([source for source in sources if source.is_combined], leaps)
     if settled is None:
@@ -76,14 +76,14 @@ def observe(sources: Sequence[Source], leaps: LeapTable) -> Observed:
         names = ", ".join(source.series.name for source in sources)
         raise FormatError(f"{names}: under two days of observations are too few to forecast from. Add more")
     pole = np.asarray(x[:count] - 1j * y[:count], dtype=np.complex128)
-    histories = {POLE: Daily(start_mjd, pole), UT1: Daily(start_mjd, ut1.astype(np.complex128))}
+    histories = {POLE: DailyValues(start_mjd, pole), UT1: DailyValues(start_mjd, ut1.astype(np.complex128))}
     if offsets is not None and len(days := _daily(offsets, leaps) / RAD_PER_MAS) >= 2:
         last_mjd = math.floor(leaps.tai_to_utc_mjd(offsets.tai_ns[-1:])[0])
-        histories[OFFSETS] = Daily(last_mjd + 1 - len(days), days[:, 0] + 1j * days[:, 1])
+        histories[OFFSETS] = DailyValues(last_mjd + 1 - len(days), days[:, 0] + 1j * days[:, 1])
     return Observed(settled, offsets, first_mjd, merged, histories)
 
 
-def _settle(combined: Sequence[Source], leaps: LeapTable) -> tuple[Table | None, Table | None]:
+def _settle(combined: Sequence[Contributor], leaps: LeapTable) -> tuple[Table | None, Table | None]:
     """E(t) up to the last final value or the start of the window, and dX, dY as far as observed."""
     if not combined:
         return None, None

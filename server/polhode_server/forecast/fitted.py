@@ -3,8 +3,8 @@
 Written by `python -m polhode_server.hindcast.fit` from 107 issues up to 2025-06-26. Do not edit.
 """
 
-from polhode_shared.excitation import Seasons
-from polhode_shared.seasons import LOD_MS, POLE_MAS
+from polhode_shared.models.excitation import Seasons
+from polhode_shared.models.seasons import LOD_MS, POLE_MAS
 
 from .model import Climate, Coupling, Skill
 from .process import Component, Process

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from polhode_shared.excitation import Complexes, Seasons
+from polhode_shared.models.excitation import Complexes, Seasons
 from polhode_shared.units import Floats
 
 from .process import Process

@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import solveh_banded
 
-from polhode_shared.excitation import RAD_PER_MAS, Complexes
-from polhode_shared.series import AngularMomentum, Status
+from polhode_shared.message.series import AngularMomentum, Status
+from polhode_shared.models.excitation import RAD_PER_MAS, Complexes
 from polhode_shared.units import DAY_S, Floats
 
-from .channels import POLE, Channel, Daily
+from ..combine.channels import POLE, Channel, DailyValues
 from .model import Coupling
 from .predict import Outlook
 
@@ -61,7 +61,7 @@ def daily_fluid(files: Sequence[AngularMomentum], end_mjd: Floats) -> Fluid:
 
 
 def side_by_side(
-    channel: Channel, history: Daily, files: Sequence[AngularMomentum], end_mjd: Floats
+    channel: Channel, history: DailyValues, files: Sequence[AngularMomentum], end_mjd: Floats
 ) -> tuple[Complexes, Floats]:
     """Anomalies of the observed excitation and of each fluid's two terms (n, 5), and their forecast leads."""
     observed = channel.excitation(history.between(int(end_mjd[0]) - 1, int(end_mjd[-1])))
@@ -79,7 +79,7 @@ def side_by_side(
 
 
 def outlook(
-    channel: Channel, coupling: Coupling, history: Daily, files: Sequence[AngularMomentum]
+    channel: Channel, coupling: Coupling, history: DailyValues, files: Sequence[AngularMomentum]
 ) -> Outlook | None:
     """None if the files do not reach the last days observed, or hold values that weather cannot explain."""
     end_mjd = history.last_mjd + np.arange(1.0 - _SETTLING_DAYS - _PAST_DAYS, OUTLOOK_DAYS + 1)

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polhode_shared.excitation import Complexes
+from polhode_shared.models.excitation import Complexes
 
-from .channels import Channel, Daily
+from ..combine.channels import Channel, DailyValues
 from .model import SHORT_HISTORY_DAYS, SIGMA_LEADS, Climate, Skill, at_every_lead, weights_at
 from .process import Process
 
@@ -25,7 +25,7 @@ class Guide(NamedTuple):
     """An upstream's last observed days and the predictions that follow them."""
 
     number: int
-    daily: Daily
+    daily: DailyValues
     issued_mjd: int
 
 
@@ -50,7 +50,7 @@ def predict(
     channel: Channel,
     climate: Climate,
     skill: Skill,
-    history: Daily,
+    history: DailyValues,
     days: int,
     guides: Sequence[Guide] = (),
     outlook: Outlook | None = None,

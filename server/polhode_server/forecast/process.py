@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import matmul_toeplitz, solve_toeplitz
 
-from polhode_shared.excitation import Complexes
+from polhode_shared.models.excitation import Complexes
 from polhode_shared.units import Floats
 
 _FREQUENCIES = 2**17  # 359 years, many times the longest memory

@@ -33,10 +33,10 @@ def add_command(subparsers: Any) -> None:
 
 
 def _run(args: argparse.Namespace) -> None:
-    from .replay import Archive, Setting, replay
+    from .replay import PastInputs, Setting, replay
     from .report import as_text, summary
 
-    archive = Archive.read(args.issues, args.final, args.momentum)
+    archive = PastInputs.read(args.issues, args.final, args.momentum)
     setting = Setting(history=not args.no_history, blend=not args.alone, upper_bound=args.upper_bound)
     notes = setting.describe(archive) + archive.describe_fit()
     figures = summary(replay(archive, setting, sorted(set(args.leads))), notes)

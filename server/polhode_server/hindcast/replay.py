@@ -11,24 +11,25 @@ from typing import NamedTuple
 import numpy as np
 from tqdm import tqdm
 
-from polhode_shared import embedded
 from polhode_shared.errors import ArgumentError
-from polhode_shared.excitation import RAD_PER_MAS, ROTATION_SCALE
+from polhode_shared.files import installed
 from polhode_shared.formats import Document, read_file
-from polhode_shared.leap import LeapTable
 from polhode_shared.message import Input
-from polhode_shared.series import AngularMomentum, Series, Status
+from polhode_shared.message.leap import LeapTable
+from polhode_shared.message.series import AngularMomentum, Series, Status
+from polhode_shared.models.excitation import RAD_PER_MAS, ROTATION_SCALE
+from polhode_shared.splice import embedded
 from polhode_shared.units import Floats, mjd_to_date
 
-from ..combine import FORECAST_DAYS, Estimate, estimate
+from ..assemble.estimate import FORECAST_DAYS, Estimate, estimate
+from ..combine.contributors import DX, DY, UT1, Contributor, X, Y, kept
 from ..combine.observed import HISTORY_DAYS
-from ..combine.sources import DX, DY, UT1, Source, X, Y, kept
 from ..forecast.fitted import FITTED_TO_MJD
 
 FINAL_LAG_DAYS = 30
 PERFECT_DAYS = 6  # the length of GFZ's forecasts
 QUANTITIES = (Y, X, UT1, DX, DY)
-_LEAPS_INPUT = Input("leap seconds", embedded.ORIGIN, "")
+_LEAPS_INPUT = Input("leap seconds", installed.ORIGIN, "")
 
 
 class Issue(NamedTuple):
@@ -36,24 +37,24 @@ class Issue(NamedTuple):
 
     mjd: int
     document: Document
-    source: Source
+    source: Contributor
 
 
 @dataclass(frozen=True, eq=False)
-class Archive:
+class PastInputs:
     """The issues in order of date, and everything known since."""
 
     issues: list[Issue]
     final: Document
-    truth: Source
+    truth: Contributor
     momentum: list[tuple[Document, AngularMomentum]]
     leaps: LeapTable
 
     @classmethod
     def read(
         cls, issue_paths: Sequence[str], final_path: str | None, momentum_paths: Sequence[str]
-    ) -> Archive:
-        leaps, final = embedded.leaps(), read_file(final_path or embedded.paths()[0])
+    ) -> PastInputs:
+        leaps, final = embedded.leaps(), read_file(final_path or installed.paths()[0])
         if not isinstance(final.content, Series) or final.content.kind != "final":
             raise ArgumentError(f"{final.input.name} does not hold final values. Give --final a C04 file")
         issues = sorted((_issue(one, leaps) for one in _documents(issue_paths)), key=lambda issue: issue.mjd)
@@ -65,7 +66,7 @@ class Archive:
                 )
             momentum.append((document, document.content))
         one_a_day = list({issue.mjd: issue for issue in issues}.values())
-        return cls(one_a_day, final, Source.of(0, final.content, leaps), momentum, leaps)
+        return cls(one_a_day, final, Contributor.of(0, final.content, leaps), momentum, leaps)
 
     def describe_fit(self) -> list[str]:
         seen = sum(issue.mjd <= FITTED_TO_MJD for issue in self.issues)
@@ -83,7 +84,7 @@ class Setting:
     blend: bool = True
     upper_bound: bool = False
 
-    def known(self, issue: Issue, archive: Archive) -> list[Document]:
+    def known(self, issue: Issue, archive: PastInputs) -> list[Document]:
         """The documents as they stood on the day of the issue."""
         series, final = issue.source.series, archive.truth.series
         series = series if self.blend else kept(series, series.mjd_utc <= issue.mjd, Status.RAPID)
@@ -103,7 +104,7 @@ class Setting:
                 documents.append(replace(document, content=AngularMomentum(file.name, file.fluid, *columns)))
         return documents
 
-    def describe(self, archive: Archive) -> list[str]:
+    def describe(self, archive: PastInputs) -> list[str]:
         if self.upper_bound and not archive.momentum:
             raise ArgumentError("--upper-bound needs angular momentum. Give --momentum")
         notes = [
@@ -130,7 +131,7 @@ class Outcomes:
     bulletin_error: Floats
 
 
-def replay(archive: Archive, setting: Setting, leads: Sequence[int]) -> Outcomes:
+def replay(archive: PastInputs, setting: Setting, leads: Sequence[int]) -> Outcomes:
     if not 1 <= leads[0] <= leads[-1] <= FORECAST_DAYS:
         raise ArgumentError(f"--leads must be from 1 to {FORECAST_DAYS} days")
     dates = np.array([issue.mjd + np.array(leads, dtype=np.float64) for issue in archive.issues])
@@ -147,7 +148,7 @@ def replay(archive: Archive, setting: Setting, leads: Sequence[int]) -> Outcomes
     return Outcomes(dates[:, 0] - leads[0], leads, value - truth, sigma, bulletin - truth)
 
 
-def values_at(source: Source, mjd: Floats, worst: Status) -> Floats:
+def values_at(source: Contributor, mjd: Floats, worst: Status) -> Floats:
     """`QUANTITIES` at the dates, NaN where the source has no such row."""
     values = np.full((mjd.size, len(QUANTITIES)), np.nan)
     for column, quantity in enumerate(QUANTITIES):
@@ -181,7 +182,7 @@ def _documents(paths: Sequence[str]) -> list[Document]:
 
 def _issue(document: Document, leaps: LeapTable) -> Issue:
     if isinstance(document.content, Series):
-        source = Source.of(0, document.content, leaps)
+        source = Contributor.of(0, document.content, leaps)
         if source.last_mjd(Status.PREDICTED) > source.last_mjd() > 0:
             return Issue(math.floor(source.last_mjd()), document, source)
     raise ArgumentError(

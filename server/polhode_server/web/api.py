@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from aiohttp import web
 
-from polhode._records import record_text, table_text
+from polhode._output.records import record_text, table_text
 
-from .. import logs
-from .parameters import Parameters
+from ..config import logs
+from .parameters import QueryString
 from .query import PARAMETERS, Query, at_one_time, over_a_range, units
 from .replies import ID_HEADER, JSON, PUBLIC, ROWS_HEADER, WARNING_HEADER, json_text, message_of
 from .work import WORK
@@ -33,7 +33,7 @@ async def matrix(request: web.Request) -> web.Response:
 
 
 async def series(request: web.Request) -> web.StreamResponse:
-    given, work = Parameters(request.query.items(), PARAMETERS["series"]), request.app[WORK]
+    given, work = QueryString(request.query.items(), PARAMETERS["series"]), request.app[WORK]
     query = await work.run(over_a_range, message_of(request), given)
     response = web.StreamResponse(headers=PUBLIC | _headers(query))
     with work.long_queries.one() if query.count > _SHORT_ROWS else nullcontext():
@@ -52,7 +52,7 @@ async def series(request: web.Request) -> web.StreamResponse:
 
 
 async def _record(request: web.Request, quantity: str) -> web.Response:
-    given, message = Parameters(request.query.items(), PARAMETERS[quantity]), message_of(request)
+    given, message = QueryString(request.query.items(), PARAMETERS[quantity]), message_of(request)
 
     def answer() -> tuple[str, dict[str, str]]:
         query = at_one_time(message, given, quantity)

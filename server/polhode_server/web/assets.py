@@ -11,8 +11,7 @@ from string import Template
 
 from aiohttp import web
 
-from polhode._frames import FRAMES
-from polhode._scales import SCALES
+from polhode._output.choices import FRAMES, SCALES
 
 from .query import MAX_ROWS
 

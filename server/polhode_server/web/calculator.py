@@ -10,11 +10,11 @@ from urllib.parse import urlencode
 
 from aiohttp import web
 
-from polhode._records import plain
+from polhode._output.records import plain
 from polhode_shared.message import Message
 from polhode_shared.units import DAY_NS, SECOND_NS
 
-from .parameters import Parameters
+from .parameters import QueryString
 from .query import PARAMETERS, Query, at_one_time, over_a_range, quantity_of, units
 from .replies import json_reply, message_of
 from .work import WORK
@@ -26,7 +26,7 @@ _STEP_UNITS = ((DAY_NS, "d", "D"), (3600 * SECOND_NS, "h", "h"), (SECOND_NS, "s"
 
 async def preview(request: web.Request) -> web.Response:
     known = [name for name in PARAMETERS["series"] if name != "format"]
-    given, work = Parameters(request.query.items(), known), request.app[WORK]
+    given, work = QueryString(request.query.items(), known), request.app[WORK]
     query = await work.run(_query, message_of(request), given)
     if query.step_ns:
         pieces = await work.gather(map(plain, query.pieces(PREVIEW_ROWS)))
@@ -39,7 +39,7 @@ async def preview(request: web.Request) -> web.Response:
     return json_reply(about | table | {"path": _path(query), "python": _python(query)})
 
 
-def _query(message: Message, given: Parameters) -> Query:
+def _query(message: Message, given: QueryString) -> Query:
     if given.text("stop"):
         return over_a_range(message, given)
     return at_one_time(message, given, quantity_of(given), "start")

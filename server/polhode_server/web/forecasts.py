@@ -11,14 +11,14 @@ from aiohttp import web
 
 from polhode import Earth, Time
 from polhode_shared import codec
+from polhode_shared.codec.protocol import IndexEntry
 from polhode_shared.errors import PolhodeError
-from polhode_shared.layout import Entry
 from polhode_shared.message import Message
 from polhode_shared.units import DAY_NS, DAY_S, mjd_to_date, ns_to_mjd
 
 from ..archive import Archive
-from ..state import STATE
 from .replies import JSON, json_text, message_of
+from .state import STATE
 from .work import WORK, earth_of
 
 MAX_MESSAGES = 24
@@ -42,7 +42,7 @@ class Scores:
             return web.Response(text=self._text, content_type=JSON)
 
 
-def chosen(entries: Sequence[Entry]) -> list[Entry]:
+def chosen(entries: Sequence[IndexEntry]) -> list[IndexEntry]:
     """At most `MAX_MESSAGES`, newest first: every recent day, then ever fewer back to the oldest."""
     if len(entries) > MAX_MESSAGES:
         entries = list({entry.made_unix_s // DAY_S: entry for entry in entries}.values())

@@ -9,12 +9,12 @@ import numpy as np
 from aiohttp import web
 
 from polhode import Time
-from polhode._records import eop_columns
-from polhode_shared.leap import LeapTable
+from polhode._output.records import eop_columns
 from polhode_shared.message import Message
+from polhode_shared.message.leap import LeapTable
 from polhode_shared.units import SECOND_NS, mjd_to_date
 
-from .parameters import Parameters
+from .parameters import QueryString
 from .replies import json_reply, message_of
 from .work import WORK, earth_of
 
@@ -22,11 +22,11 @@ _SECONDS = 90
 
 
 async def seconds(request: web.Request) -> web.Response:
-    given = Parameters(request.query.items(), ("time",))
+    given = QueryString(request.query.items(), ("time",))
     return json_reply(await request.app[WORK].run(_seconds, message_of(request), given))
 
 
-def _seconds(message: Message, given: Parameters) -> dict[str, Any]:
+def _seconds(message: Message, given: QueryString) -> dict[str, Any]:
     earth = earth_of(message)
     start = given.epoch("time", earth).to("utc", earth)
     start_ns, past_ns = int(earth._tai_ns(start)), int(start._count_ns) % SECOND_NS

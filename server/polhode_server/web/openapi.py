@@ -7,9 +7,8 @@ from typing import Any
 from aiohttp import web
 
 from polhode import __version__
-from polhode._frames import FRAMES
-from polhode._scales import SCALES
-from polhode_shared.series import Status
+from polhode._output.choices import FRAMES, SCALES
+from polhode_shared.message.series import Status
 
 from .query import FORMATS, MAX_ROWS, PARAMETERS, QUANTITIES
 from .replies import ID_HEADER, JSON, ROWS_HEADER, WARNING_HEADER, json_reply

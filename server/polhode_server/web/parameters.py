@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from polhode import Earth, Time
-from polhode._scales import check_scale
+from polhode._output.choices import check_scale
 from polhode_shared.errors import ArgumentError, OutOfRangeError
-from polhode_shared.text import printable
+from polhode_shared.files.safe_text import printable
 
 _LONGEST_VALUE = 100
 _SWITCH = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
@@ -31,7 +31,7 @@ def blaming(name: str) -> Iterator[None]:
         raise BadParameter(name, str(error)) from None
 
 
-class Parameters:
+class QueryString:
     """An empty value counts as none, since that is what a form sends for a blank field."""
 
     def __init__(self, pairs: Iterable[tuple[str, str]], known: Sequence[str]) -> None:

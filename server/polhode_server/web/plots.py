@@ -8,11 +8,11 @@ from collections.abc import Iterator
 import numpy as np
 from aiohttp import web
 
-from polhode import _plot_data as plot_data
+from polhode._output import plot_data
 from polhode_shared.message import Message
 from polhode_shared.units import SECOND_NS, Codes, Floats
 
-from .parameters import Parameters, blaming
+from .parameters import QueryString, blaming
 from .replies import JSON, json_text, message_of
 from .work import WORK, earth_of
 
@@ -20,14 +20,14 @@ _DECIMALS = 7
 
 
 async def panels(request: web.Request) -> web.Response:
-    given = Parameters(request.query.items(), ("start", "stop"))
+    given = QueryString(request.query.items(), ("start", "stop"))
     text = "".join(await request.app[WORK].gather(_text(message_of(request), given)))
     response = web.Response(text=text, content_type=JSON, zlib_executor_size=1)
     response.enable_compression()
     return response
 
 
-def _text(message: Message, given: Parameters) -> Iterator[str]:
+def _text(message: Message, given: QueryString) -> Iterator[str]:
     earth = earth_of(message)
     start, stop = (given.time(name) if given.text(name) else None for name in ("start", "stop"))
     with blaming("stop" if stop else "start"):

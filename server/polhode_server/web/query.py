@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 
 from polhode import Earth, Time
-from polhode._frames import check_frame
-from polhode._ranges import parse_step, time_range
-from polhode._records import eop_columns, matrix_columns
+from polhode._output.choices import check_frame, parse_step, time_range
+from polhode._output.records import eop_columns, matrix_columns
 from polhode_shared.message import Message
 from polhode_shared.units import DAY_NS, mjd_to_date
 
-from .parameters import BadParameter, Parameters, blaming
+from .parameters import BadParameter, QueryString, blaming
 from .work import earth_of
 
 MAX_ROWS = 100_000
@@ -87,17 +86,17 @@ def units(names: Iterable[str]) -> dict[str, str]:
     return {name: unit for name in names if (unit := name.rpartition("_")[2]) in ("arcsec", "s")}
 
 
-def at_one_time(message: Message, given: Parameters, quantity: str, name: str = "time") -> Query:
+def at_one_time(message: Message, given: QueryString, quantity: str, name: str = "time") -> Query:
     return _query(message, given, quantity, given.epoch(name, earth_of(message)), None)
 
 
-def over_a_range(message: Message, given: Parameters) -> Query:
+def over_a_range(message: Message, given: QueryString) -> Query:
     quantity = quantity_of(given)
     times, step_ns = _range(given, earth_of(message))
     return _query(message, given, quantity, times, step_ns)
 
 
-def quantity_of(given: Parameters) -> str:
+def quantity_of(given: QueryString) -> str:
     frame = next((name for name in ("source", "target") if given.text(name)), None)
     quantity = given.choice("quantity", QUANTITIES, "matrix" if frame else "eop")
     if frame and quantity == "eop":
@@ -105,7 +104,7 @@ def quantity_of(given: Parameters) -> str:
     return quantity
 
 
-def _query(message: Message, given: Parameters, quantity: str, times: Time, step_ns: int | None) -> Query:
+def _query(message: Message, given: QueryString, quantity: str, times: Time, step_ns: int | None) -> Query:
     frames = None
     if quantity == "matrix":
         frames = _frame(given, "source", "itrs"), _frame(given, "target", "gcrs")
@@ -113,12 +112,12 @@ def _query(message: Message, given: Parameters, quantity: str, times: Time, step
     return Query(message, times, step_ns, frames, harmonics, given.choice("format", FORMATS, "json"))
 
 
-def _frame(given: Parameters, name: str, default: str) -> str:
+def _frame(given: QueryString, name: str, default: str) -> str:
     with blaming(name):
         return check_frame(name, given.text(name, default))
 
 
-def _range(given: Parameters, earth: Earth) -> tuple[Time, int]:
+def _range(given: QueryString, earth: Earth) -> tuple[Time, int]:
     for name in ("start", "stop"):
         if not given.text(name):
             raise BadParameter(name, "is needed: give a time such as 2024-03-01, or now")

@@ -8,12 +8,12 @@ from typing import Any, TypeAlias
 
 from aiohttp import web
 
-from polhode._records import plain
+from polhode._output.records import plain
 from polhode_shared.errors import PolhodeError
 from polhode_shared.message import Message
 
-from ..state import STATE
 from .parameters import BadParameter
+from .state import STATE
 from .work import WORK, Unavailable
 
 Handler: TypeAlias = Callable[[web.Request], Awaitable[web.StreamResponse]]

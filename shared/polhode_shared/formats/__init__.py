@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import TypeAlias
 
 from ..errors import FormatError, SourceError
-from ..harmonics import HarmonicTable
-from ..leap import LeapTable
+from ..files.decoding import MAX_BYTES, decode, unpack
 from ..message import Input, Message
-from ..series import AngularMomentum, Series
-from .decoding import MAX_BYTES, decode, unpack
-from .text import Text
+from ..message.harmonics import HarmonicTable
+from ..message.leap import LeapTable
+from ..message.series import AngularMomentum, Series
+from .parsing.text import Text
 
 Content: TypeAlias = Series | LeapTable | HarmonicTable | AngularMomentum | Message
 

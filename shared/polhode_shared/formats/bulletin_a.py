@@ -6,10 +6,10 @@ import re
 
 import numpy as np
 
-from ..series import Series, Status
+from ..message.series import Series, Status
 from ..units import Floats
-from .gather import DPSI_DEPS, DX_DY, ROTATION, Gathered
-from .text import Rows, Text
+from .parsing.gather import DPSI_DEPS, DX_DY, ROTATION, Gathered
+from .parsing.text import Rows, Text
 
 # The title of each table of offsets, what it holds, and whether it gives errors. Better ones come later.
 _OFFSET_TABLES = (

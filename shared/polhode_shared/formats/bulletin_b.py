@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..series import Series, Status
+from ..message.series import Series, Status
 from ..units import Floats
-from .dates import month_number
-from .gather import DPSI_DEPS, DX_DY, ROTATION, Gathered
-from .text import Rows, Text, is_figures
+from .parsing.dates import month_number
+from .parsing.gather import DPSI_DEPS, DX_DY, ROTATION, Gathered
+from .parsing.text import Rows, Text, is_figures
 
 _SECTION = r"^\s*{} - [a-z]"
 _PRELIMINARY = r"Preliminary extension"

@@ -6,10 +6,10 @@ import re
 
 import numpy as np
 
-from ..series import Series, Status
-from .checks import checked_series, column
-from .dates import mjd_of
-from .text import Text
+from ..message.series import Series, Status
+from .parsing.checks import checked_series, column
+from .parsing.dates import mjd_of
+from .parsing.text import Text
 
 _ROW = r"^ *\d{4}[ \t]+\d\d?[ \t]+\d\d?[ \t]+(\d\d?[ \t]+\d{5}\.\d+|\d{5})([ \t]+-?\d*\.\d+){6}"
 # The fields that hold x, y, UT1 - UTC, LOD and the two offsets, and those that hold their errors.

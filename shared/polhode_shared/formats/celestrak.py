@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 
-from ..series import Series, Status
-from .gather import DX_DY, ROTATION, Gathered
-from .text import Text
+from ..message.series import Series, Status
+from .parsing.gather import DX_DY, ROTATION, Gathered
+from .parsing.text import Text
 
 
 def recognises(text: Text) -> bool:

@@ -6,13 +6,13 @@ import re
 
 import numpy as np
 
-from ..series import Series, Status
+from ..message.series import Series, Status
 from ..units import Codes, Floats
-from .checks import checked_series, column
-from .dates import mjd_of
-from .iers_products import BULLETIN_A, BULLETIN_B, C04, FINALS, OFFSETS, TYPE_CODES, Product
-from .sheet import Sheet
-from .text import Text
+from .parsing.checks import checked_series, column
+from .parsing.dates import mjd_of
+from .parsing.iers_products import BULLETIN_A, BULLETIN_B, C04, FINALS, OFFSETS, TYPE_CODES, Product
+from .parsing.sheet import Sheet
+from .parsing.text import Text
 
 _HEADER = r"""^(?!#)(?=.*\b(mjd|year|date)\b)(.*[;,\t|])?[ "]*(ut1[-_ ]?utc|x[-_ ]?pole)[ "]*([;,\t|]|$)"""
 _IERS_NAMES = {

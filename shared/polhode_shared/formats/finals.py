@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..series import Series, Status
+from ..message.series import Series, Status
 from ..units import Floats
-from .checks import checked_series, column
-from .fixed_columns import FixedColumns
-from .nutation import looks_like_dpsi
-from .text import Text
+from .parsing.checks import checked_series, column
+from .parsing.fixed_columns import FixedColumns
+from .parsing.nutation import looks_like_dpsi
+from .parsing.text import Text
 
 _ROW = r"^[ \d]\d[ \d]\d[ \d]\d \d{5}\.\d\d [IP] "
 WIDTH = 187

@@ -7,11 +7,11 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from ..series import AngularMomentum, Status
+from ..message.series import AngularMomentum, Status
 from ..units import Floats
-from .checks import check_epochs
-from .dates import mjd_of
-from .text import Text
+from .parsing.checks import check_epochs
+from .parsing.dates import mjd_of
+from .parsing.text import Text
 
 Fluid: TypeAlias = Literal["atmosphere", "ocean", "hydrology", "sea level"]
 

@@ -13,10 +13,10 @@ import re
 import numpy as np
 
 from ..errors import FormatError
-from ..harmonics import MAX_TERMS, HarmonicTable
+from ..message.harmonics import MAX_TERMS, HarmonicTable
 from ..units import DAY_S, MJD_J2000, ROTATION_RAD_S, SECOND_NS, TT_MINUS_TAI_NS, Floats
-from .dates import mjd_of
-from .text import Rows, Text
+from .parsing.dates import mjd_of
+from .parsing.text import Rows, Text
 
 _LABEL = r"^HEO +Format version of"
 _VERSION = "2007.08.23"

@@ -8,11 +8,11 @@ from typing import NoReturn
 import numpy as np
 
 from ..errors import FormatError
-from ..series import Series
+from ..message.series import Series
 from ..units import Floats
-from .checks import checked_series
-from .iers_products import BULLETIN_A, BULLETIN_B, C04, FINALS, TYPE_CODES, Product
-from .text import MAX_LINES, Rows, Text
+from .parsing.checks import checked_series
+from .parsing.iers_products import BULLETIN_A, BULLETIN_B, C04, FINALS, TYPE_CODES, Product
+from .parsing.text import MAX_LINES, Rows, Text
 
 _TAGS = {
     "x_arcsec": "X",

@@ -6,11 +6,11 @@ import re
 
 import numpy as np
 
-from ..leap import BUILT_IN_LEAPS
-from ..series import Series, Status
+from ..message.leap import BUILT_IN_LEAPS
+from ..message.series import Series, Status
 from ..units import Floats
-from .checks import check_epochs, checked_series, column
-from .text import Rows, Text
+from .parsing.checks import check_epochs, checked_series, column
+from .parsing.text import Rows, Text
 
 _HEADING = (
     r"^[ \t]*MJD[ \t]+X\S*[ \t]+Y\S*[ \t]+(UT1\S*( ?-? ?(UTC|TAI))?)[ \t]+LOD\S*[ \t]+(X.?sig|S.?X|sig)"

@@ -6,13 +6,13 @@ import re
 
 import numpy as np
 
-from ..leap import BUILT_IN_LEAPS
-from ..series import Series, Status
+from ..message.leap import BUILT_IN_LEAPS
+from ..message.series import Series, Status
 from ..units import DAY_S, SECOND_NS, TT_MINUS_TAI_NS, Floats
-from .checks import FIRST_MJD, LAST_MJD
-from .gather import DPSI_DEPS, DX_DY, Gathered
-from .nutation import looks_like_dpsi
-from .text import Rows, Text, usual
+from .parsing.checks import FIRST_MJD, LAST_MJD
+from .parsing.gather import DPSI_DEPS, DX_DY, Gathered
+from .parsing.nutation import looks_like_dpsi
+from .parsing.text import Rows, Text, usual
 
 _VERSION_3 = r"^%=IVS-EOP"
 _ROW = r"^[ \t]*\d{5}\.\d{3,}([ \t]+\S+){16}"

@@ -10,11 +10,11 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from ..errors import FormatError
-from ..leap import BUILT_IN_LEAPS, LeapTable
+from ..message.leap import BUILT_IN_LEAPS, LeapTable
 from ..units import DAY_S, JD_MINUS_MJD, Floats, mjd_to_date
-from .checks import check_epochs
-from .dates import mjd_of, month_number
-from .text import Rows, Text
+from .parsing.checks import check_epochs
+from .parsing.dates import mjd_of, month_number
+from .parsing.text import Rows, Text
 
 NTP_EPOCH_MJD = 15_020
 _MJD_2000 = 51_544

@@ -8,24 +8,20 @@ import numpy as np
 
 from .. import codec
 from ..errors import FormatError, OutOfRangeError
-from ..harmonics import HarmonicTable
-from ..leap import BUILT_IN_LEAPS, LeapTable
+from ..files.safe_text import redact
 from ..message import FIRST_TAI_NS, LAST_TAI_NS, MAX_EPOCHS, Input, Message, Provenance, Table
-from ..series import Status
-from ..text import redact
-from ..units import (
-    DAY_S,
-    MJD_1970,
-    SECOND_NS,
-    TT_MINUS_TAI_NS,
-    Codes,
-    Floats,
-    ns_to_mjd,
-    tt_s_since_j2000,
+from ..message.harmonics import HarmonicTable
+from ..message.leap import BUILT_IN_LEAPS, LeapTable
+from ..message.series import Status
+from ..units import DAY_S, MJD_1970, SECOND_NS, TT_MINUS_TAI_NS, Codes, Floats, ns_to_mjd, tt_s_since_j2000
+from .parsing import ners_bytes as layout
+from .parsing.ners_bytes import BSpline, Header, NersFile, to_ns, to_seconds
+from .parsing.ners_precession import (
+    COUNTER_RATE_TERM_COUNT,
+    COUNTER_TERM_COUNT,
+    COUNTER_TERMS_MARK,
+    OWN_MODEL,
 )
-from . import ners_layout as layout
-from .ners_layout import BSpline, Header, NersFile, to_ns, to_seconds
-from .ners_precession import COUNTER_RATE_TERM_COUNT, COUNTER_TERM_COUNT, COUNTER_TERMS_MARK, OWN_MODEL
 
 _TIDE_STEP_S = 3 * 3600  # a cubic spline follows the zonal tides to 0.0001 nrad at this step
 _LEAST_STEP_S = 4.0  # halved at the ends of a part, it stays above the second that a table needs

@@ -7,7 +7,7 @@ import numpy as np
 from ..errors import OutOfRangeError
 from ..formats.c04 import RAPID_NOTE
 from ..message import Message
-from ..series import Status
+from ..message.series import Status
 from ..units import mjd_to_date
 from .daily import daily, fitting, has_offsets
 

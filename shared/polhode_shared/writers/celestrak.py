@@ -7,10 +7,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..formats.dates import MONTHS
-from ..formats.nutation import to_1980
+from ..formats.parsing.dates import MONTHS
+from ..formats.parsing.nutation import to_1980
 from ..message import Message
-from ..series import Status
+from ..message.series import Status
 from .daily import daily, fitting
 
 _DECIMALS = (6, 6, 7, 7, 6, 6, 6, 6)

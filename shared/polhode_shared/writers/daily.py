@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import OutOfRangeError
-from ..harmonics import HarmonicTable
 from ..message import Message, Table
-from ..series import Column
-from ..spline import Spline
+from ..message.harmonics import HarmonicTable
+from ..message.series import Column
+from ..message.spline import Spline
 from ..units import (
     DAY_NS,
     DAY_S,

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..formats.finals import BULLETIN_B_FIELDS, FIELDS, IN_THOUSANDTHS, WIDTH
 from ..message import Message
-from ..series import Column, Status
+from ..message.series import Column, Status
 from ..units import Codes, Floats
 from .daily import daily, fitting
 

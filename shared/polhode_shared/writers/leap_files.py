@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from ..formats.dates import MONTHS, date_of
 from ..formats.leap_files import NTP_EPOCH_MJD, ntp_hash
-from ..leap import BUILT_IN_LEAPS
+from ..formats.parsing.dates import MONTHS, date_of
 from ..message import Message
+from ..message.leap import BUILT_IN_LEAPS
 from ..units import DAY_S
 
 _MJD_1972 = 41_317

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..formats import ners_layout as layout
-from ..formats.ners_layout import BSpline, Header, NersFile, Terms, to_ns, to_seconds
-from ..formats.ners_precession import COUNTER_TERMS, COUNTER_TERMS_MARK, needs_ners_precession
-from ..harmonics import HarmonicTable
+from ..formats.parsing import ners_bytes as layout
+from ..formats.parsing.ners_bytes import BSpline, Header, NersFile, Terms, to_ns, to_seconds
+from ..formats.parsing.ners_precession import COUNTER_TERMS, COUNTER_TERMS_MARK, needs_ners_precession
 from ..message import Message
-from ..series import Status
+from ..message.harmonics import HarmonicTable
+from ..message.series import Status
+from ..models.zonal import DICKMAN_1993
 from ..units import DAY_S, MJD_1970, SECOND_NS, TT_MINUS_TAI_NS, Floats
-from ..zonal import DICKMAN_1993
 from . import ners_tables
 from .ners_offsets import fit_offsets
 from .ners_tables import Parts, last_epoch_ns

@@ -5,7 +5,7 @@ import time
 import pytest
 
 from polhode import ConfigError, StaleWarning, ners
-from polhode.ners._config import Config, read_config
+from polhode.ners._config import NersConfig, read_config
 from polhode_shared import codec, formats
 from support.data import ROOT
 from support.mirror import Mirror, silent
@@ -64,7 +64,7 @@ def aged(path, data=DATA, age_s=3000):
 def test_every_key_however_it_was_saved(data, tmp_path):
     (tmp_path / ".ners_config").write_bytes(data)
     urls = ("http://127.0.0.1:1/ners/eop.ners", "http://127.0.0.1:2/eop.ners")
-    assert read_config() == Config(urls, "/var/cache/a b/ners.fcs", 7200, "stop", "silent", 1.5, 4, 9, 5)
+    assert read_config() == NersConfig(urls, "/var/cache/a b/ners.fcs", 7200, "stop", "silent", 1.5, 4, 9, 5)
 
 
 def test_the_manuals_example(configure):

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from polhode_server.combine import estimate
+from polhode_server.assemble.estimate import estimate
 from polhode_shared.errors import ArgumentError, FormatError
-from polhode_shared.iers_harmonics import iers_2010
-from polhode_shared.leap import BUILT_IN_LEAPS
-from polhode_shared.series import Column, Status
+from polhode_shared.message.leap import BUILT_IN_LEAPS
+from polhode_shared.message.series import Column, Status
+from polhode_shared.models.iers_harmonics import iers_2010
 from polhode_shared.splice import message_from
 from support.forecasts import FINAL_END, TODAY, c04, document, errors, rms, sigmas, source, tai_ns, values
 

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from polhode_server.combine import estimate
+from polhode_server.assemble.estimate import estimate
 from polhode_shared.errors import PolhodeError
 from support.forecasts import TODAY, c04, errors, sigmas, source
 

@@ -7,10 +7,11 @@ import sys
 import numpy as np
 import pytest
 
-from polhode_server.combine import estimate
-from polhode_shared import codec, embedded
+from polhode_server.assemble.estimate import estimate
+from polhode_shared import codec
+from polhode_shared.files import installed
 from polhode_shared.formats import read_document, read_file
-from polhode_shared.series import Status
+from polhode_shared.message.series import Status
 from support.forecasts import c04, errors, rms, tai_ns
 from support.upstream_files import TODAY_MJD, finals
 
@@ -62,10 +63,10 @@ def test_next_day_changes_under_30_kb(with_c04):
 def test_id_does_not_depend_on_order_threads_or_repeats(shared_data):
     paths = [shared_data / "vintages" / f"finals2000A-2023-09-{day}.txt.gz" for day in ("07", "14")]
     paths += [shared_data / "eam" / f"ESMGFZ_{fluid}_v1.0_03h_2023.asc.gz" for fluid in ("AAM", "OAM")]
-    paths += [shared_data / "iers" / "eopc04_20.2022-now.csv", embedded.paths()[2]]
+    paths += [shared_data / "iers" / "eopc04_20.2022-now.csv", installed.paths()[2]]
     code = (
         "import sys\n"
-        "from polhode_server.combine import estimate\n"
+        "from polhode_server.assemble.estimate import estimate\n"
         "from polhode_shared.formats import read_file\n"
         "print(estimate([read_file(path) for path in sys.argv[1:]]).message().id)"
     )

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy.linalg import toeplitz
 
-from polhode_server.combine import estimate
+from polhode_server.assemble.estimate import estimate
 from polhode_server.forecast.process import Component, Process
-from polhode_shared.excitation import RAD_PER_MAS
 from polhode_shared.formats import read_file
-from polhode_shared.series import Status
+from polhode_shared.message.series import Status
+from polhode_shared.models.excitation import RAD_PER_MAS
 from support.eop_files import C04, content
 from support.forecasts import TODAY, c04, document, errors, rms, sigmas, source, tai_ns, values
 

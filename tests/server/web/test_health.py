@@ -10,8 +10,10 @@ import pytest
 from playwright.sync_api import expect
 
 from polhode_server.archive import Archive
-from polhode_shared import codec, embedded, signing
-from polhode_shared.series import Status
+from polhode_shared import codec
+from polhode_shared.codec import signing
+from polhode_shared.files import installed
+from polhode_shared.message.series import Status
 from polhode_shared.units import DAY_NS, RAD_PER_ARCSEC, ROTATION_RAD_S, mjd_to_ns
 from support.daemon import Daemon
 from support.eop_files import HEO_TEXT
@@ -44,7 +46,7 @@ def troubled(tmp_path_factory, earth):
     signing.save(signing.generate(), folder / "key.pem")
     (folder / "tides.heo").write_text(HEO_TEXT.replace("Two tides", MARKUP))
     (folder / "broken.heo").write_text(HEO_TEXT.replace("A  M2", f"A  {MARKUP.replace(' ', '/')}"))
-    mirrors = dict(zip(("c04", "finals", "leaps"), map(str, embedded.paths()), strict=True))
+    mirrors = dict(zip(("c04", "finals", "leaps"), map(str, installed.paths()), strict=True))
     mirrors |= {"tides": "tides.heo", "broken": "broken.heo", "absent": f"{MARKUP}.txt"}
     config = 'formats = []\nsigning_keys = "key.pem"\nretention = "forever"\n' + "".join(
         f'[upstream.{name}]\nmirrors = {json.dumps(path)}\nmax_age = "none"\n'

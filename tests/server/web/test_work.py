@@ -10,14 +10,13 @@ import pytest
 from aiohttp.test_utils import TestClient, TestServer
 
 import polhode
-from polhode_server import routes
 from polhode_server.archive import Archive
-from polhode_server.state import STATE, Edition, State
-from polhode_server.web import add_routes, api, forecasts, work
+from polhode_server.web import add_routes, api, forecasts, routes, work
 from polhode_server.web.query import Query
+from polhode_server.web.state import STATE, Edition, State
 from polhode_shared import codec
+from polhode_shared.codec.protocol import IndexEntry
 from polhode_shared.errors import FormatError
-from polhode_shared.layout import Entry
 from support.small_messages import small_message
 
 MADE_UNIX_S = 1_709_251_200  # 2024-03-01
@@ -28,7 +27,7 @@ SHORT = "/v1/eop?time=2024-02-01"
 @pytest.fixture
 async def client(tmp_path, monkeypatch):
     monkeypatch.setattr(work, "MAX_LONG_QUERIES", 2)
-    app = routes.protocol(State(Archive(tmp_path)), tmp_path, [])
+    app = routes.application(State(Archive(tmp_path)), tmp_path, [])
     add_routes(app)
     async with TestClient(TestServer(app)) as client:
         yield client
@@ -173,7 +172,7 @@ async def test_a_short_query_goes_ahead_of_waiting_long_ones(client):
 
 
 def test_a_large_archive_is_sampled_from_its_newest_day_to_its_oldest():
-    hourly = [Entry(str(hour), 3600.0 * hour) for hour in range(24 * 730)]
+    hourly = [IndexEntry(str(hour), 3600.0 * hour) for hour in range(24 * 730)]
     days = [entry.made_unix_s // 86_400 for entry in forecasts.chosen(hourly)]
     assert len(set(days)) == len(days) <= forecasts.MAX_MESSAGES
     assert (days[:3], days[-1]) == ([729, 728, 727], 0)

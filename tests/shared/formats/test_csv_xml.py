@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from polhode_shared.errors import FormatError
-from polhode_shared.series import Status
+from polhode_shared.message.series import Status
 from support.eop_files import SAMPLES, day, facts, read_text
 
 FINALS_CSV = """MJD;Year;Month;Day;Type;x_pole;sigma_x_pole;y_pole;sigma_y_pole;Type;UT1-UTC;sigma_UT1-UTC;\

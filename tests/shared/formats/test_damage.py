@@ -11,7 +11,7 @@ import pytest
 
 from polhode_shared import formats
 from polhode_shared.errors import FormatError, SourceError
-from polhode_shared.formats.decoding import MAX_BYTES, unpack
+from polhode_shared.files.decoding import MAX_BYTES, unpack
 from support.eop_files import IGS_TEXT, SAMPLES, c04_text, facts, read_text
 
 

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from polhode_shared.errors import FormatError
-from polhode_shared.series import Status
+from polhode_shared.message.series import Status
 from support.eop_files import FINALS, SAMPLES, content, day, facts, finals_text, lines_of, read_text
 
 # A row for 2026-12-03, whose date fields touch and whose flag touches a minus sign.

@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from polhode_shared import embedded
 from polhode_shared.errors import FormatError
+from polhode_shared.splice import embedded
 from support.eop_files import SAMPLES, read_text
 
 FIRST_MJD = {

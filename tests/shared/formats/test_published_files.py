@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from polhode_shared.formats import nutation
-from polhode_shared.series import QUANTITIES, Status
+from polhode_shared.formats.parsing import nutation
+from polhode_shared.message.series import QUANTITIES, Status
 from support.eop_files import C04, FINALS, SATKIT, content, day, facts, published
 
 NAN = np.nan

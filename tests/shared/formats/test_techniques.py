@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from polhode_shared.errors import FormatError
-from polhode_shared.series import Status
+from polhode_shared.message.series import Status
 from support.eop_files import (
     IGS_TEXT,
     IVS_SIGMAS,

@@ -11,8 +11,8 @@ from astropy.utils import iers
 from numpy.testing import assert_array_equal
 
 from polhode import Time
-from polhode_shared.formats.dates import date_of
-from polhode_shared.leap import LeapTable
+from polhode_shared.formats.parsing.dates import date_of
+from polhode_shared.message.leap import LeapTable
 from polhode_shared.units import RAD_PER_ARCSEC
 from polhode_shared.writers import WRITERS
 from support import orekit

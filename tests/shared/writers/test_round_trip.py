@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from polhode_shared import formats
 from polhode_shared.errors import OutOfRangeError
-from polhode_shared.series import Status
+from polhode_shared.message.series import Status
 from polhode_shared.splice import message_from
 from polhode_shared.writers import WRITERS
 from support.eop_files import c04_text, content, day, finals_text, published

@@ -9,16 +9,16 @@ from pathlib import Path
 
 import numpy as np
 
-from polhode_shared import seasons
 from polhode_shared.errors import ArgumentError, PolhodeError
-from polhode_shared.series import Status
+from polhode_shared.message.series import Status
+from polhode_shared.models import seasons
 from polhode_shared.units import mjd_to_date
 
-from ...combine.tables import PARTS
+from ...assemble.tables import PARTS
+from ...combine.channels import CHANNELS, POLE, UT1, Channel, DailyValues
 from ...forecast import fitted
-from ...forecast.channels import CHANNELS, POLE, UT1, Channel, Daily
 from .. import LEADS
-from ..replay import Archive, Setting
+from ..replay import PastInputs, Setting
 from ..report import as_text, summary
 from .climate import fit_climate, fit_coupling
 from .skill import cross_validate, fit_skill, run_trials
@@ -39,8 +39,8 @@ _FITTED = '''"""The constants of the forecast, in mas, ms and days.
 {notice}
 """
 
-from polhode_shared.excitation import Seasons
-from polhode_shared.seasons import LOD_MS, POLE_MAS
+from polhode_shared.models.excitation import Seasons
+from polhode_shared.models.seasons import LOD_MS, POLE_MAS
 
 from .model import Climate, Coupling, Skill
 from .process import Component, Process
@@ -66,12 +66,12 @@ def main() -> None:
     if args.output and not args.output.is_dir():
         parser.error(f"--output: {args.output} is not a directory")
     try:
-        _fit(Archive.read(args.issues, args.final, args.momentum), args.output)
+        _fit(PastInputs.read(args.issues, args.final, args.momentum), args.output)
     except PolhodeError as error:
         sys.exit(f"{parser.prog}: {error}")
 
 
-def _fit(archive: Archive, output: Path | None) -> None:
+def _fit(archive: PastInputs, output: Path | None) -> None:
     """Nothing after the last issue is fitted on, and nothing after the first but weights and sigmas."""
     first_mjd, last_mjd = archive.issues[0].mjd, archive.issues[-1].mjd
     if last_mjd - first_mjd < 365:
@@ -101,14 +101,14 @@ def _fit(archive: Archive, output: Path | None) -> None:
         print(as_text(summary(cross_validate(archive, trials, last_mjd, LEADS, history), notes)), end="\n\n")
 
 
-def _truth(archive: Archive, channel: Channel) -> Daily:
+def _truth(archive: PastInputs, channel: Channel) -> DailyValues:
     parts = [(archive.truth.samples(name, Status.FINAL), unit) for name, unit in PARTS[channel]]
     mjd = parts[0][0].mjd
     if mjd[0] % 1 or (np.diff(mjd) != 1).any():
         raise ArgumentError(
             f"{archive.final.input.name} lacks a value at 0 h of some day. Give the whole C04"
         )
-    return Daily(int(mjd[0]), np.sum([samples.value * (unit + 0j) for samples, unit in parts], axis=0))
+    return DailyValues(int(mjd[0]), np.sum([samples.value * (unit + 0j) for samples, unit in parts], axis=0))
 
 
 def _literal(value: object) -> str:

@@ -10,11 +10,11 @@ from scipy.optimize import minimize
 from scipy.signal.windows import tukey
 
 from polhode_shared.errors import ArgumentError
-from polhode_shared.excitation import YEAR_DAYS, Complexes, Seasons
-from polhode_shared.series import AngularMomentum
+from polhode_shared.message.series import AngularMomentum
+from polhode_shared.models.excitation import YEAR_DAYS, Complexes, Seasons
 from polhode_shared.units import MJD_J2000, Floats
 
-from ...forecast.channels import OFFSETS, POLE, UT1, Channel, Daily
+from ...combine.channels import OFFSETS, POLE, UT1, Channel, DailyValues
 from ...forecast.model import Climate, Coupling
 from ...forecast.momentum import side_by_side
 from ...forecast.process import Component, Process
@@ -81,22 +81,22 @@ _PLANS = {
 }
 
 
-def fit_climate(channel: Channel, past: Daily) -> Climate:
+def fit_climate(channel: Channel, past: DailyValues) -> Climate:
     plan, excitation = _PLANS[channel], channel.excitation(past)
     waves = _waves(plan, since(excitation, plan.waves_from))
     part = since(excitation, plan.line_from)
     years = (part.mjd - 0.5 - MJD_J2000) / _YEAR
     line = np.polyfit(years, part.values - Seasons(0, 0, waves).mean(part.mjd), int(plan.has_trend))
     seasons = Seasons(line[-1], line[0] * plan.has_trend, waves)
-    anomalies = Daily(excitation.first_mjd, excitation.values - seasons.mean(excitation.mjd))
+    anomalies = DailyValues(excitation.first_mjd, excitation.values - seasons.mean(excitation.mjd))
     return Climate(seasons, _process(plan, anomalies, is_real=channel is UT1))
 
 
-def since(daily: Daily, year: float) -> Daily:
+def since(daily: DailyValues, year: float) -> DailyValues:
     return daily.between(round(MJD_J2000 + (year - 2000) * _YEAR), daily.last_mjd)
 
 
-def _waves(plan: _Plan, excitation: Daily) -> tuple[tuple[float, complex], ...]:
+def _waves(plan: _Plan, excitation: DailyValues) -> tuple[tuple[float, complex], ...]:
     """Least squares beside a slow polynomial, on differences, since the rest is far from white."""
     periods = np.array([*plan.periods_days, *np.negative(plan.periods_days)])
     days = excitation.mjd - 0.5 - MJD_J2000
@@ -107,7 +107,7 @@ def _waves(plan: _Plan, excitation: Daily) -> tuple[tuple[float, complex], ...]:
     return tuple(zip(periods.tolist(), amplitudes[: periods.size].tolist(), strict=True))
 
 
-def _process(plan: _Plan, anomalies: Daily, is_real: bool) -> Process:
+def _process(plan: _Plan, anomalies: DailyValues, is_real: bool) -> Process:
     """Whittle's likelihood, with a mild pull towards the first guesses where the data say little."""
     shortest = [*(longest for _, longest in plan.bands[1:]), 2]
     parts = []
@@ -145,7 +145,7 @@ def _periodogram(values: Complexes, whitening: float) -> tuple[Floats, Floats]:
     return cycles, power / np.abs(1 - whitening * np.exp(-2j * np.pi * cycles)) ** 2
 
 
-def fit_coupling(channel: Channel, past: Daily, files: Sequence[AngularMomentum]) -> Coupling:
+def fit_coupling(channel: Channel, past: DailyValues, files: Sequence[AngularMomentum]) -> Coupling:
     """The vector autoregression, as the rows that turn successive days into independent unit noise."""
     first_mjd = int(min(file.mjd_utc[0] for file in files))
     anomalies, _ = side_by_side(channel, past, files, past.between(first_mjd, past.last_mjd).mjd)

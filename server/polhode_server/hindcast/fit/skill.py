@@ -8,18 +8,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.signal import fftconvolve
 
-from polhode_shared.excitation import YEAR_DAYS, Complexes
-from polhode_shared.series import Status
+from polhode_shared.message.series import Status
+from polhode_shared.models.excitation import YEAR_DAYS, Complexes
 from polhode_shared.units import Floats
 
-from ...combine import FORECAST_DAYS
+from ...assemble.estimate import FORECAST_DAYS
+from ...assemble.tables import guides_of
+from ...combine.channels import CHANNELS, OFFSETS, POLE, UT1, Channel, DailyValues
 from ...combine.inputs import Inputs
 from ...combine.observed import observe
-from ...combine.tables import guides_of
-from ...forecast.channels import CHANNELS, OFFSETS, POLE, UT1, Channel, Daily
 from ...forecast.model import SHORT_HISTORY_DAYS, SIGMA_LEADS, WEIGHT_LEADS, Climate, Skill, weights_at
 from ...forecast.predict import predict
-from ..replay import QUANTITIES, Archive, Outcomes, Setting, values_at
+from ..replay import QUANTITIES, Outcomes, PastInputs, Setting, values_at
 
 _LEADS = np.array(SIGMA_LEADS)
 _GAIN_DAYS = 90  # two years of issues are too few to measure the gain of blending at a longer lead
@@ -64,7 +64,7 @@ class Trials:
 
 
 def run_trials(
-    archive: Archive, truths: Mapping[Channel, Daily], climates: Mapping[str, Climate]
+    archive: PastInputs, truths: Mapping[Channel, DailyValues], climates: Mapping[str, Climate]
 ) -> dict[Channel, Trials]:
     """Every issue with and without the C04 of its date, since a server may have either."""
     rows: dict[Channel, list[tuple[object, ...]]] = {channel: [] for channel in CHANNELS}
@@ -95,7 +95,7 @@ def run_trials(
     return trials
 
 
-def _history_errors(channel: Channel, climate: Climate, truth: Daily) -> tuple[Floats, Complexes]:
+def _history_errors(channel: Channel, climate: Climate, truth: DailyValues) -> tuple[Floats, Complexes]:
     """A forecast from a past of fixed length is one filter, so all days are done at once."""
     excitation = channel.excitation(truth)
     anomalies = excitation.values - climate.seasons.mean(excitation.mjd)
@@ -161,7 +161,11 @@ def _pooled(on_issues: Floats, on_history: Floats, issues_only_days: int) -> Flo
 
 
 def cross_validate(
-    archive: Archive, trials: Mapping[Channel, Trials], last_mjd: int, leads: Sequence[int], has_history: bool
+    archive: PastInputs,
+    trials: Mapping[Channel, Trials],
+    last_mjd: int,
+    leads: Sequence[int],
+    has_history: bool,
 ) -> Outcomes:
     """Each fifth of the issues, with weights and sigmas fitted on outcomes that do not overlap it."""
     issued_mjd = np.array([float(issue.mjd) for issue in archive.issues])

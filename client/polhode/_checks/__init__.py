@@ -1,0 +1,1 @@
+"""Checks of a caller's arguments, and the line at which a warning points."""

@@ -1,0 +1,1 @@
+"""The cache directory, which processes and machines may share."""

@@ -1,0 +1,1 @@
+"""Where messages come from: the installation, files, mirrors and the IERS."""

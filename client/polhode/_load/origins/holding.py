@@ -1,0 +1,96 @@
+"""What the cache holds for a remote source, across its mirrors."""
+
+from __future__ import annotations
+
+import time
+from typing import TYPE_CHECKING
+
+from polhode_shared.errors import SignatureError, SourceError
+from polhode_shared.units import DAY_S
+
+from ..cache import history
+from ..cache.entry import CacheEntry
+from ..cache.store import Cache
+from ..loaded import Loaded
+from ..request import staleness
+from ..request.options import Options
+from ..request.sources import Source
+from .mirrors import CLOCK_TOLERANCE_S
+
+if TYPE_CHECKING:
+    from .download import Offer
+
+
+class Holding:
+    """What the cache has for a source. Each mirror has its own entry, and the newest message counts."""
+
+    def __init__(self, source: Source, cache: Cache, options: Options) -> None:
+        self.source, self.cache, self.options = source, cache, options
+        self.entries = [
+            CacheEntry(cache, url) for url in (("iers",) if source.kind == "iers" else source.locations)
+        ]
+        self.read()
+
+    def read(self) -> None:
+        self.own: dict[CacheEntry, Loaded] = {}
+        self.refusal: SignatureError | None = None
+        self._seen = self._checks()
+        for entry, checked_unix_s in zip(self.entries, self._seen, strict=True):
+            try:
+                loaded = entry.message(self.options.trusted)
+            except SignatureError as error:
+                self.refusal = error
+                continue
+            if loaded:
+                confirmed = entry.state().id == loaded.message.id
+                self.own[entry] = loaded._replace(checked_unix_s=checked_unix_s if confirmed else None)
+
+    def has_changed(self) -> bool:
+        """Whether another process has heard from a mirror since `read`."""
+        return self._checks() != self._seen
+
+    def newest(self) -> Loaded | None:
+        best = max(self.own.values(), key=_rank, default=None)
+        if best is None or best.checked_unix_s is None:
+            return best
+        due = staleness.due_unix_s(self.source, best.message.provenance, best.checked_unix_s, self.options)
+        return best._replace(due_unix_s=due)
+
+    def is_fresh(self) -> bool:
+        """A check dated in the future proves nothing: one of the clocks that share the cache is wrong."""
+        best = self.newest()
+        if best is None or best.checked_unix_s is None or best.due_unix_s is None:
+            return False
+        return best.checked_unix_s - CLOCK_TOLERANCE_S <= time.time() < best.due_unix_s
+
+    def take(self, entry: CacheEntry, offer: Offer) -> None:
+        """Store a mirror's message, unless it is a step back."""
+        self._refuse_older(entry, offer)
+        data = offer.loaded.to_bytes()
+        if entry not in self.own or self.own[entry].data != data:
+            history.remember(self.cache, data)
+        entry.store(data)
+        entry.record(offer.state)
+        self.own[entry] = offer.loaded._replace(data=data, checked_unix_s=offer.state.checked_unix_s)
+
+    def _refuse_older(self, entry: CacheEntry, offer: Offer) -> None:
+        offered = offer.loaded.message.provenance.made_unix_s
+        # A message from the future by both clocks is a mistake, which must not block every later one.
+        horizon = max(time.time(), offer.server_unix_s or 0) + DAY_S
+        for holder, held in list(self.own.items()):
+            made = held.message.provenance.made_unix_s
+            if made > max(offered, horizon):
+                holder.forget()
+                del self.own[holder]
+            elif made > offered:
+                raise SourceError(
+                    f"{entry.name} offers a message of {staleness.date_text(offered)}, older than the one of "
+                    f"{staleness.date_text(made)} in the cache"
+                )
+
+    def _checks(self) -> list[float]:
+        return [entry.state().checked_unix_s for entry in self.entries]
+
+
+def _rank(loaded: Loaded) -> tuple[float, float]:
+    return loaded.message.provenance.made_unix_s, loaded.checked_unix_s or 0.0

@@ -1,0 +1,136 @@
+"""Current data with no server: four IERS files, each from its own mirrors, spliced here."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from polhode_shared import codec, formats, splice
+from polhode_shared.errors import FormatError, PolhodeError, SourceError
+from polhode_shared.files import installed
+from polhode_shared.files.fetch import Reply
+from polhode_shared.formats import Document
+from polhode_shared.message.leap import LeapTable
+from polhode_shared.message.series import Series, Status
+from polhode_shared.units import DAY_S, MJD_1970, mjd_to_date
+
+from ..cache.entry import CacheEntry
+from ..cache.store import Cache
+from ..loaded import Loaded, refuse_unsigned
+from ..request import sources
+from . import download
+from .holding import Holding
+from .mirrors import Link, Round
+
+
+class IersFile(NamedTuple):
+    name: str
+    kind: str  # a `Series.kind`, or "leap seconds"
+    installed: int | None  # its place in `installed.paths()`
+    mirrors: Sequence[str]
+    share: float  # of the time that is left when its turn comes
+    frozen_days: float = math.inf  # a mirror whose observations are older than this is not the last one asked
+
+    def entries(self, cache: Cache) -> list[CacheEntry]:
+        return [CacheEntry(cache, url, "file") for url in self.mirrors]
+
+
+def products() -> tuple[IersFile, ...]:
+    """Leap seconds come first, since a series that crosses a new one cannot be spliced without it."""
+    return (
+        IersFile("Leap_Second.dat", "leap seconds", 2, sources.IERS_LEAP_MIRRORS, 0.15),
+        IersFile("finals2000A.all", "rapid", 1, sources.IERS_FINALS_MIRRORS, 0.5, 14),
+        IersFile("finals2000A.daily", "rapid", None, sources.IERS_DAILY_MIRRORS, 0.3, 3),
+        IersFile("C04", "final", 0, sources.IERS_C04_MIRRORS, 1.0),
+    )
+
+
+def refresh(holding: Holding, attempt: Round) -> bool:
+    """Whether either finals2000A was had. For the rest, the last good or the installed copy will do."""
+    refuse_unsigned("iers", holding.options.trusted)
+    files = _Files(holding.cache)
+    rapid_failures: list[PolhodeError] = []
+    notes, has_rapid = [], False
+    for product in products():
+        if product.kind == "final" and not has_rapid:
+            attempt.failures = rapid_failures
+            return False
+        if attempt.ask(product.entries(holding.cache), partial(files.ask, product), product.share):
+            has_rapid |= product.kind == "rapid"
+        else:
+            notes.append(
+                f"{product.name} could not be refreshed, so iers uses any earlier copy: {attempt.causes()}"
+            )
+            rapid_failures += attempt.failures * (product.kind == "rapid")
+        attempt.failures = []
+    try:
+        loaded = Loaded(splice.message_from(files.chosen()), "iers", notes=tuple(notes))
+        holding.take(holding.entries[0], download.offer(loaded, "file", Reply(None)))
+    except PolhodeError as error:
+        attempt.failures.append(error)
+        return False
+    return True
+
+
+class _Files:
+    """The best copy so far of each file."""
+
+    def __init__(self, cache: Cache) -> None:
+        self._own: dict[str, Document] = {}
+        self._best: dict[str, Document] = {}
+        for product in products():
+            for entry in product.entries(cache):
+                with suppress(PolhodeError):
+                    self._own[entry.url] = read(product, entry, entry.content() or b"")
+            copies = [self._own[url] for url in product.mirrors if url in self._own]
+            if product.installed is not None:
+                copies.append(formats.read_file(installed.paths()[product.installed], installed.ORIGIN))
+            if copies:
+                self._best[product.name] = max(copies, key=reach_mjd)
+
+    def chosen(self) -> list[Document]:
+        return list(self._best.values())
+
+    def ask(self, product: IersFile, link: Link) -> bool:
+        entry = link.entry
+        own, state = self._own.get(entry.url), entry.state()
+        reply = link.get("", codec.MAX_BYTES, state if own and own.input.sha256 == state.id else None)
+        document = own if own and reply.data is None else read(product, entry, reply.data or b"")
+        best = self._best.get(product.name, document)
+        own_mjd, best_mjd = reach_mjd(document), reach_mjd(best)
+        if own_mjd < best_mjd:
+            raise SourceError(
+                f"{entry.name} ends on {mjd_to_date(own_mjd)}, before the copy at hand "
+                f"({mjd_to_date(best_mjd)})"
+            )
+        if reply.data is not None:
+            # It is kept only if it fits the others.
+            splice.message_from(list((self._best | {product.name: document}).values()))
+            entry.store(reply.data)
+        self._best[product.name] = document
+        state = download.confirmed(document.input.sha256, "file", reply)
+        entry.record(state)
+        return state.checked_unix_s / DAY_S + MJD_1970 < own_mjd + product.frozen_days
+
+
+def read(product: IersFile, entry: CacheEntry, data: bytes) -> Document:
+    document = formats.read_document(data, entry.name, entry.name)
+    content = document.content
+    kind = content.kind if isinstance(content, Series) else isinstance(content, LeapTable) and "leap seconds"
+    if kind != product.kind:
+        raise FormatError(f"{entry.name} is not {product.name}, which belongs at that address")
+    return document
+
+
+def reach_mjd(document: Document) -> float:
+    """The last observation, or a leap second table's expiry."""
+    content = document.content
+    if not isinstance(content, Series):
+        return document.input.last_mjd or 0.0
+    observed = (content.x_arcsec.status < Status.PREDICTED) & np.isfinite(content.x_arcsec.value)
+    return float(content.mjd_utc[observed].max(initial=0.0))

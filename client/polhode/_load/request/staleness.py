@@ -1,0 +1,111 @@
+"""When a message is due, when it is too old, and what the caller is told."""
+
+from __future__ import annotations
+
+import time
+import warnings
+
+from polhode_shared.errors import PolhodeWarning, StaleError, StaleWarning
+from polhode_shared.message import Message, Provenance
+from polhode_shared.units import DAY_S, SECOND_NS
+
+from ..._checks.caller import stacklevel
+from ..loaded import Loaded
+from .options import Options
+from .sources import Source
+
+_DEFAULT_INTERVAL_S = 3600  # for a message that does not say when the next is due
+_IERS_INTERVAL_S = 6 * 3600
+_STALLED_S = 8 * DAY_S  # past the promised date; a server whose upstreams are weekly is not stalled
+_OBSERVATION_AGE_S = 45 * DAY_S  # C04 itself ends a month ago
+_IERS_OBSERVATION_AGE_S = 21 * DAY_S  # finals2000A.all can be two weeks behind
+_LATE_RETRY_S = 300
+_SPREAD = 0.1  # of the interval, so that a server's clients do not all ask at once
+_MAX_REMEMBERED = 1000
+_warned: dict[tuple[object, ...], None] = {}
+
+
+def due_unix_s(source: Source, provenance: Provenance, checked_unix_s: float, options: Options) -> float:
+    """When to ask again: soon after the promised time, then after pauses that double up to the interval."""
+    made, promised = provenance.made_unix_s, provenance.next_due_unix_s
+    if promised is None:
+        due = checked_unix_s + (_IERS_INTERVAL_S if source.kind == "iers" else _DEFAULT_INTERVAL_S)
+    else:
+        interval_s = min(max(promised - made, 1), DAY_S)
+        if checked_unix_s < promised:
+            # The microseconds of the last check are this cache's lot, the same for all who share it.
+            due = min(promised, checked_unix_s + interval_s)
+            due += interval_s * _SPREAD * (checked_unix_s * 1000 % 1)
+        else:
+            due = checked_unix_s + min(max(checked_unix_s - promised, _LATE_RETRY_S), interval_s)
+    if options.max_age_s is not None:
+        too_old = made + options.max_age_s
+        due = min(due, checked_unix_s + options.max_age_s, too_old if checked_unix_s < too_old else due)
+    return due
+
+
+def has_stalled(source: Source, message: Message, grace_s: float = _STALLED_S) -> bool:
+    """No new message long after one was promised, or new messages with no new observations."""
+    now, promised = time.time(), message.provenance.next_due_unix_s
+    if promised is not None and now > promised + grace_s:
+        return True
+    limit_s = _IERS_OBSERVATION_AGE_S if source.kind == "iers" else _OBSERVATION_AGE_S
+    return _observation_age_s(message) > limit_s
+
+
+def _observation_age_s(message: Message) -> float:
+    return time.time() - message.rotation.last_observed_ns / SECOND_NS
+
+
+def enforce(source: Source, loaded: Loaded, options: Options) -> None:
+    """Apply the caller's policy. With a `max_age`, only that limit raises; other trouble warns."""
+    provenance = loaded.message.provenance
+    age_s = time.time() - provenance.made_unix_s
+    too_old = options.max_age_s is not None and age_s > options.max_age_s
+    troubles = []
+    if loaded.failure:
+        troubles.append(f"could not refresh: {loaded.failure}")
+    elif source.is_remote and not options.offline and has_stalled(source, loaded.message):
+        troubles.append(
+            f"{source.name} has stopped advancing (its last observation is "
+            f"{age_text(_observation_age_s(loaded.message))}), unless this machine's clock is wrong"
+        )
+    if too_old:
+        troubles.append(f"max_age is {duration_text(options.max_age_s or 0)}")
+    if not troubles or options.on_stale == "ignore":
+        return
+    what = "the cached message" if source.is_remote else "the message"
+    text = f"{what} of {source.name} is {age_text(age_s)}; {'; '.join(troubles)}"
+    if options.on_stale == "raise" and (too_old or options.max_age_s is None):
+        raise StaleError(f"{text}. Use a source with newer data, or on_stale='warn' to accept these")
+    kind = (bool(loaded.failure), too_old)
+    warn_once(StaleWarning(text), (options.cache, source.name, loaded.message.id, *kind))
+
+
+def warn_once(warning: PolhodeWarning, key: tuple[object, ...]) -> None:
+    """Warn at the caller's line, once a process for each key."""
+    if key in _warned:
+        return
+    warnings.warn(warning, stacklevel=stacklevel())  # first, so that a filter of "error" raises every time
+    if len(_warned) >= _MAX_REMEMBERED:
+        _warned.clear()
+    _warned[key] = None
+
+
+def age_text(age_s: float) -> str:
+    if age_s < -60:
+        return f"dated {duration_text(-age_s)} ahead of this machine's clock"
+    return f"{duration_text(max(age_s, 0))} old"
+
+
+def duration_text(length_s: float) -> str:
+    for unit_s, unit in ((DAY_S, "days"), (3600, "hours"), (60, "minutes")):
+        if length_s >= 2 * unit_s:
+            return f"{length_s / unit_s:.0f} {unit}"
+    return f"{length_s:.0f} s"
+
+
+def date_text(unix_s: float) -> str:
+    import numpy as np
+
+    return f"{np.datetime64(int(unix_s // 1), 's')}Z"

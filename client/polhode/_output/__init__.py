@@ -1,0 +1,1 @@
+"""Records, plot data and images: what the command line and the server's pages share."""

@@ -1,0 +1,165 @@
+"""One run: ask the upstreams, assemble if anything changed, archive, write the other formats, publish."""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from hashlib import sha256
+from importlib.metadata import version
+from typing import TYPE_CHECKING
+
+from polhode_shared import codec
+from polhode_shared.errors import SourceError
+from polhode_shared.message import Message, Provenance
+from polhode_shared.message.series import Status
+from polhode_shared.units import DAY_NS
+from polhode_shared.writers import WRITERS
+
+from ..archive.data_dir import DataDir
+from ..archive.report import Report, Written
+from ..archive.static_tree import publish, write_polled
+from ..config import Config, logs
+from ..upstreams import Upstreams
+from .methods import Assembly, assemble
+
+if TYPE_CHECKING:
+    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+
+_WORTH_HISTORY_NS = 3 * DAY_NS  # of newer observations
+
+
+class Cycle:
+    """The caller holds the data directory's lock. A step that fails is reported, and the next ones run."""
+
+    def __init__(self, config: Config, keys: Sequence[Ed25519PrivateKey] = ()) -> None:
+        self._config, self._keys = config, keys
+        self._data_dir = DataDir(config.data_dir)
+        self._report = Report.load(self._data_dir.report)
+        self._current = self._data_dir.archive.newest()
+
+    def run(self, everything: bool = True, on_message: Callable[[], None] = lambda: None) -> Report:
+        """Without `everything`, only upstreams that are due are asked. Raises if the report cannot be saved.
+
+        `on_message` is called once the message is settled, since the later steps take seconds more.
+        """
+        report, started = self._report, time.monotonic()
+        self._data_dir.sweep()
+        report.error = _attempt("assembly_failed", lambda: self._update(everything))
+        report.save(self._data_dir.report)
+        on_message()
+        report.publish_error = None
+        if self._current:
+            self._write_files(self._current)
+            report.publish_error = _attempt("publish_failed", self._publish)
+        report.finished_unix_s, report.duration_s = time.time(), time.monotonic() - started
+        report.peak_memory_bytes = _peak_memory_bytes()
+        report.save(self._data_dir.report)
+        return report
+
+    def _update(self, everything: bool) -> None:
+        config, report = self._config, self._report
+        upstreams = Upstreams(config.upstreams, self._data_dir.copies, report.upstreams, time.time())
+        upstreams.refresh(everything)
+        if not upstreams.held:
+            faults = (health.last_error for health in report.upstreams.values())
+            raise SourceError(f"no upstream has given a usable file: {'; '.join(filter(None, faults))}")
+        if report.recipe != self._recipe(upstreams):
+            assembly = assemble(upstreams.datasets(), config.method)
+            for entry, finding in assembly.findings.items():
+                report.upstreams[entry.name] = replace(report.upstreams[entry.name], **vars(finding))
+            log_findings(assembly)
+            self._adopt(assembly.message)
+            report.recipe = self._recipe(upstreams)
+        if self._current:  # by its date, so that a clock that has jumped ahead does not empty the archive
+            made_unix_s = codec.read_head(self._current).provenance.made_unix_s
+            self._data_dir.archive.expire(min(made_unix_s, time.time()) - config.retention_s)
+
+    def _recipe(self, upstreams: Upstreams) -> str:
+        digests = sorted((name, copy.sha256) for name, copy in upstreams.held.items())
+        message_id = self._current and codec.read_head(self._current).id
+        return sha256(
+            repr((version("polhode"), self._config.method, digests, message_id)).encode()
+        ).hexdigest()
+
+    def _adopt(self, message: Message) -> None:
+        archive = self._data_dir.archive
+        # Clients never go back, so the date must rise even if the clock does not.
+        latest_ms = max((round(entry.made_unix_s * 1000) for entry in archive.entries()), default=0)
+        made_unix_s = max(round(time.time() * 1000), latest_ms + 1) / 1000
+        every_s = min(upstream.every_s for upstream in self._config.upstreams)
+        provenance = Provenance(message.provenance.inputs, made_unix_s, made_unix_s + every_s)
+        data = codec.encode(replace(message, provenance=provenance), self._keys)
+        if self._current and _substance(data) == _substance(self._current):
+            return
+        if self._current:
+            _refuse_loss(message, codec.decode(self._current, "the current message"), self._config)
+        archive.add(data)
+        self._current = data
+        logs.info("message_made", id=codec.read_head(data).id, bytes=len(data), inputs=len(provenance.inputs))
+
+    def _write_files(self, data: bytes) -> None:
+        message = codec.decode(data, "the current message")
+        former, self._report.files = self._report.files, {}
+        for writer in map(WRITERS.__getitem__, self._config.formats):
+            path = self._data_dir.files / writer.file_name
+            written = self._report.files[writer.file_name] = former.get(writer.file_name, Written())
+            if written.message_id != message.id or not path.exists():
+                written.error = _attempt(
+                    "writer_failed",
+                    lambda: write_polled({path: writer.write(message)}),  # noqa: B023 - called at once
+                    file=writer.file_name,
+                )
+                written.message_id = written.message_id if written.error else message.id
+
+    def _publish(self) -> None:
+        if self._config.publish_dir:
+            publish(self._data_dir, self._report.files, self._config.publish_dir, self._config.retention_s)
+
+
+def log_findings(assembly: Assembly) -> None:
+    for entry, finding in assembly.findings.items():
+        if finding.set_aside:
+            logs.warning("input_set_aside", input=entry.name, reason=finding.set_aside)
+        if finding.warning:
+            logs.warning("input_partly_used", input=entry.name, reason=finding.warning)
+
+
+def _attempt(event: str, step: Callable[[], None], **fields: object) -> str | None:
+    """Why the step failed, if it did."""
+    try:
+        step()
+    except Exception as error:
+        logs.error(event, **fields, reason=logs.describe(error))
+        return logs.describe(error)
+    return None
+
+
+def _substance(data: bytes) -> object:
+    """All of a message but its dates and the mirrors that its inputs came from."""
+    head = codec.read_head(data)
+    return head.parts, sorted((entry.name, entry.sha256) for entry in head.provenance.inputs)
+
+
+def _refuse_loss(new: Message, current: Message, config: Config) -> None:
+    """With one of its inputs missing, the message at hand may be the better one, until it falls behind."""
+    new_names, held_names = ({entry.name for entry in m.provenance.inputs} for m in (new, current))
+    missing = [each.name for each in config.upstreams if each.name in held_names - new_names]
+    new_ns, held_ns = (m.rotation.tai_ns[m.rotation.status < Status.PREDICTED] for m in (new, current))
+    if not missing or not held_ns.size:
+        return
+    if new_ns.size:
+        loses_history = new_ns[0] > held_ns[0] + DAY_NS
+        if new_ns[-1] - held_ns[-1] >= (_WORTH_HISTORY_NS if loses_history else -DAY_NS):
+            return
+    raise SourceError(
+        f"without {', '.join(missing)}, a new message would lose observations that the current one has, "
+        "so that one stays for now"
+    )
+
+
+def _peak_memory_bytes() -> int:
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)

@@ -1,0 +1,137 @@
+"""Every input as one message: final values, the merged days after them, and the forecast."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from polhode_shared import codec
+from polhode_shared.formats import Document
+from polhode_shared.message import Input, Message, Provenance, Table
+from polhode_shared.message.harmonics import HarmonicTable
+from polhode_shared.message.leap import LeapTable
+from polhode_shared.message.spline import Spline
+from polhode_shared.units import DAY_S, MJD_1970
+
+from ..combine.channels import OFFSETS, POLE, UT1, Channel
+from ..combine.disagreement import residuals
+from ..combine.inputs import Inputs
+from ..combine.observed import Observed, observe
+from ..forecast.fitted import CLIMATES, COUPLINGS, SKILLS
+from ..forecast.momentum import FLUIDS, outlook
+from ..forecast.predict import Prediction, predict
+from .tables import guides_of, offsets_of, rotation_of
+
+FORECAST_DAYS = 400
+_MAX_FORECAST_DAYS = 2000  # of dX, dY that stopped long before the pole did
+_NO_MOMENTUM = "angular momentum is not used, being too old, too short or out of scale,"
+_NO_GUIDE = "its predictions are not used, being too far from the forecast to be believed,"
+_MAX_OUTLIER_SHARE, _MIN_OUTLIERS = 0.25, 6
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """How one input fared. One that is `set_aside` is not in the message; a `warning` is about a part of it.
+
+    `residuals` and `biases` are the root mean square and the mean of its last 60 days of observations minus
+    the result, by "x_arcsec", "y_arcsec", "ut1_utc_s" and "lod_s".
+    """
+
+    input: Input
+    set_aside: str | None = None
+    warning: str | None = None
+    outliers: int = 0
+    residuals: dict[str, float] = field(default_factory=dict)
+    biases: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A message's tables, and a verdict for each document in the order given."""
+
+    rotation: Table
+    offsets: Table | None
+    harmonics: HarmonicTable
+    leaps: LeapTable
+    verdicts: tuple[Verdict, ...]
+    last_observed_unix_s: float
+
+    def message(self, made_unix_s: float | None = None, next_due_unix_s: float | None = None) -> Message:
+        """The sealed message, dated by its last observation unless a time is given."""
+        used = sorted({verdict.input for verdict in self.verdicts if verdict.set_aside is None}, key=repr)
+        made_unix_s = self.last_observed_unix_s if made_unix_s is None else made_unix_s
+        provenance = Provenance(tuple(used), made_unix_s, next_due_unix_s)
+        return codec.seal(Message(self.rotation, self.offsets, self.harmonics, self.leaps, provenance))
+
+
+def estimate(documents: Sequence[Document]) -> Estimate:
+    """Combine and forecast, from these documents alone. Raises `PolhodeError` if too little can be used."""
+    inputs = Inputs.of(documents)
+    observed, leaps = _observe_without_failures(inputs), inputs.leaps
+    predictions, warnings = _predict_all(inputs, observed)
+    rotation = rotation_of(observed, predictions[POLE], predictions[UT1], leaps)
+    offsets = offsets_of(observed, predictions.get(OFFSETS), rotation, leaps)
+    verdicts = _verdicts(inputs, observed, rotation, warnings)
+    ordered = tuple(verdicts[document.input] for document in documents)
+    last_observed_unix_s = float(round((observed.last_mjd - MJD_1970) * DAY_S))
+    return Estimate(rotation, offsets, inputs.harmonics(), leaps, ordered, last_observed_unix_s)
+
+
+def _observe_without_failures(inputs: Inputs) -> Observed:
+    """Set aside, one by one, the sources of which too much is rejected to trust the rest."""
+    while True:
+        observed = observe(inputs.sources(), inputs.leaps)
+        offered = observed.offered
+        failing = [
+            (count / offered[number], count, number)
+            for number, count in observed.rejected.items()
+            if count >= max(_MIN_OUTLIERS, _MAX_OUTLIER_SHARE * offered[number])
+        ]
+        if not failing:
+            return observed
+        _, count, number = max(failing)
+        name = inputs.documents[number].input.name
+        inputs.set_aside[number] = f"{name}: {count} of its last {offered[number]} values are outliers"
+
+
+def _predict_all(inputs: Inputs, observed: Observed) -> tuple[dict[Channel, Prediction], dict[int, str]]:
+    """Each channel's forecast to one last day, and by number the files that could not help."""
+    end_mjd = max(observed.histories[channel].last_mjd for channel in (POLE, UT1)) + FORECAST_DAYS
+    momentum, predictions = inputs.momentum(), {}
+    warnings: dict[int, str] = {}
+    for channel, history in observed.histories.items():
+        news = None
+        if momentum and channel.name in COUPLINGS:
+            news = outlook(channel, COUPLINGS[channel.name], history, list(momentum.values()))
+            if news is None:
+                warnings |= dict.fromkeys(momentum, f"{_NO_MOMENTUM} for {channel.name}")
+        guides = guides_of(channel, inputs.sources(), inputs.leaps)
+        days = min(max(end_mjd - history.last_mjd, FORECAST_DAYS), _MAX_FORECAST_DAYS)
+        climate, skill = CLIMATES[channel.name], SKILLS[channel.name]
+        predictions[channel] = predict(channel, climate, skill, history, days, guides, news)
+        warnings |= dict.fromkeys(predictions[channel].refused, f"{_NO_GUIDE} for {channel.name}")
+    for number, file in momentum.items():
+        if file.fluid not in FLUIDS:
+            warnings[number] = f"{file.fluid} changes too slowly to help the forecast, and is not used"
+    return predictions, warnings
+
+
+def _verdicts(
+    inputs: Inputs, observed: Observed, rotation: Table, warnings: dict[int, str]
+) -> dict[Input, Verdict]:
+    spline, rejected = Spline(rotation.tai_ns, rotation.values_rad), observed.rejected
+    misfits = {source.number: residuals(source, spline, inputs.leaps) for source in inputs.readable}
+    verdicts = {}
+    for number, document in enumerate(inputs.documents):
+        own = misfits.get(number, {})
+        verdicts[document.input] = Verdict(
+            document.input,
+            inputs.set_aside.get(number),
+            warnings.get(number),
+            rejected[number],
+            residuals={name: float(np.sqrt(np.mean(values**2))) for name, values in own.items()},
+            biases={name: float(values.mean()) for name, values in own.items()},
+        )
+    return verdicts

@@ -1,0 +1,107 @@
+"""A series of EOP as the combination sees it: milliarcseconds, and milliseconds of UT1 - TAI."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from polhode_shared.message import Message
+from polhode_shared.message.leap import LeapTable
+from polhode_shared.message.series import QUANTITIES, Column, Series, Status
+from polhode_shared.message.spline import Spline
+from polhode_shared.message.track import rows_of, ut1_minus_tai_s
+from polhode_shared.units import DAY_NS, RAD_PER_ARCSEC, ROTATION_RAD_S, Bools, Floats
+
+Quantity: TypeAlias = Literal["x_arcsec", "y_arcsec", "ut1_utc_s", "lod_s", "dx_arcsec", "dy_arcsec"]
+X: Quantity = "x_arcsec"
+Y: Quantity = "y_arcsec"
+UT1: Quantity = "ut1_utc_s"
+LOD: Quantity = "lod_s"
+DX: Quantity = "dx_arcsec"
+DY: Quantity = "dy_arcsec"
+MESSAGE_FORMAT = "message"
+_KINDS_BEST_FIRST = ("final", "rapid", "gnss", "vlbi")
+
+
+class Samples(NamedTuple):
+    """One quantity at increasing UTC dates, in mas or ms. A sigma may be NaN."""
+
+    mjd: Floats
+    value: Floats
+    sigma: Floats
+
+    def where(self, rows: Bools | slice) -> Samples:
+        return Samples(self.mjd[rows], self.value[rows], self.sigma[rows])
+
+
+@dataclass(frozen=True, eq=False)
+class Contributor:
+    """`number` is the place of its file among the inputs. UT1 is held as UT1 - TAI."""
+
+    number: int
+    series: Series
+    ut1_tai_s: Floats
+
+    @classmethod
+    def of(cls, number: int, series: Series, leaps: LeapTable) -> Contributor:
+        if series.kind == "gnss":  # Satellites do not see UT1: the column is summed LOD, tied to a bulletin.
+            series = replace(series, ut1_utc_s=Column.missing(series.mjd_utc.size))
+        return cls(number, series, ut1_minus_tai_s(series, leaps))
+
+    @property
+    def is_combined(self) -> bool:
+        """Whether it is somebody's combination of techniques, which can stand as a table by itself."""
+        return self.series.kind in ("final", "rapid")
+
+    def samples(self, quantity: Quantity, worst: Status = Status.RAPID) -> Samples:
+        """The values of that status or a better one."""
+        column: Column = getattr(self.series, quantity)
+        value = self.ut1_tai_s if quantity == UT1 else column.value
+        rows = ~np.isnan(value) & (column.status <= worst)
+        return Samples(self.series.mjd_utc[rows], value[rows] * 1e3, column.sigma[rows] * 1e3)
+
+    def last_mjd(self, worst: Status = Status.RAPID) -> float:
+        """The date of the last pole or UT1 of that status or a better one."""
+        return max(float(self.samples(quantity, worst).mjd.max(initial=-np.inf)) for quantity in (X, UT1))
+
+    def rank(self) -> tuple[float, ...]:
+        """Sorts the most trusted first: by kind, then the newest issue, of which a daily is the shorter."""
+        series = self.series
+        lacks_errors = bool(np.isnan(series.x_arcsec.sigma).all())
+        kind = _KINDS_BEST_FIRST.index(series.kind)
+        return kind, -self.last_mjd(), lacks_errors, -float(series.mjd_utc[0]), self.number
+
+
+def kept(series: Series, rows: Bools, worst: Status = Status.EXTRAPOLATED) -> Series:
+    """Those rows of a series, with every value of a worse status made missing."""
+    columns = {}
+    for name in QUANTITIES:
+        column: Column = getattr(series, name)
+        value = np.where(column.status <= worst, column.value, np.nan)
+        columns[name] = Column(value[rows], column.sigma[rows], column.status[rows])
+    return Series(series.name, series.format, series.kind, series.mjd_utc[rows], **columns)
+
+
+def series_of(message: Message, name: str, best: Status) -> Series:
+    """Another server's message as one more upstream series, with no status better than `best`.
+
+    It ends at a break among its predictions: the long-term part of a NERS message starts with a jump.
+    """
+    table = replace(message.rotation, status=np.maximum(message.rotation.status, np.uint8(best)))
+    repeats = np.append(False, np.diff(table.tai_ns) == 0)
+    ended = np.logical_or.accumulate(repeats & (table.status >= Status.PREDICTED))
+    table = rows_of(table, ~repeats & ~ended & (table.status <= Status.PREDICTED))
+    mjd = message.leaps.tai_to_utc_mjd(table.tai_ns)
+    scale = np.array([RAD_PER_ARCSEC, RAD_PER_ARCSEC, -ROTATION_RAD_S])
+    values, sigmas = table.values_rad / scale, table.sigma_rad / np.abs(scale)
+    values[:, 2] += message.leaps.tai_minus_utc_s(mjd)
+    y, x, ut1 = (Column(values[:, axis], sigmas[:, axis], table.status) for axis in range(3))
+    dx = dy = Column.missing(mjd.size)
+    if (offsets := message.offsets) is not None:
+        values = Spline(offsets.tai_ns, offsets.values_rad)(table.tai_ns) / RAD_PER_ARCSEC
+        row = offsets.tai_ns[:-1].searchsorted(table.tai_ns - DAY_NS // 100)
+        sigmas = offsets.sigma_rad[row] / RAD_PER_ARCSEC
+        dx, dy = (Column(values[:, axis], sigmas[:, axis], offsets.status[row]) for axis in range(2))
+    return Series(name, MESSAGE_FORMAT, "rapid", mjd, x, y, ut1, Column.missing(mjd.size), dx, dy)

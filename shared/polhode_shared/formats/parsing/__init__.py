@@ -1,0 +1,1 @@
+"""What the readers share: lines, columns, dates, units and checks."""

@@ -1,0 +1,45 @@
+"""Numbers that a row holds by position, where a blank field is a missing value."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...units import Codes, Floats
+from .text import Rows
+
+_BLANK, _POINT, _MINUS, _PLUS, _ZERO = b" .-+0"
+
+
+class FixedColumns:
+    """Rows whose fields are told by position, counted from 1 as format descriptions do."""
+
+    def __init__(self, rows: Rows, width: int) -> None:
+        self._rows = rows
+        rows.refuse(np.fromiter(map(len, rows.lines), int) > width, f"longer than {width} characters")
+        padded = "".join([line.ljust(width) for line in rows.lines]).encode("ascii", "replace")
+        self._columns = np.frombuffer(padded, np.uint8).reshape(-1, width).T.copy()
+
+    def character(self, column: int) -> Codes:
+        return np.asarray(self._columns[column - 1])
+
+    def number(self, what: str, first: int, last: int, decimals: int | None = None) -> Floats:
+        """A right-aligned Fortran F field, or I field with no `decimals`. NaN where it is blank."""
+        field = self._columns[first - 1 : last]
+        point = len(field) if decimals is None else len(field) - decimals - 1
+        digits, blank = field - np.uint8(_ZERO), field == _BLANK
+        is_digit = digits < 10
+        # Up to the point: blanks, then at most one sign, then digits.
+        good = blank | is_digit | (field == _MINUS) | (field == _PLUS)
+        good[1:] &= blank[:-1] | is_digit[1:]
+        good[point:] = is_digit[point:]
+        if decimals is not None:
+            good[point] = field[point] == _POINT
+        missing = blank.all(axis=0)
+        bad = ~(missing | (good.all(axis=0) & is_digit[-1]))
+        self._rows.refuse(bad, f"{what}, in columns {first} to {last}, is cut or garbled")
+        whole = np.zeros(field.shape[1])
+        for position, digit in enumerate(digits * is_digit):
+            if position != point:
+                whole = whole * 10 + digit
+        value = np.where((field == _MINUS).any(axis=0), -whole, whole) / 10.0 ** (decimals or 0)
+        return np.where(missing, np.nan, value)

@@ -1,0 +1,201 @@
+"""A decoded file as numbered lines, and tables of numbers apart by blanks."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...errors import FormatError
+from ...units import MJD_1970, Bools, Floats
+
+MAX_LINES = 250_000
+MAX_LINE_CHARACTERS = 2000
+_HEAD_CHARACTERS = 20_000
+_NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[de][-+]?[0-9]{1,2})?", re.IGNORECASE)
+
+
+def decimals_of(number: str) -> int:
+    return len(number.partition(".")[2])
+
+
+def is_figures(line: str) -> bool:
+    digits, letters = sum(map(str.isdigit, line)), sum(map(str.isalpha, line))
+    return digits >= (max(5, 3 * letters) if letters else 1)
+
+
+def usual(counts: Iterable[int]) -> int:
+    """The commonest, and of those the largest, as damage seldom adds anything."""
+    return max((times, count) for count, times in Counter(counts).items())[1]
+
+
+@dataclass(frozen=True)
+class Text:
+    """A whole file, with "\\n" line ends."""
+
+    name: str
+    content: str
+
+    @cached_property
+    def head(self) -> str:
+        """Enough of the start to tell the format by."""
+        return self.content[:_HEAD_CHARACTERS]
+
+    @cached_property
+    def lines(self) -> Rows:
+        """Every line that is not blank, without its trailing blanks."""
+        lines = self.content.split("\n", MAX_LINES)
+        if len(lines) > MAX_LINES:
+            raise self.error(f"more than the limit of {MAX_LINES} lines")
+        lines = [line.rstrip() for line in lines]
+        numbers = [number for number, line in enumerate(lines, 1) if line]
+        rows = Rows(self.name, [line for line in lines if line], numbers)
+        too_long = np.fromiter(map(len, rows.lines), int) > MAX_LINE_CHARACTERS
+        rows.refuse(too_long, f"longer than the limit of {MAX_LINE_CHARACTERS} characters")
+        return rows
+
+    @property
+    def file_name(self) -> str:
+        """The last part of the name, in lower case: a hint where the content leaves a doubt."""
+        return self.name.replace("\\", "/").rpartition("/")[2].lower()
+
+    def has(self, pattern: str) -> bool:
+        """Whether the start of the file matches, in any letter case."""
+        return re.search(pattern, self.head, re.IGNORECASE | re.MULTILINE) is not None
+
+    def error(self, problem: str) -> FormatError:
+        return FormatError(f"{self.name}: {problem}")
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Some lines of a file, each with its line number."""
+
+    name: str
+    lines: Sequence[str]
+    numbers: Sequence[int]
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.lines)
+
+    def __getitem__(self, part: slice) -> Rows:
+        return Rows(self.name, self.lines[part], self.numbers[part])
+
+    def take(self, indices: Sequence[int]) -> Rows:
+        return Rows(self.name, [self.lines[i] for i in indices], [self.numbers[i] for i in indices])
+
+    def where(self, keep: Callable[[str], object]) -> Rows:
+        return self.take([index for index, line in enumerate(self.lines) if keep(line)])
+
+    def find(self, pattern: str) -> int:
+        """The first row that matches in any letter case, or the number of rows."""
+        search = re.compile(pattern, re.IGNORECASE).search
+        return next((index for index, line in enumerate(self.lines) if search(line)), len(self))
+
+    def between(self, start: str, stop: str) -> Rows:
+        """The rows after the first match of `start` and before the next of `stop`."""
+        rest = self[self.find(start) + 1 :]
+        return rest[: rest.find(stop)]
+
+    def figures(self) -> Rows:
+        """The rows that are mostly digits: a table's, garbled or not, without its headings."""
+        return self.where(is_figures)
+
+    def without_words(self, count: int) -> Rows:
+        """Each row less its first words."""
+        return Rows(self.name, [line.split(None, count)[-1] for line in self.lines], self.numbers)
+
+    def body(self, first_row: str) -> Rows:
+        """The rows from the first that matches, but for comments. A header may say anything.
+
+        A line of figures just above the first match is kept, as it is a garbled row and not a title.
+        """
+        start = self.find(first_row)
+        while start and is_figures(self.lines[start - 1]):
+            start -= 1
+        rows = self[start:]
+        if any("#" in line for line in rows.lines):
+            rows = rows.where(lambda line: line.lstrip()[0] != "#")
+        if not rows:
+            raise FormatError(f"{self.name}: no rows of data; the file is cut. Download it again")
+        return rows
+
+    def error(self, row: int, problem: str) -> FormatError:
+        shown = self.lines[row].strip()
+        shown = shown if len(shown) <= 40 else shown[:40] + "..."
+        return FormatError(
+            f"{self.name}, line {self.numbers[row]}: {problem} (in {shown!a}). "
+            "Correct the line or download the file again"
+        )
+
+    def refuse(self, bad: Bools | np.bool_, problem: str) -> None:
+        """Raise for the first bad row."""
+        if bad.any():
+            raise self.error(int(bad.argmax()), problem)
+
+    def number(self, row: int, word: str) -> float:
+        """One field of a row; Fortran's D exponent is allowed."""
+        if len(word) > 40 or not _NUMBER.fullmatch(word):
+            raise self.error(row, f"{word[:20]!a} is not a number")
+        return float(word.lower().replace("d", "e"))
+
+    def table(self, count: int, last_decimals: int | None = None) -> Floats:
+        """`count` numbers a row, apart by blanks.
+
+        A last number short of `last_decimals`, by default the usual, has been cut. 0 allows any decimals.
+        """
+        if not self:
+            return np.empty((0, count))
+        if last_decimals is None:
+            last_decimals = usual(decimals_of(line.split()[-1]) for line in self.lines)
+        if last_decimals:
+            whole = np.array(
+                [
+                    line[-last_decimals:].isdigit() and line[-last_decimals - 1 :][0] == "."
+                    for line in self.lines
+                ]
+            )
+            self.refuse(~whole, "the row is cut or garbled at its end")
+            self.check_decimals()
+        try:
+            if len(self.lines[0].split()) == count:
+                table = np.loadtxt(self.lines, comments=None, ndmin=2)
+                if len(table) == len(self) and (np.abs(table) < 1e100).all():
+                    return table
+        except ValueError:
+            pass  # the slow way names the line
+        table = np.empty((len(self), count))
+        for row, line in enumerate(self.lines):
+            words = line.split()
+            if len(words) != count:
+                raise self.error(row, f"{len(words)} fields where {count} belong; the row is cut or garbled")
+            table[row] = [self.number(row, word) for word in words]
+        return table
+
+    def check_decimals(self) -> None:
+        """Refuse a row that has lost or gained a decimal, in a table whose columns have fixed decimals."""
+        lengths = np.fromiter(map(len, self.lines), int)
+        odd = lengths != usual([0, *lengths.tolist()])
+        if not odd.any():
+            return
+        layout = list(map(decimals_of, self.lines[odd.argmin()].split()))
+        for row in np.flatnonzero(odd).tolist():
+            if list(map(decimals_of, self.lines[row].split())) != layout:
+                raise self.error(row, "the fields or their decimals differ from those of the other rows")
+
+    def check_dates(self, mjd: Floats, year: Floats | None, month: Floats, day: Floats) -> None:
+        """Refuse a row whose MJD is not on its calendar date. A year may have two digits."""
+        self.refuse(~((mjd > 15_000) & (mjd < 125_000)), "the MJD is missing or impossible")
+        date = (np.floor(mjd).astype(np.int64) - MJD_1970).astype("datetime64[D]")
+        first = date.astype("datetime64[M]")
+        years, months = np.divmod(first.astype(np.int64), 12)
+        same_year = year is None or (year == years + 1970) | (year == (years + 1970) % 100)
+        same = same_year & (month == months + 1) & (day == (date - first).astype(np.int64) + 1)
+        self.refuse(~same, "the date and the MJD disagree")

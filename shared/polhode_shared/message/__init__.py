@@ -1,0 +1,27 @@
+"""The data in memory: a message, the series that it is made from, leap seconds and H(t)."""
+
+from .message import (
+    FIRST_TAI_NS,
+    LAST_TAI_NS,
+    MAX_E3_RAD,
+    MAX_EPOCHS,
+    MAX_PIECES,
+    MAX_POLE_RAD,
+    Input,
+    Message,
+    Provenance,
+    Table,
+)
+
+__all__ = [
+    "FIRST_TAI_NS",
+    "LAST_TAI_NS",
+    "MAX_E3_RAD",
+    "MAX_EPOCHS",
+    "MAX_PIECES",
+    "MAX_POLE_RAD",
+    "Input",
+    "Message",
+    "Provenance",
+    "Table",
+]

@@ -1,0 +1,184 @@
+"""TAI - UTC, from the drifting UTC of 1961 to the last announced leap second."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..errors import FormatError, OutOfRangeError, TimeError
+from ..units import DAY_NS, DAY_S, MJD_1970, SECOND_NS, Bools, Floats, Ints, mjd_to_date, mjd_to_ns, ns_to_mjd
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+_FIRST_MJD, _LAST_MJD = 36_934, 124_593  # 1960 and 2200
+
+
+@dataclass(frozen=True, eq=False)
+class LeapTable:
+    """From 0 h UTC of `start_mjd[i]`, TAI - UTC = offset_s[i] + drift_s_per_day[i] * days since then.
+
+    The table is known to hold until 0 h UTC of `expires_mjd`.
+    """
+
+    start_mjd: Ints
+    offset_s: Floats
+    drift_s_per_day: Floats
+    expires_mjd: int
+
+    def __post_init__(self) -> None:
+        start = self.start_mjd
+        if (
+            start.ndim != 1
+            or not start.size
+            or not start.shape == self.offset_s.shape == self.drift_s_per_day.shape
+        ):
+            raise FormatError("the leap second table is empty or its columns differ in length")
+        if start.min() < _FIRST_MJD or start.max() > _LAST_MJD or (np.diff(start) <= 0).any():
+            raise FormatError("leap second dates must increase and lie between 1960 and 2200")
+        if not _FIRST_MJD <= self.expires_mjd <= _LAST_MJD:
+            raise FormatError("the leap second table must expire between 1960 and 2200")
+        if not ((np.abs(self.offset_s) < 1000).all() and (np.abs(self.drift_s_per_day) < 0.01).all()):
+            raise FormatError("the leap second table holds an impossible TAI - UTC")
+        too_large = np.abs(self._step_ns) > SECOND_NS
+        if too_large.any():
+            date = mjd_to_date(start[1:][too_large[:-1]][0])
+            raise FormatError(
+                f"TAI - UTC steps by more than one second on {date}: an entry is wrong or missing"
+            )
+
+    @cached_property
+    def _start_ns(self) -> Ints:
+        return (self.start_mjd - MJD_1970) * DAY_NS
+
+    @cached_property
+    def _offset_ns(self) -> Ints:
+        return np.asarray(np.rint(self.offset_s * SECOND_NS), dtype=np.int64)
+
+    @cached_property
+    def _end_ns(self) -> Ints:
+        return np.append(self._start_ns[1:], np.iinfo(np.int64).max - DAY_NS)
+
+    @cached_property
+    def _step_ns(self) -> Ints:
+        """How much longer than 86400 s the last day of each entry is."""
+        before = self._offset_at(np.arange(self.start_mjd.size - 1), self._start_ns[1:])
+        return np.append(self._offset_ns[1:] - before, 0)
+
+    def _offset_at(self, entry: Ints, utc_ns: Ints) -> Ints:
+        drift = self.drift_s_per_day[entry]
+        if not drift.any():
+            return self._offset_ns[entry]
+        drifted_ns = np.rint((utc_ns - self._start_ns[entry]) * drift / DAY_S).astype(np.int64)
+        return np.asarray(self._offset_ns[entry] + drifted_ns)
+
+    def _entry(self, starts_ns: Ints, count_ns: Ints) -> Ints:
+        entry = np.asarray(starts_ns.searchsorted(count_ns, side="right") - 1)
+        if entry.size and entry.min() < 0:
+            date = mjd_to_date(float(ns_to_mjd(count_ns.min())))
+            raise OutOfRangeError(
+                f"UTC is not defined on {date}: it starts on {mjd_to_date(self.start_mjd[0])}. Use TAI or TT"
+            )
+        return entry
+
+    def tai_minus_utc_s(self, mjd_utc: ArrayLike) -> Floats:
+        """TAI - UTC at finite UTC dates."""
+        mjd = np.asarray(mjd_utc, dtype=np.float64)
+        entry = self._entry(self._start_ns, np.asarray((np.floor(mjd).astype(np.int64) - MJD_1970) * DAY_NS))
+        return np.asarray(self.offset_s[entry] + self.drift_s_per_day[entry] * (mjd - self.start_mjd[entry]))
+
+    def steady_span(self, utc_ns: int) -> tuple[int, int, int]:
+        """(start, stop, TAI - UTC) in ns of the span about an epoch with one offset; empty if it drifts."""
+        entry = int(self._start_ns.searchsorted(utc_ns, side="right")) - 1
+        if entry < 0 or self.drift_s_per_day[entry]:
+            return 0, 0, 0
+        stop_ns = self._end_ns[entry] + min(self._step_ns[entry], 0)
+        return int(self._start_ns[entry]), int(stop_ns), int(self._offset_ns[entry])
+
+    def utc_to_tai_ns(self, utc_ns: Ints, in_leap: Bools | None = None) -> Ints:
+        """TAI for UTC clock readings.
+
+        23:59:60.5 has the count of the next day's 00:00:00.5, and `in_leap` set to tell them apart.
+        """
+        day_ns = utc_ns if in_leap is None else utc_ns - in_leap * SECOND_NS
+        entry = self._entry(self._start_ns, day_ns)
+        absent = utc_ns >= (self._end_ns + self._step_ns)[entry]
+        if in_leap is not None:
+            absent = absent | (in_leap & (utc_ns < self._end_ns[entry]))
+        if absent.any():
+            date = mjd_to_date(float(ns_to_mjd(np.asarray(day_ns)[absent][0] // DAY_NS * DAY_NS)))
+            at_step = (utc_ns >= self._end_ns[entry] - SECOND_NS)[absent][0]
+            step_s = self._step_ns[entry][absent][0] / SECOND_NS if at_step else 0.0
+            cause = (
+                f"its last minute had {60 + step_s:.9g} s" if step_s else "there is no leap second that day"
+            )
+            raise TimeError(
+                f"that time does not exist in UTC on {date}: {cause}. Check the date and time scale"
+            )
+        return np.asarray(utc_ns + self._offset_at(entry, utc_ns))
+
+    def tai_to_utc_ns(self, tai_ns: Ints) -> tuple[Ints, Bools]:
+        """UTC clock readings, and which of them lie inside a leap second."""
+        entry = self._entry(self._start_ns + self._offset_ns, tai_ns)
+        utc_ns = tai_ns - self._offset_ns[entry]
+        if self.drift_s_per_day[entry].any():
+            for _ in range(2):  # each pass gains a factor of the drift, 3e-8
+                utc_ns = tai_ns - self._offset_at(entry, utc_ns)
+        return np.asarray(utc_ns), np.asarray(utc_ns >= self._end_ns[entry])
+
+    def utc_mjd_to_tai_ns(self, mjd_utc: ArrayLike) -> Ints:
+        return self.utc_to_tai_ns(mjd_to_ns(mjd_utc))
+
+    def tai_to_utc_mjd(self, tai_ns: Ints) -> Floats:
+        return ns_to_mjd(self.tai_to_utc_ns(tai_ns)[0])
+
+    def merged(self, other: LeapTable) -> LeapTable:
+        """Both tables as one. The one that knows more rules from its first entry on."""
+        older, newer = sorted((self, other), key=lambda table: (table.start_mjd[-1], table.expires_mjd))
+        earlier = older.start_mjd < newer.start_mjd[0]
+        return LeapTable(
+            np.concatenate([older.start_mjd[earlier], newer.start_mjd]),
+            np.concatenate([older.offset_s[earlier], newer.offset_s]),
+            np.concatenate([older.drift_s_per_day[earlier], newer.drift_s_per_day]),
+            max(older.expires_mjd, newer.expires_mjd),
+        )
+
+
+# IERS, UTC-TAI.history: first MJD, then TAI - UTC = offset + (MJD - reference MJD) * drift.
+_DRIFTING_UTC = (
+    (37300, 1.4228180, 37300, 0.001296),
+    (37512, 1.3728180, 37300, 0.001296),
+    (37665, 1.8458580, 37665, 0.0011232),
+    (38334, 1.9458580, 37665, 0.0011232),
+    (38395, 3.2401300, 38761, 0.001296),
+    (38486, 3.3401300, 38761, 0.001296),
+    (38639, 3.4401300, 38761, 0.001296),
+    (38761, 3.5401300, 38761, 0.001296),
+    (38820, 3.6401300, 38761, 0.001296),
+    (38942, 3.7401300, 38761, 0.001296),
+    (39004, 3.8401300, 38761, 0.001296),
+    (39126, 4.3131700, 39126, 0.002592),
+    (39887, 4.2131700, 39126, 0.002592),
+)
+# IERS Bulletin C: the MJDs from which TAI - UTC is 10, 11, ... 37 s.
+_WHOLE_SECOND_MJDS = (
+    *(41317, 41499, 41683, 42048, 42413, 42778, 43144, 43509, 43874, 44239, 44786, 45151, 45516, 46247),
+    *(47161, 47892, 48257, 48804, 49169, 49534, 50083, 50630, 51179, 53736, 54832, 56109, 57204, 57754),
+)
+_BUILT_IN_EXPIRES_MJD = 61_584  # 2027-06-28
+
+
+def _built_in() -> LeapTable:
+    rows = [
+        (start, round(offset + (start - reference) * drift, 7), drift)
+        for start, offset, reference, drift in _DRIFTING_UTC
+    ]
+    rows += [(start, 10.0 + count, 0.0) for count, start in enumerate(_WHOLE_SECOND_MJDS)]
+    start_mjd, offset_s, drift_s_per_day = np.array(rows).T
+    return LeapTable(start_mjd.astype(np.int64), offset_s, drift_s_per_day, _BUILT_IN_EXPIRES_MJD)
+
+
+BUILT_IN_LEAPS = _built_in()

@@ -1,0 +1,104 @@
+"""A stretch of one series in the form that is spliced: radians at TAI epochs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import FormatError
+from ..units import DAY_NS, RAD_PER_ARCSEC, ROTATION_RAD_S, Bools, Floats, Ints, mjd_to_date
+from .leap import LeapTable
+from .message import Table
+from .series import Column, Series, Status
+
+# Closer epochs, as of two VLBI sessions on one day, would make a spline swing on their noise.
+MIN_STEP_NS = DAY_NS // 5
+_MAX_LOD_S = 0.006
+_MAX_UT1_NOISE_S = 0.04
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """A `Table` that knows which file it came from."""
+
+    name: str
+    table: Table
+
+    @property
+    def first_ns(self) -> int:
+        return int(self.table.tai_ns[0])
+
+    @property
+    def last_ns(self) -> int:
+        return int(self.table.tai_ns[-1])
+
+
+def rows_of(table: Table, rows: Bools | Ints | slice) -> Table:
+    return Table(table.tai_ns[rows], table.values_rad[rows], table.sigma_rad[rows], table.status[rows])
+
+
+def joined(tables: Sequence[Table]) -> Table:
+    """Tables that do not overlap, in order of time."""
+    parts = sorted((table for table in tables if table.tai_ns.size), key=lambda table: table.tai_ns[0])
+    columns = zip(
+        *((part.tai_ns, part.values_rad, part.sigma_rad, part.status) for part in parts), strict=True
+    )
+    return Table(*map(np.concatenate, columns))
+
+
+def ut1_minus_tai_s(series: Series, leaps: LeapTable) -> Floats:
+    """UT1 - TAI at each epoch, NaN where UT1 is missing. A jump that `leaps` does not explain is an error."""
+    given = np.flatnonzero(~np.isnan(series.ut1_utc_s.value))
+    mjd, ut1_utc_s = series.mjd_utc[given], series.ut1_utc_s.value[given]
+    tai_utc_s = leaps.tai_minus_utc_s(mjd)
+    # A prediction made before a leap second was announced runs on in the old UTC.
+    leap_s = np.diff(tai_utc_s)
+    predicted = series.ut1_utc_s.status[given][1:] >= Status.PREDICTED
+    unforeseen = predicted & (np.abs(leap_s) == 1) & (np.abs(np.diff(ut1_utc_s)) < 0.5)
+    tai_utc_s[1:] -= np.cumsum(leap_s * unforeseen)
+    result = np.full(series.mjd_utc.size, np.nan)
+    result[given] = ut1_utc_s - tai_utc_s
+    step_s = np.diff(result[given])
+    for row in np.flatnonzero(is_ut1_jump(step_s, np.diff(mjd)))[:1]:
+        raise FormatError(
+            f"{series.name}: UT1 jumps by {step_s[row]:+.3f} s on {mjd_to_date(mjd[row + 1])}, which the "
+            "leap second table does not explain. If a leap second is new, add a current Leap_Second.dat; "
+            "otherwise the file is damaged"
+        )
+    return result
+
+
+def is_ut1_jump(step_s: Floats, days: Floats) -> Bools:
+    """Whether UT1 - TAI changes by more than the Earth can in that time."""
+    return np.asarray(np.abs(step_s) > _MAX_UT1_NOISE_S + _MAX_LOD_S * days)
+
+
+def rotation_table(series: Series, leaps: LeapTable) -> Table:
+    """E1, E2, E3 at the epochs that have both the pole and UT1."""
+    ut1 = Column(ut1_minus_tai_s(series, leaps), series.ut1_utc_s.sigma, series.ut1_utc_s.status)
+    scales = (RAD_PER_ARCSEC, RAD_PER_ARCSEC, -ROTATION_RAD_S)
+    return _table(series, leaps, (series.y_arcsec, series.x_arcsec, ut1), scales)
+
+
+def offsets_table(series: Series, leaps: LeapTable) -> Table:
+    """dX, dY at the epochs that have them."""
+    return _table(series, leaps, (series.dx_arcsec, series.dy_arcsec), (RAD_PER_ARCSEC, RAD_PER_ARCSEC))
+
+
+def _table(series: Series, leaps: LeapTable, columns: Sequence[Column], scales: Sequence[float]) -> Table:
+    table = Table(
+        leaps.utc_mjd_to_tai_ns(series.mjd_utc),
+        np.column_stack([column.value for column in columns]) * scales,
+        np.column_stack([column.sigma for column in columns]) * np.abs(scales),
+        np.maximum.reduce([column.status for column in columns]),
+    )
+    table = rows_of(table, np.asarray(~np.isnan(table.values_rad).any(axis=1)))
+    if (np.diff(table.tai_ns) >= MIN_STEP_NS).all():
+        return table
+    kept = [0]
+    for row, tai_ns in enumerate(table.tai_ns):
+        if tai_ns - table.tai_ns[kept[-1]] >= MIN_STEP_NS:
+            kept.append(row)
+    return rows_of(table, np.array(kept))

@@ -1,0 +1,165 @@
+"""What an installed client makes of the written bytes, judged by an independent reader."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from polhode_shared import formats, splice
+from polhode_shared.errors import ArgumentError
+from polhode_shared.message import Table
+from polhode_shared.message.leap import LeapTable
+from polhode_shared.message.series import Status
+from polhode_shared.message.spline import Spline
+from polhode_shared.splice import embedded
+from polhode_shared.units import DAY_S
+from polhode_shared.writers import WRITERS
+from support.eop_files import c04_text
+from support.ners import (
+    EPOCH_NS,
+    NRAD,
+    ReferenceClient,
+    angle_nrad,
+    euler_of,
+    harmonics_of,
+    iau_matrix,
+    recorded_values,
+    tai_ns,
+)
+
+write = WRITERS["ners"].write
+LEAST_BYTES = 524_288
+YEAR_S = 365 * DAY_S
+
+
+@pytest.fixture(scope="module")
+def message():
+    return embedded.message()
+
+
+@pytest.fixture(scope="module")
+def data(message):
+    return write(message)
+
+
+@pytest.fixture(scope="module")
+def client(data, shared_data):
+    return ReferenceClient(data, shared_data)
+
+
+def days_of_c04(count, *others):
+    text = c04_text(57_750, 57_749 + count)
+    return splice.message_from([formats.read_document(text.encode(), "c04", "file"), *others])
+
+
+def epochs(start_s, stop_s, count=200):
+    return np.linspace(np.ceil(start_s), np.floor(stop_s), count).round()
+
+
+def last_observed_s(message):
+    table = message.rotation
+    return (table.tai_ns[table.status <= Status.RAPID][-1] - EPOCH_NS) / 1e9
+
+
+def loss_nrad(client, message, t):
+    offsets = Spline(message.offsets.tai_ns, message.offsets.values_rad)(tai_ns(t)).T
+    return angle_nrad(
+        client.matrix(t), iau_matrix(t, euler_of(message, t), harmonics_of(message, t), offsets)
+    )
+
+
+def rms(values):
+    return np.sqrt(np.mean(values**2))
+
+
+def test_the_rules_of_the_real_client(data, client, message):
+    assert len(data) >= LEAST_BYTES
+    assert data[:64] == b"# NERS EOP model. Format version of 2016.12.24. Little Endian.  "
+    assert data[160:192] == b"MHB_2000        CAPITAINE_2003  "
+    assert all((np.diff(knots) > 0).all() for knots in client.knots)
+    assert client.knots[0][0] < client.knots[2][-4] < client.knots[0][-1]
+    assert client.knots[3][0] < client.knots[0][-1] == last_observed_s(message) + 10 * DAY_S
+    assert tai_ns(client.knots[3][-1]) == message.rotation.tai_ns[-1]
+
+
+def test_the_leap_seconds_are_those_of_nasa_with_a_closing_entry(client, shared_data):
+    epochs_s, values = np.loadtxt(shared_data / "ners/ners.leapsec", usecols=(0, 2))[:-1].T
+    assert client.leap_epochs[: epochs_s.size].tolist() == epochs_s.tolist()
+    assert client.utc_minus_tai[: values.size].tolist() == values.tolist()
+    assert client.leap_epochs[-1] > client.knots[3][-1] + 10 * YEAR_S
+    assert client.utc_minus_tai[-1] == client.utc_minus_tai[-2] - 1
+
+
+def test_an_announced_leap_second_travels_and_the_closing_entry_stays_ahead(shared_data):
+    message = days_of_c04(10)
+    late = LeapTable(np.array([57_754, 73_459]), np.array([37.0, 36.0]), np.zeros(2), 73_600)  # 2060
+    data = write(replace(message, leaps=message.leaps.merged(late)))
+    assert ReferenceClient(data, shared_data).utc_minus_tai[-3:].tolist() == [-37, -36, -37]
+    leaps = formats.read(data, "eop.ners").leaps
+    assert leaps.tai_minus_utc_s([73_458, 73_459, 120_000]).tolist() == [37, 36, 36]
+
+
+def test_e_is_exact_in_the_final_part_and_close_in_the_others(client, message):
+    t = epochs(client.knots[2][0], client.knots[2][-4], 2000)
+    assert np.abs(client.euler(t) - euler_of(message, t)).max() < 1e-6 * NRAD
+    t = epochs(client.knots[2][-4], client.knots[3][-1], 2000)
+    assert np.abs(client.euler(t) - euler_of(message, t)).max() < 0.03 * NRAD
+
+
+def test_the_pole_offsets_travel_as_harmonics(client, message):
+    """Dropping them would cost some 2 nrad rms, and the wrong sign twice that."""
+    now = last_observed_s(message)
+    assert rms(loss_nrad(client, message, epochs(now - 30 * DAY_S, now + 10 * DAY_S))) < 0.1
+    assert rms(loss_nrad(client, message, epochs(now - YEAR_S, now + 300 * DAY_S))) < 0.2
+    assert rms(loss_nrad(client, message, epochs(0, now))) < 1.0
+
+
+def test_the_clients_own_precession_is_cancelled(message, shared_data):
+    bare = replace(message, offsets=None)
+    client = ReferenceClient(write(bare), shared_data)
+    t = epochs(client.knots[2][0], client.knots[3][-1])
+    assert angle_nrad(client.matrix(t), iau_matrix(t, euler_of(bare, t), harmonics_of(bare, t))).max() < 0.03
+
+
+def test_polhode_reads_back_what_the_client_sees(data, client):
+    again, t = formats.read(data, "eop.ners"), epochs(client.knots[2][0], client.knots[3][-1])
+    assert np.abs(euler_of(again, t) - client.euler(t)).max() < 0.001 * NRAD
+    assert (
+        angle_nrad(iau_matrix(t, euler_of(again, t), harmonics_of(again, t)), client.matrix(t)).max() < 0.01
+    )
+
+
+def test_nasas_message_passes_through_unharmed(shared_data):
+    data = write(formats.read_file(shared_data / "ners/ners.fcs").content)
+    client, (t, euler, harmonics, _) = ReferenceClient(data, shared_data), recorded_values(shared_data)
+    assert len(data) >= LEAST_BYTES
+    assert np.abs(client.euler(t) - euler).max() < 0.001 * NRAD
+    assert np.abs(client.harmonics(t) - harmonics).max() < 0.001 * NRAD
+
+
+def test_offsets_are_not_added_to_a_model_that_holds_them(shared_data):
+    message = days_of_c04(10, formats.read_file(shared_data / "ners/heo_20231023.heo"))
+    client = ReferenceClient(write(message), shared_data)
+    t = epochs(client.knots[2][0], client.knots[3][-1], 20)
+    assert np.abs(client.harmonics(t) - harmonics_of(message, t)).max() < 0.001 * NRAD
+
+
+@pytest.mark.parametrize("days", [2, 5, 40])
+def test_a_short_message_is_still_large_enough(days, shared_data):
+    message = days_of_c04(days)
+    if days == 2:
+        with pytest.raises(ArgumentError, match="four days"):
+            write(message)
+        return
+    data = write(message)
+    client = ReferenceClient(data, shared_data)
+    assert len(data) >= LEAST_BYTES
+    assert loss_nrad(client, message, epochs(client.knots[2][0], client.knots[3][-1], 30)).max() < 0.1
+
+
+def test_extrapolated_epochs_are_left_out(shared_data):
+    message = days_of_c04(10)
+    table = message.rotation
+    status = np.where(np.arange(10) < 7, table.status, Status.EXTRAPOLATED).astype(np.uint8)
+    data = write(replace(message, rotation=Table(table.tai_ns, table.values_rad, table.sigma_rad, status)))
+    assert tai_ns(ReferenceClient(data, shared_data).knots[3][-1]) == table.tai_ns[6]
