@@ -8,19 +8,12 @@ import signal
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NoReturn
 
+from polhode_shared import command_line
 from polhode_shared.errors import PolhodeError
-
-from .config import logs
 
 _EXTRA_MODULES = ("aiohttp", "apscheduler", "prometheus_client", "scipy", "youplot")
 _OWN_COMMANDS = ("run", "build", "publish", "keygen")
-
-
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        self.exit(2, f"{self.prog}: {logs.describe(PolhodeError(message))}. See {self.prog} --help\n")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -30,6 +23,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.environ.setdefault(name, "1")
     if words[:1] == ["run"]:
         signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # until the event loop takes over
+    return command_line.run("polhode-server", lambda: _run(words))
+
+
+def _run(words: Sequence[str]) -> int:
     try:
         args = _parser(words).parse_args(words)
         if args.command in _OWN_COMMANDS:
@@ -37,20 +34,18 @@ def main(argv: Sequence[str] | None = None) -> int:
 
             args.run = getattr(commands, args.command)
         return int(args.run(args) or 0)
-    except KeyboardInterrupt:
-        return 130
-    except (PolhodeError, OSError) as error:
-        cause = logs.describe(error)
     except ModuleNotFoundError as error:
         if error.name not in _EXTRA_MODULES:
             raise
-        cause = f"{error.name} is not installed. In a checkout, run pip install '.[server]'"
-    print(f"polhode-server: {cause}", file=sys.stderr)
-    return 1
+        raise PolhodeError(
+            f"{error.name} is not installed. In a checkout, run pip install '.[server]'"
+        ) from None
 
 
 def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
-    parser = _Parser(prog="polhode-server", description="Assemble and serve Earth orientation messages.")
+    parser = command_line.Parser(
+        prog="polhode-server", description="Assemble and serve Earth orientation messages."
+    )
     parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
 

@@ -10,6 +10,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
+from polhode_shared import command_line
 from polhode_shared.errors import PolhodeError
 from polhode_shared.files.safe_text import printable
 
@@ -17,41 +18,28 @@ from .. import __version__
 from . import delivery, evaluate, export, plot, relativity
 
 
-class _Parser(argparse.ArgumentParser):
+class _Parser(command_line.Parser):
     def __init__(self, **keywords: Any) -> None:
         # An abbreviation that works today would stop working when an option is added.
-        keywords["allow_abbrev"] = False
-        super().__init__(**keywords)
-        self._negative_number_matcher = re.compile(r"-\.?\d")  # -7e1 and -1d are values, not options
-
-    def error(self, message: str) -> NoReturn:
-        self.exit(2, f"polhode: error: {printable(message)}. See {self.prog} --help\n")
+        super().__init__(**keywords | {"allow_abbrev": False})
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    words = _with_whole_times(sys.argv[1:] if argv is None else argv)
+    return command_line.run("polhode", lambda: _run(words), error_label="error: ")
+
+
+def _run(words: Sequence[str]) -> int | None:
     parser = _Parser(prog="polhode", description="Earth orientation parameters and rotation matrices.")
     parser.add_argument("--version", action="version", version=f"polhode {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command", required=True)
     for module in (evaluate, delivery, export, relativity, plot):
         module.add_commands(commands)
-    args, unknown = parser.parse_known_args(_with_whole_times(sys.argv[1:] if argv is None else argv))
+    args, unknown = parser.parse_known_args(words)
     if unknown:  # the command's help is the one that lists its options
         commands.choices[args.command].error(f"unrecognized arguments: {' '.join(unknown)}")
-    sys.stdout = sys.stdout or open(os.devnull, "w")  # noqa: SIM115 - None if it was closed
-    try:
-        with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: _report("warning", message)
-            status: int | None = args.run(args)
-            sys.stdout.flush()
-            return status or 0
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit fails again
-        return 141
-    except KeyboardInterrupt:
-        return 130
-    except (PolhodeError, OSError, Warning) as error:
-        _report("error", error)
-        return 1
+    status: int | None = args.run(args)
+    return status
 
 
 def _with_whole_times(words: Sequence[str]) -> list[str]:
@@ -63,7 +51,3 @@ def _with_whole_times(words: Sequence[str]) -> list[str]:
         else:
             joined.append(word)
     return joined
-
-
-def _report(kind: str, what: object) -> None:
-    print(f"polhode: {kind}: {printable(str(what))}", file=sys.stderr)

@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-import argparse
-import os
-import re
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from typing import NoReturn, TypeAlias
+from typing import TypeAlias
 
-from polhode_shared.errors import PolhodeError, PolhodeWarning
+from polhode_shared.command_line import Parser, run
+from polhode_shared.errors import PolhodeWarning
 from polhode_shared.files.safe_text import printable
 from polhode_shared.formats.parsing.ners_bytes import to_ns
 
 from . import _dates
 from ._client import Client
 from ._config import DEFAULT_PATH, read_config
-from ._errors import NersException, choice, number
+from ._errors import choice, number
 from ._parameters import PARAMETERS, evaluate, fortran_text
 from ._pointing import point, sighting
 from ._series import SERIES, table
@@ -27,44 +25,24 @@ _DATE = "YYYY.MM.DD-hh:mm:ss.sss, in TAI"
 _SPAN = "print the first epoch, the end of the forecast and the end of the long-term prediction"
 
 
-class _Parser(argparse.ArgumentParser):
-    def __init__(self, program: str, description: str | None) -> None:
-        super().__init__(program, description=description)
-        self._negative_number_matcher = re.compile(r"-\.?\d")  # -4.8D6 is no flag
-        self.add_argument("-c", metavar="config", help=f"a file to read in place of {DEFAULT_PATH}")
-
-    def error(self, message: str) -> NoReturn:
-        raise NersException(f"{message}. See {self.prog} -h")
-
-
-def _program(lines: Callable[[_Parser, Arguments], Iterator[str]]) -> Callable[[Arguments], int]:
+def _program(lines: Callable[[Parser, Arguments], Iterator[str]]) -> Callable[[Arguments], int]:
     name = lines.__name__
 
-    def tell(text: object) -> None:
-        print(f"{name}: {printable(str(text))}", file=sys.stderr)
+    def print_lines(arguments: Arguments) -> None:
+        warnings.simplefilter("default", PolhodeWarning)
+        parser = Parser(prog=name, description=lines.__doc__)
+        parser.add_argument("-c", metavar="config", help=f"a file to read in place of {DEFAULT_PATH}")
+        for line in lines(parser, arguments):
+            print(line, flush=True)
 
     def main(arguments: Arguments = None) -> int:
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("default", PolhodeWarning)
-                warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
-                for line in lines(_Parser(name, lines.__doc__), arguments):
-                    print(line, flush=True)
-        except BrokenPipeError:  # as under `head`; the flush at exit must not fail again
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        except (PolhodeError, OSError) as error:
-            tell(error)
-        except KeyboardInterrupt:
-            return 130
-        else:
-            return 0
-        return 1
+        return run(name, lambda: print_lines(arguments), usage_status=1, closed_pipe_status=1)
 
     return main
 
 
 @_program
-def ners_eop(parser: _Parser, arguments: Arguments) -> Iterator[str]:
+def ners_eop(parser: Parser, arguments: Arguments) -> Iterator[str]:
     """Print Earth orientation parameters at one epoch."""
     parser.add_argument("-p", metavar="name", default="ut1mtai", help=f"one of {', '.join(PARAMETERS)}")
     parser.add_argument("-t", metavar="date", default="now", help=f"{_DATE}; by default now")
@@ -87,7 +65,7 @@ def ners_eop(parser: _Parser, arguments: Arguments) -> Iterator[str]:
 
 
 @_program
-def ners_eopser(parser: _Parser, arguments: Arguments) -> Iterator[str]:
+def ners_eopser(parser: Parser, arguments: Arguments) -> Iterator[str]:
     """Print a series of Earth orientation parameters."""
     parser.add_argument("-p", metavar="name", help=f"one of {', '.join(SERIES)}")
     parser.add_argument("-b", metavar="start", help=_DATE)
@@ -108,7 +86,7 @@ def ners_eopser(parser: _Parser, arguments: Arguments) -> Iterator[str]:
 
 
 @_program
-def ners_azelha(parser: _Parser, arguments: Arguments) -> Iterator[str]:
+def ners_azelha(parser: Parser, arguments: Arguments) -> Iterator[str]:
     """Print a source's azimuth, elevation and hour angle in radians, and their rates per second."""
     parser.add_argument("date", help=_DATE)
     for name in ("x", "y", "z"):
@@ -125,19 +103,19 @@ def ners_azelha(parser: _Parser, arguments: Arguments) -> Iterator[str]:
 
 
 @_program
-def utcmtai(parser: _Parser, arguments: Arguments) -> Iterator[str]:
+def utcmtai(parser: Parser, arguments: Arguments) -> Iterator[str]:
     """Print UTC - TAI in seconds."""
     seconds = _one_number(parser, arguments, "utcmtai")
     yield f"{seconds:.7f}" if seconds % 1 else f"{seconds:.1f}"  # UTC drifted until 1972
 
 
 @_program
-def ut1mtai(parser: _Parser, arguments: Arguments) -> Iterator[str]:
+def ut1mtai(parser: Parser, arguments: Arguments) -> Iterator[str]:
     """Print UT1 - TAI in seconds."""
     yield f"{_one_number(parser, arguments, 'ut1mtai'):.7f}"
 
 
-def _one_number(parser: _Parser, arguments: Arguments, name: str) -> float:
+def _one_number(parser: Parser, arguments: Arguments, name: str) -> float:
     parser.add_argument("date", nargs="?", default="now", help=f"{_DATE}; by default now")
     args = parser.parse_args(arguments)
     time = _dates.parse(args.date)

@@ -7,7 +7,7 @@ import logging
 import re
 from datetime import UTC, datetime
 
-from polhode_shared.errors import PolhodeError
+from polhode_shared.command_line import cause_of
 
 _LOGGER = logging.getLogger("polhode_server")
 
@@ -26,11 +26,7 @@ def error(event: str, **fields: object) -> None:
 
 def describe(fault: BaseException) -> str:
     """One printable line for any exception."""
-    if isinstance(fault, OSError) and fault.strerror:
-        text = f"{fault.filename}: {fault.strerror}" if fault.filename else fault.strerror
-    else:
-        text = str(fault) if isinstance(fault, PolhodeError) else f"{type(fault).__name__}: {fault}"
-    return "".join(letter if letter.isprintable() else " " for letter in text)
+    return "".join(letter if letter.isprintable() else " " for letter in cause_of(fault))
 
 
 class _Formatter(logging.Formatter):
