@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 export PATH := $(abspath $(VENV))/bin:$(PATH):/usr/sbin
 unexport PYTHONDONTWRITEBYTECODE # the tests start hundreds of interpreters
-BUILD_INPUTS := pyproject.toml setup.py $(wildcard client/polhode/_kernel/*.[ch])
+BUILD_INPUTS := pyproject.toml setup.py $(shell find client -name '*.[ch]')
 
 .PHONY: run test lint bench bench-server fuzz system-packages
 
