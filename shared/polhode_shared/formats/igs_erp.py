@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,6 +18,7 @@ _HEADING = (
 )
 _ROW = r"^\s*\d{5}\.\d+\s"
 _FIELDS = 9  # MJD, four values and their errors; counts and optional fields follow
+_WITH_RATES = 16  # three counts, the pole's two rates and their errors
 _MAX_FIELDS = 40
 _UNITS = {"x_arcsec": 1e6, "y_arcsec": 1e6, "ut1_utc_s": 1e7, "lod_s": 1e7}
 
@@ -43,19 +45,21 @@ def read(text: Text) -> Series:
     if "TAI" in ut1_label:
         table[:, 3] += BUILT_IN_LEAPS.tai_minus_utc_s(mjd) * _UNITS["ut1_utc_s"]
     status = np.full(len(rows), Status.RAPID)
-    # An ultra-rapid issue has a row for its observed day and one for its predicted day.
-    if len(rows) == 2 and (text.has(r"ultra|\bIGU\b") or re.match(r"igu|\w{7}ult", text.file_name)):
-        status[1] = Status.PREDICTED
+    is_ultra_rapid = text.has(r"ultra|\bIGU\b") or re.match(r"igu|\w{7}ult", text.file_name)
+    if is_ultra_rapid and len(rows) > 1:  # its last day is predicted
+        status[mjd > mjd[-1] - 1] = Status.PREDICTED
     columns = {
         name: column(table[:, field], table[:, field + 4], status, unit)
         for field, (name, unit) in enumerate(_UNITS.items(), 1)
     }
-    return checked_series(rows, "IGS ERP", "gnss", mjd, columns)
+    series = checked_series(rows, "IGS ERP", "gnss", mjd, columns)
+    x_rate, y_rate = (column(table[:, field], table[:, field + 2], status, 1e6) for field in (12, 13))
+    return replace(series, x_rate_arcsec_per_day=x_rate, y_rate_arcsec_per_day=y_rate)
 
 
 def _table(rows: Rows, ends_in_newline: bool) -> Floats:
     """Counts over 99 run together, so a row is cut only if it is also shorter than the one above."""
-    table = np.empty((len(rows), _FIELDS))
+    table = np.full((len(rows), _WITH_RATES), np.nan)
     for row, line in enumerate(rows):
         words, above = line.split(), rows.lines[max(row - 1, 0)]
         unfinished = row == len(rows) - 1 and not ends_in_newline
@@ -65,5 +69,6 @@ def _table(rows: Rows, ends_in_newline: bool) -> Floats:
             raise rows.error(row, "the row is cut")
         if len(words) > _MAX_FIELDS:
             raise rows.error(row, f"more than the limit of {_MAX_FIELDS} fields")
-        table[row] = [rows.number(row, word) for word in words][:_FIELDS]
+        count = _WITH_RATES if len(words) >= _WITH_RATES else _FIELDS
+        table[row, :count] = [rows.number(row, word) for word in words][:count]
     return table

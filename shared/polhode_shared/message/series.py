@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Literal
 
 import numpy as np
 
-from ..units import Codes, Floats
+from ..units import Bools, Codes, Floats, Ints
 
-Kind = Literal["final", "rapid", "gnss", "vlbi"]
+Kind = Literal["final", "rapid", "gnss", "vlbi", "unknown"]
 QUANTITIES = ("x_arcsec", "y_arcsec", "ut1_utc_s", "lod_s", "dx_arcsec", "dy_arcsec")
+POLE_RATES = ("x_rate_arcsec_per_day", "y_rate_arcsec_per_day")
 
 
 class Status(IntEnum):
@@ -36,14 +37,32 @@ class Column:
         blank = np.full(length, np.nan)
         return cls(blank, blank.copy(), np.full(length, Status.PREDICTED, dtype=np.uint8))
 
+    def take(self, rows: Ints | Bools | slice) -> Column:
+        return Column(self.value[rows], self.sigma[rows], self.status[rows])
+
 
 @dataclass(frozen=True, eq=False)
 class Series:
     """Earth orientation parameters at strictly increasing UTC epochs.
 
     Values hold the zonal tides and no sub-daily terms. Offsets refer to IAU 2006/2000A.
-    `kind` is "final" for C04 and Bulletin B, "rapid" for combined products that run on into
-    predictions (finals, Bulletin A, CelesTrak), and "gnss" or "vlbi" for a single technique.
+
+    Attributes:
+        name: The file, for messages.
+        format: Its layout, for people to read.
+        kind: Its standing, as far as the file's structure shows it. "final" is C04, C01 or Bulletin B.
+            "rapid" is a combined series that tells its observations from its predictions: finals,
+            Bulletin A, CelesTrak, JPL EOP2, a table with a status column. "gnss" and "vlbi" are single
+            techniques. "unknown" says nothing of itself: its rows carry `Status.RAPID` for want of a
+            code, yet may be old predictions, so it ranks below every other kind.
+        x_rate_arcsec_per_day: The rate of the pole, where the file gives it as measured. Likewise y.
+        tai_minus_utc_s: Only where the file gives UT1 - TAI: what the reader added to make `ut1_utc_s`.
+            Subtract this, and not a leap second table's value, which may know of a later leap second.
+        publisher: "IERS", "USNO", "IGS", "JPL", "CelesTrak", "polhode", or an analysis centre's code such
+            as "ESA" or "COD". Empty if the file does not show it.
+        product: Such as "C04", "finals", "EOP2" or "ultra-rapid". Empty if the file does not show it.
+            Series are seldom independent: "IGS" combines the other "gnss" series, and every "final"
+            or "rapid" one draws on the same GNSS and VLBI observations.
     """
 
     name: str
@@ -56,6 +75,21 @@ class Series:
     lod_s: Column
     dx_arcsec: Column
     dy_arcsec: Column
+    x_rate_arcsec_per_day: Column | None = None
+    y_rate_arcsec_per_day: Column | None = None
+    tai_minus_utc_s: Floats | None = None
+    publisher: str = ""
+    product: str = ""
+
+    def take(self, rows: Ints | Bools | slice) -> Series:
+        """Some of the rows, with everything else kept."""
+        columns = {name: getattr(self, name) for name in (*QUANTITIES, *POLE_RATES)}
+        return replace(
+            self,
+            mjd_utc=self.mjd_utc[rows],
+            tai_minus_utc_s=None if self.tai_minus_utc_s is None else self.tai_minus_utc_s[rows],
+            **{name: own.take(rows) for name, own in columns.items() if own is not None},
+        )
 
 
 @dataclass(frozen=True, eq=False)
