@@ -31,9 +31,9 @@ __version__ = "0.1.0"
 
 # Imported on first use, so that a program pays only for what it needs.
 _HOMES = {
-    "Air": "._earth.site",
+    "Air": "._earth.pointing.site",
     "Earth": "._earth",
-    "Site": "._earth.site",
+    "Site": "._earth.pointing.site",
     "Time": "._time",
     "follow": "._load",
     "load": "._load",
@@ -42,7 +42,7 @@ _HOMES = {
 
 if _TYPE_CHECKING:
     from ._earth import Earth
-    from ._earth.site import Air, Site
+    from ._earth.pointing.site import Air, Site
     from ._load import follow, load
     from ._load.calls import load_async
     from ._time import Time

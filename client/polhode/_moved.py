@@ -5,13 +5,13 @@ from importlib import import_module
 
 _FORMER_MODULES = ("_adapters", "_angles", "_eop", "_observe", "_rotator", "_site")
 _HOMES = {
-    "Air": "._earth.site",
+    "Air": "._earth.pointing.site",
     "Angles": "._sky.angles",
     "Eop": "._earth.eop",
     "Parameters": "._earth.eop",
-    "Pointing": "._earth.observe",
+    "Pointing": "._earth.pointing.results",
     "Rotator": "._earth.rotator",
-    "Site": "._earth.site",
+    "Site": "._earth.pointing.site",
     "_MissingPackageError": "._earth.adapters",
 }
 

@@ -1,0 +1,1 @@
+"""Where things appear from a site: `observe`, `look` and `direction`."""
