@@ -2,17 +2,12 @@
 
 from __future__ import annotations
 
-import argparse
-import os
 import re
 import sys
-import warnings
 from collections.abc import Sequence
-from typing import Any, NoReturn
+from typing import Any
 
 from polhode_shared import command_line
-from polhode_shared.errors import PolhodeError
-from polhode_shared.files.safe_text import printable
 
 from .. import __version__
 from . import delivery, evaluate, export, plot, relativity
