@@ -14,6 +14,8 @@ from .series import Status
 
 MAX_EPOCHS = 500_000
 MAX_PIECES = 64
+MAX_EARLY_EPOCHS = 60_000
+EARLY_POLE_MJDS = (-21_504, 37_665)  # 1800 and 1962
 FIRST_TAI_NS = -3287 * DAY_NS  # 1961-01-01
 LAST_TAI_NS = 84_006 * DAY_NS  # 2200-01-01
 MAX_POLE_RAD = 2e-5  # 4 arcseconds, several times anything observed
@@ -60,6 +62,30 @@ class Table:
             raise FormatError(f"{what} holds an impossible sigma or an unknown status")
 
 
+@dataclass(frozen=True, eq=False)
+class EarlyPole:
+    """The pole as observed before atomic time: y, x and their sigmas, (n, 2), at increasing MJDs in UT1."""
+
+    mjd_ut1: Floats
+    values_rad: Floats
+    sigma_rad: Floats
+
+    def __post_init__(self) -> None:
+        count = self.mjd_ut1.size
+        shapes = (self.mjd_ut1.shape, self.values_rad.shape, self.sigma_rad.shape)
+        if not 2 <= count <= MAX_EARLY_EPOCHS or shapes != ((count,), (count, 2), (count, 2)):
+            raise FormatError(f"the early pole needs from 2 to {MAX_EARLY_EPOCHS} whole rows")
+        first_mjd, last_mjd = EARLY_POLE_MJDS
+        inside = (self.mjd_ut1 >= first_mjd) & (self.mjd_ut1 < last_mjd)
+        if not inside.all() or (np.diff(self.mjd_ut1) < 1).any():
+            raise FormatError("the epochs of the early pole must increase by a day or more, in 1800 to 1961")
+        is_possible = (
+            (np.abs(self.values_rad) <= MAX_POLE_RAD) & ~(self.sigma_rad < 0) & ~(self.sigma_rad > 1)
+        )
+        if not is_possible.all():
+            raise FormatError("the early pole holds a missing or impossible angle or sigma; check the units")
+
+
 @dataclass(frozen=True)
 class Input:
     """One file that went into a message. Its span is in UTC, where it has one."""
@@ -87,6 +113,7 @@ class Message:
 
     `offsets` is dX, dY on its own epochs, which cover those of E(t), or None if the source has none.
     `id` is empty until the codec has sealed or decoded the message.
+    `early_pole` is used only by an `Earth` that extrapolates to dates before its tables.
     """
 
     rotation: Table
@@ -95,6 +122,7 @@ class Message:
     leaps: LeapTable
     provenance: Provenance
     id: str = ""
+    early_pole: EarlyPole | None = None
 
     def __post_init__(self) -> None:
         self.rotation.check("E(t)", (MAX_POLE_RAD, MAX_POLE_RAD, MAX_E3_RAD))
