@@ -16,12 +16,12 @@ from polhode_shared.message.spline import Spline
 from polhode_shared.units import DAY_S, MJD_1970
 
 from ..combine.channels import OFFSETS, POLE, UT1, Channel
-from ..combine.disagreement import residuals
 from ..combine.inputs import Inputs
 from ..combine.observed import Observed, observe
 from ..forecast.fitted import CLIMATES, COUPLINGS, SKILLS
 from ..forecast.momentum import FLUIDS, outlook
 from ..forecast.predict import Prediction, predict
+from .residuals import residuals
 from .tables import guides_of, offsets_of, rotation_of
 
 FORECAST_DAYS = 400
