@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from functools import partial
 from hashlib import sha256
-from importlib import metadata
 from pathlib import Path
 from string import Template
 
@@ -18,8 +17,6 @@ from .query import MAX_ROWS
 _FOLDER = Path(__file__).parent
 _PAGES = {"": "Now", "plots": "Plots", "calculator": "Calculator", "health": "Health"}
 _TYPES = {".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
-_CHART_PACKAGE = "youplot"
-_CHART_FILES = ("uplot.iife.min.js", "uplot.min.css")
 _HEADERS = {
     "Cache-Control": "no-cache",
     # Trusted Types with no policy: the browser refuses to turn any string into markup.
@@ -32,9 +29,7 @@ _HEADERS = {
 
 
 def routes() -> Iterator[web.RouteDef]:
-    charts = metadata.distribution(_CHART_PACKAGE)  # without it, the error is an ImportError
-    chart_files = [Path(str(charts.locate_file(f"{_CHART_PACKAGE}/vendor/{name}"))) for name in _CHART_FILES]
-    for file in (*(_FOLDER / "static").iterdir(), *chart_files):
+    for file in (_FOLDER / "static").iterdir():
         if file.suffix in _TYPES:
             yield _route(f"/static/{file.name}", file.read_bytes(), _TYPES[file.suffix])
     for path, title in _PAGES.items():

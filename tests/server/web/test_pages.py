@@ -115,7 +115,7 @@ def test_plots_zoom_and_read_out_the_librarys_numbers(visit, server, served):
         expect(page.locator(f"#chart-{name} .reading")).to_have_text(f"2017-01-01: {text}")
     page.get_by_role("button", name="Zoom in").press("Enter")
     assert settled(page) == ("2017-01-03", "2017-01-07")
-    area = page.locator("#chart-x .u-over")
+    area = page.locator("#chart-x .inside")
     box = area.bounding_box()
     at = [{"x": box["width"] * share, "y": 30} for share in (0.25, 0.75)]
     area.drag_to(area, source_position=at[0], target_position=at[1])

@@ -181,6 +181,6 @@ def test_a_large_archive_is_sampled_from_its_newest_day_to_its_oldest():
 
 
 async def test_a_file_of_a_page_is_revalidated_and_nothing_else_is_served(client):
-    etag = (await client.get("/static/uplot.iife.min.js")).headers["ETag"]
-    assert (await client.get("/static/uplot.iife.min.js", headers={"If-None-Match": etag})).status == 304
+    etag = (await client.get("/static/chart.js")).headers["ETag"]
+    assert (await client.get("/static/chart.js", headers={"If-None-Match": etag})).status == 304
     assert await status_of(client, "/static/..%2Fassets.py") == 404

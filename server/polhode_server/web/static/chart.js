@@ -1,96 +1,115 @@
-// A uPlot chart in a figure that follows the page's width and colours, and can be read by keyboard.
+// A chart in a figure that follows the page's width and colours, and can be read by pointer or keyboard.
+import { drawAxes } from "./drawing.js";
 import { element } from "./page.js";
 
-const FONT = "12px system-ui, sans-serif";
-const darkMode = matchMedia("(prefers-color-scheme: dark)");
+const LEAST_DRAG_PX = 4;
+const KEY_STEPS = 100;
 const charts = new Set();
 
-// uPlot calls this at each drawing, so a change of colour scheme needs only a redraw.
-export const colour = (name) => () =>
-  getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
-darkMode.addEventListener("change", () => charts.forEach(({ plot }) => plot.redraw(false, true)));
+matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () =>
+  charts.forEach(({ redraw }) => redraw()),
+);
 
-export function axis(label, more = {}) {
-  const rule = { stroke: colour("rule"), width: 1 };
-  return {
-    label,
-    font: FONT,
-    labelFont: FONT,
-    labelSize: 18,
-    size: 30,
-    stroke: colour("quiet"),
-    grid: rule,
-    ticks: { ...rule, size: 4 },
-    ...more,
-  };
+function place(node, sides) {
+  for (const [side, px] of Object.entries(sides)) node.style[side] = `${px}px`;
+  node.hidden = false;
 }
 
-// With the decimals that the ticks need, and as wide as they are.
-export function numberAxis(label, upright = true) {
-  const values = (plot, ticks, index, space, step) => {
-    const decimals = (step.toFixed(12).replace(/0+$/, "").split(".")[1] ?? "").length;
-    return ticks.map((tick) => tick.toFixed(decimals));
-  };
-  const size = (plot, texts) =>
-    Math.max(48, 14 + 7.5 * Math.max(0, ...(texts ?? []).map((text) => text.length)));
-  return axis(label, upright ? { values, size } : { values, space: 56 });
-}
-
-// `describe(index)` gives the text for the point under the cursor. A curve that is no function of x
-// comes with a `path`: its count of points, the one pointed at, and where each lies.
-export function addChart(parent, { name, title, data, options, describe, path = null }) {
-  const tall = path !== null;
+// `x` and `y` each have a label, a range and ticks. `x.values` are the points that can be read, and
+// `describe(index)` gives the text for one. A path, which is no function of x, has `y.values` too.
+// `draw(pen)` draws the curves, and `onZoom(from, to)` hears of a drag.
+export function addChart(parent, { name, title, x, y, draw, describe, onZoom }) {
+  const isPath = "values" in y;
   const reading = element("span", { class: "reading", "aria-live": "polite" });
-  const area = element("div", {
-    tabindex: 0,
-    role: "img",
-    "aria-label": `${title}: ${options.axes.map((each) => each.label).join(" and ")}`,
-  });
-  const figure = element(
-    "figure",
-    { id: `chart-${name}`, class: tall ? "tall" : "" },
-    element("figcaption", {}, title, reading),
-    area,
+  const canvas = element("canvas", {});
+  const [upright, level, selection] = ["upright", "level", "selection"].map((kind) =>
+    element("div", { class: kind, hidden: "" }),
   );
+  const inside = element("div", { class: "inside" }, upright, level, selection);
+  const label = `${title}: ${x.label} and ${y.label}`;
+  const area = element("div", { class: "chart", tabindex: 0, role: "img", "aria-label": label }, canvas, inside);
+  const caption = element("figcaption", {}, title, reading);
+  const figure = element("figure", { id: `chart-${name}`, class: isPath ? "tall" : "" }, caption, area);
   parent.append(figure);
-  const size = () => ({ width: area.clientWidth, height: tall ? Math.min(area.clientWidth, 470) : 200 });
-  const read = (index) =>
-    (reading.textContent = index === null || index === undefined ? "" : describe(index));
-  const hooks = {
-    ...options.hooks,
-    setCursor: [(plot) => read(path && plot.cursor.left >= 0 ? path.pointed() : plot.cursor.idx)],
-  };
-  const plot = new uPlot(
-    { ...size(), legend: { show: false }, padding: [8, 38, 0, 0], ...options, hooks },
-    data,
-    area,
-  );
-  const observer = new ResizeObserver(
-    () => area.clientWidth && area.clientWidth !== plot.width && plot.setSize(size()),
-  );
-  observer.observe(figure);
+
+  let frame, width;
   let index = -1;
-  area.addEventListener("keydown", (event) => {
-    const last = (path?.count ?? data[0].length) - 1;
-    const step = Math.ceil(last / 100);
-    const wanted = { ArrowLeft: index - step, ArrowRight: index < 0 ? 0 : index + step, Home: 0, End: last }[
-      event.key
-    ];
-    if (wanted === undefined) return;
-    event.preventDefault();
-    index = Math.max(0, Math.min(last, wanted));
-    const [left, top] = path?.position(plot, index) ?? [plot.valToPos(data[0][index], "x"), 0];
-    plot.setCursor({ left, top });
+  function redraw() {
+    width = area.clientWidth;
+    if (!width) return;
+    frame = drawAxes(canvas, width, isPath ? Math.min(width, 470) : 200, { x, y, sameScale: isPath });
+    draw(frame.pen);
+    place(inside, frame.box);
     read(index);
+  }
+  const position = (at) => [
+    frame.left(x.values[at]) - frame.box.left,
+    isPath ? frame.top(y.values[at]) - frame.box.top : 0,
+  ];
+  function read(at) {
+    index = at;
+    reading.textContent = at < 0 ? "" : describe(at);
+    upright.hidden = level.hidden = true;
+    if (at < 0) return;
+    const [left, top] = position(at);
+    place(upright, { left });
+    if (isPath) place(level, { top });
+  }
+
+  area.addEventListener("keydown", (event) => {
+    const last = x.values.length - 1;
+    const step = Math.ceil(last / KEY_STEPS);
+    const moves = { ArrowLeft: index - step, ArrowRight: index < 0 ? 0 : index + step, Home: 0, End: last };
+    if (!(event.key in moves)) return;
+    event.preventDefault();
+    read(Math.max(0, Math.min(last, moves[event.key])));
   });
-  charts.add({ parent, plot, observer });
+  inside.addEventListener("pointermove", ({ offsetX, offsetY }) => {
+    const distances = x.values.map((_, at) => {
+      const [left, top] = position(at);
+      return Math.hypot(left - offsetX, isPath ? top - offsetY : 0);
+    });
+    read(distances.indexOf(Math.min(...distances)));
+  });
+  inside.addEventListener("pointerleave", () => read(-1));
+  if (onZoom) zoomByDragging(inside, selection, x.range, onZoom);
+
+  const observer = new ResizeObserver(() => area.clientWidth !== width && requestAnimationFrame(redraw));
+  observer.observe(figure);
+  charts.add({ parent, redraw, observer });
+  redraw();
+}
+
+function zoomByDragging(inside, selection, [low, high], onZoom) {
+  let startPx = null;
+  const ends = ({ offsetX }) =>
+    [startPx, Math.max(0, Math.min(inside.clientWidth, offsetX))].sort((a, b) => a - b);
+  inside.addEventListener("pointerdown", (event) => {
+    if (event.button) return;
+    startPx = event.offsetX;
+    inside.setPointerCapture(event.pointerId);
+  });
+  inside.addEventListener("pointermove", (event) => {
+    if (startPx === null) return;
+    const [left, right] = ends(event);
+    place(selection, { left, width: right - left });
+  });
+  inside.addEventListener("pointerup", (event) => {
+    if (startPx === null) return;
+    const [left, right] = ends(event);
+    const value = (px) => low + ((high - low) * px) / inside.clientWidth;
+    if (right - left > LEAST_DRAG_PX) onZoom(value(left), value(right));
+  });
+  inside.addEventListener("lostpointercapture", () => {
+    startPx = null;
+    selection.hidden = true;
+  });
 }
 
 export function clearCharts(parent) {
   for (const chart of charts) {
     if (chart.parent !== parent) continue;
     chart.observer.disconnect();
-    chart.plot.destroy();
     charts.delete(chart);
   }
   parent.replaceChildren();

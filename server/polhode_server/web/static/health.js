@@ -1,5 +1,6 @@
-import { addChart, clearCharts, colour, numberAxis } from "./chart.js";
+import { addChart, clearCharts } from "./chart.js";
 import { byId, duration, element, getJson, say, serverUrl, shellQuoted, table } from "./page.js";
+import { numberTicks } from "./ticks.js";
 
 const REFRESH_MS = 15_000;
 const RESIDUALS = {
@@ -95,26 +96,22 @@ function addErrors(forecasts, name, title, label) {
     { length: Math.max(2, ...forecasts.map((each) => each[name].length)) },
     (_, at) => at + 1,
   );
-  const curves = forecasts.map((each) => days.map((day) => each[name][day - 1] ?? null));
-  const options = {
-    series: [
-      {},
-      ...forecasts.map((each) => ({
-        stroke: colour("predicted"),
-        width: 1,
-        points: { show: each[name].length === 1 },
-      })),
-    ],
-    axes: [numberAxis("lead (days)", false), numberAxis(label)],
-    scales: { x: { time: false } },
-    cursor: { y: false, points: { show: false } },
-  };
   const describe = (at) => {
     const due = forecasts.filter((each) => at < each[name].length);
     const worst = due.sort((a, b) => Math.abs(b[name][at]) - Math.abs(a[name][at]))[0];
     return worst ? `Day ${days[at]}: at worst ${figure(worst[name][at])}, from ${worst.from}` : "";
   };
-  addChart(byId("charts"), { name, title, data: [days, ...curves], options, describe });
+  const errors = forecasts.flatMap((each) => each[name]);
+  const [low, high] = [Math.min(0, ...errors), Math.max(0, ...errors)];
+  const margin = 0.05 * (high - low) || 1;
+  addChart(byId("charts"), {
+    name,
+    title,
+    x: { label: "lead (days)", range: [0, days.length], ticks: numberTicks(56), values: days },
+    y: { label, range: [low - margin, high + margin], ticks: numberTicks(26) },
+    draw: (pen) => forecasts.forEach((each) => pen.line(days, each[name], { name: "predicted", width: 1 })),
+    describe,
+  });
 }
 
 function showForecasts({ leads, forecasts, unreadable }) {

@@ -1,0 +1,110 @@
+// A chart's picture on a canvas: its axes, and a pen that draws in their units.
+
+const FONT = "12px system-ui, sans-serif";
+const MARGIN_PX = { top: 8, right: 38, bottom: 48 };
+const LABEL_PX = 18;
+const TICK_PX = 4;
+
+const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
+const span = ([low, high]) => high - low;
+
+// Draws the axes. Gives the box inside them, in CSS pixels, and the pen.
+export function drawAxes(canvas, width, height, { x, y, sameScale }) {
+  [canvas.width, canvas.height] = [width, height].map((px) => Math.round(px * devicePixelRatio));
+  Object.assign(canvas.style, { width: `${width}px`, height: `${height}px` });
+  const context = canvas.getContext("2d");
+  context.scale(devicePixelRatio, devicePixelRatio);
+  Object.assign(context, { font: FONT, textBaseline: "middle", lineJoin: "round" });
+
+  const box = { top: MARGIN_PX.top, height: height - MARGIN_PX.top - MARGIN_PX.bottom };
+  const texts = y.ticks(y.range, box.height / span(y.range)).map((tick) => tick.text);
+  box.left = LABEL_PX + Math.max(48, ...texts.map((text) => 14 + context.measureText(text).width));
+  box.width = width - box.left - MARGIN_PX.right;
+  const [xs, ys] = sameScale ? widened(x.range, y.range, box) : [x.range, y.range];
+  const pxPerUnit = [box.width / span(xs), box.height / span(ys)];
+  const left = (value) => box.left + (value - xs[0]) * pxPerUnit[0];
+  const top = (value) => box.top + (ys[1] - value) * pxPerUnit[1];
+
+  context.fillStyle = colour("quiet");
+  context.textAlign = "center";
+  context.fillText(x.label, box.left + box.width / 2, height - LABEL_PX / 2);
+  context.save();
+  context.rotate(-Math.PI / 2);
+  context.fillText(y.label, -box.top - box.height / 2, LABEL_PX / 2);
+  context.restore();
+  const crisp = (px) => Math.round(px) + 0.5; // a line one pixel wide then covers one row of pixels
+  for (const { value, text } of x.ticks(xs, pxPerUnit[0])) {
+    context.moveTo(crisp(left(value)), box.top);
+    context.lineTo(crisp(left(value)), box.top + box.height + TICK_PX);
+    context.fillText(text, left(value), box.top + box.height + 4 * TICK_PX);
+  }
+  context.textAlign = "right";
+  for (const { value, text } of y.ticks(ys, pxPerUnit[1])) {
+    context.moveTo(box.left - TICK_PX, crisp(top(value)));
+    context.lineTo(box.left + box.width, crisp(top(value)));
+    context.fillText(text, box.left - 2 * TICK_PX, top(value));
+  }
+  context.strokeStyle = colour("rule");
+  context.stroke();
+
+  context.beginPath();
+  context.rect(box.left, box.top, box.width, box.height);
+  context.clip();
+  return { box, left, top, pen: penFor(context, left, top, pxPerUnit) };
+}
+
+// The ranges about the same middles, with one unit as long on both axes.
+function widened(xs, ys, box) {
+  const unitsPerPx = Math.max(span(xs) / box.width, span(ys) / box.height);
+  const about = ([low, high], px) => [(low + high - unitsPerPx * px) / 2, (low + high + unitsPerPx * px) / 2];
+  return [about(xs, box.width), about(ys, box.height)];
+}
+
+// The indices of each unbroken stretch of values.
+function stretches(values) {
+  const found = [];
+  values.forEach((value, at) => {
+    if (value === null) return;
+    if (!at || values[at - 1] === null) found.push([]);
+    found.at(-1).push(at);
+  });
+  return found;
+}
+
+function penFor(context, left, top, pxPerUnit) {
+  const trace = (xs, ys, indices) => indices.forEach((at) => context.lineTo(left(xs[at]), top(ys[at])));
+  const fill = (name) => {
+    context.fillStyle = colour(name);
+    context.fill();
+  };
+  return {
+    line(xs, ys, { name, width, dash = [] }) {
+      Object.assign(context, { strokeStyle: colour(name), lineWidth: width });
+      context.setLineDash(dash);
+      for (const indices of stretches(ys)) {
+        context.beginPath();
+        const [first] = indices;
+        if (indices.length === 1) context.arc(left(xs[first]), top(ys[first]), width, 0, 2 * Math.PI);
+        else trace(xs, ys, indices);
+        context.stroke();
+      }
+    },
+    band(xs, lows, highs, name) {
+      for (const indices of stretches(highs)) {
+        context.beginPath();
+        trace(xs, highs, indices);
+        trace(xs, lows, indices.reverse());
+        fill(name);
+      }
+    },
+    // Each is its middle's x and y, then its radii.
+    ellipses(each, name) {
+      context.beginPath();
+      for (const [x, y, xRadius, yRadius] of each) {
+        context.moveTo(left(x + xRadius), top(y));
+        context.ellipse(left(x), top(y), xRadius * pxPerUnit[0], yRadius * pxPerUnit[1], 0, 0, 2 * Math.PI);
+      }
+      fill(name);
+    },
+  };
+}
