@@ -9,8 +9,9 @@ from prometheus_client import PROCESS_COLLECTOR, CollectorRegistry, generate_lat
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from polhode_shared.units import DAY_S, MJD_1970, SECOND_NS
+from polhode_shared.units import DAY_S, MJD_1970
 
+from . import wellness
 from .state import State
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
@@ -37,12 +38,14 @@ class _StateCollector(Collector):
     def collect(self) -> Iterator[Metric]:
         state, report, now = self._state, self._state.report, time.time()
         yield _one("ready", "Whether there is a message to serve", state.message is not None)
+        yield _one("healthy", "Whether it is fit for today", not wellness.problems(state.message, now))
         if message := state.message:
-            observed_ns = message.rotation.last_observed_ns
+            observation_age_s = wellness.observation_age_s(message, now)
             expiry_s = (message.leaps.expires_mjd - MJD_1970) * DAY_S - now
             yield _one("message_age_seconds", "Age of the message", now - message.provenance.made_unix_s)
+            yield _one("observation_age_seconds", "Age of the last observation", observation_age_s)
             yield _one(
-                "observation_age_seconds", "Age of the last observation", now - observed_ns / SECOND_NS
+                "coverage_remaining_seconds", "Time to its last epoch", wellness.remaining_s(message, now)
             )
             yield _one("leap_table_remaining_seconds", "Time until the leap second table expires", expiry_s)
         if state.edition:

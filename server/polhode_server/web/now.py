@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from typing import Any
 
 import numpy as np
@@ -34,7 +33,6 @@ def _seconds(message: Message, given: QueryString) -> dict[str, Any]:
     times = Time._of(tai_ns.clip(earth._model.first_ns, earth._model.last_ns), "tai").to("utc", earth)
     return {
         "id": message.id,
-        "age_s": time.time() - message.provenance.made_unix_s,
         "past_s": past_ns / SECOND_NS,
         "columns": eop_columns(earth.eop(times)) | {"sidereal_rad": earth.sidereal_time(times)},
         "next_leap": _next_leap(message.leaps, start),

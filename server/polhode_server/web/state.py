@@ -20,6 +20,7 @@ from polhode_shared.units import mjd_to_date, ns_to_date
 
 from ..archive import Archive
 from ..archive.report import Health, Report
+from . import wellness
 
 
 @dataclass(frozen=True)
@@ -69,8 +70,11 @@ class State:
     def status(self) -> dict[str, Any]:
         """The JSON of /v1/status. Ages are in seconds, and null where there is nothing to measure."""
         now, report = time.time(), self.report
+        problems = wellness.problems(self.message, now)
         status: dict[str, Any] = {
             "ready": self.message is not None,
+            "healthy": not problems,
+            "problems": problems,
             "assembling": self.assembling,
             "started_unix_s": self.started_unix_s,
             "message": None if self.message is None else _describe_message(self.message, now),
@@ -110,6 +114,8 @@ def _describe_message(message: Message, now_unix_s: float) -> dict[str, Any]:
         "age_s": now_unix_s - message.provenance.made_unix_s,
         "first_date": ns_to_date(table.tai_ns[0]),
         "last_observed_date": ns_to_date(observed_ns[-1]) if observed_ns.size else None,
+        "observation_age_s": wellness.observation_age_s(message, now_unix_s),
+        "covers_now": wellness.covers(message, now_unix_s),
         "last_date": ns_to_date(table.tai_ns[-1]),
         "leap_seconds_expire": mjd_to_date(message.leaps.expires_mjd),
         "harmonics": message.harmonics.name,

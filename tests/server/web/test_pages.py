@@ -56,7 +56,7 @@ def test_now_shows_the_librarys_numbers_and_ticks(visit, server, served):
     sidereal_s = np.dot(list(map(float, page.inner_text("#sidereal").split(":"))), [3600, 60, 1])
     assert sidereal_s == pytest.approx(served.sidereal_time(time) / math.tau * 86_400, abs=5.1e-5)
     assert (page.inner_text("#status"), number(page, "tai_utc_s")) == ("final", 37)
-    assert re.fullmatch(r"\d+ \w+", page.inner_text("#age"))
+    assert re.fullmatch(r"\d+ \w+", page.inner_text("#age:visible"))
     assert served.id in page.inner_text("footer")
 
 
@@ -226,6 +226,15 @@ def test_every_page_fits_a_phone(visit, server):
         page.goto(f"{server.url}/{path}")
         expect(page.locator(ready).first).to_be_visible()
         assert page.evaluate("document.documentElement.scrollWidth") <= 320, path
+
+
+@pytest.mark.parametrize("query", ["start=2024-03-01T06:00:00.123456789", "start=2024-03-01&stop=2024-03-03"])
+def test_the_calculator_shows_whole_numbers_on_a_phone(visit, server, served, query):
+    url = f"{server.url}/calculator?{query}&quantity=matrix"
+    page = visit(url, viewport={"width": 320, "height": 640}, is_mobile=True)
+    expect(page.locator("#table")).to_contain_text(f"{served.matrix(query[6:].split('&')[0])[0, 0]:.15f}")
+    hidden_px = "nodes => nodes.map((node) => node.scrollWidth - node.clientWidth)"
+    assert set(page.locator("#table, #table td").evaluate_all(hidden_px)) == {0}
 
 
 def test_the_pages_work_under_a_proxys_path_prefix(visit, server):

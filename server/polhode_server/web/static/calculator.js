@@ -24,6 +24,7 @@ function show({ names, units, rows, count, warning, path, python }) {
       ? value.toFixed(DECIMALS[units[names[at]]] ?? MATRIX_DECIMALS)
       : (value ?? "unknown");
   const cells = rows.map((row) => row.map(cell));
+  byId("table").classList.toggle("single", count === 1);
   byId("table").replaceChildren(
     count === 1
       ? table(

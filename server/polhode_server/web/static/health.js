@@ -16,7 +16,7 @@ const figure = (value) => (typeof value === "number" ? String(Number(value.toPre
 const card = (title, ...lines) =>
   element("div", {}, element("dt", {}, title), ...lines.map((line) => element("dd", {}, line)));
 
-function showSummary({ message, assembling, last_run: run, upstreams }) {
+function showSummary({ healthy, problems, message, assembling, last_run: run, upstreams }) {
   const troubled = upstreams.filter((each) => each.last_error).length;
   const inUse = upstreams.filter((each) => each.in_use).length;
   const activity = assembling
@@ -24,11 +24,15 @@ function showSummary({ message, assembling, last_run: run, upstreams }) {
     : run.error
       ? "The last run failed"
       : "The last run ended well";
+  say("verdict", healthy ? "well" : "not well");
+  byId("verdict").className = `badge ${healthy ? "good" : "bad"}`;
+  say("unwell", problems.join(" "));
   byId("summary").replaceChildren(
     card("Message made", message ? ago(message.age_s) : "none yet", activity),
     card(
       "Observed until",
       message?.last_observed_date ?? "unknown",
+      message?.last_observed_date ? ago(message.observation_age_s) : "",
       message ? `Covers ${message.first_date} to ${message.last_date}` : "",
     ),
     card(
@@ -156,6 +160,7 @@ async function refresh() {
     }
     say("problem", "");
   } catch (error) {
+    say("verdict", "");
     say("problem", `${error.message} What follows may be out of date.`);
   }
   setTimeout(refresh, REFRESH_MS);

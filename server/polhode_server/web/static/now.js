@@ -1,8 +1,9 @@
 // The server sends the library's values for each of the next seconds, and this shows each in its turn.
-import { byId, duration, getJson, say } from "./page.js";
+import { byId, duration, element, getJson, say } from "./page.js";
 
 const REFRESH_S = 45;
 const RETRY_S = 5;
+const STATUS_REFRESH_MS = 15_000;
 const SIDEREAL_PER_SOLAR = 1.0027379;
 const SHOWN = {
   ut1_utc_s: { unit: "s", factor: 1, decimals: 7 },
@@ -26,7 +27,7 @@ async function refresh(time) {
   try {
     const answer = await getJson(`private/now?${new URLSearchParams({ time })}`);
     const answeredS = (askedS + clockS()) / 2;
-    batch = { ...answer, answeredS, startS: answeredS - answer.past_s };
+    batch = { ...answer, startS: answeredS - answer.past_s };
     say("problem", "");
   } catch (error) {
     say("problem", error.message);
@@ -55,7 +56,6 @@ function show(second) {
   say("time", at("time").slice(0, 19).replace("T", " "));
   say("status", at("status"));
   byId("status").className = `badge ${at("status")}`;
-  say("age", duration(batch.age_s + clockS() - batch.answeredS));
   say("leap", leapText(at("time").slice(0, 10)));
 }
 
@@ -67,6 +67,24 @@ function leapText(today) {
   if (leap) return `There was a leap second at the end of ${leap.last_day}.`;
   if (today >= expires) return `The leap second table expired on ${expires}.`;
   return `No leap second is announced. The table holds until ${expires}.`;
+}
+
+// Apart from the values, since a message that no longer covers today has none, and this says why.
+async function showData() {
+  setTimeout(showData, STATUS_REFRESH_MS);
+  const { message, problems, files } = await getJson("v1/status").catch(() => ({}));
+  byId("data").hidden = !message;
+  say("unwell", message && problems.join(" "));
+  if (!message) return;
+  say("age", duration(message.age_s));
+  say("observation-age", duration(message.observation_age_s));
+  byId("observed").hidden = message.observation_age_s === null;
+  const written = files.filter((file) => file.message_id).map(({ name }) => [name, name]);
+  const links = [["v1/message", "message.polhode"], ...written].map(([path, name]) =>
+    element("a", { href: `./${path}`, download: name }, name),
+  );
+  // Unchanged links stay, and keep the keyboard's focus.
+  if (links.length !== byId("files").children.length) byId("files").replaceChildren("Download:", ...links);
 }
 
 function tick() {
@@ -85,5 +103,6 @@ byId("pause").addEventListener("click", () => {
   byId("pause").setAttribute("aria-pressed", paused);
 });
 if (chosenTime) say("clock-note", "The clock was started at the time in the address.");
+showData();
 tick();
 setInterval(tick, 100);

@@ -13,7 +13,8 @@ export function element(tag, attributes, ...children) {
 
 export function table(headings, rows) {
   const head = element("tr", {}, ...headings.map((text) => element("th", { scope: "col" }, text)));
-  const body = rows.map((row) => element("tr", {}, ...row.map((text) => element("td", {}, text))));
+  const cell = (text, at) => element("td", { "data-heading": headings[at] }, text);
+  const body = rows.map((row) => element("tr", {}, ...row.map(cell)));
   return element("table", {}, element("thead", {}, head), element("tbody", {}, ...body));
 }
 
