@@ -16,7 +16,7 @@ GCC_FLAGS = [
     "-fno-trapping-math",
     "-fvisibility=hidden",
 ]
-MSVC_FLAGS = ["/O2", "/std:c11", "/fp:precise"]
+MSVC_FLAGS = ["/O2", "/std:c11", "/fp:precise", "/volatile:ms"]
 
 
 def extension(folder: Path) -> Extension:

@@ -15,7 +15,7 @@ from polhode_shared.errors import FormatError
 from polhode_shared.message.spline import Spline
 from polhode_shared.units import DAY_S, ROTATION_RAD_S, SECOND_NS, TT_MINUS_TAI_NS, Floats, Ints
 
-from .._sky.frames import Route, slow_angles_rad
+from .._sky.frames import Route, itrf93_rad, slow_angles_rad
 from .._sky.precession import Equator, steady_rotation_rad
 from . import active, cell_format
 from .grid import Block, Grid
@@ -94,6 +94,9 @@ class CellTable:
             )
         if self._route.spins:
             rows[:, :4, cell_format.SPIN] -= euler[:, :, 2]
+        if self._route.source == "itrf93" != self._route.target:
+            channels = [cell_format.POLAR_Y, cell_format.POLAR_X, cell_format.SPIN]
+            rows[:, :, channels] += block.fit(itrf93_rad(tt_s) * (1, 1, -1))
         spin = rows[:, 0, cell_format.SPIN].copy()
         if self._route.spins:
             spin = (spin + steady_rotation_rad(block.middle_ns)) % math.tau

@@ -25,7 +25,7 @@ INLINE ptrdiff_t find_cell(const Table *table, int64_t tai_ns) {
         else high = middle - 1;
     }
     low += (high - low) & (edges[high] <= tai_ns);
-    return __atomic_load_n(table->ready + low, __ATOMIC_ACQUIRE) ? low : -1;
+    return is_raised(table->ready + low) ? low : -1;
 }
 
 INLINE int64_t middle_ns(const Table *table, ptrdiff_t cell) {
@@ -33,7 +33,7 @@ INLINE int64_t middle_ns(const Table *table, ptrdiff_t cell) {
 }
 
 INLINE void prefetch(const void *start, size_t size) {
-    UNROLLED for (size_t offset = 0; offset < size; offset += 64) __builtin_prefetch((const char *)start + offset, 0, 2);
+    UNROLLED for (size_t offset = 0; offset < size; offset += 64) PREFETCH((const char *)start + offset);
 }
 
 INLINE bool read_batch(Batch *restrict b, const Table *table, const int64_t *tai_ns, int order, int lanes) {
@@ -133,10 +133,10 @@ typedef bool Runner(const Table *, Quantity, bool, const int64_t *, double *);
     }
 RUNNER(run_one_baseline, , 1)
 RUNNER(run_baseline, , LANES)
-#ifdef __x86_64__
-RUNNER(run_one_avx2, __attribute__((target("avx2"))), 1)
-RUNNER(run_avx2, __attribute__((target("avx2"))), LANES)
-RUNNER(run_avx512, __attribute__((target("avx512f,avx512dq,avx512vl,avx512bw"))), LANES)
+#if WIDE_VECTORS
+RUNNER(run_one_avx2, FOR_AVX2, 1)
+RUNNER(run_avx2, FOR_AVX2, LANES)
+RUNNER(run_avx512, FOR_AVX512, LANES)
 #endif
 
 static Runner *run_single = run_one_baseline, *run_batch = run_baseline;
@@ -145,14 +145,13 @@ const char *select_instructions(const char *limit) {
     run_single = run_one_baseline;
     run_batch = run_baseline;
     if (limit && !strcmp(limit, "baseline")) return "baseline";
-#ifdef __x86_64__
-    if (__builtin_cpu_supports("avx2")) run_single = run_one_avx2;
-    if (!(limit && !strcmp(limit, "avx2")) && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
-        __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw")) {
+#if WIDE_VECTORS
+    if (has_avx2()) run_single = run_one_avx2;
+    if (!(limit && !strcmp(limit, "avx2")) && has_avx512()) {
         run_batch = run_avx512;
         return "avx512";
     }
-    if (__builtin_cpu_supports("avx2")) {
+    if (has_avx2()) {
         run_batch = run_avx2;
         return "avx2";
     }

@@ -2,9 +2,7 @@
 #ifndef POLHODE_EVALUATE_H
 #define POLHODE_EVALUATE_H
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#include "../portable.h"
 
 enum { SLOW_TERMS = 6, SLOW_CHANNELS = 8, WAVE_TERMS = 5, WAVE_CHANNELS = 32, BANDS = 4 };
 enum { BUCKET_BITS = 46 }; /* 0.81 days in nanoseconds */
@@ -24,7 +22,7 @@ typedef struct {
     const int32_t *buckets;  /* the cell in which each bucket starts, and one more */
     const SlowCell *slow;
     const WaveCell *waves; /* NULL without H(t) */
-    uint8_t *ready;
+    Flag *ready;
     bool spins, polar;
 } Table;
 

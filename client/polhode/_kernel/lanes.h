@@ -4,13 +4,6 @@
  * and the build forbids fused multiply-adds. That is what makes results repeat bit for bit. */
 #include "evaluate.h"
 
-#ifndef __clang__
-/* gcc cannot see that the waves are written and read under the same condition. */
-#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
-#endif
-
-#define INLINE static inline __attribute__((always_inline))
-#define UNROLLED _Pragma("GCC unroll 32")
 #define EACH_LANE for (int i = 0; i < lanes; i++)
 
 enum { LANES = 32, WAVES_PER_AXIS = 1 + 2 * BANDS, WAVES = 3 * WAVES_PER_AXIS };
@@ -22,12 +15,12 @@ static const double DAYS_PER_S = 1.0 / 86400;
 
 /* The first index of slow, wave and harmonic is the order of the derivative, per day. */
 typedef struct {
-    double days[LANES], cos_carrier[LANES], sin_carrier[LANES], cos_spin[LANES], sin_spin[LANES];
+    _Alignas(64) double days[LANES], cos_carrier[LANES], sin_carrier[LANES], cos_spin[LANES], sin_spin[LANES];
     double slow[3][SLOW_CHANNELS][LANES];
     double harmonic[3][3][LANES];
     double matrix[9][LANES], omega[2][3][LANES];
     float days_single[LANES], wave[3][WAVE_CHANNELS][LANES];
-} __attribute__((aligned(64))) Batch;
+} Batch;
 
 /* What differentiating `order` times brings down from the power `power`. */
 INLINE int falling(int power, int order) { return order == 0 ? 1 : order == 1 ? power : power * (power - 1); }
@@ -58,7 +51,7 @@ INLINE void read_cell(Batch *restrict b, const Table *table, ptrdiff_t cell, int
 /* One lane has a cell of its own: vectors run across the channels. */
 INLINE void read_lane(Batch *restrict b, const Table *table, ptrdiff_t cell, int order, int i) {
     double slow[SLOW_CHANNELS];
-    _Pragma("GCC unroll 1") for (int channel = 0; channel < SLOW_CHANNELS; channel++)
+    NOT_UNROLLED for (int channel = 0; channel < SLOW_CHANNELS; channel++)
         slow[channel] = slow_at(table->slow + cell, channel, order, b->days[i]);
     UNROLLED for (int channel = 0; channel < SLOW_CHANNELS; channel++) b->slow[order][channel][i] = slow[channel];
     if (!table->waves) return;

@@ -42,7 +42,7 @@ static void cells_dealloc(PyObject *object) {
     Cells *self = (Cells *)object;
     PyMem_Free((void *)self->table.edges_ns);
     PyMem_Free((void *)self->table.buckets);
-    PyMem_Free(self->table.ready);
+    PyMem_Free((void *)self->table.ready);
     Py_XDECREF(self->arrays);
     release(object);
 }
@@ -94,7 +94,7 @@ static PyObject *cells_mark_ready(PyObject *self, PyObject *args) {
     Py_ssize_t start, stop;
     if (!PyArg_ParseTuple(args, "nn", &start, &stop)) return NULL;
     if (start < 0 || stop > table->count) return PyErr_Format(PyExc_ValueError, "no such cells");
-    for (Py_ssize_t cell = start; cell < stop; cell++) __atomic_store_n(table->ready + cell, 1, __ATOMIC_RELEASE);
+    for (Py_ssize_t cell = start; cell < stop; cell++) raise_flag(table->ready + cell);
     Py_RETURN_NONE;
 }
 
@@ -152,7 +152,7 @@ static int single_init(PyObject *object, PyObject *args, PyObject *Py_UNUSED(key
 /* A new (3, 3) array, or None if the epoch has no ready cell. */
 static PyObject *matrix_at(Single *self, int64_t since_ns) {
     int64_t tai_ns;
-    if (!self->cells || __builtin_add_overflow(self->origin_ns, since_ns, &tai_ns)) Py_RETURN_NONE;
+    if (!self->cells || !add_checked(self->origin_ns, since_ns, &tai_ns)) Py_RETURN_NONE;
     PyObject *matrix = PyArray_SimpleNew(2, ((npy_intp[]){3, 3}), NPY_DOUBLE);
     if (!matrix || evaluate_one(&self->cells->table, self->quantity, self->inverse, tai_ns, PyArray_DATA((PyArrayObject *)matrix)))
         return matrix;

@@ -13,7 +13,7 @@ from polhode_shared.units import Floats
 from . import sidereal
 from .precession import Equator, tio_locator_rad
 
-TERRESTRIAL = ("itrs", "pef", "tirs")
+TERRESTRIAL = ("itrf93", "itrs", "pef", "tirs")
 # The true equator with the mean equinox of IAU 2006, from which mean sidereal time is counted. Not public.
 MEAN_EQUINOX = "mean equinox"
 _OF_DATE = (MEAN_EQUINOX, "tod", "teme", "cirs")
@@ -33,7 +33,7 @@ class Route(NamedTuple):
 
     @property
     def polar(self) -> bool:
-        return self.source == "itrs" != self.target
+        return self.source in ("itrf93", "itrs") and self.target not in ("itrf93", "itrs")
 
 
 _ROUTES = {
@@ -57,6 +57,12 @@ def route_between(source: object, target: object) -> tuple[Route, bool]:
     return _ROUTES[check_frame("source", source), check_frame("target", target)]
 
 
+def itrf93_rad(tt_s: Floats) -> Floats:
+    """The IERS's rotation from ITRF2020 to ITRF93 about x, y and z, shape + (3,)."""
+    years = (tt_s / (365.25 * 86400) - 15)[..., None]
+    return np.asarray(np.radians(((-3.36, -4.33, 0.75) + years * (-0.11, -0.19, 0.07)) / 3.6e6))
+
+
 def slow_angles_rad(route: Route, equator: Equator, ut1_s: Floats) -> Floats:
     """X, Y and spin, (n, 3), of the rotation that is left when ERA and polar motion are taken out.
 
@@ -70,7 +76,7 @@ def slow_angles_rad(route: Route, equator: Equator, ut1_s: Floats) -> Floats:
         matrix = erfa.rxr(_from_gcrs(end, equator, ut1_s), erfa.tr(_from_gcrs(start, equator, ut1_s)))
         angles[:, :2] = matrix[:, :2, 2]
         angles[:, 2] = np.arctan2(matrix[:, 1, 0] - matrix[:, 0, 1], matrix[:, 0, 0] + matrix[:, 1, 1])
-    if route.source in ("itrs", "pef") and route.target not in ("itrs", "pef"):
+    if route.source in TERRESTRIAL[:3] and route.target not in TERRESTRIAL[:3]:
         angles[:, 2] += tio_locator_rad(equator.tt_s)
     return angles
 

@@ -1,0 +1,80 @@
+/* Every extension of C11 that polhode uses, each with a plain stand-in. No other file may name one.
+ *
+ * gcc and clang get the extensions. Any other compiler gets the plain path, which -DPOLHODE_PLAIN_C forces.
+ * The extensions change speed alone: both paths give the same bits. */
+#ifndef POLHODE_PORTABLE_H
+#define POLHODE_PORTABLE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#if defined(__GNUC__) && !defined(POLHODE_PLAIN_C)
+
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("GCC unroll 32")
+#define NOT_UNROLLED _Pragma("GCC unroll 1")
+#define PREFETCH(address) __builtin_prefetch(address, 0, 2)
+#define PREFETCH_TO_WRITE(address) __builtin_prefetch(address, 1, 3)
+
+/* One thread raises a flag once the data behind it are whole, while others read it. */
+typedef uint8_t Flag;
+INLINE bool is_raised(const Flag *flag) { return __atomic_load_n(flag, __ATOMIC_ACQUIRE); }
+INLINE void raise_flag(Flag *flag) { __atomic_store_n(flag, 1, __ATOMIC_RELEASE); }
+
+#ifndef __clang__
+/* gcc cannot see that scratch arrays are written and read under the same condition. */
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#endif
+
+/* Put before a function, these compile it for wider vectors. Call it only if the processor has them.
+ * Windows is left out: gcc there does not align the stack for them, and clang lacks the run-time test. */
+#if defined(__x86_64__) && !defined(_WIN32)
+#define WIDE_VECTORS 1
+#define FOR_AVX2 __attribute__((target("avx2")))
+#define FOR_AVX512 __attribute__((target("avx512f,avx512dq,avx512vl,avx512bw")))
+INLINE bool has_avx2(void) { return __builtin_cpu_supports("avx2"); }
+INLINE bool has_avx512(void) {
+    return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+           __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw");
+}
+#endif
+
+#else
+
+#ifdef _MSC_VER
+#define INLINE static __forceinline
+#else
+#define INLINE static inline
+#endif
+#define UNROLLED
+#define NOT_UNROLLED
+#define PREFETCH(address) ((void)(address))
+#define PREFETCH_TO_WRITE(address) ((void)(address))
+
+#if defined(_MSC_VER) || defined(__STDC_NO_ATOMICS__)
+typedef volatile uint8_t Flag; /* setup.py passes /volatile:ms, which gives it the order of an atomic */
+#else
+typedef _Atomic uint8_t Flag;
+#endif
+INLINE bool is_raised(const Flag *flag) { return *flag; }
+INLINE void raise_flag(Flag *flag) { *flag = 1; }
+
+#endif
+
+#ifndef WIDE_VECTORS
+#define WIDE_VECTORS 0
+#define FOR_AVX2
+#define FOR_AVX512
+INLINE bool has_avx2(void) { return false; }
+INLINE bool has_avx512(void) { return false; }
+#endif
+
+/* Sets `sum` to a + b, unless that would overflow. */
+INLINE bool add_checked(int64_t a, int64_t b, int64_t *sum) {
+    if (b > 0 ? a > INT64_MAX - b : a < INT64_MIN - b) return false;
+    *sum = a + b;
+    return true;
+}
+
+#endif
