@@ -22,18 +22,17 @@ from .._time import Time
 from .._time.scales import Clocks
 from . import evaluate
 from .epochs import Epochs
+from .pointing.methods import PointingMethods
 
 if TYPE_CHECKING:
     from .._sky.angles import Angles
     from .eop import Eop
-    from .observe import Pointing
-    from .site import Air, Site
 
 _OWN_AXES = Route("itrs", "pef")  # the cheapest table that holds H(t)
 _SIDEREAL_ORIGINS = {"apparent": "tod", "mean": MEAN_EQUINOX}
 
 
-class Earth:
+class Earth(PointingMethods):
     """The Earth's orientation. Get one from `polhode.load`.
 
     `t` is a `Time`, or anything that `Time` accepts. Results have the shape of `t` first, with NaN for NaT.
@@ -211,14 +210,6 @@ class Earth:
     def equation_of_equinoxes(self, t: Any) -> Any:
         """Apparent less mean sidereal time, in radians."""
         return self._run(Route(MEAN_EQUINOX, "tod"), False, cell_format.ANGLE, t)[()]
-
-    def observe(
-        self, t: Any, site: Site, ra_deg: Any, dec_deg: Any, *, air: Air | None = None, harmonics: bool = True
-    ) -> Pointing:
-        """Where a distant source at an ICRS direction appears. With `air`, refraction is included."""
-        from .observe import observe
-
-        return observe(self, Epochs(t, self._model).time(), site, ra_deg, dec_deg, air, harmonics)
 
     def to_astropy(self) -> Any:
         """A table for `astropy.utils.iers.earth_orientation_table.set`."""

@@ -13,9 +13,10 @@ import numpy as np
 
 from polhode_shared.errors import FormatError
 from polhode_shared.message.spline import Spline
+from polhode_shared.models.itrf93 import itrf93_rad
 from polhode_shared.units import DAY_S, ROTATION_RAD_S, SECOND_NS, TT_MINUS_TAI_NS, Floats, Ints
 
-from .._sky.frames import Route, itrf93_rad, slow_angles_rad
+from .._sky.frames import Route, slow_angles_rad
 from .._sky.precession import Equator, steady_rotation_rad
 from . import active, cell_format
 from .grid import Block, Grid

@@ -57,12 +57,6 @@ def route_between(source: object, target: object) -> tuple[Route, bool]:
     return _ROUTES[check_frame("source", source), check_frame("target", target)]
 
 
-def itrf93_rad(tt_s: Floats) -> Floats:
-    """The IERS's rotation from ITRF2020 to ITRF93 about x, y and z, shape + (3,)."""
-    years = (tt_s / (365.25 * 86400) - 15)[..., None]
-    return np.asarray(np.radians(((-3.36, -4.33, 0.75) + years * (-0.11, -0.19, 0.07)) / 3.6e6))
-
-
 def slow_angles_rad(route: Route, equator: Equator, ut1_s: Floats) -> Floats:
     """X, Y and spin, (n, 3), of the rotation that is left when ERA and polar motion are taken out.
 
