@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,42 +10,93 @@ import numpy as np
 from polhode_shared.errors import ArgumentError
 from polhode_shared.units import Floats
 
+from . import foreign
+from .foreign import unit_of as unit_of
+
+_PLAIN = (float, int, np.ndarray, np.float64)
+_STATE_UNITS = {"r": "m", "v": "m/s", "a": "m/s2"}
+
 
 def is_masked(value: Any) -> bool:
     """Whether it is a masked array of numpy or astropy, without importing either kind."""
     return hasattr(value, "_mask") and hasattr(value, "filled")
 
 
-def unit_of(value: Any) -> str:
-    """The unit of an astropy quantity or table column, if it has one."""
-    unit = getattr(value, "unit", None)
-    return "" if unit is None else str(unit)
+def numbers(name: str, value: Any, low: float = -np.inf, high: float = np.inf, unit: str = "") -> Floats:
+    """Real numbers within limits. NaN passes, and masked entries become NaN.
 
-
-def numbers(name: str, value: Any, low: float = -np.inf, high: float = np.inf) -> Floats:
-    """Real numbers within limits. NaN passes, and masked entries become NaN."""
-    if unit := unit_of(value):
-        raise ArgumentError(
-            f"{name} carries a unit ({unit}) that would be lost: give plain numbers, as .to_value(unit) does"
-        )
+    A value of astropy or Skyfield is converted to `unit`, as astropy spells it; "" is no dimension.
+    """
+    if type(value) not in _PLAIN and foreign.has_unit(value):
+        value = foreign.in_unit(name, value, unit)
     try:
-        if value is None or np.asarray(value).dtype.kind in "Mmc":
+        if value is None or (array := np.asarray(value)).dtype.kind in "Mmc":
             raise TypeError
-        array = np.asarray(value, dtype=np.float64)
+        array = array.astype(np.float64, copy=False)
     except (TypeError, ValueError, OverflowError):
         raise ArgumentError(f"{name} must be a real number or an array of them") from None
     if is_masked(value):
         array = np.where(value.mask, np.nan, array)
-    if (low, high) != (-np.inf, np.inf) and (outside := (array < low) | (array > high)).any():
-        raise ArgumentError(f"{name} must be from {low:g} to {high:g}; got {array[outside][0]:g}")
+    if (low, high) != (-np.inf, np.inf) and (outside := _first_outside(array, low, high)) is not None:
+        raise ArgumentError(f"{name} must be from {low:g} to {high:g}; got {outside:g}")
     return array
 
 
-def vectors(name: str, value: Any) -> Floats:
-    array = numbers(name, value)
+def _first_outside(array: Floats, low: float, high: float) -> float | None:
+    if not array.ndim:
+        return number if (number := float(array)) < low or number > high else None
+    if not array.size or (low <= array.min() and array.max() <= high):  # no scratch, unless there is NaN
+        return None
+    outside = array[(array < low) | (array > high)]
+    return float(outside[0]) if outside.size else None
+
+
+def longitudes_deg(name: str, value: Any) -> Floats:
+    """East longitudes, from numbers, angles, or a place of astropy or Skyfield."""
+    if type(value) not in _PLAIN and foreign.is_place(value):
+        x, y, _ = np.moveaxis(vectors(name, value, "m"), -1, 0)
+        value = np.degrees(np.arctan2(y, x))
+    return numbers(name, value, -360, 360, "deg")
+
+
+def vectors(name: str, value: Any, unit: str = "", frame: str | None = None) -> Floats:
+    """Numbers with x, y, z on the last axis. An object that names its own frame must be in `frame`."""
+    if type(value) not in (np.ndarray, list, tuple):
+        value = foreign.cartesian(name, value, frame)
+    array = numbers(name, value, unit=unit)
+    if array.ndim > 1 and foreign.has_axes_first(value):
+        array = np.moveaxis(array, 0, -1)
     if array.shape[-1:] != (3,):
         raise ArgumentError(f"{name} has shape {array.shape}: x, y, z must be its last axis, as in (n, 3)")
     return array
+
+
+def state_vectors(
+    frame: str, r: Any, v: Any = None, a: Any = None
+) -> tuple[dict[str, Floats], Callable[[list[Floats]], list[Any]]]:
+    """Those given of a position, velocity and acceleration in `frame`, in one unit of length and seconds.
+
+    The function that comes with them gives results the kind and the unit that each argument had.
+    """
+    given = {"r": r} | {name: value for name, value in (("v", v), ("a", a)) if value is not None}
+    if all(type(value) is np.ndarray for value in given.values()):
+        return {name: vectors(name, value) for name, value in given.items()}, list
+    given = {name: foreign.cartesian(name, value, frame) for name, value in given.items()}
+    bare = [name for name, value in given.items() if not foreign.has_unit(value)]
+    if len(bare) == len(given):
+        return {name: vectors(name, value) for name, value in given.items()}, list
+    plain = {name: vectors(name, value, _STATE_UNITS[name]) for name, value in given.items()}
+    for name in bare:
+        if name == "r" or plain[name].any():  # zero is the same in every unit
+            raise ArgumentError(f"{name} has no unit, but another vector has: give units to all or to none")
+
+    def as_given(results: list[Floats]) -> list[Any]:
+        return [
+            foreign.like(given["r" if name in bare else name], result, _STATE_UNITS[name])
+            for name, result in zip(given, results, strict=True)
+        ]
+
+    return plain, as_given
 
 
 def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
