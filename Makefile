@@ -4,7 +4,7 @@ export PATH := $(abspath $(VENV))/bin:$(PATH):/usr/sbin
 unexport PYTHONDONTWRITEBYTECODE # the tests start hundreds of interpreters
 BUILD_INPUTS := pyproject.toml setup.py $(shell find client -name '*.[ch]')
 
-.PHONY: run test lint bench bench-server fuzz system-packages
+.PHONY: run test lint docs bench bench-server fuzz system-packages
 
 run: $(VENV)/has-server
 	@bash scripts/demo.sh
@@ -17,6 +17,9 @@ lint: $(VENV)/has-dev
 	ruff format --check .
 	mypy --strict
 	PYTHONPATH=shared:client:server lint-imports --no-cache
+
+docs: $(VENV)/has-dev
+	NO_MKDOCS_2_WARNING=1 mkdocs build --strict
 
 bench: $(VENV)/has-dev
 	python benchmarks/speed.py

@@ -42,3 +42,11 @@ def earth():
     import polhode
 
     return polhode.load()
+
+
+def pytest_sessionfinish(session):
+    """Only the absence of the publishers' files excuses a skip."""
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    if reporter and reporter.stats.get("skipped") and SHARED.is_dir():
+        reporter.write_line("\nFAILED: a test was skipped although ../shared is present", red=True)
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED

@@ -1,8 +1,9 @@
 """How the Earth is oriented: rotation matrices and Earth orientation parameters, online or offline.
 
->>> import polhode
->>> polhode.load().matrix("2024-03-01T06:00:00").shape
-(3, 3)
+Examples:
+    >>> import polhode
+    >>> polhode.load().matrix("2024-03-01T06:00:00").shape
+    (3, 3)
 """
 
 from importlib import import_module as _import_module
@@ -32,7 +33,11 @@ __version__ = "0.1.0"
 # Imported on first use, so that a program pays only for what it needs.
 _HOMES = {
     "Air": "._earth.pointing.site",
+    "Angles": "._sky.angles",
     "Earth": "._earth",
+    "Eop": "._earth.eop",
+    "Follower": "._load.follower",
+    "Pointing": "._earth.pointing.results",
     "Site": "._earth.pointing.site",
     "Time": "._time",
     "follow": "._load",
@@ -42,12 +47,16 @@ _HOMES = {
 
 if _TYPE_CHECKING:
     from ._earth import Earth
+    from ._earth.eop import Eop
+    from ._earth.pointing.results import Pointing
     from ._earth.pointing.site import Air, Site
-    from ._load import follow, load
-    from ._load.calls import load_async
+    from ._load import follow, load, load_async
+    from ._load.follower import Follower
+    from ._sky.angles import Angles
     from ._time import Time
 
     kernel: str
+    """`"compiled"`, or `"numpy"` where no C compiler was found or `POLHODE_KERNEL=numpy` is set."""
 else:
 
     def __getattr__(name: str) -> object:
@@ -65,12 +74,16 @@ else:
 
 __all__ = [
     "Air",
+    "Angles",
     "ArgumentError",
     "ConfigError",
     "Earth",
+    "Eop",
+    "Follower",
     "FormatError",
     "LeapSecondWarning",
     "OutOfRangeError",
+    "Pointing",
     "PolhodeError",
     "PolhodeWarning",
     "SignatureError",

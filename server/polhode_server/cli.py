@@ -12,7 +12,7 @@ from pathlib import Path
 from polhode_shared import command_line
 from polhode_shared.errors import PolhodeError
 
-_EXTRA_MODULES = ("aiohttp", "apscheduler", "prometheus_client", "scipy")
+_EXTRA_MODULES = ("aiohttp", "apscheduler", "prometheus_client", "scipy", "threadpoolctl")
 _OWN_COMMANDS = ("run", "build", "publish", "keygen")
 
 

@@ -27,18 +27,63 @@ _OBLIQUITY_RANGE_RAD = (0.38, 0.43)  # 21.8 to 24.6 degrees
 
 
 def table(t: Any, number: int, derivative: int = 0) -> Floats:
-    """One of tables 21 to 53 with its printed sign: au up to 44, then radians; or its rate per second."""
+    """One of the paper's series, with its printed sign.
+
+    Tables 21 to 44 hold only the first terms of the paper's ephemerides. They are thousands of kilometres
+    off, and serve to illustrate the transformation.
+
+    Args:
+        t: Any time but UT1 and NaT, or a `JulianDate`; one or an array.
+        number: The table, from 21 to 53.
+        derivative: 0, or 1 for the rate per second.
+
+    Returns:
+        Astronomical units up to table 44, then radians, in the shape of `t`.
+
+    Raises:
+        ArgumentError: There is no such table or derivative.
+
+    References:
+        Brumberg and Simon (2007), equation (23) and appendix B.
+
+    Examples:
+        >>> from polhode import relativity
+        >>> print(relativity.table("2100-01-01T12:00 TT", 48).round(7))  # 1.92 arcseconds
+        9.3e-06
+    """
     rows = choose("number", number, _TABLES)
     seconds = seconds_since_j2000(t, "tdb" if number in _TABLES_IN_TDB else "tt")
     return evaluate(rows, seconds, rate=wants_rate(derivative))[()]
 
 
 def differences(t: Any, kind: str) -> EulerAngles:
-    """Differences in the Euler angles and their rates, with one sense for all three angles.
+    """What relativity changes in the Euler angles.
 
-    "dynamical"    relativistic - Newtonian, in the dynamically non-rotating frame (tables 45 to 47)
-    "geodesic"     dynamical - kinematical (tables 48 to 50)
-    "kinematical"  relativistic - Newtonian, in the GCRS (tables 51 to 53)
+    The paper prints phi in the opposite sense to psi and theta; here all three have one sense.
+
+    | `kind` | Meaning | psi, theta, phi from tables |
+    |---|---|---|
+    | `"dynamical"` | relativistic less Newtonian, in the dynamically non-rotating frame | -45, -46, +47 |
+    | `"geodesic"` | dynamical less kinematical | +48, +49, -50 |
+    | `"kinematical"` | relativistic less Newtonian, in the GCRS | -51, -52, +53 |
+
+    Args:
+        t: Any time but UT1 and NaT, or a `JulianDate`; one or an array.
+        kind: One of the three above.
+
+    Returns:
+        Radians, with rates per second of TT, in the shape of `t`.
+
+    Raises:
+        ArgumentError: `kind` is unknown.
+
+    References:
+        Brumberg and Simon (2007), tables 45 to 53.
+
+    Examples:
+        >>> from polhode import relativity
+        >>> print(relativity.differences("2100-01-01T12:00 TT", "geodesic").psi_rad.round(7))
+        9.3e-06
     """
     signs = choose("kind", kind, _KINDS)
     tt_s = seconds_since_j2000(t)
@@ -48,9 +93,30 @@ def differences(t: Any, kind: str) -> EulerAngles:
 
 
 def relativistic_angles(t: Any, newtonian: EulerAngles, kind: str) -> EulerAngles:
-    """A Newtonian theory's "dynamical" or "kinematical" angles, with the indirect third-body terms added.
+    """A Newtonian theory's Euler angles, with the indirect third-body terms added.
 
-    SMART97's own psi, omega, phi are EulerAngles(-psi, -omega, phi).
+    Keep the theory's own rate of precession: the series assume that both theories are fitted to it.
+
+    Args:
+        t: Any time but UT1 and NaT, or a `JulianDate`; one or an array.
+        newtonian: The theory's angles at `t`. SMART97's psi, omega, phi are `EulerAngles(-psi, -omega, phi)`.
+        kind: `"dynamical"` for angles in the dynamically non-rotating frame, `"kinematical"` for the GCRS.
+
+    Returns:
+        `newtonian + differences(t, kind)`.
+
+    Raises:
+        ArgumentError: `theta_rad` is not the Earth's obliquity, or the shapes do not broadcast.
+
+    References:
+        Brumberg and Simon (2007), tables 45 to 47 and 51 to 53.
+
+    Examples:
+        >>> from polhode import relativity
+        >>> newtonian = relativity.EulerAngles(0.00588, 0.40913, 55610.5)
+        >>> angles = relativity.relativistic_angles("2024-03-01", newtonian, "dynamical")
+        >>> print(0 < abs((angles - newtonian).psi_rad) < 1e-9)
+        True
     """
     choose("kind", kind, _THEORIES)
     theta = require_angles("newtonian", newtonian).theta_rad

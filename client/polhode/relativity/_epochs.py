@@ -25,9 +25,28 @@ _MJD_LIKE = (0, 100_000)
 
 
 class JulianDate:
-    """Julian dates jd1 + jd2 in "tt" or "tdb", for any function of this package.
+    """Epochs for any function of this package, beyond the years 1710 to 2259 that `polhode.Time` holds.
 
-    They reach beyond the years that `polhode.Time` holds. Outside the years 1000 to 3000 they warn.
+    Outside the years 1000 to 3000 they warn: the series are polynomials in time, whose error then grows
+    quickly.
+
+    Args:
+        jd1: Julian Dates in days, one or an array.
+        jd2: Days to add, which broadcast with `jd1`.
+        scale: `"tt"` or `"tdb"`.
+
+    Raises:
+        ArgumentError: A date is not a finite number, or the scale is another.
+        OutOfRangeError: A date is over a million years away.
+
+    References:
+        Brumberg and Simon (2007), equation (23), whose time counts from J2000.0.
+
+    Examples:
+        >>> from polhode import relativity
+        >>> year_1500 = relativity.JulianDate(2451545.0, -500 * 365.25, scale="tt")
+        >>> print(relativity.differences(year_1500, "geodesic").psi_rad.round(6))
+        -4.7e-05
     """
 
     def __init__(self, jd1: ArrayLike, jd2: ArrayLike = 0.0, *, scale: str) -> None:

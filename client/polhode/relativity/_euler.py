@@ -29,13 +29,35 @@ _MIN_SIN_THETA = 1e-6
 
 
 class EulerAngles:
-    """psi, theta, phi in radians, and their rates per second of TT or None, all of one shape.
+    """The Earth's orientation as precession, obliquity and spin. Angles add and subtract.
 
-    The matrix from the celestial frame to the ITRS is R3(phi) R1(-theta) R3(-psi) R1(epsilon) R3(chi),
-    with the fixed ecliptic of DE403: psi grows by 50" a year and theta is near +23.44 degrees.
+    The matrix from the celestial frame to the ITRS is R3(phi) R1(-theta) R3(-psi) R1(epsilon) R3(chi).
+    With epsilon = 23° 26' 21.40928" and chi = -0.05294", the last two lead to the fixed ecliptic and
+    equinox of DE403. The angles describe the z axis of the ITRS, so polar motion shows as a daily wave.
 
-    phi gains 2300 rad a year, so one float holds it only to some microarcseconds. `phi_remainder_rad`
-    keeps what was rounded off; `matrix`, `+` and `-` use it.
+    The arguments broadcast, and become attributes of one `shape`.
+
+    Args:
+        psi_rad: Grows by 50" a year.
+        theta_rad: Stays near +23.44 degrees.
+        phi_rad: Gains a turn each sidereal day, so after decades one float holds it to microarcseconds only.
+        psi_rate_rad_s: Per second of TT. Give all three rates or none.
+        theta_rate_rad_s: The same for theta.
+        phi_rate_rad_s: The same for phi.
+        phi_remainder_rad: What was rounded off `phi_rad`. `matrix`, `+` and `-` use it: subtract two
+            `EulerAngles`, not their `phi_rad`.
+
+    Raises:
+        ArgumentError: A value is not finite, a rate is missing, or the shapes do not broadcast.
+
+    References:
+        Brumberg and Simon (2007), equation (34).
+
+    Examples:
+        >>> from polhode import relativity
+        >>> one, two = relativity.EulerAngles(0.0, 0.409, 5.0), relativity.EulerAngles(0.0, 0.409, 3.5)
+        >>> print((one - two).phi_rad)
+        1.5
     """
 
     def __init__(
@@ -87,7 +109,27 @@ class EulerAngles:
         return self._plus(other, -1) if isinstance(other, EulerAngles) else NotImplemented
 
     def matrix(self, derivative: int = 0) -> Floats:
-        """The matrix from the ITRS to the celestial frame, like `earth.matrix`, or its rate per second."""
+        """The matrix from the ITRS to the celestial frame, as `earth.matrix` gives it.
+
+        Its transpose is the paper's T, and `erfa.rm2v` of that is the rotation vector A of equation (35).
+
+        Args:
+            derivative: 0, or 1 for the rate per second.
+
+        Returns:
+            `shape + (3, 3)`.
+
+        Raises:
+            ArgumentError: A rate is asked of angles that have none.
+
+        References:
+            Brumberg and Simon (2007), equation (34).
+
+        Examples:
+            >>> from polhode import relativity
+            >>> print(relativity.EulerAngles(0.0, 0.409093, 0.0).matrix()[2, 2].round(9))
+            1.0
+        """
         if wants_rate(derivative):
             if not self._rates():
                 raise ArgumentError("derivative=1 needs Euler angles with rates, and these have none")
@@ -96,7 +138,27 @@ class EulerAngles:
         return np.asarray(erfa.tr(erfa.rz(self.phi_remainder_rad, erfa.rz(self.phi_rad, to_node))))
 
     def variation(self, change: EulerAngles) -> Floats:
-        """The first-order change in `matrix()` for a small change of angles: equation (41), transposed."""
+        """The first-order change in `matrix()` for a small change of the angles.
+
+        Args:
+            change: The small angles.
+
+        Returns:
+            The broadcast shape, `+ (3, 3)`.
+
+        Raises:
+            ArgumentError: `change` is no `EulerAngles`, or the shapes do not broadcast.
+
+        References:
+            Brumberg and Simon (2007), equation (41), transposed.
+
+        Examples:
+            >>> from polhode import relativity
+            >>> angles, change = relativity.EulerAngles(0.0, 0.409, 1.0), relativity.EulerAngles(1e-9, 0, 0)
+            >>> error = (angles + change).matrix() - angles.matrix() - angles.variation(change)
+            >>> print(abs(error).max() < 1e-15)
+            True
+        """
         common_shape(angles=self.shape, change=require_angles("change", change).shape)
         d_phi = change.phi_rad + change.phi_remainder_rad
         turn = turn_of(self.psi_rad, self.theta_rad, change.psi_rad, change.theta_rad, d_phi)
@@ -126,11 +188,32 @@ def require_angles(name: str, given: object) -> EulerAngles:
 
 
 def euler_angles(matrix: ArrayLike, rate: ArrayLike | None = None, *, t: Any = None) -> EulerAngles:
-    """The Euler angles of rotation matrices (..., 3, 3) whose target frame has the axes of the ICRS.
+    """The Euler angles of rotation matrices from the ITRS to a frame on the axes of the ICRS.
 
     `earth.matrix(t)` gives the kinematical angles and `earth.matrix(t, target="dgrs")` the dynamical ones.
-    With `rate`, the matrices' derivative per second, the result has rates. With `t`, the matrices' epochs,
-    phi counts whole turns from J2000.0, however far apart the epochs are; without, it lies within +-pi.
+
+    Args:
+        matrix: `(..., 3, 3)`.
+        rate: The matrices' derivative per second, if the result is to have rates.
+        t: The matrices' epochs. With them phi counts whole turns from J2000.0, however far apart they are;
+            without, it lies between -pi and pi.
+
+    Returns:
+        Angles of the shape `(...)`.
+
+    Raises:
+        ArgumentError: `matrix` is no rotation, `rate` is not its derivative, or it does not turn with the
+            Earth at `t`.
+
+    References:
+        Brumberg and Simon (2007), equation (34).
+
+    Examples:
+        >>> import polhode
+        >>> from polhode import relativity
+        >>> angles = relativity.euler_angles(polhode.load().matrix("2024-03-01"), t="2024-03-01")
+        >>> print(angles.psi_rad.round(4), angles.theta_rad.round(4))
+        0.0059 0.4091
     """
     rotation = numbers("matrix", matrix, (3, 3))
     skew = np.abs(erfa.tr(rotation) @ rotation - np.eye(3))

@@ -32,10 +32,30 @@ _FRAMES = {name: _Frame(_AXES[""], False) for name in ("gcrs", "bcrs")} | {
 
 
 def geodesic_rotation(t: Any, frame: str = "gcrs", derivative: int = 0) -> Floats:
-    """The rotation vector F / c^2 on a frame's axes, t.shape + (3,), in radians, or its rate per second.
+    """The turn, F / c^2, of a gyroscope that is carried with the Earth, against distant sources.
 
-    The dynamically non-rotating axes are the GCRS axes turned anticlockwise about this vector, which is
-    zero at J2000.0 to within a microarcsecond.
+    The axes of `"dgrs"` are those of the GCRS turned anticlockwise about this vector. It is zero at
+    J2000.0, to within a microarcsecond.
+
+    Args:
+        t: Any time but UT1 and NaT, or a `JulianDate`; one or an array.
+        frame: The axes of the result: any frame of `frame_matrix`.
+        derivative: 0, or 1 for the rate per second.
+
+    Returns:
+        A rotation vector in radians, `t.shape + (3,)`.
+
+    Raises:
+        ArgumentError: The frame or the derivative is unknown.
+
+    References:
+        Brumberg and Simon (2007), equations (4) and (11) to (13).
+
+    Examples:
+        >>> from polhode import relativity
+        >>> vector = relativity.geodesic_rotation("2100-01-01T12:00 TT", "kgrsc")
+        >>> print(vector[2].round(7))  # 1.92 arcseconds about the pole of the ecliptic
+        9.3e-06
     """
     axes = choose("frame", frame, _FRAMES).from_icrs
     tt_s = seconds_since_j2000(t)
@@ -49,11 +69,35 @@ def geodesic_rotation(t: Any, frame: str = "gcrs", derivative: int = 0) -> Float
 
 
 def frame_matrix(t: Any, source: str = "gcrs", target: str = "dgrs") -> Floats:
-    """The matrix, t.shape + (3, 3), from components on the source frame's axes to the target's.
+    """The matrix between two non-rotating frames. For a change of origin see `geocentric_position`.
 
-    Frames are "brs" (or "bcrs"), "kgrs" (or "gcrs") and "dgrs"; a final "c" on brs, kgrs or dgrs is
-    the paper's ecliptic version and "q" its equatorial one. This turns axes only: for a change of origin
-    see `geocentric_position`.
+    | System | ICRS axes | Fixed ecliptic | Fixed equator |
+    |---|---|---|---|
+    | barycentric | `brs` or `bcrs` | `brsc` | `brsq` |
+    | geocentric, kinematically non-rotating | `kgrs` or `gcrs` | `kgrsc` | `kgrsq` |
+    | geocentric, dynamically non-rotating | `dgrs` | `dgrsc` | `dgrsq` |
+
+    The rotating barycentric system of equation (14) has the matrix `earth.matrix(t)`, with `t` at the
+    geocentre.
+
+    Args:
+        t: Any time but UT1 and NaT, or a `JulianDate`; one or an array.
+        source: The frame that vectors are in.
+        target: The frame that they are wanted in.
+
+    Returns:
+        M, with r_target = M r_source: `t.shape + (3, 3)`.
+
+    Raises:
+        ArgumentError: A frame is unknown.
+
+    References:
+        Brumberg and Simon (2007), equations (1) to (7).
+
+    Examples:
+        >>> from polhode import relativity
+        >>> print(relativity.frame_matrix("2024-03-01", "gcrs", "kgrsc")[2, 2].round(4))  # cos 23.44°
+        0.9175
     """
     start, end = choose("source", source, _FRAMES), choose("target", target, _FRAMES)
     tt_s = seconds_since_j2000(t)

@@ -28,10 +28,32 @@ _MAX_DISTANCE_AU = 100
 def geocentric_position(
     t: Any, position_m: ArrayLike, velocity_m_s: ArrayLike, frame: str = "gcrs"
 ) -> Floats:
-    """A body's TT-compatible position in a geocentric frame, in metres, from a barycentric ephemeris.
+    """A body's position in a geocentric frame, from a barycentric ephemeris.
 
-    The position and velocity are the body's minus the Earth's, TDB-compatible and on ICRS axes, as
-    a JPL ephemeris gives them at t.
+    The paper prints no series for the Earth's velocity and potential, so these come from ERFA.
+
+    Args:
+        t: Any time but UT1 and NaT, or a `JulianDate`; one or an array.
+        position_m: The body less the Earth, TDB-compatible and on ICRS axes as JPL gives it: `(..., 3)`.
+        velocity_m_s: The rate of that.
+        frame: A geocentric frame of `frame_matrix`.
+
+    Returns:
+        The TT-compatible position in metres, in the broadcast shape.
+
+    Raises:
+        ArgumentError: The frame is not geocentric, the body is faster than light, or it is beyond 100 au,
+            where geocentric coordinates do not reach.
+
+    References:
+        Brumberg and Simon (2007), equations (18), (19) and (22).
+
+    Examples:
+        >>> from polhode import relativity
+        >>> moon_m, moon_m_s = [-3.0e8, -2.3e8, -1.1e8], [650.0, -640.0, -370.0]
+        >>> change_m = relativity.geocentric_position("2024-03-01", moon_m, moon_m_s) - moon_m
+        >>> print(1 < abs(change_m).max() < 20)
+        True
     """
     to_frame, orbit, position, velocity = _read(t, position_m, velocity_m_s, frame)
     geocentric = position * scale_factor("tdb", "tt") + _relativistic_part(orbit, position, velocity)
@@ -41,7 +63,30 @@ def geocentric_position(
 def barycentric_position(
     t: Any, position_m: ArrayLike, velocity_m_s: ArrayLike, frame: str = "gcrs"
 ) -> Floats:
-    """The inverse of `geocentric_position`: the body minus the Earth in the BCRS, from a state in `frame`."""
+    """The inverse of `geocentric_position`.
+
+    Args:
+        t: Any time but UT1 and NaT, or a `JulianDate`; one or an array.
+        position_m: The body's TT-compatible position in `frame`: `(..., 3)`.
+        velocity_m_s: The rate of that.
+        frame: A geocentric frame of `frame_matrix`.
+
+    Returns:
+        The body less the Earth in metres, TDB-compatible and on ICRS axes, in the broadcast shape.
+
+    Raises:
+        ArgumentError: The frame is not geocentric, the body is faster than light, or it is beyond 100 au,
+            where geocentric coordinates do not reach.
+
+    References:
+        Brumberg and Simon (2007), equations (18), (19) and (22).
+
+    Examples:
+        >>> from polhode import relativity
+        >>> r_m = relativity.barycentric_position("2024-03-01", [6378137.0, 0, 0], [0, 465.0, 0])
+        >>> print((r_m[0] - 6378137.0).round(1))
+        -0.2
+    """
     to_frame, orbit, position, velocity = _read(t, position_m, velocity_m_s, frame)
     position, velocity = erfa.trxp(to_frame, position), erfa.trxp(to_frame, velocity)
     return np.asarray((position - _relativistic_part(orbit, position, velocity)) * scale_factor("tt", "tdb"))

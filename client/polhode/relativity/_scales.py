@@ -28,7 +28,28 @@ class UnitFactors(NamedTuple):
 
 
 def time_function(t: Any, derivative: int = 0) -> Floats:
-    """A / c^2 of equation (15): TCB - TCG at the geocentre, in seconds; or its rate, equation (16)."""
+    """TCB - TCG at the geocentre: the paper's A / c^2.
+
+    The paper prints no series for it, so it comes from ERFA's TDB - TT.
+
+    Args:
+        t: Any time but UT1 and NaT, or a `JulianDate`; one or an array.
+        derivative: 0, or 1 for the rate.
+
+    Returns:
+        Seconds, or seconds per second, in the shape of `t`.
+
+    Raises:
+        ArgumentError: The derivative is another.
+
+    References:
+        Brumberg and Simon (2007), equations (15) and (16).
+
+    Examples:
+        >>> from polhode import relativity
+        >>> print(relativity.time_function("2000-01-01T12:00 TT").round(3))
+        10.748
+    """
     if wants_rate(derivative):
         orbit = earth_orbit(seconds_since_j2000(t, "tdb"))
         return np.asarray((erfa.pdp(orbit.velocity, orbit.velocity) / 2 + orbit.potential) / erfa.CMPS**2)[()]
@@ -39,24 +60,75 @@ def time_function(t: Any, derivative: int = 0) -> Floats:
 
 
 def tdb_minus_tt(t: Any) -> Floats:
-    """A_p / c^2 of equations (20) and (21): TDB - TT at the geocentre, in seconds."""
+    """TDB - TT at the geocentre: A_p / c^2, the periodic part of `time_function`.
+
+    Args:
+        t: Any time but UT1 and NaT, or a `JulianDate`; one or an array.
+
+    Returns:
+        Seconds, in the shape of `t`.
+
+    Raises:
+        TimeError: `t` is not a time.
+
+    References:
+        Brumberg and Simon (2007), equations (20) and (21).
+
+    Examples:
+        >>> from polhode import relativity
+        >>> print(relativity.tdb_minus_tt("2024-04-03").round(4))
+        0.0016
+    """
     return tdb_minus_tt_s(seconds_since_j2000(t))[()]
 
 
 def scale_factor(source: str, target: str) -> float:
     """The factor that takes a GM, a length or an interval in SI units from one time scale to another.
 
-    Scales are "tcb", "tdb", "tcg" and "tt". Velocities do not change. Equations (17), (22) and (25).
+    Velocities do not change. The factors use the IAU's defining L_B and L_G.
+
+    Args:
+        source: `"tcb"`, `"tdb"`, `"tcg"` or `"tt"`.
+        target: One of the same.
+
+    Returns:
+        The value on `target` over the value on `source`.
+
+    Raises:
+        ArgumentError: A scale is unknown.
+
+    References:
+        Brumberg and Simon (2007), equations (17), (22) and (25).
+
+    Examples:
+        >>> from polhode import relativity
+        >>> round(1 - relativity.scale_factor("tcb", "tdb"), 12)
+        1.5505e-08
     """
     start, end = choose("source", source, _RATE_DEFICITS), choose("target", target, _RATE_DEFICITS)
     return float(1 + (start - end) / (1 - start))
 
 
 def astronomical_unit_factors(option: int) -> UnitFactors:
-    """How values in astronomical units change from TCB to TDB, under the paper's first or second option.
+    """How values in astronomical units change from TCB to TDB.
 
-    Option 1, equation (28), keeps the au in metres. Option 2, equations (29) to (31), keeps the Sun's GM
-    in astronomical units.
+    Args:
+        option: The paper's 1, which keeps the au in metres, or 2, which keeps the Sun's GM in au and days.
+
+    Returns:
+        TDB-compatible over TCB-compatible values, as the fields `au_in_m`, `length_in_au`,
+        `velocity_in_au_day` and `gm_in_au3_day2`.
+
+    Raises:
+        ArgumentError: The option is another.
+
+    References:
+        Brumberg and Simon (2007), equations (28) to (31).
+
+    Examples:
+        >>> from polhode import relativity
+        >>> relativity.astronomical_unit_factors(1).au_in_m
+        1.0
     """
     factor = scale_factor("tcb", "tdb")
     au = factor ** choose("option", option, {1: 0.0, 2: 1 / 3})

@@ -27,7 +27,9 @@ def mean_angles(days):
     return erfa.p06e(erfa.DJ00, days)[1:3]
 
 
-def test_rows_are_the_printed_ones(shared_data):
+@pytest.fixture
+def printed(shared_data):
+    """Each table's rows of amplitude, phase, frequency and power, from the text of the paper."""
     text = (shared_data.parent / "sources" / "brumberg-simon-2007.txt").read_text(encoding="utf-8")
     number = r"\t(\.\d+) (\S) (\d\d)"
     printed = {}
@@ -36,7 +38,20 @@ def test_rows_are_the_printed_ones(shared_data):
         printed[int(part[:2])] = tuple(
             (*(float("{}e{}{}".format(*row[i : i + 3])) for i in (0, 3, 6)), int(row[9])) for row in rows
         )
+    return printed
+
+
+def test_rows_are_the_printed_ones(printed):
     assert printed == _TABLES
+
+
+def test_differences_are_the_sums_of_the_printed_rows(printed):
+    days = np.linspace(-100 * YEAR, 100 * YEAR, 2001)
+    t = days / 365_250
+    found = stacked(relativity.differences(tt(days), "kinematical"))
+    for angle, (number, sign) in zip(found, {51: -1, 52: -1, 53: 1}.items(), strict=True):
+        expected = sum(x * t**power * np.cos(phase + nu * t) for x, phase, nu, power in printed[number])
+        assert np.abs(angle - sign * expected).max() < 1e-6 * UAS
 
 
 def test_every_frequency_is_a_combination_of_the_fundamental_arguments():
@@ -44,14 +59,11 @@ def test_every_frequency_is_a_combination_of_the_fundamental_arguments():
         assert np.abs(np.abs(ARGUMENTS) - frequency).min() <= 1e-8 * frequency, frequency
 
 
-@pytest.mark.parametrize(
-    ("years", "papers_uas", "manuals_uas"), [(20, 35, [38, 19, 34]), (100, 150, [186, 93, 169])]
-)
-def test_magnitudes_are_of_the_papers_order(years, papers_uas, manuals_uas):
+@pytest.mark.parametrize(("years", "papers_uas"), [(20, 35), (100, 150)])
+def test_magnitudes_are_of_the_papers_order(years, papers_uas):
     days = np.arange(-years * YEAR, years * YEAR, 2.0)
     peaks = np.abs(stacked(relativity.differences(tt(days), "kinematical"))).max(axis=1) / UAS
     assert peaks.max() == pytest.approx(papers_uas, rel=0.3)
-    assert peaks.round().tolist() == manuals_uas
 
 
 @pytest.mark.parametrize("kind", ["dynamical", "kinematical"])

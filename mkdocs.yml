@@ -1,0 +1,64 @@
+site_name: polhode
+site_dir: build/site
+use_directory_urls: false # so that the site opens from the disk too
+strict: true
+hooks: [scripts/docs_front_page.py]
+validation:
+  omitted_files: warn
+  unrecognized_links: warn
+  anchors: warn
+
+theme:
+  name: material
+  font: false
+  features: [content.code.copy, navigation.sections]
+
+markdown_extensions:
+  - admonition
+  - pymdownx.superfences
+  - toc: { permalink: true, toc_depth: 4 }
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [client, shared]
+          options:
+            docstring_options: { warn_missing_types: false, returns_multiple_items: false, returns_named_value: false }
+            docstring_section_style: list
+            filters: ["!^_"]
+            heading_level: 3
+            inherited_members: true
+            members_order: source
+            merge_init_into_class: true
+            preload_modules: [polhode_shared]
+            separate_signature: true
+            show_bases: false
+            show_root_toc_entry: false
+            show_source: false
+
+nav:
+  - index.md
+  - quickstart.md
+  - Library:
+      - library.md
+      - api.md
+      - cli.md
+      - conventions.md
+      - delivery.md
+      - formats.md
+      - relativity.md
+      - benchmarks.md
+  - Server:
+      - server.md
+      - operations.md
+      - web.md
+      - forecast.md
+      - message-format.md
+  - Other tools:
+      - ners.md
+      - from-astropy.md
+      - from-skyfield.md
+      - from-spice.md
+  - architecture.md
