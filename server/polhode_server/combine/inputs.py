@@ -1,33 +1,37 @@
-"""The files of one assembly, sorted by what they hold, less those that cannot be believed."""
+"""The files of one assembly, sorted by what they hold. The screening has judged them already."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 from polhode_shared.errors import ArgumentError, FormatError
 from polhode_shared.formats import Document
-from polhode_shared.message import Message
+from polhode_shared.message import Input, Message
 from polhode_shared.message.harmonics import HarmonicTable
 from polhode_shared.message.leap import BUILT_IN_LEAPS, LeapTable
 from polhode_shared.message.series import AngularMomentum, Series, Status
+from polhode_shared.message.track import series_of
 from polhode_shared.models.iers_harmonics import iers_2010
 
-from .contributors import DX, Contributor, series_of
-from .disagreement import disagreements
+from .contributors import DX, Contributor
 
 
 @dataclass(eq=False)
 class Inputs:
-    """Files are numbered by their place in `documents`, which does not depend on the order given."""
+    """Files are numbered by their place in `documents`, which does not depend on the order given.
+
+    `set_aside` is for what the combination cannot use. `doubted` are in a dispute that nothing decides.
+    """
 
     documents: list[Document]
     leaps: LeapTable = BUILT_IN_LEAPS
     readable: list[Contributor] = field(default_factory=list)
     set_aside: dict[int, str] = field(default_factory=dict)
+    doubted: set[int] = field(default_factory=set)
 
     @classmethod
-    def of(cls, documents: Sequence[Document]) -> Inputs:
+    def of(cls, documents: Sequence[Document], doubted: Collection[Input] = ()) -> Inputs:
         unique = {document.input: document for document in documents}.values()
         inputs = cls(sorted(unique, key=lambda document: (document.input.sha256, repr(document.input))))
         for step in (inputs._take_leaps, inputs._take_series):
@@ -37,7 +41,7 @@ class Inputs:
                 except FormatError as error:
                     inputs.set_aside[number] = str(error)
         inputs.readable.sort(key=Contributor.rank)
-        inputs.set_aside |= disagreements(inputs.readable)
+        inputs.doubted = {number for number, one in enumerate(inputs.documents) if one.input in doubted}
         return inputs
 
     def _take_leaps(self, _: int, document: Document) -> None:

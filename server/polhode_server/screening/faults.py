@@ -24,7 +24,7 @@ _LEAST_POLE_ARCSEC = 0.002  # the pole is some 0.3" from the origin, and drifts 
 _MAX_UT1_UTC_S = 0.9  # ITU-R TF.460, which is to hold until 2035
 _MJD_1972, _MJD_2035 = 41_317, 64_328
 _HORIZON_SLACK_DAYS = 14  # how far the end of a publisher's predictions may move back
-_TRUST = ("final", "rapid", "message", "vlbi", "gnss")
+_TRUST = ("final", "rapid", "message", "vlbi", "gnss", "unknown")
 
 
 def inspect(dataset: Dataset, leaps: LeapTable) -> None:

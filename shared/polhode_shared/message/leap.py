@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -28,6 +27,11 @@ class LeapTable:
     offset_s: Floats
     drift_s_per_day: Floats
     expires_mjd: int
+    if TYPE_CHECKING:  # derived, and so no fields for whoever stores or copies a table
+        _start_ns: Ints = field(init=False)
+        _end_ns: Ints = field(init=False)
+        _offset_ns: Ints = field(init=False)
+        _step_ns: Ints = field(init=False)  # how much longer than 86400 s the last day of each entry is
 
     def __post_init__(self) -> None:
         start = self.start_mjd
@@ -43,6 +47,7 @@ class LeapTable:
             raise FormatError("the leap second table must expire between 1960 and 2200")
         if not ((np.abs(self.offset_s) < 1000).all() and (np.abs(self.drift_s_per_day) < 0.01).all()):
             raise FormatError("the leap second table holds an impossible TAI - UTC")
+        self._derive()
         too_large = np.abs(self._step_ns) > SECOND_NS
         if too_large.any():
             date = mjd_to_date(start[1:][too_large[:-1]][0])
@@ -50,23 +55,13 @@ class LeapTable:
                 f"TAI - UTC steps by more than one second on {date}: an entry is wrong or missing"
             )
 
-    @cached_property
-    def _start_ns(self) -> Ints:
-        return (self.start_mjd - MJD_1970) * DAY_NS
-
-    @cached_property
-    def _offset_ns(self) -> Ints:
-        return np.asarray(np.rint(self.offset_s * SECOND_NS), dtype=np.int64)
-
-    @cached_property
-    def _end_ns(self) -> Ints:
-        return np.append(self._start_ns[1:], np.iinfo(np.int64).max - DAY_NS)
-
-    @cached_property
-    def _step_ns(self) -> Ints:
-        """How much longer than 86400 s the last day of each entry is."""
-        before = self._offset_at(np.arange(self.start_mjd.size - 1), self._start_ns[1:])
-        return np.append(self._offset_ns[1:] - before, 0)
+    def _derive(self) -> None:
+        start_ns = (self.start_mjd - MJD_1970) * DAY_NS
+        offset_ns = np.asarray(np.rint(self.offset_s * SECOND_NS), dtype=np.int64)
+        end_ns = np.append(start_ns[1:], np.iinfo(np.int64).max - DAY_NS)
+        vars(self).update(_start_ns=start_ns, _offset_ns=offset_ns, _end_ns=end_ns)
+        before_ns = self._offset_at(np.arange(start_ns.size - 1), start_ns[1:])
+        vars(self).update(_step_ns=np.append(offset_ns[1:] - before_ns, 0))
 
     def _offset_at(self, entry: Ints, utc_ns: Ints) -> Ints:
         drift = self.drift_s_per_day[entry]
@@ -130,9 +125,11 @@ class LeapTable:
         return np.asarray(utc_ns), np.asarray(utc_ns >= self._end_ns[entry])
 
     def utc_mjd_to_tai_ns(self, mjd_utc: ArrayLike) -> Ints:
+        """TAI for finite UTC dates, of days of 86400 s."""
         return self.utc_to_tai_ns(mjd_to_ns(mjd_utc))
 
     def tai_to_utc_mjd(self, tai_ns: Ints) -> Floats:
+        """UTC dates. A leap second runs into the next day."""
         return ns_to_mjd(self.tai_to_utc_ns(tai_ns)[0])
 
     def merged(self, other: LeapTable) -> LeapTable:

@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..errors import FormatError
 from ..units import DAY_NS, RAD_PER_ARCSEC, ROTATION_RAD_S, Bools, Floats, Ints, mjd_to_date
 from .leap import LeapTable
-from .message import Table
+from .message import Message, Table
 from .series import Column, Series, Status
+from .spline import Spline
 
 # Closer epochs, as of two VLBI sessions on one day, would make a spline swing on their noise.
 MIN_STEP_NS = DAY_NS // 5
+MESSAGE_FORMAT = "message"
+# From arcseconds and seconds to E1, E2, E3: the y pole, the x pole and UT1 - TAI.
+RAD_PER_UNIT = np.array([RAD_PER_ARCSEC, RAD_PER_ARCSEC, -ROTATION_RAD_S])
 _MAX_LOD_S = 0.006
 _MAX_UT1_NOISE_S = 0.04
 
@@ -52,7 +56,8 @@ def ut1_minus_tai_s(series: Series, leaps: LeapTable) -> Floats:
     """UT1 - TAI at each epoch, NaN where UT1 is missing. A jump that `leaps` does not explain is an error."""
     given = np.flatnonzero(~np.isnan(series.ut1_utc_s.value))
     mjd, ut1_utc_s = series.mjd_utc[given], series.ut1_utc_s.value[given]
-    tai_utc_s = leaps.tai_minus_utc_s(mjd)
+    stated_s = series.tai_minus_utc_s
+    tai_utc_s = leaps.tai_minus_utc_s(mjd) if stated_s is None else stated_s[given]
     # A prediction made before a leap second was announced runs on in the old UTC.
     leap_s = np.diff(tai_utc_s)
     predicted = series.ut1_utc_s.status[given][1:] >= Status.PREDICTED
@@ -78,16 +83,15 @@ def is_ut1_jump(step_s: Floats, days: Floats) -> Bools:
 def rotation_table(series: Series, leaps: LeapTable) -> Table:
     """E1, E2, E3 at the epochs that have both the pole and UT1."""
     ut1 = Column(ut1_minus_tai_s(series, leaps), series.ut1_utc_s.sigma, series.ut1_utc_s.status)
-    scales = (RAD_PER_ARCSEC, RAD_PER_ARCSEC, -ROTATION_RAD_S)
-    return _table(series, leaps, (series.y_arcsec, series.x_arcsec, ut1), scales)
+    return _table(series, leaps, (series.y_arcsec, series.x_arcsec, ut1), RAD_PER_UNIT)
 
 
 def offsets_table(series: Series, leaps: LeapTable) -> Table:
     """dX, dY at the epochs that have them."""
-    return _table(series, leaps, (series.dx_arcsec, series.dy_arcsec), (RAD_PER_ARCSEC, RAD_PER_ARCSEC))
+    return _table(series, leaps, (series.dx_arcsec, series.dy_arcsec), RAD_PER_UNIT[:2])
 
 
-def _table(series: Series, leaps: LeapTable, columns: Sequence[Column], scales: Sequence[float]) -> Table:
+def _table(series: Series, leaps: LeapTable, columns: Sequence[Column], scales: Floats) -> Table:
     table = Table(
         leaps.utc_mjd_to_tai_ns(series.mjd_utc),
         np.column_stack([column.value for column in columns]) * scales,
@@ -102,3 +106,30 @@ def _table(series: Series, leaps: LeapTable, columns: Sequence[Column], scales: 
         if tai_ns - table.tai_ns[kept[-1]] >= MIN_STEP_NS:
             kept.append(row)
     return rows_of(table, np.array(kept))
+
+
+def series_of(message: Message, name: str, best: Status) -> Series:
+    """Another server's message as one more series, at its own epochs, with no status better than `best`.
+
+    It ends at a break among its predictions: the long-term part of a NERS message starts with a jump.
+    """
+    table = replace(message.rotation, status=np.maximum(message.rotation.status, np.uint8(best)))
+    repeats = np.append(False, np.diff(table.tai_ns) == 0)
+    ended = np.logical_or.accumulate(repeats & (table.status >= Status.PREDICTED))
+    table = rows_of(table, ~repeats & ~ended & (table.status <= Status.PREDICTED))
+    table = rows_of(table, ~message.leaps.tai_to_utc_ns(table.tai_ns)[1])  # a leap second has no MJD
+    mjd = message.leaps.tai_to_utc_mjd(table.tai_ns)
+    values, sigmas = table.values_rad / RAD_PER_UNIT, table.sigma_rad / np.abs(RAD_PER_UNIT)
+    tai_utc_s = message.leaps.tai_minus_utc_s(mjd)
+    values[:, 2] += tai_utc_s
+    y, x, ut1 = (Column(values[:, axis], sigmas[:, axis], table.status) for axis in range(3))
+    lod = dx = dy = Column.missing(mjd.size)
+    if (offsets := message.offsets) is not None:
+        values = Spline(offsets.tai_ns, offsets.values_rad)(table.tai_ns) / RAD_PER_ARCSEC
+        row = offsets.tai_ns[:-1].searchsorted(table.tai_ns - DAY_NS // 100)
+        sigmas, status = (
+            offsets.sigma_rad[row] / RAD_PER_ARCSEC,
+            np.maximum(offsets.status[row], np.uint8(best)),
+        )
+        dx, dy = (Column(values[:, axis], sigmas[:, axis], status) for axis in range(2))
+    return Series(name, MESSAGE_FORMAT, "rapid", mjd, x, y, ut1, lod, dx, dy, tai_minus_utc_s=tai_utc_s)
