@@ -7,6 +7,7 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from importlib.metadata import version
 from pathlib import Path
 
 from polhode_shared import command_line
@@ -30,7 +31,7 @@ def _run(words: Sequence[str]) -> int:
     try:
         args = _parser(words).parse_args(words)
         if args.command in _OWN_COMMANDS:
-            from . import commands
+            from . import commands  # noqa: PLC0415 - needs the optional server extra
 
             args.run = getattr(commands, args.command)
         return int(args.run(args) or 0)
@@ -85,7 +86,7 @@ def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
     keygen.add_argument("--show", action="store_true", help="print the public half of an existing key")
 
     if not any(word in _OWN_COMMANDS for word in words[:1]):  # spares the others its imports
-        from . import hindcast
+        from . import hindcast  # noqa: PLC0415 - needs the optional server extra
 
         hindcast.add_command(commands)
     return parser
@@ -93,8 +94,6 @@ def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
 
 class _Version(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: object) -> None:
-        from importlib.metadata import version
-
         print(f"polhode-server {version('polhode')}")
         parser.exit()
 

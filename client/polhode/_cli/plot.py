@@ -1,4 +1,4 @@
-"""plot."""
+"""`polhode plot`: the plots of the server's pages, as an image."""
 
 from __future__ import annotations
 
@@ -7,7 +7,9 @@ import warnings
 from pathlib import Path
 
 from polhode_shared.errors import ArgumentError, LeapSecondWarning, PolhodeError
+from polhode_shared.files import atomic
 
+from .._output import plot_data
 from .._time import Time
 from . import common
 
@@ -35,10 +37,6 @@ def add_commands(commands: common.Commands) -> None:
 
 
 def _plot(args: argparse.Namespace) -> None:
-    from polhode_shared.files import atomic
-
-    from .._output import plot_data
-
     if unknown := [name for name in args.plots if name not in _PLOTS]:
         raise ArgumentError(f"there is no plot {unknown[0]!r}: use {', '.join(_PLOTS)}")
     format = args.output.suffix.lower().removeprefix(".")
@@ -46,7 +44,7 @@ def _plot(args: argparse.Namespace) -> None:
         raise ArgumentError(f"--output must end in .png, .svg or .pdf; got {args.output}")
     start, stop = (None if text is None else Time(text) for text in (args.start, args.stop))
     try:
-        from .._output import plot_image
+        from .._output import plot_image  # noqa: PLC0415 - matplotlib is optional
     except ImportError as error:
         raise PolhodeError(f"plots need matplotlib ({error}): pip install matplotlib") from None
     names = [name for plot in dict.fromkeys(args.plots or _PLOTS) for name in _PLOTS[plot]]

@@ -82,9 +82,8 @@ class Panel:
 
 def span_ns(earth: Earth) -> tuple[int, int]:
     """The whole seconds of UTC that the data cover."""
-    first_ns, last_ns = earth._message.leaps.tai_to_utc_ns(earth._message.rotation.tai_ns[[0, -1]])[
-        0
-    ].tolist()
+    utc_ns, _ = earth._message.leaps.tai_to_utc_ns(earth._message.rotation.tai_ns[[0, -1]])
+    first_ns, last_ns = utc_ns.tolist()
     return -(-first_ns // SECOND_NS) * SECOND_NS, last_ns // SECOND_NS * SECOND_NS
 
 

@@ -8,16 +8,15 @@ import json
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import fields
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from polhode_shared.files.safe_text import printable
 
-if TYPE_CHECKING:
-    from .._earth import Earth
-    from .._earth.eop import Eop
-    from .._time import Time
+from .._earth import Earth
+from .._earth.eop import Eop, status_at
+from .._time import Time
 
 FORMATS = ("text", "json", "csv")
 # Text is for reading, so it rounds by unit. JSON and CSV keep every digit.
@@ -33,8 +32,6 @@ def eop_columns(eop: Eop) -> dict[str, Any]:
 
 def matrix_columns(earth: Earth, time: Time, source: str, target: str, harmonics: bool) -> dict[str, Any]:
     """The elements are m11, m12, ... m33, by row."""
-    from .._earth.eop import status_at
-
     matrix = earth.matrix(time, source, target, harmonics)
     elements = {f"m{i + 1}{j + 1}": matrix[..., i, j][()] for i in range(3) for j in range(3)}
     return _labels(time, status_at(earth._model, time)) | elements
@@ -114,6 +111,5 @@ def _cell(value: Any) -> Any:
     if not isinstance(value, str):
         return value
     text = value if value.isprintable() else printable(value)
-    return (
-        "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
-    )  # a formula to a spreadsheet
+    is_formula = text.lstrip().startswith(("=", "+", "-", "@"))  # to a spreadsheet
+    return "'" + text if is_formula else text

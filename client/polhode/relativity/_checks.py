@@ -28,9 +28,10 @@ def wants_rate(derivative: int) -> bool:
     return choose("derivative", derivative, {0: False, 1: True})
 
 
-def numbers(name: str, given: object, last: tuple[int, ...] = ()) -> Floats:
-    """A copy of an argument as finite floats, whose shape ends in `last`."""
-    values = arguments.numbers(name, given).copy()
+def numbers(name: str, given: object, last: tuple[int, ...] = (), unit: str = "") -> Floats:
+    """A copy of an argument as finite floats, in `unit`, whose shape ends in `last`."""
+    read = arguments.vectors if last == (3,) else arguments.numbers
+    values = read(name, given, unit=unit).copy()
     if last and values.shape[-len(last) :] != last:
         raise ArgumentError(f"{name} has shape {values.shape}; it must end in {last}")
     if not np.isfinite(values).all():

@@ -51,7 +51,7 @@ class JulianDate:
 
     def __init__(self, jd1: ArrayLike, jd2: ArrayLike = 0.0, *, scale: str) -> None:
         self._scale = choose("scale", scale, {"tt": "tt", "tdb": "tdb"})
-        first, second = numbers("jd1", jd1), numbers("jd2", jd2)
+        first, second = numbers("jd1", jd1, unit="d"), numbers("jd2", jd2, unit="d")
         common_shape(jd1=first.shape, jd2=second.shape)
         days = np.asarray((first - erfa.DJ00) + second)
         _check_distance(float(days.flat[np.abs(days).argmax()]) if days.size else 0.0)

@@ -85,7 +85,10 @@ class EulerAngles:
         given |= {name: rate for name, rate in rates.items() if rate is not None}
         if given.keys() & rates and not given.keys() >= rates.keys():
             raise ArgumentError("give the rates of all three Euler angles, or of none")
-        arrays = {name: numbers(name, value) for name, value in given.items()}
+        arrays = {
+            name: numbers(name, value, unit="rad/s" if name in rates else "rad")
+            for name, value in given.items()
+        }
         self.shape = common_shape(**{name: value.shape for name, value in arrays.items()})
         fields = {name: np.broadcast_to(value, self.shape)[()] for name, value in arrays.items()}
         self.psi_rad: Floats = fields["psi_rad"]
@@ -228,7 +231,9 @@ def euler_angles(matrix: ArrayLike, rate: ArrayLike | None = None, *, t: Any = N
     psi = np.arctan2(body[..., 0, 2], body[..., 1, 2])
     theta = np.arctan2(sin_theta, body[..., 2, 2])
     phi = np.arctan2(-body[..., 2, 0], -body[..., 2, 1])
-    rates: list[Any] = [] if rate is None else _angle_rates(body, psi, theta, numbers("rate", rate, (3, 3)))
+    rates: list[Any] = (
+        [] if rate is None else _angle_rates(body, psi, theta, numbers("rate", rate, (3, 3), "1/s"))
+    )
     if t is None:
         return EulerAngles(psi, theta, phi, *rates)
     phi, remainder = _with_turns(phi, seconds_since_j2000(t))

@@ -96,7 +96,8 @@ def _read(
     t: Any, position_m: ArrayLike, velocity_m_s: ArrayLike, frame: str
 ) -> tuple[Floats, Orbit, Floats, Floats]:
     choose("frame", frame, _GEOCENTRIC)
-    position, velocity = numbers("position_m", position_m, (3,)), numbers("velocity_m_s", velocity_m_s, (3,))
+    position = numbers("position_m", position_m, (3,), "m")
+    velocity = numbers("velocity_m_s", velocity_m_s, (3,), "m/s")
     tdb_s = seconds_since_j2000(t, "tdb")
     common_shape(t=tdb_s.shape, position_m=position.shape[:-1], velocity_m_s=velocity.shape[:-1])
     if (erfa.pm(position) > _MAX_DISTANCE_AU * erfa.DAU).any():

@@ -29,7 +29,7 @@ REFUSALS = {
     "t \\(2,\\), newtonian \\(3,\\)": lambda: relativity.relativistic_angles(
         [T, T], EulerAngles(STILL, 0.409, 1), "dynamical"
     ),
-    "theta_rad carries a unit": lambda: EulerAngles(0, 23.44 * u.deg, 0),
+    "theta_rad .*km": lambda: EulerAngles(0, 23.44 * u.km, 0),
     "masked": lambda: EulerAngles(np.ma.array([0, 1], mask=[0, 1]), 0.4, 0),
     "all three": lambda: EulerAngles(0, 0.4, 1, phi_rate_rad_s=7e-5),
     "have none": lambda: ANGLES.matrix(derivative=1),
@@ -48,6 +48,12 @@ REFUSALS = {
 def test_a_bad_argument_is_named(message):
     with pytest.raises(ArgumentError, match=message):
         REFUSALS[message]()
+
+
+def test_quantities_are_converted():
+    assert EulerAngles(0, 23.44 * u.deg, 0).theta_rad == pytest.approx(np.radians(23.44), abs=1e-15)
+    in_km = relativity.geocentric_position(T, [1.5e8, 0, 0] * u.km, [0, 30, 0] * u.km / u.s)
+    np.testing.assert_array_equal(in_km, relativity.geocentric_position(T, [1.5e11, 0, 0], [0, 3e4, 0]))
 
 
 def test_turns_are_not_counted_for_a_transposed_matrix_or_another_epoch(earth):
