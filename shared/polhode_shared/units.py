@@ -25,6 +25,9 @@ SECOND_NS = 1_000_000_000
 DAY_NS = DAY_S * SECOND_NS
 CENTURY_S = 36_525 * DAY_S
 NOT_A_TIME = -(2**63)
+# What a count may be: from 1710 until 2260, so that its difference from J2000 still fits an int64.
+FIRST_DAY, LAST_DAY = -94_963, 105_920
+FIRST_COUNT_NS, LAST_COUNT_NS = FIRST_DAY * DAY_NS, LAST_DAY * DAY_NS
 
 MJD_1970 = 40_587
 MJD_J2000 = 51_544.5

@@ -13,7 +13,9 @@ from polhode_shared.errors import OutOfRangeError, TimeError
 from polhode_shared.units import (
     DAY_NS,
     DAY_S,
+    FIRST_DAY,
     JD_MINUS_MJD,
+    LAST_DAY,
     MJD_1970,
     NOT_A_TIME,
     SECOND_NS,
@@ -23,9 +25,8 @@ from polhode_shared.units import (
 )
 
 from .._checks.arguments import common_shape, is_masked, unit_of
-from . import iso
+from . import accelerator, iso
 
-FIRST_DAY, LAST_DAY = -94_963, 105_920  # 1710 and 2260: differences from J2000 still fit an int64
 JD_1970 = JD_MINUS_MJD + MJD_1970
 _UNIX_EPOCH = datetime.datetime(1970, 1, 1)
 _UNIT_NS = {"W": 7 * DAY_NS, "D": DAY_NS, "h": 3600 * SECOND_NS, "m": 60 * SECOND_NS, "s": SECOND_NS}
@@ -79,6 +80,20 @@ def from_value(value: Any, assumed: str = "utc") -> Counts:
     if array.size and array.dtype.kind not in "OUST" and not is_missing:
         raise _not_a_time(array.flat[0])
     return _many(array, assumed)
+
+
+def _read_one(value: Any, assumed: str = "utc") -> tuple[int, str] | None:
+    """The count and scale of one ordinary instant. None for all else, which `as_time` reads or explains."""
+    if not isinstance(value, str | datetime.date | np.datetime64) and not hasattr(value, "_counts"):
+        return None
+    try:
+        count_ns, in_leap, scale = _element(value)
+    except (TimeError, OutOfRangeError):
+        return None
+    return None if in_leap or count_ns == NOT_A_TIME else (count_ns, scale or assumed)
+
+
+read_one = accelerator.module.read_one if accelerator.module else _read_one
 
 
 def _is(value: object, module: str, name: str) -> bool:

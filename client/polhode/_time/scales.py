@@ -7,105 +7,150 @@ import warnings
 import numpy as np
 
 from polhode_shared.errors import LeapSecondWarning, TimeError
-from polhode_shared.message import FIRST_TAI_NS, LAST_TAI_NS
 from polhode_shared.message.leap import LeapTable
 from polhode_shared.message.spline import Spline
 from polhode_shared.units import (
     DAY_NS,
-    JD_MINUS_MJD,
+    FIRST_COUNT_NS,
+    LAST_COUNT_NS,
     MJD_1970,
-    MJD_J2000,
     NOT_A_TIME,
-    ROTATION_RAD_S,
     SECOND_NS,
     TT_MINUS_TAI_NS,
     Bools,
     Floats,
     Ints,
     mjd_to_date,
-    tt_s_since_j2000,
 )
 
 from .._checks.caller import stacklevel
-from .slow_series import SlowSeries
+from .cubics import Ut1, convert_tdb
+from .names import AHEAD_OF_UTC_NS, SCALES, check_scale
 
-SCALES = ("utc", "tai", "tt", "tdb", "gps", "ut1")
-TAI_MINUS_NS = {"tai": 0, "tt": -TT_MINUS_TAI_NS, "gps": 19 * SECOND_NS}
+__all__ = ["SCALES", "TAI_MINUS_NS", "Clocks", "check_scale"]
 
-
-def check_scale(scale: object) -> str:
-    name = scale.strip().lower() if isinstance(scale, str) else None
-    if name not in SCALES:
-        raise TimeError(f"unknown time scale {scale!r}: use one of {', '.join(SCALES)}")
-    return name
-
-
-def _tdb_minus_tt_series(days: Floats) -> Floats:
-    import erfa
-
-    return np.asarray(erfa.dtdb(JD_MINUS_MJD + MJD_J2000, days, 0.0, 0.0, 0.0, 0.0))[:, None]
-
-
-_TDB_MINUS_TT_S = SlowSeries(_tdb_minus_tt_series, nodes=16)
+# GPS time was UTC on 1980-01-06 and BeiDou's on 2006-01-01; Galileo's is kept on GPS time.
+TAI_MINUS_NS = {
+    "tai": 0,
+    "tt": -TT_MINUS_TAI_NS,
+    "gps": 19 * SECOND_NS,
+    "galileo": 19 * SECOND_NS,
+    "bdt": 33 * SECOND_NS,
+}
+# IAU 2000 resolution B1.9 and 2006 resolution B3:
+# TT = TCG - L_G (TCG - T0), TDB = TCB - L_B (TCB - T0) + TDB0.
+_T0_NS = 2557 * DAY_NS + TT_MINUS_TAI_NS  # 1977-01-01T00:00:32.184
+_COORDINATE_TIMES = {"tcg": ("tt", 6.969290134e-10, 0), "tcb": ("tdb", 1.550519768e-8, -65_500)}
 
 
 class Clocks:
-    """Converts with one leap second table and, for UT1, one E(t). NaT stays NaT."""
+    """Converts with one leap second table and, for UT1, one E(t). NaT stays NaT.
+
+    If E(t) starts before UTC does, the civil time of those years is UT1.
+    """
 
     def __init__(self, leaps: LeapTable, rotation: Spline | None = None) -> None:
         self._leaps = leaps
         self._rotation = rotation
+        self._ut1: Ut1 | None = None
         self._expires_ns = (leaps.expires_mjd - MJD_1970) * DAY_NS
+        self._first_utc_ns = (int(leaps.start_mjd[0]) - MJD_1970) * DAY_NS
+        self._predates_utc = rotation is not None and rotation.tai_ns[0] < self._first_utc_ns
         self._warned: dict[str, object] = {}
 
     def to_tai(self, count_ns: Ints, in_leap: Bools | None, scale: str) -> Ints:
         if scale == "tai" or not count_ns.size:
             return count_ns
+        if scale == "tdb":
+            return convert_tdb(count_ns, to_tai=True)
+        if scale == "ut1":
+            return self._convert_ut1(count_ns, to_tai=True)
         first_ns = int(count_ns.min())
         if first_ns == NOT_A_TIME:
             known, tai_ns = count_ns != NOT_A_TIME, count_ns.copy()
             tai_ns[known] = self.to_tai(count_ns[known], None if in_leap is None else in_leap[known], scale)
             return tai_ns
-        if scale == "utc":
-            last_ns = int(count_ns.max())
-            self._note_use(last_ns)
-            start_ns, stop_ns, offset_ns = self._leaps.steady_span(first_ns)
-            if in_leap is None and start_ns <= first_ns and last_ns < stop_ns:
-                return np.asarray(count_ns + offset_ns)
-            return self._leaps.utc_to_tai_ns(count_ns, in_leap)
-        tai_ns = count_ns
-        # An offset from TAI changes by less than 1e-7 s/s, so each pass gains seven digits.
-        for _ in range({"tdb": 1, "ut1": 2}.get(scale, 1)):
-            guess_ns = tai_ns - TT_MINUS_TAI_NS if scale == "tdb" else tai_ns
-            tai_ns = np.asarray(count_ns - self._ahead_of_tai_ns(guess_ns, scale))
-        return tai_ns
+        if scale in TAI_MINUS_NS:
+            return np.asarray(count_ns + TAI_MINUS_NS[scale])
+        if scale in _COORDINATE_TIMES:
+            parent, rate, origin_ns = _COORDINATE_TIMES[scale]
+            lead_ns = np.rint((count_ns - _T0_NS) * rate - origin_ns).astype(np.int64)
+            return self.to_tai(np.asarray(count_ns - lead_ns), None, parent)
+        if ahead_ns := AHEAD_OF_UTC_NS[scale]:
+            return self._utc_to_tai(np.asarray(count_ns - ahead_ns), in_leap, first_ns - ahead_ns)
+        return self._utc_to_tai(count_ns, in_leap, first_ns)
 
     def from_tai(self, tai_ns: Ints, scale: str) -> tuple[Ints, Bools | None]:
+        """Clock readings, and which of them lie inside a leap second, if any does."""
+        if scale == "tdb":
+            return convert_tdb(tai_ns, to_tai=False), None
+        if scale == "ut1":
+            return self._convert_ut1(tai_ns, to_tai=False), None
         known, count_ns = tai_ns != NOT_A_TIME, tai_ns.copy()
-        if scale != "utc":
-            count_ns[known] += self._ahead_of_tai_ns(tai_ns[known], scale)
+        if scale in TAI_MINUS_NS:
+            return np.subtract(tai_ns, TAI_MINUS_NS[scale], out=count_ns, where=known), None
+        if scale in _COORDINATE_TIMES:
+            parent, rate, origin_ns = _COORDINATE_TIMES[scale]
+            parent_ns = self.from_tai(tai_ns[known], parent)[0]
+            lead_ns = ((parent_ns - _T0_NS) * rate - origin_ns) / (1 - rate)
+            count_ns[known] = parent_ns + np.rint(lead_ns).astype(np.int64)
             return count_ns, None
         in_leap = np.zeros(tai_ns.shape, dtype=bool)
-        count_ns[known], in_leap[known] = self._leaps.tai_to_utc_ns(tai_ns[known])
-        self._note_use(int(count_ns.max(initial=NOT_A_TIME)))
+        utc_ns, in_leap[known] = self._tai_to_utc(tai_ns[known])
+        count_ns[known] = utc_ns + AHEAD_OF_UTC_NS[scale]
         return count_ns, in_leap if in_leap.any() else None
+
+    def tai_minus_utc_s(self, tai_ns: Ints) -> Floats:
+        """At TAI epochs, none of them NaT. Where civil time is UT1, this is TAI - UT1."""
+        return np.asarray((tai_ns - self._tai_to_utc(tai_ns)[0]) / SECOND_NS)
 
     def steady_span(self, count_ns: int, scale: str) -> tuple[int, int, int]:
         """(start, stop, TAI - clock) in ns of a span that converts by one addition, with no warning due."""
-        if scale != "utc":
-            return (FIRST_TAI_NS, LAST_TAI_NS, TAI_MINUS_NS[scale]) if scale in TAI_MINUS_NS else (0, 0, 0)
-        start_ns, stop_ns, offset_ns = self._leaps.steady_span(count_ns)
-        return start_ns, min(stop_ns, LAST_TAI_NS if self._warned else self._expires_ns), offset_ns
+        if scale not in AHEAD_OF_UTC_NS:
+            return (
+                (FIRST_COUNT_NS, LAST_COUNT_NS, TAI_MINUS_NS[scale]) if scale in TAI_MINUS_NS else (0, 0, 0)
+            )
+        ahead_ns = AHEAD_OF_UTC_NS[scale]
+        start_ns, stop_ns, offset_ns = self._leaps.steady_span(count_ns - ahead_ns)
+        stop_ns = min(stop_ns, LAST_COUNT_NS if self._warned else self._expires_ns)
+        return (
+            (start_ns + ahead_ns, stop_ns + ahead_ns, offset_ns - ahead_ns)
+            if start_ns < stop_ns
+            else (0, 0, 0)
+        )
 
-    def _ahead_of_tai_ns(self, tai_ns: Ints, scale: str) -> Ints | int:
-        if scale in TAI_MINUS_NS:
-            return -TAI_MINUS_NS[scale]
-        if scale == "tdb":
-            return TT_MINUS_TAI_NS + _to_ns(_TDB_MINUS_TT_S(tt_s_since_j2000(tai_ns))[..., 0])
+    def _utc_to_tai(self, utc_ns: Ints, in_leap: Bools | None, first_ns: int) -> Ints:
+        last_ns = int(utc_ns.max())
+        self._note_use(last_ns)
+        start_ns, stop_ns, offset_ns = self._leaps.steady_span(first_ns)
+        if in_leap is None and start_ns <= first_ns and last_ns < stop_ns:
+            return np.asarray(utc_ns + offset_ns)
+        if not (self._predates_utc and first_ns < self._first_utc_ns):
+            return self._leaps.utc_to_tai_ns(utc_ns, in_leap)
+        tai_ns, is_utc = self._convert_ut1(utc_ns, to_tai=True), utc_ns >= self._first_utc_ns
+        if in_leap is not None and (in_leap & ~is_utc).any():
+            raise TimeError("civil time before 1961 is read as UT1, so no minute has a second 60")
+        tai_ns[is_utc] = self._leaps.utc_to_tai_ns(
+            utc_ns[is_utc], None if in_leap is None else in_leap[is_utc]
+        )
+        return tai_ns
+
+    def _tai_to_utc(self, tai_ns: Ints) -> tuple[Ints, Bools]:
+        first_tai_ns = self._first_utc_ns + round(self._leaps.offset_s[0] * SECOND_NS)
+        if self._predates_utc and (is_early := tai_ns < first_tai_ns).any():
+            utc_ns, in_leap = self._leaps.tai_to_utc_ns(np.maximum(tai_ns, first_tai_ns))
+            utc_ns[is_early] = self._convert_ut1(tai_ns[is_early], to_tai=False)
+        else:
+            utc_ns, in_leap = self._leaps.tai_to_utc_ns(tai_ns)
+        self._note_use(int(utc_ns.max(initial=NOT_A_TIME)))
+        return utc_ns, in_leap
+
+    def _convert_ut1(self, count_ns: Ints, to_tai: bool) -> Ints:
         if self._rotation is None:
             raise TimeError("UT1 depends on the Earth's rotation: pass an Earth, as in t.to('ut1', earth)")
-        inside_ns = np.clip(tai_ns.ravel(), self._rotation.tai_ns[0], self._rotation.tai_ns[-1])
-        return _to_ns(self._rotation(inside_ns)[:, 2] / -ROTATION_RAD_S).reshape(tai_ns.shape)
+        if self._ut1 is None:
+            self._ut1 = Ut1(self._rotation)
+        return self._ut1.convert(count_ns, to_tai)
 
     def _note_use(self, utc_ns: int) -> None:
         token = object()
@@ -119,7 +164,3 @@ class Clocks:
             except LeapSecondWarning:
                 self._warned.clear()  # turned into an error, it must be one every time
                 raise
-
-
-def _to_ns(seconds: Floats) -> Ints:
-    return np.asarray(np.rint(seconds * SECOND_NS), dtype=np.int64)

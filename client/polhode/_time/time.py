@@ -11,11 +11,11 @@ import numpy as np
 
 from polhode_shared.errors import ArgumentError, TimeError
 from polhode_shared.message.leap import BUILT_IN_LEAPS
-from polhode_shared.units import DAY_NS, MJD_1970, NOT_A_TIME, SECOND_NS, Bools, Ints
+from polhode_shared.units import DAY_NS, FIRST_DAY, LAST_DAY, MJD_1970, NOT_A_TIME, SECOND_NS, Bools, Ints
 
 from .._checks.arguments import common_shape
-from . import counts
-from .counts import FIRST_DAY, JD_1970, LAST_DAY
+from . import accelerator, counts
+from .counts import JD_1970
 from .scales import Clocks, check_scale
 
 if TYPE_CHECKING:
@@ -214,6 +214,10 @@ class Time:
             return f"Time({self.iso!r}, scale={self._scale!r})"
         ends = [self[np.unravel_index(index, self.shape)].iso for index in ((0, size - 1) if size else ())]
         return f"<Time {self._scale.upper()} of shape {self.shape}{': ' * bool(size)}{' ... '.join(ends)}>"
+
+
+if accelerator.module:
+    accelerator.module.register_time(Time)
 
 
 def as_time(value: Any, scale: str | None = None) -> Time:
