@@ -4,7 +4,7 @@ export PATH := $(abspath $(VENV))/bin:$(PATH):/usr/sbin
 unexport PYTHONDONTWRITEBYTECODE # the tests start hundreds of interpreters
 BUILD_INPUTS := pyproject.toml setup.py $(shell find client -name '*.[ch]')
 
-.PHONY: run test lint docs bench bench-server fuzz system-packages
+.PHONY: run test lint docs platforms bench bench-server fuzz system-packages
 
 run: $(VENV)/has-server
 	@bash scripts/demo.sh
@@ -21,6 +21,10 @@ lint: $(VENV)/has-dev
 docs: $(VENV)/has-dev
 	NO_MKDOCS_2_WARNING=1 mkdocs build --strict
 
+platforms: $(VENV)/has-platforms $(VENV)/has-arm64
+	@bash scripts/system-packages.sh gcc:gcc tcc:tcc qemu-aarch64:qemu-user
+	pytest -q -n auto --maxprocesses 8 tests/platforms
+
 bench: $(VENV)/has-dev
 	python benchmarks/speed.py
 
@@ -32,7 +36,7 @@ fuzz: $(VENV)/has-dev
 	HYPOTHESIS_PROFILE=fuzz pytest -q -n auto $(shell find tests -name 'test_fuzz*.py')
 
 system-packages:
-	@bash scripts/system-packages.sh
+	@bash scripts/system-packages.sh gcc:gcc git:git curl:curl nginx:nginx-light wrk:wrk chromium:chromium
 
 $(VENV)/bin/pip:
 	$(PYTHON) -m venv $(VENV)
@@ -44,3 +48,12 @@ $(VENV)/has-server: $(BUILD_INPUTS) | $(VENV)/bin/pip
 $(VENV)/has-dev: $(BUILD_INPUTS) | $(VENV)/bin/pip
 	$(VENV)/bin/pip install -q -e '.[server,plot,dev]'
 	touch $@ $(VENV)/has-server
+
+$(VENV)/has-platforms: $(VENV)/has-dev
+	$(VENV)/bin/pip install -q -e '.[platforms]'
+	touch $@
+
+$(VENV)/has-arm64: scripts/arm64-python.sh | $(VENV)/bin/pip
+	rm -rf $(VENV)/arm64
+	bash scripts/arm64-python.sh $(VENV)/arm64
+	touch $@

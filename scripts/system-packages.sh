@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
-# The programs that the tests and the load benchmark drive. Installs those that are missing, on Debian.
+# Install the missing ones of the programs that tests drive, on Debian. Each argument is PROGRAM:PACKAGE.
 set -euo pipefail
 
 missing=()
-for pair in gcc:gcc git:git curl:curl nginx:nginx-light wrk:wrk chromium:chromium; do
+for pair in "$@"; do
     command -v "${pair%:*}" >/dev/null || missing+=("${pair#*:}")
 done
 [ ${#missing[@]} -gt 0 ] || exit 0

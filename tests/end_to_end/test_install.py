@@ -1,13 +1,12 @@
 """Installed outside the checkout, the package runs the main job. Dependencies come from this environment."""
 
 import os
-import shutil
-import subprocess
 import sys
 
 import pytest
 
 from support.data import ROOT
+from support.packaging import pack, run
 
 PIP = [
     sys.executable,
@@ -23,27 +22,11 @@ PIP = [
 WHICH = "import polhode, polhode_server; print(polhode.kernel, polhode.__file__, polhode_server.__file__)"
 
 
-def run(*command, **keywords):
-    done = subprocess.run(command, capture_output=True, text=True, **keywords)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
-
-
 @pytest.fixture(scope="module")
 def source(tmp_path_factory):
-    """A repository of the working tree, with an sdist and the wheel made from that in dist/."""
     if not (ROOT / ".git").exists():
         pytest.skip("needs a git checkout")
-    copy = tmp_path_factory.mktemp("source")
-    for name in run("git", "ls-files", "-co", "--exclude-standard", cwd=ROOT).splitlines():
-        if (ROOT / name).is_file():
-            (copy / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy(ROOT / name, copy / name)
-    identity = ["-c", "user.name=test", "-c", "user.email=test@localhost", "-c", "commit.gpgsign=false"]
-    for step in (["init"], ["add", "."], ["commit", "-m", "Copy"]):
-        run("git", *identity, *step, cwd=copy)
-    run(sys.executable, "-m", "build", "--no-isolation", cwd=copy)
-    return copy
+    return pack(tmp_path_factory.mktemp("source"))
 
 
 @pytest.mark.parametrize("form", ["wheel", "sdist", "git", "sdist with no compiler"])
