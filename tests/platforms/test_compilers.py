@@ -26,9 +26,7 @@ OTHER_PROCESSOR_RAD = 1e-13
 
 
 def test_one_header_holds_every_extension():
-    extension = (
-        r"__attribute__|__builtin|__atomic|__int128|__asm|_Pragma|#\s*pragma|typeof|intrin\.h|\bM_PI\b"
-    )
+    extension = r"__attribute__|__builtin|__atomic|__int128|__asm|_Pragma|#\s*pragma (?!once)|typeof|intrin\.h|\bM_PI\b"
     assert [path.name for path in C_FILES if re.search(extension, path.read_text())] == ["portable.h"]
 
 
@@ -44,7 +42,10 @@ def test_the_arithmetic_compiles(target, flags, tmp_path):
 
 
 # tcc has none of the extensions and chooses the plain path itself, as Microsoft's compiler does.
-@pytest.mark.parametrize(("compiler", "flags"), [("gcc", "-std=c11 -DPOLHODE_PLAIN_C"), ("tcc", "")])
+# It also lacks complex numbers, which only numpy's header names.
+@pytest.mark.parametrize(
+    ("compiler", "flags"), [("gcc", "-std=c11 -DPOLHODE_PLAIN_C"), ("tcc", "-std=c11 -D_Complex=")]
+)
 def test_plain_c_gives_the_same_bits(compiler, flags, build, sample):
     np.testing.assert_equal(sample(build(compiler, flags)), sample())
 

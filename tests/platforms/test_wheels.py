@@ -1,5 +1,6 @@
 """The Linux wheel, and the settings that build the others."""
 
+import platform
 import sys
 
 import pytest
@@ -11,7 +12,15 @@ from support.packaging import pack, run
 def test_the_linux_wheel_needs_only_an_old_libc_and_the_stable_abi(tmp_path, sample):
     (tmp_path / "source").mkdir()
     (wheel,) = pack(tmp_path / "source").glob("dist/*-cp311-abi3-*.whl")
-    run("auditwheel", "repair", "--wheel-dir", tmp_path, wheel)
+    run(
+        "auditwheel",
+        "repair",
+        "--plat",
+        f"manylinux_2_17_{platform.machine()}",
+        "--wheel-dir",
+        tmp_path,
+        wheel,
+    )
     (repaired,) = tmp_path.glob("*manylinux_2_17*.whl")
     run("abi3audit", "--strict", repaired)
     run(sys.executable, "-m", "zipfile", "-e", repaired, tmp_path / "site")
