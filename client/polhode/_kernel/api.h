@@ -1,0 +1,40 @@
+/* How another compiled module gets the Earth's rotation. Include it after Python.h, and call with the GIL held.
+ *
+ * `gate` is an Earth's `_gate`. Each function returns 1 if done, and -1 with an exception set. It returns 0 for
+ * what is left to the Python code, which will compute or explain it. */
+#pragma once
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "quantity.h"
+
+/* From one frame to another. `cells` is borrowed, and lives as long as the gate. */
+typedef struct {
+    PyObject *cells;
+    bool inverse;
+} Rotation;
+
+typedef struct {
+    /* The frames are Python strings, in any accepted spelling. */
+    int (*find)(PyObject *gate, PyObject *source, PyObject *target, bool harmonics, Rotation *out);
+    /* One time of any kind, as TAI. 0 for an array, NaT, a leap second, or where a warning is due. */
+    int (*read_tai_ns)(PyObject *gate, PyObject *t, int64_t *out);
+    /* Builds the cells that it needs. NaT gives NaN; 0 if an epoch is outside the data. Batches of 32 epochs are
+       the fastest, and from 512 on the GIL is released meanwhile. */
+    int (*evaluate)(Rotation rotation, Quantity quantity, const int64_t *tai_ns, ptrdiff_t count, double *out);
+} KernelApi;
+
+#define KERNEL_MODULE "polhode._kernel.compiled"
+#define KERNEL_CAPSULE KERNEL_MODULE ".api"
+
+/* NULL, with an exception set, if the module was not built. */
+static inline const KernelApi *import_kernel_api(void) {
+    PyObject *module = PyImport_ImportModule(KERNEL_MODULE);
+    PyObject *capsule = module ? PyObject_GetAttrString(module, "api") : NULL;
+    Py_XDECREF(module);
+    if (!capsule) return NULL;
+    const KernelApi *api = PyCapsule_GetPointer(capsule, KERNEL_CAPSULE);
+    Py_DECREF(capsule);
+    return api;
+}
