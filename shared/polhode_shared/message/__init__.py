@@ -1,6 +1,7 @@
 """The data in memory: a message, the series that it is made from, leap seconds and H(t)."""
 
 from .message import (
+    EARLIEST_TAI_NS,
     FIRST_TAI_NS,
     LAST_TAI_NS,
     MAX_E3_RAD,
@@ -15,6 +16,7 @@ from .message import (
 )
 
 __all__ = [
+    "EARLIEST_TAI_NS",
     "FIRST_TAI_NS",
     "LAST_TAI_NS",
     "MAX_E3_RAD",

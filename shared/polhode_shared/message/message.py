@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import FormatError
-from ..units import DAY_NS, SECOND_NS, Codes, Floats, Ints
+from ..units import DAY_NS, FIRST_COUNT_NS, SECOND_NS, Codes, Floats, Ints
 from .harmonics import HarmonicTable
 from .leap import LeapTable
 from .series import Status
@@ -17,6 +17,8 @@ MAX_PIECES = 64
 MAX_EARLY_EPOCHS = 60_000
 EARLY_POLE_MJDS = (-21_504, 37_665)  # 1800 and 1962
 FIRST_TAI_NS = -3287 * DAY_NS  # 1961-01-01
+# Of extrapolated rows: a day before 1710, so that the year's first instant has an answer on every scale.
+EARLIEST_TAI_NS = FIRST_COUNT_NS - DAY_NS
 LAST_TAI_NS = 84_006 * DAY_NS  # 2200-01-01
 MAX_POLE_RAD = 2e-5  # 4 arcseconds, several times anything observed
 MAX_E3_RAD = 0.1  # 23 minutes of UT1 - TAI
@@ -48,11 +50,12 @@ class Table:
         shapes = (self.tai_ns.shape, self.status.shape, self.values_rad.shape, self.sigma_rad.shape)
         if shapes != ((count,), (count,), (count, len(limits_rad)), (count, len(limits_rad))):
             raise FormatError(f"the columns of {what} differ in length")
-        if self.tai_ns.min() < FIRST_TAI_NS or self.tai_ns.max() > LAST_TAI_NS:
+        first_ns = np.where(self.status == Status.EXTRAPOLATED, EARLIEST_TAI_NS, FIRST_TAI_NS)
+        if (self.tai_ns < first_ns).any() or self.tai_ns.max() > LAST_TAI_NS:
             raise FormatError(f"{what} has epochs outside 1961 to 2200")
-        step_ns = np.diff(self.tai_ns)
+        step_ns = np.diff(self.tai_ns)  # wraps round at 292 years, in either direction
         breaks = np.flatnonzero(step_ns == 0)
-        if np.count_nonzero(step_ns < SECOND_NS) != breaks.size:
+        if np.count_nonzero(step_ns < SECOND_NS) != breaks.size or (self.tai_ns[1:] < self.tai_ns[:-1]).any():
             raise FormatError(f"the epochs of {what} must increase by a second or more")
         if breaks.size >= MAX_PIECES or (np.diff([-1, *breaks, count - 1]) < 2).any():
             raise FormatError(f"{what} must have at most {MAX_PIECES} pieces, of two or more epochs each")

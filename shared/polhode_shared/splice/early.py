@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from ..errors import FormatError
 from ..message.message import EARLY_POLE_MJDS, EarlyPole
-from ..message.series import QUANTITIES, Column, Series
+from ..message.series import Series
 from ..units import RAD_PER_ARCSEC
 
 _FIRST_UTC_MJD = 37_300  # 1961
@@ -26,20 +25,11 @@ def split_early(series: Sequence[Series]) -> tuple[list[Series], EarlyPole | Non
             recent.append(one)
             continue
         count = int(one.mjd_utc.searchsorted(EARLY_POLE_MJDS[1]))
-        poles.append(_pole(_rows(one, slice(count))))
+        poles.append(_pole(one.take(slice(count))))
         if count < one.mjd_utc.size:
-            recent.append(_rows(one, slice(count, None)))
+            recent.append(one.take(slice(count, None)))
     # Content settles a tie, so that the order of the files does not matter.
     return recent, max(poles, key=lambda pole: (pole.mjd_ut1.size, pole.values_rad.tobytes()), default=None)
-
-
-def _rows(series: Series, rows: slice) -> Series:
-    columns: dict[str, Column] = {name: getattr(series, name) for name in QUANTITIES}
-    cut = {
-        name: replace(column, value=column.value[rows], sigma=column.sigma[rows], status=column.status[rows])
-        for name, column in columns.items()
-    }
-    return replace(series, mjd_utc=series.mjd_utc[rows], **cut)  # type: ignore[arg-type]
 
 
 def _pole(series: Series) -> EarlyPole:
