@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 import argparse
+import re
 import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from polhode_shared.errors import ArgumentError, SourceError
+from polhode_shared.files import atomic
+from polhode_shared.models.extrapolate import extend
 from polhode_shared.units import DAY_NS
 from polhode_shared.writers import WRITERS
+from polhode_shared.writers.span import WHOLE, Span
 
-from .common import add_source_arguments, source_of
+from .._earth import Earth
+from .._load import load_message
+from .common import add_scale_argument, add_source_arguments, source_of, time_of
 
 if TYPE_CHECKING:
     from polhode_shared.message import Message
@@ -20,9 +26,10 @@ if TYPE_CHECKING:
     from .common import Commands
 
 _MESSAGE, _MESSAGE_FILE_NAME = "message", "eop.polhode"
-_EXTRAPOLATED_DAYS = 730  # with no more leap seconds, UT1 - UTC would later outgrow its columns
-_CAN_EXTRAPOLATE = ("finals2000a", "celestrak", "celestrak-csv")
+_EXTRAPOLATED_DAYS = 730  # unless a stop is given
 _BY_FILE_NAME = {writer.file_name.lower(): name for name, writer in WRITERS.items()}
+_BY_SUFFIX = {".ners": "ners", ".bpc": "spice-pck", ".tls": "spice-lsk"}
+_IGS_NAME = r"[a-z]{3}\d{5}(_\d\d)?\.erp|\w+_erp\.erp"  # igs22267.erp, and the long names of 2022 on
 
 
 def add_commands(commands: Commands) -> None:
@@ -38,12 +45,16 @@ def add_commands(commands: Commands) -> None:
         choices=(_MESSAGE, *WRITERS),
         help="default: the one that FILE is named for, else the message, with its id and signatures",
     )
+    parser.add_argument("--start", metavar="TIME", help="the first time to cover (default: that of the data)")
+    parser.add_argument("--stop", metavar="TIME", help="the last time to cover (default: that of the data)")
+    add_scale_argument(parser)
     add_source_arguments(parser)
     parser.set_defaults(run=_export)
 
 
 def _format_name(text: str) -> str:
-    return _BY_FILE_NAME.get(text.lower(), text.lower())
+    name = text.lower()
+    return _BY_FILE_NAME.get(name) or _BY_SUFFIX.get(f".{name}", name)
 
 
 def _export(args: argparse.Namespace) -> None:
@@ -60,9 +71,15 @@ def _export(args: argparse.Namespace) -> None:
 def _format_of(given: str) -> str:
     """A file that other tools will take for theirs must not get the binary message."""
     path = Path(given.lower())
-    if path.suffix in (".csv", ".txt") and path.name not in _BY_FILE_NAME:
+    if named := _BY_FILE_NAME.get(path.name) or _BY_SUFFIX.get(path.suffix):
+        return named
+    if re.fullmatch(_IGS_NAME, path.name):
+        return "igs-erp"
+    if path.suffix == ".erp":
+        raise ArgumentError(f"two formats are named like {given}. Choose --format igs-erp or calc-solve")
+    if path.suffix in (".csv", ".txt"):
         raise ArgumentError(f"the message is binary, and {given} is named as text. Choose a --format")
-    return "ners" if path.suffix == ".ners" else _BY_FILE_NAME.get(path.name, _MESSAGE)
+    return _MESSAGE
 
 
 def _destination(args: argparse.Namespace, given: str | None) -> Path | None:
@@ -82,32 +99,51 @@ def _destination(args: argparse.Namespace, given: str | None) -> Path | None:
 
 
 def _content(args: argparse.Namespace) -> bytes:
-    from .._load import load_message
-
-    if args.extrapolate and args.format == _MESSAGE:
-        raise ArgumentError("a message is exported unchanged. Use --extrapolate where it is loaded")
-    if args.extrapolate and args.format not in _CAN_EXTRAPOLATE:
-        raise ArgumentError(f"{args.format} cannot hold an extrapolation. Use {', '.join(_CAN_EXTRAPOLATE)}")
+    _check_options(args)
     source, keywords = source_of(args)
     loaded = load_message(source, **keywords)
     if args.format == _MESSAGE:
         return loaded.to_bytes()
-    return WRITERS[args.format].write(_extended(loaded.message) if args.extrapolate else loaded.message)
+    message, span = loaded.message, _span(args, loaded.message)
+    if args.extrapolate:
+        message, span = _extended(message, span)
+    return WRITERS[args.format].write(message, span)
 
 
-def _extended(message: Message) -> Message:
-    from polhode_shared.message.track import rows_of
-    from polhode_shared.models.extrapolate import extend
+def _check_options(args: argparse.Namespace) -> None:
+    if args.extrapolate and args.format == _MESSAGE:
+        raise ArgumentError("a message is exported unchanged. Use --extrapolate where it is loaded")
+    extending = [name for name, writer in WRITERS.items() if writer.takes_extrapolation]
+    if args.extrapolate and args.format not in extending:
+        raise ArgumentError(f"{args.format} cannot hold an extrapolation. Use {', '.join(extending)}")
+    cutting = [name for name, writer in WRITERS.items() if writer.takes_span]
+    if (args.start, args.stop) != (None, None) and args.format not in cutting:
+        raise ArgumentError(
+            f"{args.format} is written whole. --start and --stop are for {', '.join(cutting)}"
+        )
 
-    longer, stop_ns = extend(message), message.rotation.tai_ns[-1] + _EXTRAPOLATED_DAYS * DAY_NS
-    return replace(
-        longer, rotation=rows_of(longer.rotation, longer.rotation.tai_ns <= stop_ns), id=message.id
+
+def _span(args: argparse.Namespace, message: Message) -> Span:
+    if (args.start, args.stop) == (None, None):
+        return WHOLE
+    earth = Earth(message, args.extrapolate)
+
+    def tai_ns(text: str | None) -> int | None:
+        return None if text is None else int(time_of(text, args.scale, earth).to("tai", earth)._count_ns)
+
+    return Span(tai_ns(args.start), tai_ns(args.stop))
+
+
+def _extended(message: Message, span: Span) -> tuple[Message, Span]:
+    """Unless the span asks for more, the message goes no further back, and two years further on."""
+    longer = extend(message)
+    first_ns, last_ns = message.rotation.tai_ns[[0, -1]].tolist()
+    return replace(longer, id=message.id), span._replace(
+        usual=(first_ns, last_ns + _EXTRAPOLATED_DAYS * DAY_NS)
     )
 
 
 def _write(path: Path, data: bytes) -> None:
-    from polhode_shared.files import atomic
-
     try:
         atomic.write_output(path, data)
     except OSError as error:

@@ -29,7 +29,7 @@ from polhode_shared.units import (
     Ints,
     tt_s_since_j2000,
 )
-from polhode_shared.writers import ners_tables
+from polhode_shared.writers.ners import tables as ners_tables
 
 from .._earth import Earth
 from .._load.request.staleness import warn_once

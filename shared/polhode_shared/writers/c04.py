@@ -9,8 +9,10 @@ from ..formats.c04 import RAPID_NOTE
 from ..message import Message
 from ..message.series import Status
 from ..units import mjd_to_date
-from .daily import daily, fitting, has_offsets
+from .daily import daily, has_offsets
+from .span import Span
 
+# The columns after the date, as _HEADINGS names them: eight values, then their errors.
 _DECIMALS = (6, 6, 7, 6, 6, 6, 6, 7) * 2
 _ROW = "%4d%4d%4d   0%10.2f" + "".join(f"%12.{decimals}f" for decimals in _DECIMALS) + "\n"
 _HEADINGS = (
@@ -19,12 +21,15 @@ _HEADINGS = (
 )
 
 
-def write_c04(message: Message) -> bytes:
+def write_c04(message: Message, span: Span) -> bytes:
     """Observed days only, as the layout cannot mark a prediction. An error of zero is unknown."""
-    days = daily(message)
+    days = daily(message, span)
     observed = np.logical_and.accumulate(days.status < Status.PREDICTED)
     if np.count_nonzero(observed) < 2:
-        raise OutOfRangeError("C04 holds observed days only, and the message has none. Use finals2000a")
+        raise OutOfRangeError("C04 holds observed days only, and there are none to write. Use finals2000a")
+    if span.stop_ns is not None and not observed.all():
+        last = mjd_to_date(days.mjd_utc[observed][-1])
+        raise OutOfRangeError(f"C04 holds observed days only, and they end on {last}. Use finals2000a")
     given = (days.x_arcsec, days.y_arcsec, days.ut1_utc_s, days.dx_arcsec, days.dy_arcsec)
     unknown = np.zeros(observed.size)
     columns = (
@@ -34,7 +39,7 @@ def write_c04(message: Message) -> bytes:
         *(unknown, unknown, unknown),
     )
     numbers = [
-        fitting(heading, np.nan_to_num(column) * observed, 11, decimals)
+        days.fitting(heading, np.nan_to_num(column) * observed, 11, decimals)
         for heading, column, decimals in zip(_HEADINGS, columns, _DECIMALS, strict=True)
     ]
     rapid = days.mjd_utc[observed & (days.status != Status.FINAL)]

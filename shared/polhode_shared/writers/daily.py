@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Literal, TypeAlias
 
+import erfa
 import numpy as np
 
 from ..errors import OutOfRangeError
 from ..message import Message, Table
 from ..message.harmonics import HarmonicTable
-from ..message.series import Column
+from ..message.series import Column, Status
 from ..message.spline import Spline
 from ..units import (
     DAY_NS,
@@ -22,14 +24,19 @@ from ..units import (
     Codes,
     Floats,
     Ints,
+    mjd_to_date,
+    mjd_to_ns,
     ns_to_mjd,
     tt_s_since_j2000,
 )
+from .span import WHOLE, Span
+
+Scale: TypeAlias = Literal["utc", "tai"]
 
 
 @dataclass(frozen=True, eq=False)
 class Daily:
-    """dX and dY are NaN if the message has none."""
+    """dX and dY are NaN if the message has none. If the midnights are those of TAI, so is `mjd_utc`."""
 
     mjd_utc: Floats
     tai_utc_s: Floats
@@ -51,19 +58,28 @@ class Daily:
         calendar = (years + 1970, months + 1, (date - first).astype(np.int64) + 1, self.mjd_utc)
         return zip(*(column.tolist() for column in (*calendar, *columns)), strict=True)
 
+    @property
+    def observed(self) -> int:
+        """How many days come before the first prediction. An extrapolation into the past counts with them."""
+        return int(np.flatnonzero(self.status < Status.PREDICTED).max(initial=-1)) + 1
 
-def daily(message: Message, first_mjd: int = 0) -> Daily:
-    """Every midnight from `first_mjd` that the message covers."""
+    def fitting(self, what: str, values: Floats, width: int, decimals: int) -> Floats:
+        """A value a day for a Fortran F field: rounded, never -0, and refused if one would overflow."""
+        rounded = np.round(values, decimals) + 0.0
+        limit = 10.0 ** (width - decimals - bool(decimals))
+        for row in np.flatnonzero((rounded >= limit) | (rounded <= -limit / 10))[:1]:
+            raise OutOfRangeError(
+                f"{what} is too large for the columns of this format on {mjd_to_date(self.mjd_utc[row])}: "
+                f"{rounded[row]:.{decimals}f}. Leave that day out with a start or a stop, or use "
+                "celestrak-csv, igs-erp or the message itself"
+            )
+        return np.asarray(rounded)
+
+
+def daily(message: Message, span: Span = WHOLE, first_mjd: int = 0, scale: Scale = "utc") -> Daily:
+    """The midnights that enclose a span: by default all that the message covers, from `first_mjd` on."""
     table, leaps = message.rotation, message.leaps
-    first_day, last_day = (table.tai_ns[[0, -1]] // DAY_NS + MJD_1970).tolist()
-    mjd = np.arange(max(first_day, first_mjd, int(leaps.start_mjd[0])), last_day + 1, dtype=np.float64)
-    tai_ns = leaps.utc_mjd_to_tai_ns(mjd)
-    covered = (tai_ns >= table.tai_ns[0]) & (tai_ns <= table.tai_ns[-1])
-    mjd, tai_ns = mjd[covered], tai_ns[covered]
-    if mjd.size < 2:
-        raise OutOfRangeError(
-            "the message covers fewer than two of the days that this format holds. Load more data"
-        )
+    mjd, tai_ns = _midnights(message, span, max(first_mjd, int(leaps.start_mjd[0])), scale)
     (angle, rate, *_), sigma, status = _sampled(table, tai_ns)
     tai_utc_s = leaps.tai_minus_utc_s(mjd)
     ut1_tai_s = angle[:, 2] / -ROTATION_RAD_S
@@ -83,20 +99,39 @@ def daily(message: Message, first_mjd: int = 0) -> Daily:
     ut1 = Column(ut1_tai_s + tai_utc_s, sigma[:, 2] / ROTATION_RAD_S, status)
     lod = Column(rate[:, 2] * DAY_S / ROTATION_RAD_S, unknown, status)
     y_rate, x_rate = rate.T[:2] * DAY_S / RAD_PER_ARCSEC
-    return Daily(mjd, tai_utc_s, status, x, y, ut1, lod, dx, dy, x_rate, y_rate)
+    return Daily(
+        mjd_utc=mjd,
+        tai_utc_s=tai_utc_s,
+        status=status,
+        x_arcsec=x,
+        y_arcsec=y,
+        ut1_utc_s=ut1,
+        lod_s=lod,
+        dx_arcsec=dx,
+        dy_arcsec=dy,
+        x_rate_arcsec_day=x_rate,
+        y_rate_arcsec_day=y_rate,
+    )
+
+
+def _midnights(message: Message, span: Span, first_mjd: int, scale: Scale) -> tuple[Floats, Ints]:
+    first_ns, last_ns = message.rotation.tai_ns[[0, -1]].tolist()
+    mjd = np.arange(max(first_ns // DAY_NS + MJD_1970, first_mjd), last_ns // DAY_NS + MJD_1970 + 1.0)
+    tai_ns = message.leaps.utc_mjd_to_tai_ns(mjd) if scale == "utc" else mjd_to_ns(mjd)
+    covered = (tai_ns >= first_ns) & (tai_ns <= last_ns)
+    mjd, tai_ns = mjd[covered], tai_ns[covered]
+    if mjd.size < 2:
+        raise OutOfRangeError(
+            "the message covers fewer than two of the days that this format holds. Load more data"
+        )
+    span.of(message)
+    start_ns, stop_ns = span.within(int(tai_ns[0]), int(tai_ns[-1]), "the days that this format can give")
+    rows = slice(tai_ns.searchsorted(start_ns, side="right") - 1, tai_ns.searchsorted(stop_ns) + 1)
+    return mjd[rows], tai_ns[rows]
 
 
 def has_offsets(message: Message) -> bool:
     return message.offsets is not None or message.harmonics.includes_nutation
-
-
-def fitting(what: str, values: Floats, width: int, decimals: int) -> Floats:
-    """Values for a Fortran F field: rounded, never -0, and refused if one would overflow."""
-    rounded = np.round(values, decimals) + 0.0
-    limit = 10.0 ** (width - decimals - 1)
-    if ((rounded >= limit) | (rounded <= -limit / 10)).any():
-        raise OutOfRangeError(f"{what} is too large for the columns of this format. Use the message itself")
-    return np.asarray(rounded)
 
 
 def _sampled(table: Table, tai_ns: Ints) -> tuple[Floats, Floats, Codes]:
@@ -113,8 +148,6 @@ def _sampled(table: Table, tai_ns: Ints) -> tuple[Floats, Floats, Codes]:
 
 def _offsets_in(harmonics: HarmonicTable, tai_ns: Ints, ut1_tai_s: Floats) -> Floats:
     """The retrograde diurnal terms as seen from space: dX + i dY = i (H1 + i H2) exp(i ERA)."""
-    import erfa
-
     band = np.abs(harmonics.frequency_rad_s / ROTATION_RAD_S + 1) < 0.5
     columns = (
         harmonics.phase_rad,

@@ -1,4 +1,4 @@
-"""Leap_Second.dat and leap-seconds.list. Both start in 1972, with whole seconds."""
+"""Leap_Second.dat, leap-seconds.list and SPICE's leap seconds kernel. All start in 1972."""
 
 from __future__ import annotations
 
@@ -6,7 +6,8 @@ from ..formats.leap_files import NTP_EPOCH_MJD, ntp_hash
 from ..formats.parsing.dates import MONTHS, date_of
 from ..message import Message
 from ..message.leap import BUILT_IN_LEAPS
-from ..units import DAY_S
+from ..units import DAY_S, SECOND_NS, TT_MINUS_TAI_NS
+from .spice import ephemeris_time as et
 
 _MJD_1972 = 41_317
 
@@ -41,6 +42,33 @@ def write_leap_seconds_list(message: Message) -> bytes:
         *(f"{_ntp_s(mjd)}\t{offset_s}\t# {_spelled(mjd, letters=3)}" for mjd, offset_s in entries),
         "#",
         "#h\t" + " ".join(digest[start : start + 8] for start in range(0, 40, 8)),
+    ]
+    return "\n".join([*lines, ""]).encode()
+
+
+def write_spice_lsk(message: Message) -> bytes:
+    """A text kernel with the variables of SPICE's routine DELTET ("Time Required Reading")."""
+    dates = [(date_of(mjd), offset_s) for mjd, offset_s in _entries(message)]
+    steps = [
+        f"{offset_s:6}, @{date.year}-{MONTHS[date.month - 1][:3].upper()}-{date.day}"
+        for date, offset_s in dates
+    ]
+    lines = [
+        "KPL/LSK",
+        "",
+        "Leap seconds for SPICE. Written by polhode; not a product of NAIF.",
+        f"File expires on {_spelled(message.leaps.expires_mjd)}",
+        "",
+        "\\begindata",
+        "",
+        f"DELTET/DELTA_T_A = {TT_MINUS_TAI_NS / SECOND_NS}",
+        f"DELTET/K         = {et.K_S:.3E}".replace("E-0", "D-"),
+        f"DELTET/EB        = {et.EB:.3E}".replace("E-0", "D-"),
+        f"DELTET/M         = ( {et.MEAN_ANOMALY_RAD}D0 {et.MEAN_MOTION_RAD_S:.8E} )".replace("E-0", "D-"),
+        "",
+        "DELTET/DELTA_AT  = (" + f"\n{'':20}".join(steps) + " )",
+        "",
+        "\\begintext",
     ]
     return "\n".join([*lines, ""]).encode()
 

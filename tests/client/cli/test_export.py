@@ -49,7 +49,18 @@ def test_a_directory_gets_the_customary_name(form):
     assert path.read_bytes() == WRITERS[form].write(polhode.load("c04")._message)
 
 
-@pytest.mark.parametrize(("name", "form"), [("finals2000A.all", "finals2000a"), ("today.ners", "ners")])
+@pytest.mark.parametrize(
+    ("name", "form"),
+    [
+        ("finals2000A.all", "finals2000a"),
+        ("today.ners", "ners"),
+        ("earth_latest_high_prec.BPC", "spice-pck"),
+        ("naif0012.tls", "spice-lsk"),
+        ("igs22267.erp", "igs-erp"),
+        ("IGS0OPSFIN_20241820000_07D_01D_ERP.ERP", "igs-erp"),
+        ("usno_finals.erp", "calc-solve"),
+    ],
+)
 def test_a_customary_name_gets_its_format(name, form):
     assert export("-o", name) == 0
     assert Path(name).read_bytes() == WRITERS[form].write(polhode.load("c04")._message)
@@ -68,6 +79,18 @@ def test_extrapolation_is_written_as_prediction():
     assert 700 < series.mjd_utc[-1] - 57_800 <= 730
 
 
+@pytest.mark.parametrize(("scale", "first_mjd"), [("utc", 57_388), ("tai", 57_387)])
+def test_start_and_stop_are_in_the_scale_given(scale, first_mjd):
+    assert export("-o", "EOP-All.csv", "--start", "2016-01-01", "--stop", "2016-01-05", "--scale", scale) == 0
+    assert formats.read_file("EOP-All.csv").content.mjd_utc[[0, -1]].tolist() == [first_mjd, 57_392]
+
+
+def test_a_stop_takes_an_extrapolation_past_two_years():
+    assert export("-o", "EOP-All.csv", "--extrapolate", "--start", "2020-01-01", "--stop", "2020-01-03") == 0
+    rows = Path("EOP-All.csv").read_text().splitlines()[1:]
+    assert [row[:10] + row[-2:] for row in rows] == [f"2020-01-0{day},P" for day in (1, 2, 3)]
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
@@ -76,6 +99,13 @@ def test_extrapolation_is_written_as_prediction():
         (["-o", "kept", "--extrapolate"], "exported unchanged"),
         (["-o", "kept", "--extrapolate", "--format", "ners"], "cannot hold an extrapolation"),
         (["-o", "eop.csv"], "Choose a --format"),
+        (["-o", "eop.erp"], "Choose --format igs-erp or calc-solve"),
+        (["-o", "kept", "--start", "2016-01-01"], "message is written whole"),
+        (["-o", "naif.tls", "--stop", "2016-01-01"], "spice-lsk is written whole"),
+        (["-o", "earth.bpc", "--start", "2010-01-01"], "the start, 2010-01-01, is outside the data"),
+        (["-o", "earth.bpc", "--stop", "2020-01-01"], "the stop, 2020-01-01, is outside the data"),
+        (["-o", "earth.bpc", "--start", "2016-01-02", "--stop", "2016-01-01"], "must be before the stop"),
+        (["-o", "earth.bpc", "--start", "yesterday"], "yesterday"),
         (["-o", "kept", "--source", "absent"], "cannot read absent"),
         ([], "this format is binary"),
     ],

@@ -27,7 +27,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::polhode.LeapSecondWarning")
 def files(earth, tmp_path_factory):
     """Each in a directory of its own."""
     paths = {
-        name: tmp_path_factory.mktemp(name) / WRITERS[name].file_name for name in WRITERS.keys() - {"ners"}
+        name: tmp_path_factory.mktemp(name) / WRITERS[name].file_name
+        for name in ("finals2000a", "c04", "celestrak", "celestrak-csv", "leap-seconds-list")
     }
     for name, path in paths.items():
         path.write_bytes(WRITERS[name].write(earth._message))

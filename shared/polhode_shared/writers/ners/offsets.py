@@ -11,11 +11,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..formats.parsing.ners_precession import ROTATION_PHASE_RAD
-from ..message import Table
-from ..message.harmonics import HarmonicTable
-from ..message.spline import Spline
-from ..units import DAY_NS, DAY_S, ROTATION_RAD_S, Floats, Ints, tt_s_since_j2000
+from ...formats.parsing.ners_precession import ROTATION_PHASE_RAD
+from ...message import Table
+from ...message.harmonics import HarmonicTable
+from ...message.spline import Spline
+from ...units import DAY_NS, DAY_S, ROTATION_RAD_S, Floats, Ints, tt_s_since_j2000
 
 Complexes: TypeAlias = np.ndarray[Any, np.dtype[np.complex128]]
 

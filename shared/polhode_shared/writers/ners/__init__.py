@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..formats.parsing import ners_bytes as layout
-from ..formats.parsing.ners_bytes import BSpline, Header, NersFile, Terms, to_ns, to_seconds
-from ..formats.parsing.ners_precession import COUNTER_TERMS, COUNTER_TERMS_MARK, needs_ners_precession
-from ..message import Message
-from ..message.harmonics import HarmonicTable
-from ..message.series import Status
-from ..models.zonal import DICKMAN_1993
-from ..units import DAY_S, MJD_1970, SECOND_NS, TT_MINUS_TAI_NS, Floats
-from . import ners_tables
-from .ners_offsets import fit_offsets
-from .ners_tables import Parts, last_epoch_ns
+from ...formats.parsing import ners_bytes as layout
+from ...formats.parsing.ners_bytes import BSpline, Header, NersFile, Terms, to_ns, to_seconds
+from ...formats.parsing.ners_precession import COUNTER_TERMS, COUNTER_TERMS_MARK, needs_ners_precession
+from ...message import Message
+from ...message.harmonics import HarmonicTable
+from ...message.series import Status
+from ...models.zonal import DICKMAN_1993
+from ...units import DAY_S, MJD_1970, SECOND_NS, TT_MINUS_TAI_NS, Floats
+from . import tables
+from .offsets import fit_offsets
+from .tables import Parts, last_epoch_ns
 
 _MOST_TERMS = 870  # NASA's model of 2023 has 873
 _LEAST_OFFSET_TERMS = 120
@@ -22,16 +22,16 @@ _LEAST_OFFSET_TERMS = 120
 
 def write_ners(message: Message) -> bytes:
     """The message in the format of 2016, which old and new clients both read."""
-    parts = ners_tables.divide(message.rotation)
-    final, forecast, long_term = ners_tables.splines(message.rotation, parts, DICKMAN_1993)
-    tables = [message.harmonics]
+    parts = tables.divide(message.rotation)
+    final, forecast, long_term = tables.splines(message.rotation, parts, DICKMAN_1993)
+    models = [message.harmonics]
     if message.offsets is not None and not message.harmonics.includes_nutation:
         start_ns, observed_ns = int(to_ns(final.knots_s[0])), last_epoch_ns(message.rotation, Status.RAPID)
         room = _MOST_TERMS - message.harmonics.phase_rad.size - COUNTER_TERMS.phase_rad.size
         count = max(room, _LEAST_OFFSET_TERMS)
-        tables.append(fit_offsets(message.offsets, start_ns, parts.long_term_ns, observed_ns, count))
+        models.append(fit_offsets(message.offsets, start_ns, parts.long_term_ns, observed_ns, count))
     if not needs_ners_precession(message.harmonics):
-        tables.append(COUNTER_TERMS)
+        models.append(COUNTER_TERMS)
     return layout.pack(
         NersFile(
             ners_header(message, parts),
@@ -39,8 +39,8 @@ def write_ners(message: Message) -> bytes:
             BSpline(forecast.knots_s, forecast.coefficients[2:]),
             final,
             long_term,
-            *ners_tables.leap_entries(message.leaps, parts.long_term_ns),
-            *_terms(tables),
+            *tables.leap_entries(message.leaps, parts.long_term_ns),
+            *_terms(models),
         )
     )
 
@@ -73,11 +73,11 @@ def ners_header(message: Message, parts: Parts) -> Header:
     return Header(layout.FORMAT_2016, text, epochs_s)
 
 
-def _terms(tables: list[HarmonicTable]) -> tuple[Terms, Terms]:
-    """Plain and rate terms, in the order of the tables, counted from noon TAI and a reference epoch of 0."""
+def _terms(models: list[HarmonicTable]) -> tuple[Terms, Terms]:
+    """Plain and rate terms, in the order of the models, counted from noon TAI and a reference epoch of 0."""
     lead_s = TT_MINUS_TAI_NS / SECOND_NS
     plain, rates = [], []
-    for table in tables:
+    for table in models:
         arguments = np.stack([table.phase_rad, table.frequency_rad_s, table.acceleration_rad_s2])
         arguments = layout.shifted(arguments, lead_s)
         amplitude_rad = table.amplitude_rad - table.amplitude_rate_rad_s * (table.reference_tt_s - lead_s)

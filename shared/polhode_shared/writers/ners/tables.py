@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import ArgumentError
-from ..formats.parsing.ners_bytes import EPOCH_MJD, BSpline, to_ns, to_seconds
-from ..message import Table
-from ..message.harmonics import HarmonicTable
-from ..message.leap import LeapTable
-from ..message.series import Status
-from ..message.spline import Spline
-from ..units import DAY_NS, DAY_S, SECOND_NS, Floats, Ints, tt_s_since_j2000
+from ...errors import ArgumentError
+from ...formats.parsing.ners_bytes import EPOCH_MJD, BSpline, to_ns, to_seconds
+from ...message import Table
+from ...message.harmonics import HarmonicTable
+from ...message.leap import LeapTable
+from ...message.series import Status
+from ...message.spline import Spline
+from ...units import DAY_NS, DAY_S, SECOND_NS, Floats, Ints, tt_s_since_j2000
 
 FORECAST_DAYS = 10  # past the last observation; later epochs fall in the long-term part
 

@@ -1,0 +1,1 @@
+"""The Earth's orientation as a binary kernel for SPICE."""
