@@ -84,7 +84,7 @@ def test_geodetic_coordinates():
     [
         (lambda earth: Site(120, 45), "latitude_deg must be from -90 to 90"),
         (lambda earth: Site.from_itrs([4075.58, 931.855, 4801.568]), "in metres"),
-        (lambda earth: Site(Column([1.0], unit="rad"), 0), r"unit \(rad\)"),
+        (lambda earth: Site(Column([1.0], unit="km"), 0), r"unit \(km\)"),
         (lambda earth: earth.transform("2020-01-01", [1, 2, 3], "teme", "itrs"), "source='teme'"),
         (lambda earth: Air(101325, 10), "pressure_hpa"),
         (lambda earth: Air(1000, 285), "temperature_c"),

@@ -1,0 +1,62 @@
+/* Sine, cosine and arc tangent in degrees, good to 2 units in the last place.
+ *
+ * The C library's versions branch and cannot be put into vector instructions, and differ between systems. */
+#ifndef POLHODE_DEGREES_H
+#define POLHODE_DEGREES_H
+
+#include <math.h>
+
+#include "../../portable.h"
+
+static const double RAD_PER_DEG = 0.017453292519943295769, DEG_PER_RAD = 57.295779513082320877;
+
+typedef struct { double cos, sin; } Angle;
+
+/* Adding 1.5 * 2^52 pushes the fraction out of a double. */
+INLINE double nearest_whole(double x) { return (x + 6755399441055744.0) - 6755399441055744.0; }
+
+/* Whole quarter turns come off exactly, and Taylor series give the rest to 1e-17. */
+INLINE Angle angle_of(double degrees) {
+    static const double over_factorial[] = {
+        1, 1, 1. / 2, 1. / 6, 1. / 24, 1. / 120, 1. / 720, 1. / 5040, 1. / 40320, 1. / 362880, 1. / 3628800,
+        1. / 39916800, 1. / 479001600, 1. / 6227020800, 1. / 87178291200, 1. / 1307674368000,
+        1. / 20922789888000, 1. / 355687428096000};
+    double quarters = nearest_whole(degrees * (1. / 90)), rest = (degrees - 90 * quarters) * RAD_PER_DEG;
+    double square = -rest * rest, cosine = over_factorial[16], sine = over_factorial[17];
+    UNROLLED for (int power = 14; power >= 0; power -= 2) {
+        cosine = cosine * square + over_factorial[power];
+        sine = sine * square + over_factorial[power + 1];
+    }
+    sine *= rest;
+    quarters -= 4 * nearest_whole(quarters / 4); /* -2 to 2 */
+    double whole_cos = 1 - fabs(quarters), whole_sin = quarters * (2 - fabs(quarters));
+    return (Angle){whole_cos * cosine - whole_sin * sine, whole_sin * cosine + whole_cos * sine};
+}
+
+/* atan2(y, x), from -180 to 180, and 0 at the origin. */
+INLINE double degrees_of(double x, double y) {
+    /* The Taylor series of atan(t) / t in t^2, economised by Chebyshev polynomials for |t| <= tan 22.5 degrees. */
+    static const double series[] = {
+        1, -0.33333333333328574, 0.19999999998880624, -0.1428571418286124, 0.11111106251209447,
+        -0.09090774601216603, 0.0768997355213338, -0.06640397080889007, 0.0568915148219518,
+        -0.04350236765267998, 0.021160659406873446};
+    static const double TAN_22_5_DEG = 0.41421356237309505;
+    double run = fabs(x), rise = fabs(y);
+    double small = rise > run ? run : rise, large = rise > run ? rise : run;
+    double above = small > TAN_22_5_DEG * large ? 1 : 0; /* then count from 45 degrees */
+    double divisor = large + above * small, tangent = (small - above * large) / (divisor == 0 ? 1 : divisor);
+    double square = tangent * tangent, sum = series[10];
+    UNROLLED for (int power = 9; power >= 0; power--) sum = sum * square + series[power];
+    double degrees = 45 * above + DEG_PER_RAD * tangent * sum;
+    degrees = rise > run ? 90 - degrees : degrees;
+    degrees = x < 0 ? 180 - degrees : degrees;
+    return y < 0 ? -degrees : degrees;
+}
+
+/* From -180 .. 180 to 0 or more, and less than 360. */
+INLINE double from_zero(double degrees) {
+    degrees += degrees < 0 ? 360 : 0;
+    return degrees == 360 ? 0 : degrees;
+}
+
+#endif
