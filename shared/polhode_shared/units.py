@@ -23,6 +23,7 @@ RAD_PER_ARCSEC = math.pi / 648_000
 DAY_S = 86_400
 SECOND_NS = 1_000_000_000
 DAY_NS = DAY_S * SECOND_NS
+JULIAN_YEAR_DAYS = 365.25
 CENTURY_S = 36_525 * DAY_S
 NOT_A_TIME = -(2**63)
 # What a count may be: from 1710 until 2260, so that its difference from J2000 still fits an int64.
@@ -57,6 +58,11 @@ def ns_to_mjd(count_ns: ArrayLike) -> Floats:
 def tt_s_since_j2000(tai_ns: ArrayLike) -> Floats:
     """The argument of the harmonic and precession-nutation series."""
     return np.asarray((np.asarray(tai_ns, dtype=np.int64) - J2000_TAI_NS) / SECOND_NS)
+
+
+def julian_year(count_ns: ArrayLike) -> Floats:
+    """Counts as Julian epochs: 2000 at J2000.0, in years of 365.25 days."""
+    return 2000 + (ns_to_mjd(count_ns) - MJD_J2000) / JULIAN_YEAR_DAYS
 
 
 def mjd_to_date(mjd: float) -> str:

@@ -1,4 +1,4 @@
-/* How another compiled module reads one Python time. Include it after Python.h. */
+/* How another compiled module reads, converts and makes one Python time. Include it after Python.h. */
 #pragma once
 #include "instant.h"
 
@@ -7,6 +7,12 @@ typedef struct {
        1 if read, -1 with an exception, and 0 for anything else, which `as_time` will read or explain:
        an array, NaT, a leap second, a subclass, unusual text. */
     int (*read_one)(PyObject *value, Instant *out);
+    /* A new single Time, or NULL with an exception. */
+    PyObject *(*new_time)(Instant instant);
+    /* TAI by a Clocks, bit for bit as its `to_tai` gives it, for an instant that `read_one` has read.
+       1 if converted, -1 with an exception, and 0 where `to_tai` must do it: for a scale with leap
+       seconds (see `steady_span`), and for TDB or UT1 until `to_tai` has filled the table. */
+    int (*to_tai)(PyObject *clocks, Instant instant, int64_t *tai_ns);
 } TimeApi;
 
 #define TIME_MODULE "polhode._time.compiled"

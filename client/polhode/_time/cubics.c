@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-static const uint64_t TT_MINUS_TAI_NS = UINT64_C(32184000000);
+static const uint64_t TT_MINUS_TAI_NS = NS_TT_MINUS_TAI;
 
 static inline uint64_t lead_ns(const double *cubic, uint64_t since_ns) {
     double since = (double)(int64_t)since_ns;

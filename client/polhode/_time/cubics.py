@@ -6,6 +6,7 @@ A piece has four coefficients, which give nanoseconds from powers of the nanosec
 from __future__ import annotations
 
 import functools
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,7 +42,10 @@ def _lead_ns(cubics: Floats, since_ns: Ints) -> Ints:
 @functools.cache
 def _tdb_table() -> tuple[Floats, Bools]:
     """The cubics, and which are ready. Memory is taken only as they are filled."""
-    return np.zeros((_PIECES, 4)), np.zeros(_PIECES, dtype=bool)
+    table = np.zeros((_PIECES, 4)), np.zeros(_PIECES, dtype=bool)
+    if accelerator.module:
+        accelerator.module.register_tdb(table)
+    return table
 
 
 def _fill_tdb(cubics: Floats, ready: Bools, pieces: Ints) -> None:
@@ -62,9 +66,9 @@ def _fill_tdb(cubics: Floats, ready: Bools, pieces: Ints) -> None:
 
 def convert_tdb(count_ns: Ints, to_tai: bool) -> Ints:
     """TDB from TAI, or the reverse."""
-    cubics, ready = _tdb_table()
+    cubics, ready = table = _tdb_table()
     flat_ns, out_ns = np.require(count_ns, requirements="CA"), np.empty(count_ns.shape, dtype=np.int64)
-    if accelerator.module and accelerator.module.tdb(cubics, ready, to_tai, flat_ns, out_ns):
+    if accelerator.module and accelerator.module.tdb(table, to_tai, flat_ns, out_ns):
         return out_ns
     known = count_ns != NOT_A_TIME
     # TDB serves for TT as the series' argument: the result moves by under a picosecond.
@@ -77,30 +81,36 @@ def convert_tdb(count_ns: Ints, to_tai: bool) -> Ints:
     return out_ns
 
 
-class Ut1:
-    """UT1 by the third angle of E(t). Outside its span, UT1 - TAI keeps its last value."""
+class Ut1Table(NamedTuple):
+    """UT1 - TAI in pieces between TAI knots. Outside them it keeps its last value."""
 
-    def __init__(self, rotation: Spline) -> None:
-        self._knots_ns = knots_ns = np.unique(rotation.tai_ns)
-        lead_s = rotation.taylor(knots_ns[:-1])[:, :, 2].T / -ROTATION_RAD_S
-        self._cubics = np.ascontiguousarray(lead_s * float(SECOND_NS) ** (1 - np.arange(4)))
+    cubics: Floats
+    knots_ns: Ints
 
-    def convert(self, count_ns: Ints, to_tai: bool) -> Ints:
-        """UT1 from TAI, or the reverse."""
-        out_ns = np.empty(count_ns.shape, dtype=np.int64)
-        if accelerator.module:
-            flat_ns = np.require(count_ns, requirements="CA")
-            accelerator.module.ut1(self._cubics, self._knots_ns, to_tai, flat_ns, out_ns)
-            return out_ns
-        known = count_ns != NOT_A_TIME
-        known_ns = count_ns[known]
-        lead_ns = self._lead_ns(known_ns)
-        out_ns[...] = NOT_A_TIME
-        # The lead changes by less than 1e-7 s/s, so a second pass at the TAI just found is exact.
-        out_ns[known] = known_ns - self._lead_ns(known_ns - lead_ns) if to_tai else known_ns + lead_ns
+
+def ut1_table(rotation: Spline) -> Ut1Table:
+    """From the third angle of E(t)."""
+    knots_ns = rotation.tai_ns[np.append(True, np.diff(rotation.tai_ns) > 0)]
+    lead_s = rotation.taylor(knots_ns[:-1])[:, :, 2].T / -ROTATION_RAD_S
+    return Ut1Table(np.ascontiguousarray(lead_s * float(SECOND_NS) ** (1 - np.arange(4))), knots_ns)
+
+
+def convert_ut1(table: Ut1Table, count_ns: Ints, to_tai: bool) -> Ints:
+    """UT1 from TAI, or the reverse."""
+    out_ns = np.empty(count_ns.shape, dtype=np.int64)
+    if accelerator.module:
+        accelerator.module.ut1(table, to_tai, np.require(count_ns, requirements="CA"), out_ns)
         return out_ns
+    known = count_ns != NOT_A_TIME
+    known_ns = count_ns[known]
+    lead_ns = _ut1_lead_ns(table, known_ns)
+    out_ns[...] = NOT_A_TIME
+    # The lead changes by less than 1e-7 s/s, so a second pass at the TAI just found is exact.
+    out_ns[known] = known_ns - _ut1_lead_ns(table, known_ns - lead_ns) if to_tai else known_ns + lead_ns
+    return out_ns
 
-    def _lead_ns(self, tai_ns: Ints) -> Ints:
-        inside_ns = tai_ns.clip(self._knots_ns[0], self._knots_ns[-1])
-        pieces = self._knots_ns[1:-1].searchsorted(inside_ns, side="right")
-        return _lead_ns(self._cubics[pieces], inside_ns - self._knots_ns[pieces])
+
+def _ut1_lead_ns(table: Ut1Table, tai_ns: Ints) -> Ints:
+    inside_ns = tai_ns.clip(table.knots_ns[0], table.knots_ns[-1])
+    pieces = table.knots_ns[1:-1].searchsorted(inside_ns, side="right")
+    return _lead_ns(table.cubics[pieces], inside_ns - table.knots_ns[pieces])

@@ -4,7 +4,7 @@
 #include <Python.h>
 #include <numpy/arrayobject.h>
 #include <numpy/arrayscalars.h>
-#include <string.h>
+#include <math.h>
 
 #include "api.h"
 #include "cubics.h"
@@ -17,6 +17,7 @@
 typedef struct {
     PyObject *descriptor;
     descrgetfunc get;
+    descrsetfunc set;
 } Field;
 
 enum { YEAR, MONTH, DAY, HOUR, MINUTE, SECOND, MICROSECOND, TZINFO, DATETIME_FIELDS };
@@ -24,13 +25,16 @@ enum { DAYS, SECONDS, MICROSECONDS, TIMEDELTA_FIELDS };
 enum { COUNT_NS, SCALE, IN_LEAP, TIME_FIELDS };
 
 static Field datetime_fields[DATETIME_FIELDS], timedelta_fields[TIMEDELTA_FIELDS], time_fields[TIME_FIELDS];
-static PyObject *date_type, *datetime_type, *timedelta_type, *time_type, *utc_zone, *utcoffset_name;
+static PyObject *date_type, *datetime_type, *timedelta_type, *time_type, *utc_zone, *utcoffset_name, *ut1_table_name;
+static PyObject *tdb_table; /* the cubics and which are ready, once they exist */
 static PyObject *scale_names[SCALE_COUNT];
 
 static bool find_fields(PyObject *type, const char *const *names, int count, Field *fields) {
     for (int n = 0; n < count; n++) {
         if (!(fields[n].descriptor = PyObject_GetAttrString(type, names[n]))) return false;
-        if (!(fields[n].get = (descrgetfunc)PyType_GetSlot(Py_TYPE(fields[n].descriptor), Py_tp_descr_get))) {
+        fields[n].get = (descrgetfunc)PyType_GetSlot(Py_TYPE(fields[n].descriptor), Py_tp_descr_get);
+        fields[n].set = (descrsetfunc)PyType_GetSlot(Py_TYPE(fields[n].descriptor), Py_tp_descr_set);
+        if (!fields[n].get || !fields[n].set) {
             PyErr_Format(PyExc_ImportError, "%s is not a descriptor", names[n]);
             return false;
         }
@@ -163,6 +167,15 @@ static PyObject *read_one(PyObject *Py_UNUSED(module), PyObject *const *args, Py
     return pair;
 }
 
+static PyObject *new_time(Instant instant) {
+    PyObject *time = PyType_GenericAlloc((PyTypeObject *)time_type, 0);
+    PyObject *values[TIME_FIELDS] = {PyLong_FromLongLong(instant.count_ns), scale_names[instant.scale], Py_None};
+    for (int n = 0; time && n < TIME_FIELDS; n++)
+        if (!values[n] || time_fields[n].set(time_fields[n].descriptor, time, values[n])) Py_CLEAR(time);
+    Py_XDECREF(values[COUNT_NS]);
+    return time;
+}
+
 /* ---- Many values ---- */
 
 /* The items of a plain array, or NULL with an exception set. A negative `size` stands for any. */
@@ -223,36 +236,93 @@ static PyObject *read_many(PyObject *Py_UNUSED(module), PyObject *args) {
 
 /* ---- TDB and UT1 ---- */
 
-/* The GIL is kept, since another thread may be filling the table. */
-static PyObject *tdb(PyObject *Py_UNUSED(module), PyObject *args) {
-    PyObject *table, *flags, *counts, *results;
-    int to_tai;
-    if (!PyArg_ParseTuple(args, "OOpOO", &table, &flags, &to_tai, &counts, &results)) return NULL;
-    const double *cubics = items_of(table, NPY_DOUBLE, 4 * TDB_PIECES, false);
-    const uint8_t *ready = cubics ? items_of(flags, NPY_BOOL, TDB_PIECES, false) : NULL;
-    const int64_t *count_ns = ready ? items_of(counts, NPY_INT64, -1, false) : NULL;
-    npy_intp size = count_ns ? PyArray_SIZE((PyArrayObject *)counts) : 0;
-    int64_t *out_ns = count_ns ? items_of(results, NPY_INT64, size, true) : NULL;
-    return out_ns ? PyBool_FromLong(convert_tdb(cubics, ready, to_tai, count_ns, size, out_ns)) : NULL;
+/* A pair of arrays from cubics.py. The GIL must be kept while TDB's is in use: another thread may be filling it. */
+typedef struct {
+    const double *cubics;
+    const void *index; /* TDB's flags, or UT1's knots */
+    npy_intp pieces;
+} Table;
+
+static bool open_table(PyObject *pair, int scale, Table *table) {
+    if (!PyTuple_Check(pair) || PyTuple_Size(pair) != 2) {
+        PyErr_SetString(PyExc_ValueError, "a table is a pair of arrays");
+        return false;
+    }
+    PyObject *index = PyTuple_GetItem(pair, 1);
+    table->index = scale == SCALE_TDB ? items_of(index, NPY_BOOL, TDB_PIECES, false) : items_of(index, NPY_INT64, -1, false);
+    if (!table->index) return false;
+    table->pieces = PyArray_SIZE((PyArrayObject *)index) - (scale == SCALE_UT1);
+    if (table->pieces < 1) {
+        PyErr_SetString(PyExc_ValueError, "too few knots");
+        return false;
+    }
+    return (table->cubics = items_of(PyTuple_GetItem(pair, 0), NPY_DOUBLE, 4 * table->pieces, false)) != NULL;
 }
 
-static PyObject *ut1(PyObject *Py_UNUSED(module), PyObject *args) {
-    PyObject *table, *knots, *counts, *results;
+static PyObject *convert(PyObject *args, int scale) {
+    PyObject *pair, *counts, *results;
     int to_tai;
-    if (!PyArg_ParseTuple(args, "OOpOO", &table, &knots, &to_tai, &counts, &results)) return NULL;
-    const int64_t *knots_ns = items_of(knots, NPY_INT64, -1, false);
-    if (!knots_ns) return NULL;
-    npy_intp pieces = PyArray_SIZE((PyArrayObject *)knots) - 1;
-    if (pieces < 1) return PyErr_Format(PyExc_ValueError, "too few knots");
-    const double *cubics = items_of(table, NPY_DOUBLE, 4 * pieces, false);
-    const int64_t *count_ns = cubics ? items_of(counts, NPY_INT64, -1, false) : NULL;
+    Table table;
+    if (!PyArg_ParseTuple(args, "OpOO", &pair, &to_tai, &counts, &results) || !open_table(pair, scale, &table)) return NULL;
+    const int64_t *count_ns = items_of(counts, NPY_INT64, -1, false);
     npy_intp size = count_ns ? PyArray_SIZE((PyArrayObject *)counts) : 0;
     int64_t *out_ns = count_ns ? items_of(results, NPY_INT64, size, true) : NULL;
     if (!out_ns) return NULL;
+    if (scale == SCALE_TDB) return PyBool_FromLong(convert_tdb(table.cubics, table.index, to_tai, count_ns, size, out_ns));
     Py_BEGIN_ALLOW_THREADS
-    convert_ut1(cubics, knots_ns, pieces, to_tai, count_ns, size, out_ns);
+    convert_ut1(table.cubics, table.index, table.pieces, to_tai, count_ns, size, out_ns);
     Py_END_ALLOW_THREADS
-    Py_RETURN_NONE;
+    Py_RETURN_TRUE;
+}
+
+static PyObject *tdb(PyObject *Py_UNUSED(module), PyObject *args) { return convert(args, SCALE_TDB); }
+static PyObject *ut1(PyObject *Py_UNUSED(module), PyObject *args) { return convert(args, SCALE_UT1); }
+
+/* ---- One instant to TAI. The constants and their sources are in scales.py. ---- */
+
+static int64_t less_lead_ns(int64_t count_ns, double rate, double origin_ns) {
+    const int64_t t0_ns = 2557 * NS_IN_DAY + NS_TT_MINUS_TAI;
+    return count_ns - llrint((double)(count_ns - t0_ns) * rate - origin_ns);
+}
+
+static int tdb_to_tai(int64_t tdb_ns, int64_t *tai_ns) {
+    Table table;
+    if (!tdb_table) return 0;
+    return open_table(tdb_table, SCALE_TDB, &table) ? convert_tdb(table.cubics, table.index, true, &tdb_ns, 1, tai_ns) : -1;
+}
+
+static int ut1_to_tai(PyObject *clocks, int64_t ut1_ns, int64_t *tai_ns) {
+    Table table;
+    PyObject *pair = PyObject_GetAttr(clocks, ut1_table_name);
+    int done = pair == Py_None ? 0 : pair && open_table(pair, SCALE_UT1, &table) ? 1 : -1;
+    if (done == 1) convert_ut1(table.cubics, table.index, table.pieces, true, &ut1_ns, 1, tai_ns);
+    Py_XDECREF(pair);
+    return done;
+}
+
+static int instant_to_tai(PyObject *clocks, Instant instant, int64_t *tai_ns) {
+    int64_t count_ns = instant.count_ns;
+    switch (instant.scale) {
+    case SCALE_TAI: *tai_ns = count_ns; return 1;
+    case SCALE_TT: *tai_ns = count_ns - NS_TT_MINUS_TAI; return 1;
+    case SCALE_GPS:
+    case SCALE_GALILEO: *tai_ns = count_ns + 19 * NS_IN_SECOND; return 1;
+    case SCALE_BDT: *tai_ns = count_ns + 33 * NS_IN_SECOND; return 1;
+    case SCALE_TCG: *tai_ns = less_lead_ns(count_ns, 6.969290134e-10, 0) - NS_TT_MINUS_TAI; return 1;
+    case SCALE_TCB: return tdb_to_tai(less_lead_ns(count_ns, 1.550519768e-8, -65500), tai_ns);
+    case SCALE_TDB: return tdb_to_tai(count_ns, tai_ns);
+    case SCALE_UT1: return ut1_to_tai(clocks, count_ns, tai_ns);
+    default: return 0;
+    }
+}
+
+/* TimeApi's three functions in a row: a single time as a Time in TAI, or None if one of them declines. */
+static PyObject *one_in_tai(PyObject *Py_UNUSED(module), PyObject *const *args, Py_ssize_t count) {
+    Instant instant, tai = {0, SCALE_TAI};
+    if (count != 2 || !time_type) return PyErr_Format(PyExc_TypeError, "one_in_tai takes clocks and a time");
+    int done = read_one_in_utc(args[1], &instant);
+    if (done == 1) done = instant_to_tai(args[0], instant, &tai.count_ns);
+    return done == 1 ? new_time(tai) : done ? NULL : Py_NewRef(Py_None);
 }
 
 /* ---- The module ---- */
@@ -262,6 +332,13 @@ static PyObject *register_time(PyObject *Py_UNUSED(module), PyObject *type) {
     time_type = NULL;
     if (!find_fields(type, names, TIME_FIELDS, time_fields)) return NULL;
     time_type = Py_NewRef(type);
+    Py_RETURN_NONE;
+}
+
+static PyObject *register_tdb(PyObject *Py_UNUSED(module), PyObject *pair) {
+    PyObject *former = tdb_table;
+    tdb_table = Py_NewRef(pair);
+    Py_XDECREF(former);
     Py_RETURN_NONE;
 }
 
@@ -285,6 +362,8 @@ static PyMethodDef functions[] = {
     {"read_many", read_many, METH_VARARGS, NULL},
     {"tdb", tdb, METH_VARARGS, NULL},
     {"ut1", ut1, METH_VARARGS, NULL},
+    {"one_in_tai", (PyCFunction)(void (*)(void))one_in_tai, METH_FASTCALL, NULL},
+    {"register_tdb", register_tdb, METH_O, NULL},
     {"register_time", register_time, METH_O, NULL},
     {0},
 };
@@ -293,8 +372,9 @@ static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "compiled", .m
 PyMODINIT_FUNC PyInit_compiled(void) {
     static const char *const names[SCALE_COUNT] = {"utc", "tai",     "tt",      "tdb", "gps", "ut1",
                                                    "bdt", "galileo", "glonass", "tcg", "tcb"};
-    static TimeApi api = {read_one_in_utc};
+    static TimeApi api = {read_one_in_utc, new_time, instant_to_tai};
     import_array();
+    if (!(ut1_table_name = PyUnicode_InternFromString("ut1_table"))) return NULL;
     for (int scale = 0; scale < SCALE_COUNT; scale++)
         if (!(scale_names[scale] = PyUnicode_InternFromString(names[scale]))) return NULL;
     PyObject *module = find_datetime() ? PyModule_Create(&definition) : NULL;

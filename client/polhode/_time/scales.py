@@ -9,6 +9,7 @@ import numpy as np
 from polhode_shared.errors import LeapSecondWarning, TimeError
 from polhode_shared.message.leap import LeapTable
 from polhode_shared.message.spline import Spline
+from polhode_shared.models.delta_t import tt_minus_ut1_s
 from polhode_shared.units import (
     DAY_NS,
     FIRST_COUNT_NS,
@@ -20,11 +21,13 @@ from polhode_shared.units import (
     Bools,
     Floats,
     Ints,
+    julian_year,
     mjd_to_date,
+    ns_to_mjd,
 )
 
 from .._checks.caller import stacklevel
-from .cubics import Ut1, convert_tdb
+from .cubics import Ut1Table, convert_tdb, convert_ut1, ut1_table
 from .names import AHEAD_OF_UTC_NS, SCALES, check_scale
 
 __all__ = ["SCALES", "TAI_MINUS_NS", "Clocks", "check_scale"]
@@ -52,7 +55,7 @@ class Clocks:
     def __init__(self, leaps: LeapTable, rotation: Spline | None = None) -> None:
         self._leaps = leaps
         self._rotation = rotation
-        self._ut1: Ut1 | None = None
+        self.ut1_table: Ut1Table | None = None  # made on first use; module.c reads it too
         self._expires_ns = (leaps.expires_mjd - MJD_1970) * DAY_NS
         self._first_utc_ns = (int(leaps.start_mjd[0]) - MJD_1970) * DAY_NS
         self._predates_utc = rotation is not None and rotation.tai_ns[0] < self._first_utc_ns
@@ -68,7 +71,7 @@ class Clocks:
         first_ns = int(count_ns.min())
         if first_ns == NOT_A_TIME:
             known, tai_ns = count_ns != NOT_A_TIME, count_ns.copy()
-            tai_ns[known] = self.to_tai(count_ns[known], None if in_leap is None else in_leap[known], scale)
+            tai_ns[known] = self.to_tai(count_ns[known], _part(in_leap, known), scale)
             return tai_ns
         if scale in TAI_MINUS_NS:
             return np.asarray(count_ns + TAI_MINUS_NS[scale])
@@ -79,6 +82,31 @@ class Clocks:
         if ahead_ns := AHEAD_OF_UTC_NS[scale]:
             return self._utc_to_tai(np.asarray(count_ns - ahead_ns), in_leap, first_ns - ahead_ns)
         return self._utc_to_tai(count_ns, in_leap, first_ns)
+
+    def to_tai_without_eop(self, count_ns: Ints, in_leap: Bools | None, scale: str) -> Ints:
+        """TAI at any epoch and with no warning, for rotations so slow that seconds do not matter.
+
+        Where the data do not reach, UT1 is taken for UTC, and before 1961 both follow a published TT - UT1.
+        """
+        if scale not in (*AHEAD_OF_UTC_NS, "ut1"):
+            return self.to_tai(count_ns, in_leap, scale)
+        tai_ns, known = np.full(count_ns.shape, NOT_A_TIME), count_ns != NOT_A_TIME
+        civil_ns = count_ns - AHEAD_OF_UTC_NS.get(scale, 0) * known
+        is_utc = civil_ns >= self._first_utc_ns
+        if scale == "ut1":
+            lag_s = self._leaps.tai_minus_utc_s(ns_to_mjd(civil_ns[is_utc]))
+            tai_ns[is_utc] = civil_ns[is_utc] + np.rint(lag_s * SECOND_NS).astype(np.int64)
+        else:
+            tai_ns[is_utc] = self._leaps.utc_to_tai_ns(civil_ns[is_utc], _part(in_leap, is_utc))
+        if (is_early := known & ~is_utc).any():
+            _refuse_early_leap(_part(in_leap, is_early))
+            lag_ns = np.rint(tt_minus_ut1_s(julian_year(civil_ns[is_early])) * SECOND_NS).astype(np.int64)
+            tai_ns[is_early] = civil_ns[is_early] + lag_ns - TT_MINUS_TAI_NS
+        if self._rotation is not None and (scale == "ut1" or self._predates_utc):
+            covered = (tai_ns >= self._rotation.tai_ns[0]) & (tai_ns <= self._rotation.tai_ns[-1])
+            covered &= is_early | (scale == "ut1")
+            tai_ns[covered] = self._convert_ut1(civil_ns[covered], to_tai=True)
+        return tai_ns
 
     def from_tai(self, tai_ns: Ints, scale: str) -> tuple[Ints, Bools | None]:
         """Clock readings, and which of them lie inside a leap second, if any does."""
@@ -128,11 +156,8 @@ class Clocks:
         if not (self._predates_utc and first_ns < self._first_utc_ns):
             return self._leaps.utc_to_tai_ns(utc_ns, in_leap)
         tai_ns, is_utc = self._convert_ut1(utc_ns, to_tai=True), utc_ns >= self._first_utc_ns
-        if in_leap is not None and (in_leap & ~is_utc).any():
-            raise TimeError("civil time before 1961 is read as UT1, so no minute has a second 60")
-        tai_ns[is_utc] = self._leaps.utc_to_tai_ns(
-            utc_ns[is_utc], None if in_leap is None else in_leap[is_utc]
-        )
+        _refuse_early_leap(_part(in_leap, ~is_utc))
+        tai_ns[is_utc] = self._leaps.utc_to_tai_ns(utc_ns[is_utc], _part(in_leap, is_utc))
         return tai_ns
 
     def _tai_to_utc(self, tai_ns: Ints) -> tuple[Ints, Bools]:
@@ -148,9 +173,9 @@ class Clocks:
     def _convert_ut1(self, count_ns: Ints, to_tai: bool) -> Ints:
         if self._rotation is None:
             raise TimeError("UT1 depends on the Earth's rotation: pass an Earth, as in t.to('ut1', earth)")
-        if self._ut1 is None:
-            self._ut1 = Ut1(self._rotation)
-        return self._ut1.convert(count_ns, to_tai)
+        if self.ut1_table is None:
+            self.ut1_table = ut1_table(self._rotation)
+        return convert_ut1(self.ut1_table, count_ns, to_tai)
 
     def _note_use(self, utc_ns: int) -> None:
         token = object()
@@ -164,3 +189,12 @@ class Clocks:
             except LeapSecondWarning:
                 self._warned.clear()  # turned into an error, it must be one every time
                 raise
+
+
+def _part(in_leap: Bools | None, rows: Bools) -> Bools | None:
+    return None if in_leap is None else in_leap[rows]
+
+
+def _refuse_early_leap(in_leap: Bools | None) -> None:
+    if in_leap is not None and in_leap.any():
+        raise TimeError("civil time before 1961 is read as UT1, so no minute has a second 60")

@@ -15,19 +15,18 @@ from ..message.spline import Spline
 from ..message.track import joined, rows_of
 from ..units import (
     DAY_NS,
-    MJD_J2000,
+    JULIAN_YEAR_DAYS,
     RAD_PER_ARCSEC,
     ROTATION_RAD_S,
     SECOND_NS,
     TT_MINUS_TAI_NS,
     Floats,
     Ints,
+    julian_year,
     mjd_to_ns,
-    ns_to_mjd,
 )
 from . import delta_t
 
-_YEAR_DAYS = 365.25
 _STEP_NS = 30 * DAY_NS  # follows the wobble to 0.1 mas
 _MAX_GAP_NS = 2 * _STEP_NS  # a longer one between observations is left to the model
 _SLOPE_ROWS = 64  # a row further off has no effect on a spline's slope
@@ -75,10 +74,6 @@ def extend_back(message: Message) -> Message:
     return replace(message, rotation=rotation, offsets=offsets, leaps=_from_1961(message.leaps))
 
 
-def _year(tai_ns: Ints) -> Floats:
-    return 2000 + (ns_to_mjd(tai_ns) - MJD_J2000) / _YEAR_DAYS
-
-
 def _known_pole(early: EarlyPole | None, rotation: Table) -> _Rows:
     """The early observations, if there are any, and then the first row of E(t)."""
     first = _Rows(rotation.tai_ns[:1], rotation.values_rad[:1, :2], rotation.sigma_rad[:1, :2])
@@ -116,7 +111,7 @@ def _mean_pole_rad(year: Floats) -> Floats:
 
 def _pole(known: _Rows, tai_ns: Ints) -> _Rows:
     """y, x: the mean pole, and the wobble of the known rows on either side, fading with distance."""
-    year, known_year = _year(tai_ns), _year(known.tai_ns)
+    year, known_year = julian_year(tai_ns), julian_year(known.tai_ns)
     wobble = known.values_rad @ [-1j, 1] - _mean_pole_rad(known_year)
     after = known.tai_ns.searchsorted(tai_ns)
     before = np.maximum(after - 1, 0)
@@ -124,7 +119,7 @@ def _pole(known: _Rows, tai_ns: Ints) -> _Rows:
     share = np.divide(since, since + until, out=np.ones_like(year), where=after > 0)
 
     def carried(rows: Ints, years: Floats) -> Floats:
-        turn = 1j * math.tau * years * _YEAR_DAYS / _WOBBLE_DAYS
+        turn = 1j * math.tau * years * JULIAN_YEAR_DAYS / _WOBBLE_DAYS
         return np.asarray(wobble[rows] * np.exp(turn - np.abs(years) / _WOBBLE_MEMORY_YEARS))
 
     pole = _mean_pole_rad(year) + (1 - share) * carried(before, since) + share * carried(after, -until)
@@ -138,7 +133,7 @@ def _pole(known: _Rows, tai_ns: Ints) -> _Rows:
 
 def _ut1(rotation: Table, tai_ns: Ints) -> _Rows:
     """E3: the published series, bent in its last years to meet the first row of E(t)."""
-    year = _year(tai_ns)
+    year = julian_year(tai_ns)
     published_rad = (delta_t.tt_minus_ut1_s(year) - TT_MINUS_TAI_NS / SECOND_NS) * ROTATION_RAD_S
     memory = np.exp((year - year[-1]) / _UT1_MEMORY_YEARS)
     # From the end of that series to data that start later, UT1 is a straight line.
@@ -153,7 +148,7 @@ def _ut1(rotation: Table, tai_ns: Ints) -> _Rows:
 
 def _offsets(offsets: Table, tai_ns: Ints) -> _Rows:
     """dX, dY fade to zero, which leaves the IAU 2006/2000A model."""
-    age_years = _year(tai_ns[-1:]) - _year(tai_ns)
+    age_years = julian_year(tai_ns[-1:]) - julian_year(tai_ns)
     memory = np.exp(-age_years / _OFFSETS_MEMORY_YEARS)
     unknown_rad = np.hypot(_OFFSETS_ARCSEC, _OFFSETS_ARCSEC_PER_YEAR * age_years) * RAD_PER_ARCSEC
     sigma_rad = _faded_sigma(offsets.sigma_rad[0], unknown_rad, memory)
