@@ -23,8 +23,8 @@ _NERS_PREFIX = b"# NERS EOP model."
 # Each has `recognises(text) -> bool` and `read(text) -> Content`, and is imported when its turn comes.
 # Those that know a file by its header come before those that know it by the shape of a row.
 _TEXT_READERS = (
-    *("iers_xml", "heo", "bulletin_a", "bulletin_b", "celestrak", "eop_csv", "igs_erp"),
-    *("finals", "c04", "leap_files", "gfz", "ivs"),
+    *("iers_xml", "heo", "bulletin_a", "bulletin_b", "celestrak", "sinex", "jpl_eop2", "calc_solve", "c01"),
+    *("igs_erp", "eop_csv", "finals", "c04", "leap_files", "gfz", "ivs"),
 )
 
 

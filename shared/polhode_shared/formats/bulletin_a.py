@@ -9,6 +9,7 @@ import numpy as np
 from ..message.series import Series, Status
 from ..units import Floats
 from .parsing.gather import DPSI_DEPS, DX_DY, ROTATION, Gathered
+from .parsing.iers_products import BULLETIN_A
 from .parsing.text import Rows, Text
 
 # The title of each table of offsets, what it holds, and whether it gives errors. Better ones come later.
@@ -42,7 +43,7 @@ def read(text: Text) -> Series:
         table = rows.table(5 if has_errors else 3)
         values, errors = (table[:, 1::2], table[:, 2::2]) if has_errors else (table[:, 1:], table[:, 1:] * 0)
         gathered.add(rows, table[:, 0], names, values, errors, Status.RAPID, 1000)
-    return gathered.series("IERS Bulletin A", "rapid")
+    return gathered.series(BULLETIN_A.label)
 
 
 def _table_rows(text: Text, title: str) -> Rows:

@@ -8,6 +8,7 @@ from ..message.series import Series, Status
 from ..units import Floats
 from .parsing.dates import month_number
 from .parsing.gather import DPSI_DEPS, DX_DY, ROTATION, Gathered
+from .parsing.iers_products import BULLETIN_B
 from .parsing.text import Rows, Text, is_figures
 
 _SECTION = r"^\s*{} - [a-z]"
@@ -24,7 +25,7 @@ def read(text: Text) -> Series:
         _add_since_2009(text, gathered)
     else:
         _add_before_2009(text, gathered)
-    return gathered.series("IERS Bulletin B", "final")
+    return gathered.series(BULLETIN_B.label)
 
 
 def _section(text: Text, number: int) -> Rows:

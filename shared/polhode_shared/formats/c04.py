@@ -9,6 +9,7 @@ import numpy as np
 from ..message.series import Series, Status
 from .parsing.checks import checked_series, column
 from .parsing.dates import mjd_of
+from .parsing.iers_products import C04
 from .parsing.text import Text
 
 _ROW = r"^ *\d{4}[ \t]+\d\d?[ \t]+\d\d?[ \t]+(\d\d?[ \t]+\d{5}\.\d+|\d{5})([ \t]+-?\d*\.\d+){6}"
@@ -47,4 +48,4 @@ def read(text: Text) -> Series:
         name: column(table[:, value], table[:, sigma], status)
         for name, value, sigma in zip(names, *(_FIELDS_20 if is_20 else _FIELDS_14), strict=True)
     }
-    return checked_series(rows, "IERS C04", "final", mjd, columns)
+    return checked_series(rows, C04.label, mjd, columns)

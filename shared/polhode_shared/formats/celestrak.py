@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from ..message.series import Series, Status
+from .parsing.checks import Label
 from .parsing.gather import DX_DY, ROTATION, Gathered
 from .parsing.text import Text
 
@@ -30,4 +31,4 @@ def read(text: Text) -> Series:
         gathered.add(
             rows, table[:, 3], (*ROTATION, "lod_s", *DX_DY), table[:, [4, 5, 6, 7, 10, 11]], 0, status
         )
-    return gathered.series("CelesTrak", "rapid")
+    return gathered.series(Label("CelesTrak", "rapid", "CelesTrak", "EOP"))

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..message.series import Series, Status
 from ..units import Codes, Floats
-from .parsing.checks import checked_series, column
+from .parsing.checks import Label, checked_series, column
 from .parsing.dates import mjd_of
 from .parsing.iers_products import BULLETIN_A, BULLETIN_B, C04, FINALS, OFFSETS, TYPE_CODES, Product
 from .parsing.sheet import Sheet
@@ -56,7 +56,7 @@ def read(text: Text) -> Series:
         sigma = sheet.numbers(f"sigma_{labels[name]}")
         types = offset_types if name in OFFSETS else rotation_types
         columns[name] = product.column(sheet.rows, name, value, sigma, types, product.unit(name))
-    return checked_series(sheet.rows, f"{product.name} (CSV)", product.kind, mjd, columns)
+    return checked_series(sheet.rows, product.label.saved_as("CSV"), mjd, columns)
 
 
 def _epochs(sheet: Sheet) -> Floats:
@@ -83,7 +83,7 @@ def _celestrak(text: Text, sheet: Sheet, mjd: Floats, values: dict[str, Floats])
     sheet.rows.refuse(~np.isin(flags, ("O", "P")), "DATA_TYPE is neither O nor P; the row is cut or garbled")
     status = np.where(flags == "O", Status.RAPID, Status.PREDICTED)
     columns = {name: column(value, 0, status) for name, value in values.items()}
-    return checked_series(sheet.rows, "CelesTrak (CSV)", "rapid", mjd, columns)
+    return checked_series(sheet.rows, Label("CelesTrak (CSV)", "rapid", "CelesTrak", "EOP"), mjd, columns)
 
 
 def _types(sheet: Sheet) -> tuple[Codes, Codes]:

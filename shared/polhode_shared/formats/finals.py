@@ -8,6 +8,7 @@ from ..message.series import Series, Status
 from ..units import Floats
 from .parsing.checks import checked_series, column
 from .parsing.fixed_columns import FixedColumns
+from .parsing.iers_products import FINALS
 from .parsing.nutation import looks_like_dpsi
 from .parsing.text import Text
 
@@ -62,9 +63,9 @@ def read(text: Text) -> Series:
     rows.refuse(lone, "only one of the pole and UT1 is given; the row is cut")
 
     if not _holds_dpsi(text, mjd, columns["dx_arcsec"].value):
-        return checked_series(rows, "finals2000A", "rapid", mjd, columns)
+        return checked_series(rows, FINALS.label._replace(format="finals2000A"), mjd, columns)
     columns["dpsi_arcsec"], columns["deps_arcsec"] = columns.pop("dx_arcsec"), columns.pop("dy_arcsec")
-    return checked_series(rows, "finals", "rapid", mjd, columns)
+    return checked_series(rows, FINALS.label, mjd, columns)
 
 
 def _holds_dpsi(text: Text, mjd: Floats, offset_arcsec: Floats) -> bool:

@@ -59,7 +59,7 @@ def read(text: Text) -> Series:
             types = np.zeros(len(rows), dtype=np.uint8)
             types[list(tree.types[tag])] = list(tree.types[tag].values())
             columns[name] = product.column(rows, name, tree.numbers(tag), sigma, types, unit)
-    return checked_series(rows, f"{product.name} (XML)", product.kind, mjd, columns)
+    return checked_series(rows, product.label.saved_as("XML"), mjd, columns)
 
 
 @dataclass

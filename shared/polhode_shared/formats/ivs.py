@@ -8,8 +8,9 @@ import numpy as np
 
 from ..message.leap import BUILT_IN_LEAPS
 from ..message.series import Series, Status
-from ..units import DAY_S, SECOND_NS, TT_MINUS_TAI_NS, Floats
-from .parsing.checks import FIRST_MJD, LAST_MJD
+from ..units import Floats
+from .parsing.checks import Label
+from .parsing.dates import FIRST_MJD, LAST_MJD, utc_mjd
 from .parsing.gather import DPSI_DEPS, DX_DY, Gathered
 from .parsing.nutation import looks_like_dpsi
 from .parsing.text import Rows, Text, usual
@@ -37,9 +38,7 @@ def read(text: Text) -> Series:
     table = _table(rows)
     mjd = table[:, 0]
     rows.refuse(~((mjd > FIRST_MJD) & (mjd <= LAST_MJD)), "the MJD is missing or outside 1961 to 2199")
-    if (scale := _time_scale(text)) != "UTC":
-        ahead_s = 0 if scale == "TAI" else TT_MINUS_TAI_NS / SECOND_NS
-        mjd = mjd - (BUILT_IN_LEAPS.tai_minus_utc_s(mjd) + ahead_s) / DAY_S
+    mjd = utc_mjd(mjd, _time_scale(text).lower())
     values, sigmas = (table[:, fields] / _units(text, fields) for fields in (_VALUES, _SIGMAS))
     values[~((sigmas > 0) & (sigmas < _USELESS_SIGMA))] = np.nan
     if text.has(r"^ROTATION_TYPE[ \t]+UT1-TAI"):
@@ -55,7 +54,8 @@ def read(text: Text) -> Series:
         gathered.add(
             rows.take(kept.tolist()), mjd[kept], names, values[kept, own], sigmas[kept, own], Status.RAPID
         )
-    return gathered.series("IVS EOP", "vlbi")
+    centre = text.search(_VERSION_3 + r" \S+ (\w{3}) ")
+    return gathered.series(Label("IVS EOP", "vlbi", centre[1].upper() if centre else ""))
 
 
 def _time_scale(text: Text) -> str:

@@ -1,4 +1,4 @@
-"""Leap second files: Leap_Second.dat, leap-seconds.list, tai-utc.dat, UTC-TAI.history and that of NERS."""
+"""Leap seconds: Leap_Second.dat, leap-seconds.list, tai-utc.dat, UTC-TAI.history, NAIF's and NERS's."""
 
 from __future__ import annotations
 
@@ -44,10 +44,41 @@ def _read_iers(text: Text) -> LeapTable:
     rows = text.lines.body(_IERS_ROW)
     mjd, day, month, year, offset_s = rows.table(5, last_decimals=0).T
     rows.check_dates(mjd, year, month, day)
-    expires_mjd = None
-    if found := re.search(r"expires\s+on\s+(\d\d?)\s+([a-z]+)\s+(\d{4})", text.head, re.IGNORECASE):
-        expires_mjd = mjd_of(int(found[3]), month_number(found[2]), int(found[1]))
-    return _table(rows, mjd, offset_s, expires_mjd=expires_mjd)
+    return _table(rows, mjd, offset_s, expires_mjd=_stated_expiry_mjd(text))
+
+
+def _stated_expiry_mjd(text: Text) -> float | None:
+    found = text.search(r"expires\s+on\s+(\d\d?)\s+([a-z]+)\s+(\d{4})")
+    return mjd_of(int(found[3]), month_number(found[2]), int(found[1])) if found else None
+
+
+def _read_naif(text: Text) -> LeapTable:
+    """Pairs of TAI - UTC and its first day, in a data block. The same words in a text block are a remark.
+
+    DELTET/DELTA_AT = ( 10, @1972-JAN-1
+                        11, @1972-JUL-1 )
+    """
+    lines = text.lines
+    in_data, is_data = [], False
+    for row, line in enumerate(lines):
+        is_data = {r"\begindata": True, r"\begintext": False}.get(line.strip().lower(), is_data)
+        in_data += [row] * is_data
+    rows = lines.take(in_data)
+    rows = rows[rows.find(_NAIF_TABLE) :]
+    if (last := rows.find(r"\)")) == len(rows):
+        raise lines.error(-1, "the kernel is cut: no data block holds a whole DELTET/DELTA_AT")
+    rows, places, entries = rows[: last + 1], [], []
+    pair = re.compile(
+        r"(\d{1,3})(?:\.0*)?[ \t,]+@(\d{4})-([a-z]{3,9}|\d\d?)-(\d\d?)\b", re.IGNORECASE | re.ASCII
+    )
+    for row, line in enumerate(rows):
+        if pair.sub("", line.rpartition("=")[2]).strip(" \t,()"):
+            raise rows.error(row, "the row is cut or garbled")
+        for offset_s, year, month, day in pair.findall(line):
+            number = int(month) if month.isdigit() else month_number(month)
+            entries.append((mjd_of(int(year), number, int(day)), float(offset_s), 0.0, 0.0))
+            places.append(row)
+    return _drifting_table(rows.take(places), entries, _stated_expiry_mjd(text))
 
 
 def _read_ntp(text: Text) -> LeapTable:
@@ -116,12 +147,14 @@ def _matches(rows: Rows, pattern: str) -> Iterator[tuple[int, re.Match[str]]]:
         yield row, found
 
 
-def _drifting_table(rows: Rows, entries: Sequence[tuple[float, ...]]) -> LeapTable:
+def _drifting_table(
+    rows: Rows, entries: Sequence[tuple[float, ...]], expires_mjd: float | None = None
+) -> LeapTable:
     """For entries of first MJD, offset, reference MJD and drift."""
     if not entries:
         raise FormatError(f"{rows.name}: no leap seconds; the file is cut. Download it again")
     mjd, offset_s, reference_mjd, drift = np.array(entries).T
-    return _table(rows, mjd, np.round(offset_s + (mjd - reference_mjd) * drift, 7), drift)
+    return _table(rows, mjd, np.round(offset_s + (mjd - reference_mjd) * drift, 7), drift, expires_mjd)
 
 
 def _table(
@@ -159,7 +192,9 @@ def _check_history(rows: Rows, table: LeapTable) -> None:
 
 
 _NERS_LABEL = r"^# NERS Leap Second file"
+_NAIF_TABLE = r"^[ \t]*DELTET/DELTA_AT[ \t]*="
 _READERS = {
+    rf"^KPL/LSK|{_NAIF_TABLE}": _read_naif,
     _NERS_LABEL: _read_ners,
     _IERS_ROW: _read_iers,
     _NTP_ROW: _read_ntp,

@@ -11,6 +11,7 @@ import numpy as np
 from ..units import Bools, Codes, Floats, Ints
 
 Kind = Literal["final", "rapid", "gnss", "vlbi", "unknown"]
+Fluid = Literal["atmosphere", "ocean", "hydrology", "sea level", "all"]
 QUANTITIES = ("x_arcsec", "y_arcsec", "ut1_utc_s", "lod_s", "dx_arcsec", "dy_arcsec")
 POLE_RATES = ("x_rate_arcsec_per_day", "y_rate_arcsec_per_day")
 
@@ -52,9 +53,11 @@ class Series:
         format: Its layout, for people to read.
         kind: Its standing, as far as the file's structure shows it. "final" is C04, C01 or Bulletin B.
             "rapid" is a combined series that tells its observations from its predictions: finals,
-            Bulletin A, CelesTrak, JPL EOP2, a table with a status column. "gnss" and "vlbi" are single
-            techniques. "unknown" says nothing of itself: its rows carry `Status.RAPID` for want of a
-            code, yet may be old predictions, so it ranks below every other kind.
+            Bulletin A, CelesTrak, JPL EOP2, Calc/Solve, a table with a status column (whose rows may
+            claim to be final). "gnss" and "vlbi" are single techniques. "unknown" says nothing of itself:
+            its rows carry `Status.RAPID` for want of a code, yet may be old predictions, so it ranks
+            below every other kind.
+        mjd_utc: From 1961, when UTC began. Only C01 starts earlier, with the pole alone.
         x_rate_arcsec_per_day: The rate of the pole, where the file gives it as measured. Likewise y.
         tai_minus_utc_s: Only where the file gives UT1 - TAI: what the reader added to make `ut1_utc_s`.
             Subtract this, and not a leap second table's value, which may know of a later leap second.
@@ -94,10 +97,13 @@ class Series:
 
 @dataclass(frozen=True, eq=False)
 class AngularMomentum:
-    """Effective angular momentum functions of one fluid: chi 1, 2, 3, dimensionless, (n, 3)."""
+    """Effective angular momentum functions of one fluid: chi 1, 2, 3, dimensionless, (n, 3).
+
+    The fluid "all" is a sum over the others that does not tell mass from motion: `mass` holds the whole.
+    """
 
     name: str
-    fluid: Literal["atmosphere", "ocean", "hydrology", "sea level"]
+    fluid: Fluid
     mjd_utc: Floats
     mass: Floats
     motion: Floats

@@ -1,73 +1,113 @@
-"""The checks that turn any reader's columns into a `Series`."""
+"""The one way from any reader's columns to a `Series`: conversions, then checks."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ...errors import FormatError
-from ...message.series import QUANTITIES, Column, Kind, Series
+from ...message.leap import BUILT_IN_LEAPS
+from ...message.series import POLE_RATES, QUANTITIES, Column, Kind, Series
 from ...units import Floats
+from .dates import FIRST_MJD, LAST_MJD, date_of
 from .nutation import with_offsets_from_1980
 from .text import Rows
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-FIRST_MJD, LAST_MJD = 37_300, 124_592  # 1961 to 2199
 # Several times anything observed, yet far below a value in the next smaller unit.
 _LIMITS = {
     "x_arcsec": 2.0,
     "y_arcsec": 2.0,
-    "ut1_utc_s": 200.0,
     "lod_s": 0.02,
     "dx_arcsec": 0.03,
     "dy_arcsec": 0.03,
     "dpsi_arcsec": 1.0,
     "deps_arcsec": 1.0,
+    "x_rate_arcsec_per_day": 0.1,
+    "y_rate_arcsec_per_day": 0.1,
 }
-_LAST_LEAP_MJD = 64_328  # UT1 - UTC may grow from 2035, by when leap seconds are to end
-_UT1_UTC_LIMIT_S = 3.0  # until then
+_PAIRS = (("x_arcsec", "y_arcsec"), ("dx_arcsec", "dy_arcsec"), ("dpsi_arcsec", "deps_arcsec"))
+_LARGEST_SIGMA = 1000
+# Leap seconds held UT1 - UTC under 0.9 s, and a prediction that missed one under 3 s. There may never be
+# another, so from the last one the limit grows as fast as UT1 has ever drifted over years (in the 1970s).
+_UT1_UTC_AT_A_LEAP_S, _UT1_DRIFT_S_PER_DAY = 3.0, 0.003
+
+
+class Label(NamedTuple):
+    """What a file's structure shows it to be. `Series` describes the fields."""
+
+    format: str
+    kind: Kind
+    publisher: str = ""
+    product: str = ""
+
+    def saved_as(self, form: str) -> Label:
+        return self._replace(format=f"{self.format} ({form})")
 
 
 def column(value: Floats, sigma: ArrayLike, status: ArrayLike, unit: float = 1.0) -> Column:
     """`unit` is how many of the file's units make one of the series'. A sigma of zero means unknown."""
     sigmas = np.where(np.equal(sigma, 0) | np.isnan(value), np.nan, sigma)
-    return Column(value / unit, sigmas / unit, np.broadcast_to(status, value.shape).astype(np.uint8))
+    return Column(value / unit, sigmas / abs(unit), np.broadcast_to(status, value.shape).astype(np.uint8))
 
 
-def check_epochs(rows: Rows, mjd: Floats) -> None:
-    rows.refuse(~((mjd >= FIRST_MJD) & (mjd <= LAST_MJD)), "the date is missing or outside 1961 to 2199")
-    rows.refuse(np.diff(mjd, prepend=0) <= 0, "the date repeats or goes back")
+def check_epochs(rows: Rows, mjd: Floats, first_mjd: int = FIRST_MJD) -> None:
+    within = (mjd >= first_mjd) & (mjd <= LAST_MJD)
+    rows.refuse(~within, f"the date is missing or outside {date_of(first_mjd).year} to 2199")
+    rows.refuse(np.diff(mjd, prepend=-np.inf) <= 0, "the date repeats or goes back")
 
 
-def checked_series(rows: Rows, form: str, kind: Kind, mjd: Floats, given: Mapping[str, Column]) -> Series:
+def checked_series(
+    rows: Rows, label: Label, mjd: Floats, given: Mapping[str, Column], first_mjd: int = FIRST_MJD
+) -> Series:
     """The rows that hold a value.
 
-    `given` is keyed by `QUANTITIES`, with dpsi_arcsec and deps_arcsec for offsets from IAU 1980.
+    `given` is keyed by `QUANTITIES` and `POLE_RATES`. It may hold ut1_tai_s in place of ut1_utc_s, and
+    dpsi_arcsec and deps_arcsec, from IAU 1980, which are used where there is no dX, dY.
     """
-    check_epochs(rows, mjd)
-    columns = {name: Column.missing(mjd.size) for name in _LIMITS} | dict(given)
-    for name, own in given.items():
-        rows.refuse(np.abs(own.value) > _LIMITS[name], f"{name} is impossibly large; check the unit")
-        rows.refuse((own.sigma < 0) | (own.sigma > 1000), f"the error of {name} is impossible")
-    unleapt = (np.abs(columns["ut1_utc_s"].value) > _UT1_UTC_LIMIT_S) & (mjd < _LAST_LEAP_MJD)
-    rows.refuse(unleapt, "ut1_utc_s is impossibly large; check the unit, and that it is not UT1 - TAI")
-    for pair in (("x_arcsec", "y_arcsec"), ("dx_arcsec", "dy_arcsec"), ("dpsi_arcsec", "deps_arcsec")):
-        first, second = (np.isnan(columns[name].value) for name in pair)
-        rows.refuse(first != second, f"only one of {' and '.join(pair)} is given; the row is cut")
+    check_epochs(rows, mjd, first_mjd)
+    columns = {name: Column.missing(mjd.size) for name in ("ut1_utc_s", *_LIMITS)} | dict(given)
+    tai_minus_utc_s = None
+    if (ut1 := columns.pop("ut1_tai_s", None)) is not None:
+        tai_minus_utc_s = BUILT_IN_LEAPS.tai_minus_utc_s(np.maximum(mjd, FIRST_MJD))
+        columns["ut1_utc_s"] = Column(ut1.value + tai_minus_utc_s, ut1.sigma, ut1.status)
+    _check_rows(rows, columns)
+    _check_ut1(rows, mjd, columns["ut1_utc_s"].value, against_tai=ut1 is not None)
     if (np.isnan(columns["dx_arcsec"].value) & ~np.isnan(columns["dpsi_arcsec"].value)).any():
-        columns = with_offsets_from_1980(mjd, columns)
+        columns = with_offsets_from_1980(rows, mjd, columns)
     used = ~np.isnan([columns[name].value for name in QUANTITIES]).all(axis=0)
     if not used.any():
         raise FormatError(f"{rows.name}: no Earth orientation values; the file is cut. Download it again")
-    kept = (columns[name] for name in QUANTITIES)
-    return Series(
-        rows.name,
-        form,
-        kind,
-        mjd[used],
-        *(Column(c.value[used], c.sigma[used], c.status[used]) for c in kept),
-    )
+    series = Series(
+        name=rows.name,
+        mjd_utc=mjd,
+        tai_minus_utc_s=tai_minus_utc_s,
+        **label._asdict(),
+        **{name: columns[name] for name in QUANTITIES},
+        **{name: columns[name] for name in POLE_RATES if name in given},
+    ).take(used)
+    return series
+
+
+def _check_rows(rows: Rows, columns: Mapping[str, Column]) -> None:
+    for name, own in columns.items():
+        too_large = np.abs(own.value) > _LIMITS.get(name, np.inf)
+        rows.refuse(too_large, f"{name} is impossibly large; check the unit")
+        rows.refuse((own.sigma < 0) | (own.sigma > _LARGEST_SIGMA), f"the error of {name} is impossible")
+    for pair in _PAIRS:
+        first, second = (np.isnan(columns[name].value) for name in pair)
+        rows.refuse(first != second, f"only one of {' and '.join(pair)} is given; the row is cut")
+
+
+def _check_ut1(rows: Rows, mjd: Floats, ut1_utc_s: Floats, against_tai: bool) -> None:
+    days_without_leap = np.maximum(mjd - BUILT_IN_LEAPS.start_mjd[-1], 0)
+    too_large = np.abs(ut1_utc_s) > _UT1_UTC_AT_A_LEAP_S + _UT1_DRIFT_S_PER_DAY * days_without_leap
+    if against_tai:
+        rows.refuse(
+            too_large, "UT1 - TAI is impossible; check the unit, the sign, and that it is not UT1 - UTC"
+        )
+    rows.refuse(too_large, "ut1_utc_s is impossibly large; check the unit, and that it is not UT1 - TAI")

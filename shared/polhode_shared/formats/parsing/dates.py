@@ -1,10 +1,22 @@
-"""Calendar dates as files spell them."""
+"""Dates as files spell them, and their time scales."""
 
 from __future__ import annotations
 
 import datetime
 import math
 
+import numpy as np
+
+from ...message.leap import BUILT_IN_LEAPS
+from ...units import DAY_S, SECOND_NS, TT_MINUS_TAI_NS, Floats
+
+FIRST_MJD, LAST_MJD = 37_300, 124_592  # 1961, when UTC began, to 2199
+# TDB is within 2 ms of TT, in which time no parameter changes by a printed digit.
+AHEAD_OF_TAI_S = {
+    "tai": 0.0,
+    "gps": -19.0,
+    **dict.fromkeys(("tt", "tdt", "tdb"), TT_MINUS_TAI_NS / SECOND_NS),
+}
 MONTHS = (
     *("January", "February", "March", "April", "May", "June"),
     *("July", "August", "September", "October", "November", "December"),
@@ -22,9 +34,21 @@ def mjd_of(year: int, month: int, day: int) -> float:
     """NaN if there is no such date."""
     try:
         return float((datetime.date(year, month, day) - _MJD_ZERO).days)
-    except ValueError:
+    except (ValueError, OverflowError):
         return math.nan
 
 
 def date_of(mjd: float) -> datetime.date:
     return _MJD_ZERO + datetime.timedelta(math.floor(mjd))
+
+
+def utc_mjd(mjd: Floats, scale: str) -> Floats:
+    """Dates on UTC or a scale of `AHEAD_OF_TAI_S`, as UTC. Impossible ones stay so, for the reader's check."""
+    if scale == "utc":
+        return mjd
+    tai_mjd = mjd - AHEAD_OF_TAI_S[scale] / DAY_S
+    utc = tai_mjd
+    for _ in range(2):  # TAI - UTC is tabled by UTC: 0 h TAI after a leap second's day is still before it
+        known = np.clip(np.nan_to_num(utc), FIRST_MJD, LAST_MJD)
+        utc = tai_mjd - BUILT_IN_LEAPS.tai_minus_utc_s(known) / DAY_S
+    return np.asarray(utc)

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...message.series import Column, Kind, Series
+from ...message.series import Column, Series
 from ...units import Floats
-from .checks import check_epochs, checked_series, column
+from .checks import Label, check_epochs, checked_series, column
 from .text import Rows, Text
 
 if TYPE_CHECKING:
@@ -28,6 +28,9 @@ class Gathered:
     text: Text
     _tables: list[tuple[Floats, dict[str, Column]]] = field(default_factory=list)
     _lines: dict[float, tuple[str, int]] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self._tables)
 
     def add(
         self,
@@ -48,7 +51,7 @@ class Gathered:
             dict(zip(mjd.tolist(), zip(rows.lines, rows.numbers, strict=True), strict=True)) | self._lines
         )
 
-    def series(self, form: str, kind: Kind) -> Series:
+    def series(self, label: Label) -> Series:
         epochs = sorted(self._lines)
         mjd = np.array(epochs, dtype=np.float64)
         columns: dict[str, Column] = {}
@@ -61,4 +64,4 @@ class Gathered:
                 whole.status[at] = own.status[given]
         places = [self._lines[epoch] for epoch in epochs]
         rows = Rows(self.text.name, [line for line, _ in places], [number for _, number in places])
-        return checked_series(rows, form, kind, mjd, columns)
+        return checked_series(rows, label, mjd, columns)

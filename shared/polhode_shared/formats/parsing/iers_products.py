@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...message.series import Column, Kind, Status
+from ...message.series import Column, Status
 from ...units import Codes, Floats
-from .checks import column
+from .checks import Label, column
 from .gather import DPSI_DEPS, DX_DY, ROTATION
 from .text import Rows
 
@@ -24,8 +24,7 @@ OFFSETS = DX_DY + DPSI_DEPS
 class Product:
     """`statuses` are those of the types final, rapid and prediction."""
 
-    name: str
-    kind: Kind
+    label: Label
     statuses: tuple[Status, Status, Status]
     in_thousandths: tuple[str, ...]
 
@@ -43,10 +42,14 @@ class Product:
 
 
 _RAPID_SERVICE = (Status.RAPID, Status.RAPID, Status.PREDICTED)  # its "final" is the flag I
-C04 = Product("IERS C04", "final", (Status.FINAL, Status.RAPID, Status.PREDICTED), ())
-FINALS = Product("finals", "rapid", _RAPID_SERVICE, ("lod_s", *OFFSETS))
-BULLETIN_A = Product("IERS Bulletin A", "rapid", _RAPID_SERVICE, ("lod_s", *OFFSETS))
+C04 = Product(Label("IERS C04", "final", "IERS", "C04"), (Status.FINAL, Status.RAPID, Status.PREDICTED), ())
+FINALS = Product(Label("finals", "rapid", "USNO", "finals"), _RAPID_SERVICE, ("lod_s", *OFFSETS))
+BULLETIN_A = Product(
+    Label("IERS Bulletin A", "rapid", "USNO", "Bulletin A"), _RAPID_SERVICE, ("lod_s", *OFFSETS)
+)
 # Its "prediction" is the preliminary extension, which is observed.
 BULLETIN_B = Product(
-    "IERS Bulletin B", "final", (Status.FINAL, Status.RAPID, Status.RAPID), (*ROTATION, "lod_s", *OFFSETS)
+    Label("IERS Bulletin B", "final", "IERS", "Bulletin B"),
+    (Status.FINAL, Status.RAPID, Status.RAPID),
+    (*ROTATION, "lod_s", *OFFSETS),
 )

@@ -12,6 +12,7 @@ import numpy as np
 
 from ...message.series import Column
 from ...units import JD_MINUS_MJD, MJD_J2000, RAD_PER_ARCSEC, Floats
+from .text import Rows
 
 _SIN_OBLIQUITY = 0.397777
 # psi_A cos(epsilon_0) - chi_A, to first order in time.
@@ -49,7 +50,7 @@ def to_1980(mjd: Floats, dx_arcsec: Floats, dy_arcsec: Floats) -> tuple[Floats, 
     return along / (1 + drift**2) / sine + psi_model, across / (1 + drift**2) + eps_model
 
 
-def with_offsets_from_1980(mjd: Floats, columns: dict[str, Column]) -> dict[str, Column]:
+def with_offsets_from_1980(rows: Rows, mjd: Floats, columns: dict[str, Column]) -> dict[str, Column]:
     """The columns, with dX, dY filled where only dpsi, deps are given."""
     dpsi, deps, dx, dy = (columns[f"{name}_arcsec"] for name in ("dpsi", "deps", "dx", "dy"))
     wanted = np.isnan(dx.value) & ~np.isnan(dpsi.value)

@@ -6,7 +6,6 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -33,21 +32,21 @@ def usual(counts: Iterable[int]) -> int:
     return max((times, count) for count, times in Counter(counts).items())[1]
 
 
-@dataclass(frozen=True)
 class Text:
-    """A whole file, with "\\n" line ends."""
+    """A whole file, with "\\n" line ends. `head` is enough of its start to tell the format by."""
 
-    name: str
-    content: str
+    def __init__(self, name: str, content: str) -> None:
+        self.name, self.content, self.head = name, content, content[:_HEAD_CHARACTERS]
+        self._lines: Rows | None = None
 
-    @cached_property
-    def head(self) -> str:
-        """Enough of the start to tell the format by."""
-        return self.content[:_HEAD_CHARACTERS]
-
-    @cached_property
+    @property
     def lines(self) -> Rows:
         """Every line that is not blank, without its trailing blanks."""
+        if self._lines is None:
+            self._lines = self._split()
+        return self._lines
+
+    def _split(self) -> Rows:
         lines = self.content.split("\n", MAX_LINES)
         if len(lines) > MAX_LINES:
             raise self.error(f"more than the limit of {MAX_LINES} lines")
@@ -65,7 +64,11 @@ class Text:
 
     def has(self, pattern: str) -> bool:
         """Whether the start of the file matches, in any letter case."""
-        return re.search(pattern, self.head, re.IGNORECASE | re.MULTILINE) is not None
+        return self.search(pattern) is not None
+
+    def search(self, pattern: str) -> re.Match[str] | None:
+        """The first match in the start of the file, in any letter case."""
+        return re.search(pattern, self.head, re.IGNORECASE | re.MULTILINE)
 
     def error(self, problem: str) -> FormatError:
         return FormatError(f"{self.name}: {problem}")
@@ -178,6 +181,10 @@ class Rows:
                 raise self.error(row, f"{len(words)} fields where {count} belong; the row is cut or garbled")
             table[row] = [self.number(row, word) for word in words]
         return table
+
+    def columns(self, names: Sequence[str], last_decimals: int | None = None) -> dict[str, Floats]:
+        """`table`, with a name for each column."""
+        return dict(zip(names, self.table(len(names), last_decimals).T, strict=True))
 
     def check_decimals(self) -> None:
         """Refuse a row that has lost or gained a decimal, in a table whose columns have fixed decimals."""
