@@ -57,10 +57,11 @@ def start(work):
     return finish
 
 
-def crowd(url, cache, locks="flock", timeout_s=120):
-    def no_locks(*_):
-        raise OSError(errno.ENOLCK, "No locks available")
+def no_locks(*_):
+    raise OSError(errno.ENOLCK, "No locks available")
 
+
+def crowd(url, cache, locks="flock", timeout_s=120):
     if locks == "none":
         fcntl.flock = no_locks
     gate, opener = os.pipe()
@@ -143,5 +144,6 @@ if __name__ == "__main__":
     delivery = importlib.import_module("polhode._load")
     for module in pkgutil.walk_packages(delivery.__path__, "polhode._load."):
         importlib.import_module(module.name)
-    importlib.import_module("polhode._earth")
+    for name in ("polhode._earth", "polhode_shared.files.fetch.transfer", "filelock"):
+        importlib.import_module(name)
     print(json.dumps(globals()[sys.argv[1]](*sys.argv[2:])))

@@ -14,7 +14,8 @@ from typing import Literal, NamedTuple, Unpack
 from polhode_shared import codec
 from polhode_shared.codec import signing
 from polhode_shared.errors import PolhodeError
-from polhode_shared.files import fetch, installed
+from polhode_shared.files import installed
+from polhode_shared.files.fetch.route import proxy_for, trust_for
 from polhode_shared.files.safe_text import shown
 from polhode_shared.message import Message
 from polhode_shared.units import DAY_S, MJD_1970, mjd_to_date
@@ -140,9 +141,9 @@ def _mirrors(
 
 
 def _route(entry: CacheEntry, options: Options) -> Iterator[Diagnosis]:
-    if proxy := fetch.proxy_for(entry.url, options.proxy):
+    if proxy := proxy_for(entry.url, options.proxy):
         yield Diagnosis("proxy", "ok", f"{entry.name} is reached through {shown(proxy)}")
-    if entry.url.startswith("https:") and (trust := fetch.trust_for(options.ca_file)):
+    if entry.url.startswith("https:") and (trust := trust_for(options.ca_file)):
         yield Diagnosis("tls", "ok", f"{entry.name} is checked against {trust}")
     if (state := entry.state()).failures:
         when = date_text(state.failed_unix_s)

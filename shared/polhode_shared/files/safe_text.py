@@ -2,6 +2,10 @@
 
 import re
 
+# A login ends at the last @ before the path or query. If what follows the colon there is no port,
+# it is a password with an unescaped / ? or #, which must not be shown either.
+_LOGIN = r"(?<=://)(?:[^/?#]*@|[^/?#:\[]*:(?!\d*(?:[/?#,\s]|$))\S*@)"
+
 
 def printable(text: str) -> str:
     """One line with no control characters, so that it cannot steer a terminal or forge a log entry."""
@@ -10,7 +14,7 @@ def printable(text: str) -> str:
 
 def redact(url: str) -> str:
     """A URL without its user name and password."""
-    return re.sub(r"(?<=://)[^/]*@", "", url)
+    return re.sub(_LOGIN, "", url)
 
 
 def shown(url: str) -> str:

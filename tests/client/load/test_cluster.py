@@ -19,6 +19,7 @@ from polhode_shared.files import atomic
 from polhode_shared.splice import embedded
 from polhode_shared.units import DAY_S
 from support import mirror as faults
+from support.cluster import no_locks
 from support.data import ROOT
 from support.small_messages import HOUR_S, small_message
 
@@ -150,7 +151,7 @@ def test_the_lock_of_a_stuck_process_is_passed_by(mirror, lock, monkeypatch):
 
 @pytest.mark.parametrize(("age_s", "waits"), [(HOUR_S, False), (-HOUR_S, True)])
 def test_without_locks_a_dead_processes_marker_is_removed(mirror, lock, monkeypatch, sleeps, age_s, waits):
-    monkeypatch.setitem(sys.modules, "fcntl", None)
+    monkeypatch.setattr(fcntl, "flock", no_locks)
     monkeypatch.setattr("polhode._load.origins.remote._LOCK_SHARE", 0.01)
     marker = lock.with_suffix(".held")
     atomic.write(marker, b"", mtime_s=int(time.time() - age_s))

@@ -13,6 +13,7 @@ import pytest
 import polhode
 from polhode._load.cache.entry import CacheEntry
 from polhode._load.cache.store import Cache
+from polhode._load.origins import mirrors
 from polhode_shared.codec import protocol
 from polhode_shared.errors import SourceError, StaleWarning
 from polhode_shared.files import fetch
@@ -79,7 +80,7 @@ def test_the_second_mirror_answers_and_the_next_process_does_not_wait(mirror, se
 
 def test_all_mirrors_share_one_deadline(mirror, second, monkeypatch):
     deadlines, real = [], fetch.fetch
-    monkeypatch.setattr(fetch, "fetch", lambda url, **k: deadlines.append(k["deadline"]) or real(url, **k))
+    monkeypatch.setattr(mirrors, "fetch", lambda url, **k: deadlines.append(k["deadline"]) or real(url, **k))
     mirror.fault = second.fault = faults.dripping_body
     with pytest.raises(SourceError, match=f"{mirror.url}.*timed out.*{second.url}.*timed out"):
         polhode.load([mirror.url, second.url], timeout=0.6)

@@ -1,3 +1,4 @@
+import base64
 import datetime
 import gzip
 import ipaddress
@@ -6,13 +7,17 @@ import ssl
 import threading
 import time
 from contextlib import suppress
+from urllib.parse import urlsplit
 
 import pytest
+import truststore
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
-from polhode_shared.files.fetch import FetchError, fetch, proxy_for
+from polhode_shared.files.fetch import FetchError, fetch
+from polhode_shared.files.fetch.route import Logins, proxy_for
+from polhode_shared.files.safe_text import shown
 from support import mirror as faults
 from support.mirror import Mirror
 
@@ -68,10 +73,13 @@ def test_a_bad_reply_names_the_address_and_the_cause(server, fault, cause):
 @pytest.mark.parametrize("fault", [faults.silent, faults.dripping_header, faults.dripping_body])
 def test_the_deadline_ends_the_transfer_and_its_thread(server, fault):
     server.fault = fault
-    before = set(threading.enumerate())
     with pytest.raises(FetchError, match="timed out"):
         get(server.url, 0.2)
-    for thread in set(threading.enumerate()) - before:
+    assert_no_transfer_goes_on()
+
+
+def assert_no_transfer_goes_on():
+    for thread in threading.enumerate():
         if thread.name == "polhode-fetch":
             thread.join(30)
             assert not thread.is_alive()
@@ -91,6 +99,107 @@ def test_a_password_is_sent_but_neither_shown_nor_passed_on(server):
         assert "secret" not in str(caught.value)
         assert server.log[0].headers["Authorization"] == "Basic dXNlcjpzZWNyZXQ="
         assert "Authorization" not in other.log[0].headers
+
+
+@pytest.fixture
+def netrc(tmp_path, monkeypatch):
+    monkeypatch.setenv("NETRC", str(tmp_path / "netrc"))
+    return tmp_path / "netrc"
+
+
+def login(request):
+    header = request.headers.get("Authorization")
+    return header and base64.b64decode(header.split()[1]).decode()
+
+
+@pytest.fixture
+def gate(server):
+    """A login host of another name, to which `server` sends whoever lacks its cookie, as CDDIS does."""
+
+    def archive(handler):
+        if handler.name == "granted" and handler.headers["Cookie"] == "state=1":
+            return handler.reply(302, headers={"Location": "/file", "Set-Cookie": "session=2; Path=/"})
+        if "session=2" in handler.headers.get("Cookie", ""):
+            return faults.serve(handler)
+        onward = own.url.replace("127.0.0.1", "localhost")
+        return handler.reply(302, headers={"Location": onward, "Set-Cookie": "state=1; Path=/"})
+
+    def authorise(handler):
+        if handler.headers["Authorization"] != "Basic " + base64.b64encode("me:süß€".encode()).decode():
+            return handler.reply(401)
+        return handler.reply(302, headers={"Location": f"{server.url}/granted", "Set-Cookie": "own=3"})
+
+    with Mirror() as own:
+        server.fault, own.fault = archive, authorise
+        yield own
+
+
+def test_a_login_by_redirect_gives_each_host_its_own_password_and_cookies(server, gate, netrc):
+    netrc.write_text("machine LocalHost login me password süß€\ndefault login any password where\n")
+    assert get(f"{server.url}/file").data == BODY
+    assert [login(request) for request in server.log] == [None] * 3
+    assert not any("own=" in request.headers.get("Cookie", "") for request in server.log)
+    assert [request.headers.get("Cookie") for request in gate.log] == [None]
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        ("machine 127.0.0.1 login me password süß€", "put 'machine localhost login USER"),
+        ("machine localhost login me password hush", "localhost refused the password"),
+        ("machine localhost login me hush", "netrc is not a valid netrc file"),
+    ],
+)
+def test_a_failed_login_says_what_to_do_and_shows_no_password(server, gate, netrc, text, advice):
+    netrc.write_text(text)
+    with pytest.raises(FetchError, match=f"HTTP 401.*{advice}") as caught:
+        get(f"{server.url}/file")
+    assert "hush" not in str(caught.value)
+
+
+def test_a_redirect_gets_no_password_over_plain_http(netrc):
+    netrc.write_text("machine login.example login me password hush")
+    logins = Logins("http://data.example/file")
+    assert logins.at(urlsplit("https://login.example")) == "me:hush"
+    assert logins.at(urlsplit("http://login.example")) is None
+    assert Logins("http://login.example/a").at(urlsplit("http://login.example/b")) == "me:hush"
+
+
+def test_a_password_outlasts_a_redirect_within_its_host(server):
+    moved = {"Location": f"{server.url}/file"}
+    server.fault = lambda handler: faults.serve(handler) if handler.body else handler.reply(301, b"", moved)
+    assert get(server.url.replace("//", "//me:p%40ss@")).data == BODY
+    assert [login(request) for request in server.log] == ["me:p@ss"] * 2
+
+
+@pytest.mark.parametrize(
+    ("url", "name"),
+    [
+        ("http://host:1?user=me@lab", "http://host:1?..."),
+        ("http://[::1]:1#me@lab", "http://[::1]:1#me@lab"),
+        ("http://me:hu@sh@host/a@b?c@d", "http://host/a@b?..."),
+        ("http://me:hu?sh@host/a", "http://host/a"),
+        ("http://me:hu/sh@host/a", "http://host/a"),
+        ("http://a, http://me:hush@b:2", "http://a, http://b:2"),
+    ],
+)
+def test_an_address_is_shown_with_its_host_and_no_secret(url, name):
+    assert shown(url) == name
+
+
+def test_a_token_is_not_logged(server, caplog):
+    caplog.set_level("DEBUG")
+    server.fault = lambda handler: handler.reply(200, BODY, {"Broken\r\nHeader": "x"})
+    get(f"{server.url}/file?token=hush")
+    assert "hush" not in caplog.text
+
+
+def test_a_proxy_that_drips_its_tunnel_is_left_at_the_deadline(server, monkeypatch):
+    monkeypatch.setattr(faults.Handler, "do_CONNECT", faults.Handler.do_GET, raising=False)
+    server.fault = faults.dripping_header
+    with pytest.raises(FetchError, match="timed out"):
+        get(server.url.replace("http", "https"), 0.5, proxy=server.url)
+    assert_no_transfer_goes_on()
 
 
 def test_a_proxy_gets_the_request_and_its_password(server):
@@ -165,6 +274,24 @@ def test_the_environments_ca_file_is_honoured(private_server, monkeypatch, varia
         monkeypatch.delenv(other, raising=False)
     monkeypatch.setenv(variable, str(ca_file))
     assert get(f"{mirror.url}/file").data == BODY
+
+
+def test_the_systems_certificates_come_from_truststore(private_server, monkeypatch):
+    mirror, ca_file = private_server
+    for variable in ("SSL_CERT_FILE", "SSL_CERT_DIR", "REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE"):
+        monkeypatch.delenv(variable, raising=False)
+    with pytest.raises(FetchError, match="not trusted"):
+        get(f"{mirror.url}/file")
+    system = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    system.load_verify_locations(ca_file)
+    monkeypatch.setattr(truststore, "SSLContext", lambda _: system)
+    assert get(f"{mirror.url}/file").data == BODY
+
+
+def test_an_https_proxy_is_spoken_to_in_tls(private_server, server):
+    proxy, ca_file = private_server
+    assert get(f"{server.url}/file", proxy=proxy.url, ca_file=ca_file).data == BODY
+    assert server.log == []
 
 
 def test_https_never_redirects_to_http(private_server, server):

@@ -33,33 +33,36 @@ def kind(cache: Cache) -> str:
     """How locking works in this cache, for a report."""
     try:
         with ExitStack() as held:
-            _flock(cache.path("probe.lock"), held)
-    except (OSError, ImportError):
+            _lock(cache.path("probe.lock"), held)
+    except OSError:
         return "marker files, since the file system has no locks"
-    return "flock"
+    return "the file system's locks"
 
 
 def _acquire(path: Path, held: ExitStack) -> bool:
     try:
-        return _flock(path, held)
-    except (OSError, ImportError):
+        return _lock(path, held)
+    except OSError:
         return _mark(_marker(path), held)
 
 
-def _flock(path: Path, held: ExitStack) -> bool:
-    """The kernel drops this lock when its owner dies."""
-    import fcntl
+def _lock(path: Path, held: ExitStack) -> bool:
+    """The system drops this lock when its owner dies.
+
+    filelock's classes would not do. `FileLock` has no fallback for the ENOLCK of NFS without a lock daemon,
+    and from Python 3.12 leaves an audit hook in the caller's process. `SoftFileLock` breaks the empty marker
+    of polhode 0.1 after 2 s, in the middle of its download.
+    """
+    import filelock  # noqa: PLC0415 - 20 ms that a start with a current message need not pay
 
     with ExitStack() as opened:
         descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
         opened.callback(os.close, descriptor)
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
+        if not filelock.lock_descriptor(descriptor, blocking=False):
             return False
         held.push(opened.pop_all())
     # Closing is not enough: a child forked meanwhile shares the descriptor.
-    held.callback(_quietly, lambda: fcntl.flock(descriptor, fcntl.LOCK_UN))
+    held.callback(_quietly, lambda: filelock.unlock_descriptor(descriptor))
     return True
 
 

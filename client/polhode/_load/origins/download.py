@@ -16,7 +16,6 @@ from ..loaded import Loaded
 from . import local
 from .mirrors import Link, server_unix_s
 
-_ABSENT = (400, 403, 404, 410)  # object stores answer 403 for a missing key
 _MAX_PART_REQUESTS = 8  # beyond this, one request for the whole message is quicker
 
 
@@ -50,7 +49,7 @@ def current(link: Link, own: Loaded | None) -> Offer:
 
 
 def is_absent(error: Exception) -> bool:
-    return isinstance(error, FetchError) and error.status in _ABSENT
+    return isinstance(error, FetchError) and error.is_absent
 
 
 def completed(link: Link, data: bytes, held: Loaded | None, max_requests: int) -> Loaded | None:

@@ -8,16 +8,14 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from hashlib import sha256
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from polhode_shared.errors import PolhodeError, SignatureError, SourceError
+from polhode_shared.files.fetch import Reply, fetch
 from polhode_shared.files.safe_text import printable
 
 from ..cache.entry import CacheEntry, EntryState
 from ..request.options import Options
-
-if TYPE_CHECKING:
-    from polhode_shared.files.fetch import Reply
 
 CLOCK_TOLERANCE_S = 300
 _TIMEOUT_S = 5.0  # with a message to fall back on
@@ -45,8 +43,6 @@ class Link(NamedTuple):
 
     def get(self, path: str, max_bytes: int, known: EntryState | None = None) -> Reply:
         """A path below the mirror's URL, or that URL itself; conditional on what is `known`."""
-        from polhode_shared.files.fetch import fetch
-
         base, mark, query = self.entry.url.partition("?")
         with _progress(self.entry.name) as progress:
             return fetch(
