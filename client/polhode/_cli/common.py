@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from polhode_shared.errors import ArgumentError
 
+from .._load import load
 from .._output.records import FORMATS, record_text, table_text
 from .._time import Time
 from .._time.ranges import parse_step, time_range
@@ -36,6 +37,7 @@ def add_source_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--offline", action="store_true", help="use the cache only")
     add("--extrapolate", action="store_true", help="answer past the end of the data")
+    add("--harmonics-model", metavar="NAME", help="iers2010 or desai2016, in place of the source's own H(t)")
     add("--key", action="append", help="a public key, or its file, that must have signed; may repeat")
     add("--id", help="exactly the message with this id")
     add("--as-of", metavar="TIME", help="the message that was current at this time")
@@ -49,7 +51,8 @@ def add_source_arguments(parser: argparse.ArgumentParser) -> None:
 def source_of(args: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
     """The arguments of `load`."""
     names = ("offline", "extrapolate", "id", "as_of", "on_stale", "ca_file", "proxy")
-    keywords = {name: getattr(args, name) for name in names} | {"keys": args.key}
+    keywords = {name: getattr(args, name) for name in names}
+    keywords |= {"keys": args.key, "harmonics": args.harmonics_model}
     for name in ("max_age", "timeout"):
         if (text := getattr(args, name)) is not None:
             keywords[name] = parse_step(text, "--" + name.replace("_", "-")) / 1e9
@@ -57,8 +60,6 @@ def source_of(args: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
 
 
 def load_earth(args: argparse.Namespace) -> Earth:
-    from .._load import load
-
     source, keywords = source_of(args)
     return load(source, **keywords)
 
@@ -101,7 +102,7 @@ def in_pieces(times: _Epochs) -> Iterator[_Epochs]:
     if len(cuts) == 2 or not sys.stderr.isatty() or sys.stdout.isatty():
         yield from pieces
         return
-    from tqdm import tqdm
+    from tqdm import tqdm  # noqa: PLC0415 - for a terminal only
 
     with tqdm(total=len(times), unit=" rows", unit_scale=True, leave=False) as progress:
         for piece in pieces:

@@ -11,10 +11,16 @@ from typing import TYPE_CHECKING, Any
 from polhode_shared.errors import ArgumentError, SourceError, StaleWarning
 from polhode_shared.files.safe_text import printable
 
+from .._load import load_message
+from .._load.cache.store import Cache
+from .._load.loaded import Loaded
+from .._load.request import staleness
+from .._load.request.options import checked
+from .._load.request.sources import identify
+from .._load.resolve import resolve
 from .common import add_format_argument, add_source_arguments, print_record, print_rows, source_of
 
 if TYPE_CHECKING:
-    from .._load.loaded import Loaded
     from .common import Commands
 
 
@@ -35,31 +41,23 @@ def add_commands(commands: Commands) -> None:
 
 
 def _info(args: argparse.Namespace) -> None:
-    from .._load.request.options import checked
-    from .._load.request.sources import identify
-    from .._load.resolve import resolve
-    from . import describe
+    from . import describe  # noqa: PLC0415 - other commands start without it
 
     given, keywords = source_of(args)
     source, options = identify(given), checked(**keywords)
     facts = describe.summary(resolve(source, options))
     print_record({"source": source.name, **facts, "signature_checked": bool(options.trusted)}, args.format)
-    if not facts["covers_now"] and args.id is None and args.as_of is None and args.on_stale != "ignore":
+    if not facts["covers_now"] and not options.is_pinned and args.on_stale != "ignore":
         warnings.warn(StaleWarning(describe.NOT_NOW), stacklevel=1)
 
 
 def _update(args: argparse.Namespace) -> None:
-    from .._load.cache.store import Cache
-    from .._load.origins import holding
-    from .._load.request import staleness
-    from .._load.request.options import checked
-    from .._load.request.sources import identify
-    from .._load.resolve import resolve
-    from . import describe
+    from .._load.origins import holding  # noqa: PLC0415 - other commands start without it
+    from . import describe  # noqa: PLC0415 - other commands start without it
 
     given, keywords = source_of(args)
     source, options = identify(given), checked(**keywords, refresh=True)
-    cache, pinned = Cache(options.cache), args.id is not None or args.as_of is not None
+    cache, pinned = Cache(options.cache), options.is_pinned
     if not pinned and not source.is_remote:
         what = (
             "the embedded data come with the package astropy-iers-data" if source.kind == "embedded" else None
@@ -78,13 +76,8 @@ def _update(args: argparse.Namespace) -> None:
         raise SourceError(cache.write_failure)
     if not pinned:
         staleness.enforce(source, loaded, options)
-    result = (
-        "pinned"
-        if pinned
-        else "unchanged"
-        if before and before.message.id == loaded.message.id
-        else "updated"
-    )
+    is_same = before and before.message.provenance == loaded.message.provenance
+    result = "pinned" if pinned else "unchanged" if is_same else "updated"
     facts = describe.summary(loaded)
     shown = ("id", "origin", "made", "age", "last_observed", "last_epoch")
     print_record(
@@ -93,7 +86,7 @@ def _update(args: argparse.Namespace) -> None:
 
 
 def _diff(args: argparse.Namespace) -> None:
-    from . import describe
+    from . import describe  # noqa: PLC0415 - other commands start without it
 
     if args.id is not None or args.as_of is not None:
         raise ArgumentError("give an id or a date as A or B, not as --id or --as-of")
@@ -119,7 +112,6 @@ def _in_words(name: str, value: Any) -> Any:
 
 
 def _named(text: str, args: argparse.Namespace) -> Loaded:
-    from .._load import load_message
 
     source, keywords = source_of(args)
     if not os.path.exists(text):
@@ -131,7 +123,7 @@ def _named(text: str, args: argparse.Namespace) -> Loaded:
 
 
 def _doctor(args: argparse.Namespace) -> int:
-    from .doctor import examine
+    from .doctor import examine  # noqa: PLC0415 - other commands start without it
 
     source, keywords = source_of(args)
     findings = []

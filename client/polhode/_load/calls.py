@@ -3,75 +3,100 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Unpack
 
-from polhode_shared.errors import ArgumentError
-
-from .request.options import Duration, Keywords, Location, Locations, OnStale, checked, seconds
+from .loaded import Loaded
+from .request.options import Duration, Keywords, Locations, checked, spelled_out
 from .request.sources import identify
 from .resolve import resolve
 
 if TYPE_CHECKING:
     from .._earth import Earth
     from .follower import Follower
-    from .loaded import Loaded
 
 
-def load(
-    source: Locations | None = None,
-    *,
-    offline: bool = False,
-    extrapolate: bool = False,
-    keys: Locations | None = None,
-    id: str | None = None,
-    as_of: Any = None,
-    max_age: Duration | None = None,
-    on_stale: OnStale = "warn",
-    refresh: bool = False,
-    timeout: Duration | None = None,
-    ca_file: Location | None = None,
-    proxy: str | None = None,
-    cache: Location | None = None,
-) -> Earth:
+@spelled_out
+def load(source: Locations | None = None, **keywords: Unpack[Keywords]) -> Earth:
     """The Earth's orientation as a source gives it.
 
-    source       a file, a list of files to splice, a URL, a list of mirrors, "iers", "nasa" or "embedded";
-                 by default POLHODE_URL, else the embedded IERS data
-    offline      use the cache only, and open no socket (also POLHODE_OFFLINE)
-    extrapolate  answer past the end of the data, with the status "extrapolated"
-    keys         public keys, or files of them, one of which must have signed (default POLHODE_KEYS)
-    id, as_of    exactly the message of this id, or the one current at this time; it stays cached for ever
-    max_age      seconds or a timedelta since the message was made, past which it is stale
-    on_stale     "warn", "raise" or "ignore"
-    refresh      ask the source now, even if the message is not due or the source failed lately
-    timeout      seconds for all mirrors together: by default 5 with a cached message, else 30
-    ca_file      PEM certificates to trust in place of the system's (default POLHODE_CA_FILE)
-    proxy        an http:// URL, or "" for none; by default the environment's
-    cache        a directory (default POLHODE_CACHE, else the platform's)
+    What comes from the network is checked and cached, and is used with no request until the next message
+    is due. If a refresh fails, the cached message stands in, with a warning.
+
+    Args:
+        source: A file, a list of files to splice, a directory that `polhode-server publish` wrote, a URL,
+            a list of mirrors, "iers", "nasa" or "embedded". By default `POLHODE_URL`, which may list
+            mirrors with spaces or commas between, else "embedded": the files of `astropy-iers-data`.
+
+    Keyword Args:
+        offline (bool): Use the cache only, and open no socket. Also `POLHODE_OFFLINE=1`.
+        extrapolate (bool): Answer outside the data too, with the status "extrapolated".
+        harmonics (str): The model of H(t), in place of the source's own: "iers2010", which EOP files get
+            by default, or "desai2016", whose ocean tides are those of Desai and Sibois (2016), as in
+            ITRF2020. Another model makes another message, with its own id and no signature.
+        keys (str | Path | list): Public keys, or files of them, one of which must have signed the message.
+            By default `POLHODE_KEYS`; `()` is for none.
+        id (str): Exactly the message with this `Earth.id`. It then stays in the cache for ever.
+        as_of (Time): The message that was current on a server at this time. It stays likewise.
+        max_age (float | timedelta): Seconds since the message was made, past which it is stale.
+        on_stale (str): "warn", which is the default, "raise" or "ignore".
+        refresh (bool): Ask the source now, even if nothing is due or it failed lately.
+        timeout (float | timedelta): Seconds for all mirrors together. By default 5 with a cached message
+            to fall back on, and 30 without one, for "iers", or with `refresh`.
+        ca_file (str | Path): PEM certificates to trust in place of the system's. By default the first
+            of `POLHODE_CA_FILE`, `SSL_CERT_FILE`, `REQUESTS_CA_BUNDLE` and `CURL_CA_BUNDLE` that is set.
+        proxy (str): An http:// or https:// URL, or "" for none. By default `https_proxy`, `http_proxy`
+            and `no_proxy` decide, and loopback has none.
+        cache (str | Path): A directory. By default `POLHODE_CACHE`, else the platform's, such as
+            `~/.cache/polhode`.
+
+    Returns:
+        One immutable message, ready to evaluate. It does no further I/O.
+
+    Raises:
+        SourceError: A file cannot be read, or no mirror answers and nothing is cached.
+        StaleError: The data are stale, and `on_stale` is "raise".
+        FormatError: A file is cut, inconsistent or of an unknown kind.
+        SignatureError: None of `keys` has signed the message.
+        ArgumentError: The source or a keyword has a value that cannot be used.
+        ConfigError: So has a key or an environment variable.
+
+    Examples:
+        >>> import polhode
+        >>> earth = polhode.load("embedded")
+        >>> earth.matrix("2024-03-01T06:00:00").shape
+        (3, 3)
+        >>> polhode.load("embedded", id=earth.id).id == earth.id
+        True
+        >>> polhode.load("embedded", harmonics="desai2016").id == earth.id
+        False
     """
-    options = checked(
-        offline=offline,
-        keys=keys,
-        id=id,
-        as_of=as_of,
-        max_age=max_age,
-        on_stale=on_stale,
-        refresh=refresh,
-        timeout=timeout,
-        ca_file=ca_file,
-        proxy=proxy,
-        cache=cache,
-    )
-    return _earth(resolve(identify(source), options), extrapolate)
+    options = checked(**keywords)
+    return resolve(identify(source), options).earth(options.extrapolate)
 
 
+@spelled_out
 async def load_async(source: Locations | None = None, **keywords: Unpack[Keywords]) -> Earth:
-    """`load`, without blocking the event loop."""
-    import asyncio
+    """`load` on another thread, so that the event loop goes on meanwhile.
+
+    Args:
+        source: As for `load`, whose keywords and errors these are too.
+
+    Returns:
+        The `Earth` that `load` gives.
+
+    Examples:
+        >>> import asyncio
+        >>> import polhode
+        >>> earth = asyncio.run(polhode.load_async("embedded"))
+        >>> earth.id == polhode.load("embedded").id
+        True
+    """
+    import asyncio  # noqa: PLC0415 - 25 ms at start-up
 
     return await asyncio.to_thread(load, source, **keywords)
 
 
+@spelled_out
 def follow(
     source: Locations | None = None,
     *,
@@ -79,29 +104,33 @@ def follow(
     on_change: Callable[[Earth], object] | None = None,
     **keywords: Unpack[Keywords],
 ) -> Follower:
-    """Load now, then keep `.earth` of the result current from a background thread until `.close()`.
+    """Load now, then keep the result current from a background thread until it is closed.
 
-    The source is asked when its message is due, or every `interval` seconds if that is given.
-    `on_change` is called in that thread with each new `Earth`. The other keywords are those of `load`.
+    Args:
+        source: As for `load`, whose keywords these are too. Files are followed as well.
+        interval: Seconds, or a `timedelta`, between requests. By default the source is asked when its
+            message is due, and a file or a source that failed every minute.
+        on_change: Called in that thread with each new `Earth`.
+
+    Returns:
+        A `Follower`, whose `earth` is the newest.
+
+    Raises:
+        PolhodeError: As `load` does, for the first load. Later failures go to `Follower.error`.
+        ArgumentError: `id` or `as_of` is given, or `interval` is not above 0 and at most 1e8 s.
+
+    Examples:
+        >>> import polhode
+        >>> with polhode.follow("embedded", on_change=lambda earth: print("now", earth.id)) as live:
+        ...     live.earth.matrix("2024-03-01T06:00:00").shape
+        (3, 3)
     """
-    from .follower import Follower
+    from .follower import Follower  # noqa: PLC0415 - threading, which `load` does not need
 
-    options, interval_s = checked(**keywords), seconds("interval", interval)
-    if options.id is not None or options.as_of_unix_s is not None:
-        raise ArgumentError("a message chosen by id or as_of never changes. Use load")
-    if interval_s is not None and not 0 < interval_s <= 1e8:
-        raise ArgumentError(f"interval must be above zero and at most 1e8 seconds; got {interval!r}")
-    return Follower(
-        identify(source), options, lambda loaded: _earth(loaded, options.extrapolate), interval_s, on_change
-    )
+    options = checked(**keywords)
+    return Follower(identify(source), options, interval, on_change)
 
 
 def load_message(source: Locations | None = None, **keywords: Unpack[Keywords]) -> Loaded:
     """As `load`, but gives `.message`, its `.origin`, and `.to_bytes()` with its signatures."""
     return resolve(identify(source), checked(**keywords))
-
-
-def _earth(loaded: Loaded, extrapolate: bool) -> Earth:
-    from .._earth import Earth
-
-    return Earth(loaded.message, extrapolate=extrapolate)

@@ -10,6 +10,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Self
 
 from polhode_shared.errors import (
+    ArgumentError,
     OutOfRangeError,
     PolhodeError,
     PolhodeWarning,
@@ -22,7 +23,7 @@ from polhode_shared.units import DAY_S
 from .._time import Time
 from .loaded import Loaded
 from .request import staleness
-from .request.options import Options
+from .request.options import Duration, Options, seconds
 from .request.sources import Source
 from .resolve import resolve
 
@@ -31,30 +32,58 @@ if TYPE_CHECKING:
 
 _RETRY_S = 60.0  # after a failure, and for a source that is never due
 _SHORTEST_PAUSE_S, _LONGEST_PAUSE_S = 0.5, 3600.0
+_LONGEST_INTERVAL_S = 1e8
 
 
 class Follower:
-    """Holds the newest `Earth` of a source. `error` is why the last refresh failed, or None."""
+    """The newest `Earth` of a source, which a background thread keeps current. `follow` makes one.
+
+    It closes at the end of a `with` block, and carries on in a forked child.
+
+    Attributes:
+        error: Why the last refresh failed, or None. `earth` is then the last good one.
+
+    Examples:
+        >>> import polhode
+        >>> with polhode.follow("embedded", interval=3600) as live:
+        ...     print(live.error)
+        None
+    """
 
     def __init__(
         self,
         source: Source,
         options: Options,
-        build: Callable[[Loaded], Earth],
-        interval_s: float | None,
+        interval: Duration | None,
         on_change: Callable[[Earth], object] | None,
     ) -> None:
-        self._source, self._options, self._build = source, options, build
+        interval_s = seconds("interval", interval)
+        if options.is_pinned:
+            raise ArgumentError("a message chosen by id or as_of never changes. Use load")
+        if interval_s is not None and not 0 < interval_s <= _LONGEST_INTERVAL_S:
+            raise ArgumentError(f"interval must be above zero and at most 1e8 seconds; got {interval!r}")
+        self._source, self._options = source, options
         self._interval_s, self._on_change = interval_s, on_change
         self._loaded = resolve(source, options)
-        self._earth = build(self._loaded)
+        self._earth = self._loaded.earth(options.extrapolate)
         self.error: Exception | None = None
         self._closed = False
         self._start()
 
     @property
     def earth(self) -> Earth:
-        """The newest `Earth`, at once. Take it once for a calculation that must be consistent."""
+        """The newest `Earth`, with no wait. Take it once for a calculation that must be consistent.
+
+        Raises:
+            StaleError: The data are stale, and `follow` was given `on_stale="raise"`.
+
+        Examples:
+            >>> import polhode
+            >>> with polhode.follow("embedded") as live:
+            ...     earth = live.earth
+            >>> earth.id == polhode.load("embedded").id
+            True
+        """
         if self._process != os.getpid() and not self._closed:
             self._start()  # threads do not survive a fork
         if isinstance(error := self.error, StaleError):
@@ -62,7 +91,15 @@ class Follower:
         return self._earth
 
     def close(self) -> None:
-        """Stop refreshing, without waiting for a download. `earth` stays usable."""
+        """Stop refreshing, without waiting for a download. `earth` stays usable.
+
+        Examples:
+            >>> import polhode
+            >>> live = polhode.follow("embedded")
+            >>> live.close()
+            >>> live.earth.matrix("2024-03-01").shape
+            (3, 3)
+        """
         self._closed = True
         self._wake.set()
 
@@ -111,7 +148,7 @@ class Follower:
             return
         changed = loaded.message.id != self._earth.id
         if changed and not self._closed:
-            self._earth = _warmed(self._build(loaded))
+            self._earth = _warmed(loaded.earth(options.extrapolate))
         self._loaded, self.error = loaded, SourceError(loaded.failure) if loaded.failure else None
         if changed and self._on_change and not self._closed:
             self._on_change(self._earth)

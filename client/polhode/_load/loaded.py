@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from polhode_shared.errors import SignatureError
 from polhode_shared.message import Message
+
+if TYPE_CHECKING:
+    from .._earth import Earth
 
 
 class Loaded(NamedTuple):
@@ -18,9 +21,14 @@ class Loaded(NamedTuple):
     failure: str | None = None  # why a refresh that was due did not succeed
     notes: tuple[str, ...] = ()  # lesser troubles that deserve a warning
 
+    def earth(self, extrapolate: bool) -> Earth:
+        from .._earth import Earth  # noqa: PLC0415 - polhode update and export start without ERFA
+
+        return Earth(self.message, extrapolate=extrapolate)
+
     def to_bytes(self) -> bytes:
         """The whole message, with its signatures."""
-        from polhode_shared import codec
+        from polhode_shared import codec  # noqa: PLC0415 - the embedded data start without it
 
         return self.data or codec.encode(self.message)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, fields, replace
 from hashlib import sha256
@@ -18,7 +19,7 @@ from ..loaded import Loaded
 from . import history
 from .store import Cache
 
-SOURCES = "sources"
+_FOLDER = "sources"
 
 
 @dataclass(frozen=True)
@@ -27,10 +28,11 @@ class EntryState:
 
     url: str = ""
     serves: str = ""  # "tree" or "file", once known
-    id: str = ""  # of the content that the next three fields are about
+    id: str = ""  # of the content that the next four fields are about
     etag: str = ""
     modified: str = ""
     checked_unix_s: float = 0.0
+    notes: tuple[str, ...] = ()  # what each process that uses it is warned of
     failures: int = 0  # in a row; the remaining fields are about the last
     failed_unix_s: float = 0.0
     error: str = ""
@@ -43,8 +45,13 @@ class EntryState:
 class CacheEntry:
     def __init__(self, cache: Cache, url: str, purpose: str = "message") -> None:
         self.cache, self.url, self.key, self.name = cache, url, redact(url), shown(url)
-        self.folder = f"{SOURCES}/{sha256(f'{purpose} {self.key}'.encode()).hexdigest()[:32]}"
+        self.folder = f"{_FOLDER}/{sha256(f'{purpose} {self.key}'.encode()).hexdigest()[:32]}"
         self._content, self._state = f"{self.folder}/{purpose}", f"{self.folder}/state.json"
+
+    def former(self) -> CacheEntry | None:
+        """polhode 0.1 took an @ in the query of an address with no path for the end of a password."""
+        key = re.sub(r"(?<=://)[^/]*@", "", self.url)
+        return None if key == self.key else CacheEntry(self.cache, key)
 
     def content(self) -> bytes | None:
         return self.cache.read(self._content)
@@ -68,7 +75,8 @@ class CacheEntry:
             return EntryState()
         known = {each.name: type(each.default) for each in fields(EntryState)}
         items = stored.items() if isinstance(stored, dict) else ()
-        return EntryState(**{key: value for key, value in items if _fits(value, known.get(key))})
+        state = EntryState(**{key: value for key, value in items if _fits(value, known.get(key))})
+        return replace(state, notes=tuple(state.notes))
 
     def store(self, content: bytes) -> None:
         if content != self.content():
@@ -87,6 +95,8 @@ class CacheEntry:
 def _fits(value: Any, kind: type | None) -> bool:
     if kind is float:
         return type(value) in (int, float) and abs(value) < MAX_UNIX_S
+    if kind is tuple:
+        return isinstance(value, list) and all(_fits(each, str) for each in value)
     if kind is str:
         return isinstance(value, str) and value.isprintable()
     return kind is not None and isinstance(value, int) and type(value) is kind and 0 <= value < 2**31

@@ -25,6 +25,10 @@ def remember(cache: Cache, data: bytes) -> None:
     _evict(cache)
 
 
+def lists(cache: Cache, message_id: str) -> bool:
+    return cache.read(f"{HEADS}/{message_id}") is not None
+
+
 def pin(cache: Cache, loaded: Loaded) -> None:
     name, data = f"{PINNED}/{loaded.message.id}", loaded.to_bytes()
     if cache.read(name) != data:

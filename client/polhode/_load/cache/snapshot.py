@@ -15,8 +15,11 @@ import numpy as np
 from polhode_shared.message import Input, Message, Provenance, Table
 from polhode_shared.message.harmonics import HarmonicTable
 from polhode_shared.message.leap import LeapTable
+from polhode_shared.message.message import EarlyPole
 
-_KINDS = {kind.__name__: kind for kind in (Message, Table, HarmonicTable, LeapTable, Provenance, Input)}
+_KINDS = {
+    kind.__name__: kind for kind in (Message, Table, EarlyPole, HarmonicTable, LeapTable, Provenance, Input)
+}
 
 
 def write(message: Message, stamp: bytes) -> bytes:

@@ -26,7 +26,7 @@ def default_directory() -> Path | None:
         base = os.environ.get("XDG_CACHE_HOME", "")
         directory = Path(base if os.path.isabs(base) else os.path.expanduser("~/.cache"), "polhode")
     else:
-        import platformdirs
+        import platformdirs  # noqa: PLC0415 - start-up
 
         directory = platformdirs.user_cache_path("polhode", appauthor=False)
     return directory if directory.is_absolute() else None

@@ -31,11 +31,12 @@ def _recall(cache: Cache, name: str, stamp: bytes) -> Message | None:
 
 
 def _build(cache: Cache, name: str, stamp: bytes) -> Message:
-    from polhode_shared import codec
-    from polhode_shared.splice import embedded
+    """What this imports takes longer than reading a snapshot does."""
+    from polhode_shared import codec  # noqa: PLC0415 - start-up
+    from polhode_shared.splice import embedded  # noqa: PLC0415 - start-up
 
-    from ..cache import history
-    from ..cache.lock import turn
+    from ..cache import history  # noqa: PLC0415 - start-up
+    from ..cache.lock import turn  # noqa: PLC0415 - start-up
 
     with turn(cache, f"{_FOLDER}.lock", _BUILD_WAIT_S, done=lambda: _recall(cache, name, stamp) is not None):
         if built := _recall(cache, name, stamp):

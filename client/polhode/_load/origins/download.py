@@ -40,7 +40,7 @@ def current(link: Link, own: Loaded | None) -> Offer:
     except (FetchError, FormatError) as error:
         # For the wrong guess a host may answer with a directory listing or its own front page.
         may_be_other = is_absent(error) or type(error) is FormatError
-        if not may_be_other or state.serves or not address.path:
+        if not may_be_other or state.serves or not (address.path or address.query):
             raise
         try:
             return other(link, None, None)

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import time
-from typing import TYPE_CHECKING
+from contextlib import suppress
+from dataclasses import replace
 
 from polhode_shared.errors import SignatureError, SourceError
+from polhode_shared.files.safe_text import printable
 from polhode_shared.units import DAY_S
 
 from ..cache import history
@@ -15,10 +17,8 @@ from ..loaded import Loaded
 from ..request import staleness
 from ..request.options import Options
 from ..request.sources import Source
+from .download import Offer
 from .mirrors import CLOCK_TOLERANCE_S
-
-if TYPE_CHECKING:
-    from .download import Offer
 
 
 class Holding:
@@ -42,8 +42,9 @@ class Holding:
                 self.refusal = error
                 continue
             if loaded:
-                confirmed = entry.state().id == loaded.message.id
-                self.own[entry] = loaded._replace(checked_unix_s=checked_unix_s if confirmed else None)
+                if (state := entry.state()).id == loaded.message.id:
+                    loaded = loaded._replace(checked_unix_s=checked_unix_s, notes=state.notes)
+                self.own[entry] = loaded
 
     def has_changed(self) -> bool:
         """Whether another process has heard from a mirror since `read`."""
@@ -55,6 +56,18 @@ class Holding:
             return best
         due = staleness.due_unix_s(self.source, best.message.provenance, best.checked_unix_s, self.options)
         return best._replace(due_unix_s=due)
+
+    def unclaimed(self) -> Loaded | None:
+        """A last resort: what polhode 0.1 cached under a name that other addresses may have shared."""
+        for entry in self.entries:
+            with suppress(SignatureError):
+                if (former := entry.former()) and (loaded := former.message(self.options.trusted)):
+                    note = (
+                        f"an earlier polhode cached this message for {entry.name}, or for another address "
+                        "that ends alike after an @. Run polhode update to be sure"
+                    )
+                    return loaded._replace(origin=entry.name, notes=(note,))
+        return None
 
     def is_fresh(self) -> bool:
         """A check dated in the future proves nothing: one of the clocks that share the cache is wrong."""
@@ -70,7 +83,7 @@ class Holding:
         if entry not in self.own or self.own[entry].data != data:
             history.remember(self.cache, data)
         entry.store(data)
-        entry.record(offer.state)
+        entry.record(replace(offer.state, notes=tuple(map(printable, offer.loaded.notes))))
         self.own[entry] = offer.loaded._replace(data=data, checked_unix_s=offer.state.checked_unix_s)
 
     def _refuse_older(self, entry: CacheEntry, offer: Offer) -> None:

@@ -3,29 +3,27 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from polhode_shared import codec
 from polhode_shared.codec import protocol
 from polhode_shared.errors import FormatError, SourceError
-from polhode_shared.files import installed
+from polhode_shared.files import decoding
 
 from ..loaded import Loaded, refuse_unsigned
-
-if TYPE_CHECKING:
-    from polhode_shared.formats import Document
 
 
 def load_files(paths: Sequence[str], trusted: Sequence[bytes]) -> Loaded:
     if len(paths) == 1:
         path = os.path.join(paths[0], protocol.MESSAGE) if is_tree(paths) else paths[0]
         return load_bytes(_read(path), path, trusted)
-    from polhode_shared import formats
+    from . import spliced  # noqa: PLC0415 - the readers, which a polhode message does not need
 
     name = ", ".join(paths)
     refuse_unsigned(name, trusted)
-    return _spliced([formats.read_file(path) for path in paths], name)
+    with _within_memory(name):
+        return spliced.from_paths(paths, name)
 
 
 def is_tree(paths: Sequence[str]) -> bool:
@@ -56,41 +54,29 @@ def load_archived(root: str, message_id: str, trusted: Sequence[bytes]) -> Loade
 
 def load_bytes(data: bytes, name: str, trusted: Sequence[bytes], origin: str = "file") -> Loaded:
     """One file of any kind, named by its path or URL."""
-    if not codec.is_message(data):
-        from polhode_shared.files.decoding import unpack
+    with _within_memory(name):
+        if codec.is_message(plain := data if codec.is_message(data) else decoding.unpack(data, name)):
+            return Loaded(codec.decode(plain, name, trusted), name, plain)
+        from . import spliced  # noqa: PLC0415 - the readers, which a polhode message does not need
 
-        if not codec.is_message(unpacked := unpack(data, name)):
-            return _load_foreign(data, name, trusted, origin)
-        data = unpacked
-    return Loaded(codec.decode(data, name, trusted), name, data)
-
-
-def _load_foreign(data: bytes, name: str, trusted: Sequence[bytes], origin: str) -> Loaded:
-    from dataclasses import replace
-
-    from polhode_shared import formats
-
-    refuse_unsigned(name, trusted)
-    document = formats.read_document(data, name, origin)
-    # With no directory and no clock in the provenance, the id does not depend on where or when it is read.
-    return _spliced([replace(document, input=replace(document.input, name=os.path.basename(name)))], name)
+        refuse_unsigned(name, trusted)
+        return spliced.from_bytes(data, name, origin)
 
 
-def _spliced(documents: list[Document], name: str) -> Loaded:
-    from polhode_shared import formats, splice
-    from polhode_shared.message import Message
-
-    if not any(isinstance(document.content, Message) for document in documents):
-        documents = [*documents, formats.read_file(installed.paths()[2], "astropy-iers-data")]
-    return Loaded(splice.message_from(documents), name)
+@contextmanager
+def _within_memory(name: str) -> Iterator[None]:
+    try:
+        yield
+    except MemoryError:
+        raise SourceError(
+            f"cannot read {name}: out of memory. Allow this process more, or give it a shorter file"
+        ) from None
 
 
 def _read(path: str) -> bytes:
-    from polhode_shared.files.decoding import MAX_BYTES
-
     try:
-        with open(path, "rb") as file:
-            return file.read(max(MAX_BYTES, codec.MAX_BYTES) + 1)
+        with _within_memory(path), open(path, "rb") as file:
+            return file.read(max(decoding.MAX_BYTES, codec.MAX_BYTES) + 1)
     except OSError as error:
         raise SourceError(
             f"cannot read {path}: {error.strerror}. "

@@ -20,12 +20,13 @@ from ..request.options import Options
 CLOCK_TOLERANCE_S = 300
 _TIMEOUT_S = 5.0  # with a message to fall back on
 _LONG_TIMEOUT_S = 30.0
-_SLOW_S = 2.0
-_SILENT_SHARE, _LEAST_SILENCE_S = 1 / 6, 2.5
-_QUICK_RETRIES = 3
-_FIRST_PAUSE_S, _LAST_PAUSE_S = 30, 900
-_PAUSE_PER_WAIT = 6
-_DEMOTED_S = 3600
+_MOST_SHARES = 3  # of the time left: a long list of mirrors must not starve the first
+_SILENT_SHARE, _LEAST_SILENCE_S = 1 / 6, 2.5  # of the timeout, after which a silent mirror gives way
+_SLOW_S = 2.0  # a failure that took this long has cost a wait
+_QUICK_RETRIES = 3  # failures that cost no wait, before a mirror is left alone
+_FIRST_PAUSE_S, _LAST_PAUSE_S = 30, 900  # for which it is left alone; the pause doubles
+_PAUSE_PER_WAIT = 6  # timeouts, so that an outage takes at most a seventh of a program's time
+_DEMOTED_S = 3600  # for which a mirror that failed goes last
 _PROGRESS_DELAY_S = 1.0
 
 
@@ -83,7 +84,7 @@ class Round:
             left = len(ready) - position
             # A mirror that says nothing at all need not use up its share while another waits.
             silence_s = max(self.timeout_s * _SILENT_SHARE, _LEAST_SILENCE_S) if left > 1 else None
-            link = Link(entry, self.options, started + (end - started) / left, silence_s)
+            link = Link(entry, self.options, started + (end - started) / min(left, _MOST_SHARES), silence_s)
             try:
                 if question(link):
                     return True
@@ -145,7 +146,7 @@ class Round:
 
 def server_unix_s(reply: Reply) -> float | None:
     """The time by the server's clock."""
-    from email.utils import mktime_tz, parsedate_tz
+    from email.utils import mktime_tz, parsedate_tz  # noqa: PLC0415 - a start from the cache needs none
 
     with suppress(ValueError, OverflowError):
         if parsed := parsedate_tz(reply.date):
@@ -158,7 +159,7 @@ def _progress(name: str) -> Iterator[Callable[[int, int | None], None] | None]:
     if sys.stderr is None or sys.stderr.closed or not sys.stderr.isatty():
         yield None
         return
-    from tqdm import tqdm
+    from tqdm import tqdm  # noqa: PLC0415 - for a terminal only
 
     with tqdm(desc=name, unit="B", unit_scale=True, delay=_PROGRESS_DELAY_S, leave=False) as bar:
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from hashlib import sha256
 
@@ -18,20 +19,46 @@ from ..loaded import Loaded
 from ..request.options import Options
 from ..request.sources import Source
 from ..request.staleness import date_text
+from . import download, local
 from .mirrors import Absent, Link, Round
 
 _DATES = "dates"
 
 
-def load_by_id(source: Source, cache: Cache, options: Options, message_id: str) -> Loaded:
-    return _Pinning(source, cache, options).message(message_id)
-
-
-def load_as_of(source: Source, cache: Cache, options: Options, unix_s: float) -> Loaded:
-    if source.kind != "mirrors":
-        raise ArgumentError(f"as_of needs a polhode server's archive, which {source.name} is not. Use id=")
+def load_pinned(source: Source, cache: Cache, options: Options, newest: Callable[[], Loaded]) -> Loaded:
+    """`newest` gives the current message of a source that has no archive."""
+    if source.kind == "files" and local.is_tree(source.locations):
+        return _from_tree(source.locations[0], cache, options)
     pinning = _Pinning(source, cache, options)
-    return pinning.message(pinning.id_as_of(unix_s), made_by_unix_s=unix_s)
+    if options.id is None:
+        if source.kind != "mirrors":
+            raise ArgumentError(
+                f"as_of needs a polhode server's archive, which {source.name} is not. Use id="
+            )
+        unix_s = options.as_of_unix_s or 0.0
+        return pinning.message(pinning.id_as_of(unix_s), made_by_unix_s=unix_s)
+    if source.kind == "mirrors":
+        return pinning.message(options.id)
+    loaded = None if source.kind == "files" else history.recall(cache, options.id, options.trusted)
+    loaded = loaded or newest()
+    if loaded.message.id == options.id:
+        history.pin(cache, loaded)
+        return loaded
+    if source.kind == "files":
+        raise ArgumentError(f"{source.name} gives the message {loaded.message.id}, not {options.id}")
+    return pinning.message(options.id)
+
+
+def _from_tree(root: str, cache: Cache, options: Options) -> Loaded:
+    message_id = options.id or local.id_as_of(root, options.as_of_unix_s or 0.0)
+    loaded = None
+    with suppress(SignatureError):  # the tree may have been signed anew since
+        loaded = history.recall(cache, message_id, options.trusted)
+    loaded = loaded or local.load_archived(root, message_id, options.trusted)
+    if options.id is None and loaded.message.provenance.made_unix_s > (options.as_of_unix_s or 0.0):
+        raise FormatError(f"{root}: its index gives a wrong date for the message {message_id}")
+    history.pin(cache, loaded)
+    return loaded
 
 
 class _Pinning:
@@ -120,8 +147,6 @@ class _Pinning:
         raise self._round.error(f"the message {message_id} could not be had", "Check the id and the source")
 
     def _download(self, link: Link, message_id: str) -> bool:
-        from . import download
-
         held = None
         with suppress(SignatureError):
             held = link.entry.message(self._options.trusted)
@@ -140,11 +165,9 @@ class _Pinning:
 
 
 def _get(link: Link, path: str, max_bytes: int, what: str) -> bytes:
-    from .download import is_absent
-
     try:
         return link.get(path, max_bytes).data or b""
     except SourceError as error:
-        if is_absent(error):
+        if download.is_absent(error):
             raise Absent(f"{link.entry.name} does not have {what}") from None
         raise

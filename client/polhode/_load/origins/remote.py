@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from polhode_shared.errors import SourceError
 from polhode_shared.units import DAY_S
 
@@ -13,11 +11,9 @@ from ..loaded import Loaded
 from ..request import staleness
 from ..request.options import Options
 from ..request.sources import Source
+from . import download
 from .holding import Holding
 from .mirrors import Link, Round
-
-if TYPE_CHECKING:
-    pass
 
 _LOCK_SHARE = 0.75  # of the deadline; the rest is for a waiter whose lock's owner is stuck
 
@@ -28,6 +24,8 @@ def load_newest(source: Source, cache: Cache, options: Options) -> Loaded:
     if held and (options.offline or (holding.is_fresh() and not options.refresh)):
         return held
     if options.offline:
+        if unclaimed := holding.unclaimed():
+            return unclaimed
         raise holding.refusal or SourceError(
             f"offline, and the cache {cache.directory} has no message of {source.name}. Run polhode update "
             "once with a network, or load a file that polhode export wrote"
@@ -40,6 +38,8 @@ def load_newest(source: Source, cache: Cache, options: Options) -> Loaded:
         answered = (holding.is_fresh() and not options.refresh) or _refresh(holding, attempt)
     if newest := holding.newest():
         return newest if answered else newest._replace(failure=attempt.causes())
+    if unclaimed := holding.unclaimed():
+        return unclaimed._replace(failure=attempt.causes())
     if holding.refusal:
         attempt.failures.append(holding.refusal)
     raise attempt.error(
@@ -50,7 +50,7 @@ def load_newest(source: Source, cache: Cache, options: Options) -> Loaded:
 
 def _refresh(holding: Holding, attempt: Round) -> bool:
     if holding.source.kind == "iers":
-        from . import iers
+        from . import iers  # noqa: PLC0415 - the readers, which a start from the cache does not need
 
         return iers.refresh(holding, attempt)
     return attempt.ask(holding.entries, lambda link: _ask(holding, link))
@@ -58,8 +58,6 @@ def _refresh(holding: Holding, attempt: Round) -> bool:
 
 def _ask(holding: Holding, link: Link) -> bool:
     """A mirror that has stopped advancing is not enough: the next may be ahead of it."""
-    from . import download
-
     offer = download.current(link, holding.own.get(link.entry))
     holding.take(link.entry, offer)
     return not staleness.has_stalled(holding.source, offer.loaded.message, grace_s=DAY_S)

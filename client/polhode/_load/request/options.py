@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import inspect
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import timedelta
-from typing import Any, Literal, NamedTuple, TypeAlias, TypedDict
+from typing import Any, Literal, NamedTuple, TypeAlias, TypedDict, TypeVar, Unpack, cast, get_args
 
 import numpy as np
 
@@ -20,10 +21,11 @@ OnStale: TypeAlias = Literal["warn", "raise", "ignore"]
 
 
 class Keywords(TypedDict, total=False):
-    """The keywords of `load`, for the functions that pass them on."""
+    """The keywords of `load` and its kin. Its docstring explains them."""
 
     offline: bool
     extrapolate: bool
+    harmonics: str | None
     keys: Locations | None
     id: str | None
     as_of: Any
@@ -36,6 +38,10 @@ class Keywords(TypedDict, total=False):
     cache: Location | None
 
 
+_DEFAULTS = dict.fromkeys(Keywords.__annotations__) | Keywords(
+    offline=False, extrapolate=False, on_stale="warn", refresh=False
+)
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 _MAX_TIMEOUT_S = 86_400
 _SWITCH = dict.fromkeys(("1", "true", "yes", "on"), True) | dict.fromkeys(
     ("", "0", "false", "no", "off"), False
@@ -45,6 +51,7 @@ _SWITCH = dict.fromkeys(("1", "true", "yes", "on"), True) | dict.fromkeys(
 class Options(NamedTuple):
     offline: bool
     extrapolate: bool
+    harmonics: str | None
     trusted: tuple[bytes, ...]
     id: str | None
     as_of_unix_s: float | None
@@ -56,44 +63,48 @@ class Options(NamedTuple):
     proxy: str | None
     cache: Location | None
 
+    @property
+    def is_pinned(self) -> bool:
+        return self.id is not None or self.as_of_unix_s is not None
 
-def checked(
-    *,
-    offline: bool = False,
-    extrapolate: bool = False,
-    keys: Locations | None = None,
-    id: str | None = None,
-    as_of: Any = None,
-    max_age: Duration | None = None,
-    on_stale: OnStale = "warn",
-    refresh: bool = False,
-    timeout: Duration | None = None,
-    ca_file: Location | None = None,
-    proxy: str | None = None,
-    cache: Location | None = None,
-) -> Options:
-    if on_stale not in ("warn", "raise", "ignore"):
-        raise ArgumentError(f"on_stale must be 'warn', 'raise' or 'ignore', not {on_stale!r}")
-    if id is not None and as_of is not None:
+
+def spelled_out(function: _Function) -> _Function:
+    """Have `help` and a notebook list each of the `Keywords`, where the source says `**keywords`."""
+    signature = inspect.signature(function)
+    *own, _ = signature.parameters.values()
+    kind = inspect.Parameter.KEYWORD_ONLY
+    shared = [inspect.Parameter(name, kind, default=value) for name, value in _DEFAULTS.items()]
+    vars(function)["__signature__"] = signature.replace(parameters=own + shared)
+    return function
+
+
+def checked(**keywords: Unpack[Keywords]) -> Options:
+    for name in keywords.keys() - _DEFAULTS.keys():
+        raise TypeError(f"unexpected keyword argument {name!r}; those of load are {', '.join(_DEFAULTS)}")
+    given = cast(Keywords, _DEFAULTS | keywords)
+    if given["on_stale"] not in get_args(OnStale):
+        raise ArgumentError(f"on_stale must be 'warn', 'raise' or 'ignore', not {given['on_stale']!r}")
+    if given["id"] is not None and given["as_of"] is not None:
         raise ArgumentError("id and as_of each choose a message. Give only one")
-    timeout_s = seconds("timeout", timeout)
+    timeout_s = seconds("timeout", given["timeout"])
     if timeout_s is not None and not 0 < timeout_s <= _MAX_TIMEOUT_S:
         raise ArgumentError("timeout must be above zero and at most a day. For no network, use offline=True")
-    if not isinstance(proxy, str | None):
+    if not isinstance(given["proxy"], str | None):
         raise ArgumentError("proxy must be a URL such as 'http://proxy:3128', or '' for none")
     return Options(
-        offline=bool(offline) or _switch("POLHODE_OFFLINE"),
-        extrapolate=extrapolate,
-        trusted=_trusted(os.environ.get("POLHODE_KEYS", "").strip() or () if keys is None else keys),
-        id=None if id is None else _message_id(id),
-        as_of_unix_s=None if as_of is None else _unix_s(as_of),
-        max_age_s=seconds("max_age", max_age),
-        on_stale=on_stale,
-        refresh=refresh,
+        offline=bool(given["offline"]) or _switch("POLHODE_OFFLINE"),
+        extrapolate=given["extrapolate"],
+        harmonics=None if given["harmonics"] is None else _model_name(given["harmonics"]),
+        trusted=_trusted(given["keys"]),
+        id=None if given["id"] is None else _message_id(given["id"]),
+        as_of_unix_s=None if given["as_of"] is None else _unix_s(given["as_of"]),
+        max_age_s=seconds("max_age", given["max_age"]),
+        on_stale=given["on_stale"],
+        refresh=given["refresh"],
         timeout_s=timeout_s,
-        ca_file=_path("ca_file", ca_file or os.environ.get("POLHODE_CA_FILE")),
-        proxy=proxy,
-        cache=_path("cache", cache or os.environ.get("POLHODE_CACHE")),
+        ca_file=_path("ca_file", given["ca_file"] or os.environ.get("POLHODE_CA_FILE")),
+        proxy=given["proxy"],
+        cache=_path("cache", given["cache"] or os.environ.get("POLHODE_CACHE")),
     )
 
 
@@ -138,17 +149,28 @@ def _switch(variable: str) -> bool:
         raise ConfigError(f"{variable} is {value!r}. Set it to 1 or 0") from None
 
 
-def _trusted(keys: Locations) -> tuple[bytes, ...]:
-    given = listed("keys", keys)
+def _model_name(given: str) -> str:
+    from polhode_shared.models.named_harmonics import HARMONIC_MODELS  # noqa: PLC0415 - start-up
+
+    if not isinstance(given, str) or given.strip().lower() not in HARMONIC_MODELS:
+        raise ArgumentError(
+            f"harmonics must be {' or '.join(map(repr, HARMONIC_MODELS))}, not {given!r:.80}. "
+            "A HEO file goes in the list of files to splice"
+        )
+    return given.strip().lower()
+
+
+def _trusted(keys: Locations | None) -> tuple[bytes, ...]:
+    given = listed("keys", (os.environ.get("POLHODE_KEYS", "").strip() or ()) if keys is None else keys)
     if not given:
         return ()
-    from polhode_shared.codec import signing
+    from polhode_shared.codec import signing  # noqa: PLC0415 - the embedded data start without the codec
 
     return tuple(key for each in given for key in signing.parse_public(each))
 
 
 def _message_id(given: str) -> str:
-    from polhode_shared.codec.protocol import is_digest
+    from polhode_shared.codec.protocol import is_digest  # noqa: PLC0415 - start-up
 
     text = str(given).strip().lower()
     if not is_digest(text):
@@ -157,7 +179,7 @@ def _message_id(given: str) -> str:
 
 
 def _unix_s(when: Any) -> float:
-    from ..._time import as_time
+    from ..._time import as_time  # noqa: PLC0415 - polhode update starts without it
 
     time = as_time(when).to("utc")
     if time.shape:

@@ -5,24 +5,31 @@ from __future__ import annotations
 import os
 import re
 from typing import Literal, NamedTuple
+from urllib.parse import urlsplit
 
 from polhode_shared.errors import ArgumentError
+from polhode_shared.files.file_url import path_of
 from polhode_shared.files.safe_text import shown
 
 from .options import Location, Locations, listed
 
-# NASA's own client reads these three over plain HTTP.
+# NASA's own client reads the last three. Its hosts serve their pages over HTTPS too, so that is tried first.
 NASA_MIRRORS = (
+    "https://earthrotation.smce.nasa.gov/ners/eop.ners",
+    "https://earthrotation.net/ners/eop.ners",
     "http://earthrotation.smce.nasa.gov/ners/eop.ners",
     "http://earthrotation.net/ners/eop.ners",
     "http://alt.earthrotation.net/ners/eop.ners",
 )
-# The addresses that astropy-iers-data takes its files from.
+# The first of each is the address that astropy-iers-data takes its file from.
 IERS_FINALS_MIRRORS = (
     "https://datacenter.iers.org/data/9/finals2000A.all",
     "https://maia.usno.navy.mil/ser7/finals2000A.all",
 )
-IERS_C04_MIRRORS = ("https://hpiers.obspm.fr/iers/eop/eopc04/eopc04.1962-now",)
+IERS_C04_MIRRORS = (
+    "https://hpiers.obspm.fr/iers/eop/eopc04/eopc04.1962-now",
+    "https://datacenter.iers.org/data/latestVersion/EOP_20u24_C04_one_file_1962-now.txt",
+)
 IERS_LEAP_MIRRORS = (
     "https://hpiers.obspm.fr/iers/bul/bulc/Leap_Second.dat",
     "https://data.iana.org/time-zones/data/leap-seconds.list",
@@ -80,8 +87,6 @@ def _url(item: Location) -> str:
     )
     if not parts or parts[1].lower() == "file":
         return ""
-    from urllib.parse import urlsplit
-
     url = f"{parts[1].lower()}://{parts[2]}"
     try:
         address = urlsplit(url)
@@ -94,9 +99,4 @@ def _url(item: Location) -> str:
 
 
 def _file(item: Location) -> str:
-    if isinstance(item, str) and item.lower().startswith("file://"):
-        from urllib.parse import urlsplit
-        from urllib.request import url2pathname
-
-        return url2pathname(urlsplit(item).path)
-    return os.path.expanduser(item)
+    return os.path.expanduser(path_of(item) if isinstance(item, str) else item)

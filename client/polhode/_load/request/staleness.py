@@ -5,6 +5,8 @@ from __future__ import annotations
 import time
 import warnings
 
+import numpy as np
+
 from polhode_shared.errors import PolhodeWarning, StaleError, StaleWarning
 from polhode_shared.message import Message, Provenance
 from polhode_shared.units import DAY_S, SECOND_NS
@@ -20,7 +22,7 @@ _STALLED_S = 8 * DAY_S  # past the promised date; a server whose upstreams are w
 _OBSERVATION_AGE_S = 45 * DAY_S  # C04 itself ends a month ago
 _IERS_OBSERVATION_AGE_S = 21 * DAY_S  # finals2000A.all can be two weeks behind
 _LATE_RETRY_S = 300
-_SPREAD = 0.1  # of the interval, so that a server's clients do not all ask at once
+_JITTER = 0.1  # of the interval
 _MAX_REMEMBERED = 1000
 _warned: dict[tuple[object, ...], None] = {}
 
@@ -33,9 +35,10 @@ def due_unix_s(source: Source, provenance: Provenance, checked_unix_s: float, op
     else:
         interval_s = min(max(promised - made, 1), DAY_S)
         if checked_unix_s < promised:
-            # The microseconds of the last check are this cache's lot, the same for all who share it.
-            due = min(promised, checked_unix_s + interval_s)
-            due += interval_s * _SPREAD * (checked_unix_s * 1000 % 1)
+            # Add up to 10% of jitter, so that clients do not poll together. The fraction of a millisecond
+            # at the last check serves as a random number on which all who share the cache agree.
+            random_fraction = checked_unix_s * 1000 % 1
+            due = min(promised, checked_unix_s + interval_s) + interval_s * _JITTER * random_fraction
         else:
             due = checked_unix_s + min(max(checked_unix_s - promised, _LATE_RETRY_S), interval_s)
     if options.max_age_s is not None:
@@ -82,6 +85,13 @@ def enforce(source: Source, loaded: Loaded, options: Options) -> None:
     warn_once(StaleWarning(text), (options.cache, source.name, loaded.message.id, *kind))
 
 
+def warn_of(note: str, once: bool) -> None:
+    if once:
+        warn_once(PolhodeWarning(note), (note,))
+    else:
+        warnings.warn(PolhodeWarning(note), stacklevel=stacklevel())
+
+
 def warn_once(warning: PolhodeWarning, key: tuple[object, ...]) -> None:
     """Warn at the caller's line, once a process for each key."""
     if key in _warned:
@@ -106,6 +116,4 @@ def duration_text(length_s: float) -> str:
 
 
 def date_text(unix_s: float) -> str:
-    import numpy as np
-
     return f"{np.datetime64(int(unix_s // 1), 's')}Z"
