@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from polhode_shared.errors import ArgumentError
-from polhode_shared.units import Floats
+from polhode_shared.units import NOT_A_TIME, SECOND_NS, Floats, Ints
 
 from . import foreign
 from .foreign import unit_of as unit_of
@@ -81,6 +81,11 @@ def state_vectors(
     given = {"r": r} | {name: value for name, value in (("v", v), ("a", a)) if value is not None}
     if all(type(value) is np.ndarray for value in given.values()):
         return {name: vectors(name, value) for name, value in given.items()}, list
+    if v is None and foreign.has_attached_velocity(r):
+        raise ArgumentError(
+            "r carries a velocity, which would be lost: pass it as v too, as in v=coordinate.velocity, "
+            "or take it off with .cartesian.without_differentials()"
+        )
     given = {name: foreign.cartesian(name, value, frame) for name, value in given.items()}
     bare = [name for name, value in given.items() if not foreign.has_unit(value)]
     if len(bare) == len(given):
@@ -97,6 +102,16 @@ def state_vectors(
         ]
 
     return plain, as_given
+
+
+def check_date_of_axes(name: str, value: Any, t: Any, tai_ns: Callable[[Any], Ints]) -> None:
+    """A position on the axes of one date must not be used as if on those of another."""
+    if (own := foreign.date_of_axes(value)) is None:
+        return
+    own_ns, used_ns = tai_ns(own), tai_ns(t)
+    common_shape(t=used_ns.shape, **{name: own_ns.shape})
+    if ((np.abs(own_ns // SECOND_NS - used_ns // SECOND_NS) > 1) & (used_ns != NOT_A_TIME)).any():
+        raise ArgumentError(f"{name} is on the axes of its own obstime, which is not t: pass that as t")
 
 
 def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:

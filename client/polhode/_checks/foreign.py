@@ -25,6 +25,7 @@ _SKYFIELD_GEOCENTRE = 399
 _MOST_AXES = 8  # deeper lists are not searched: one may hold itself
 # astropy's frames that are centred on the Earth, by polhode's names.
 _GEOCENTRIC_FRAMES = {"itrs": "itrs", "gcrs": "gcrs", "teme": "teme", "cirs": "cirs", "tete": "tod"}
+_FRAMES_OF_DATE = ("teme", "cirs", "tete")
 # Those that are centred on the barycentre, so that a direction in them holds no aberration.
 _CATALOGUE_FRAMES = (
     *("icrs", "fk5", "fk4", "fk4noeterms", "galactic", "supergalactic"),
@@ -116,8 +117,37 @@ def cartesian(name: str, value: Any, frame: str | None) -> Any:
             raise ArgumentError(f"{name} is a Skyfield position that is not counted from the geocentre")
         own_frame, value = "gcrs", value.xyz
     if own_frame and frame and own_frame != frame:
-        raise ArgumentError(f"{name} is given in the frame {own_frame!r}, but is taken to be in {frame!r}")
+        raise ArgumentError(
+            f"{name} is given in the frame {own_frame!r}, but is taken to be in {frame!r}: "
+            f"pass source={own_frame!r}, or transform it first"
+        )
     return value
+
+
+def own_velocity(name: str, value: Any) -> Any:
+    """The velocity that a position of either package carries with it, or None."""
+    if _is(value, "skyfield.positionlib", "ICRF"):
+        return value.velocity
+    if not has_attached_velocity(value):
+        return None
+    data = value.data if _is_coordinate(value) else value
+    if len(data.differentials["s"].components) < 3:
+        raise ArgumentError(f"{name} carries only a part of a velocity: give all three components, or none")
+    astropy = sys.modules["astropy.coordinates"]
+    return data.differentials["s"].represent_as(astropy.CartesianDifferential, data.without_differentials())
+
+
+def has_attached_velocity(value: Any) -> bool:
+    """Whether it is an astropy position to which its maker added a velocity."""
+    data = value.data if _is_coordinate(value) and value.has_data else value
+    return _is(data, "astropy.coordinates", "BaseRepresentation") and "s" in data.differentials
+
+
+def date_of_axes(value: Any) -> Any:
+    """The `obstime` of an astropy position on axes of date, if it was given one. Otherwise None."""
+    frame = getattr(value, "frame", value) if _is_coordinate(value) else None
+    dated = frame is not None and frame.name in _FRAMES_OF_DATE and not frame.is_frame_attr_default("obstime")
+    return value.obstime if dated else None
 
 
 def _geocentric_frame(name: str, coordinate: Any) -> str:

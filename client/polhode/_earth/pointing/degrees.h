@@ -15,19 +15,22 @@ typedef struct { double cos, sin; } Angle;
 /* Adding 1.5 * 2^52 pushes the fraction out of a double. */
 INLINE double nearest_whole(double x) { return (x + 6755399441055744.0) - 6755399441055744.0; }
 
-/* Whole quarter turns come off exactly, and Taylor series give the rest to 1e-17. */
+/* Two terms at a step, which halves the chain of operations that must wait for one another. */
+INLINE double polynomial(const double *terms, int count, double x) {
+    double square = x * x, sum = count % 2 ? terms[count - 1] : terms[count - 2] + terms[count - 1] * x;
+    UNROLLED for (int power = (count - 3) / 2 * 2; power >= 0; power -= 2)
+        sum = sum * square + (terms[power] + terms[power + 1] * x);
+    return sum;
+}
+
+/* Whole quarter turns come off exactly, and Taylor series give the rest to 5e-17. */
 INLINE Angle angle_of(double degrees) {
-    static const double over_factorial[] = {
-        1, 1, 1. / 2, 1. / 6, 1. / 24, 1. / 120, 1. / 720, 1. / 5040, 1. / 40320, 1. / 362880, 1. / 3628800,
-        1. / 39916800, 1. / 479001600, 1. / 6227020800, 1. / 87178291200, 1. / 1307674368000,
-        1. / 20922789888000, 1. / 355687428096000};
+    static const double cosine_series[] = {
+        1, 1. / 2, 1. / 24, 1. / 720, 1. / 40320, 1. / 3628800, 1. / 479001600, 1. / 87178291200, 1. / 20922789888000};
+    static const double sine_series[] = {
+        1, 1. / 6, 1. / 120, 1. / 5040, 1. / 362880, 1. / 39916800, 1. / 6227020800, 1. / 1307674368000};
     double quarters = nearest_whole(degrees * (1. / 90)), rest = (degrees - 90 * quarters) * RAD_PER_DEG;
-    double square = -rest * rest, cosine = over_factorial[16], sine = over_factorial[17];
-    UNROLLED for (int power = 14; power >= 0; power -= 2) {
-        cosine = cosine * square + over_factorial[power];
-        sine = sine * square + over_factorial[power + 1];
-    }
-    sine *= rest;
+    double cosine = polynomial(cosine_series, 9, -rest * rest), sine = rest * polynomial(sine_series, 8, -rest * rest);
     quarters -= 4 * nearest_whole(quarters / 4); /* -2 to 2 */
     double whole_cos = 1 - fabs(quarters), whole_sin = quarters * (2 - fabs(quarters));
     return (Angle){whole_cos * cosine - whole_sin * sine, whole_sin * cosine + whole_cos * sine};
@@ -45,9 +48,7 @@ INLINE double degrees_of(double x, double y) {
     double small = rise > run ? run : rise, large = rise > run ? rise : run;
     double above = small > TAN_22_5_DEG * large ? 1 : 0; /* then count from 45 degrees */
     double divisor = large + above * small, tangent = (small - above * large) / (divisor == 0 ? 1 : divisor);
-    double square = tangent * tangent, sum = series[10];
-    UNROLLED for (int power = 9; power >= 0; power--) sum = sum * square + series[power];
-    double degrees = 45 * above + DEG_PER_RAD * tangent * sum;
+    double degrees = 45 * above + DEG_PER_RAD * tangent * polynomial(series, 11, tangent * tangent);
     degrees = rise > run ? 90 - degrees : degrees;
     degrees = x < 0 ? 180 - degrees : degrees;
     return y < 0 ? -degrees : degrees;

@@ -125,7 +125,7 @@ class PointingMethods:
         """Azimuth, elevation and range from a site to a satellite, or to any body given by position.
 
         The result is geometric: both are taken at `t`, with no light time and no aberration. Light time
-        moves a satellite in low orbit by up to 5 arcseconds: to allow for it, give the position that it had
+        moves a satellite in low orbit by about 5 arcseconds: to allow for it, give the position that it had
         `range_m` / c earlier, in a frame that does not turn.
 
         Args:
@@ -136,7 +136,7 @@ class PointingMethods:
             v_m_s: Its velocity as measured in `source`, in m/s. Without it there are no rates.
             source: The frame of both: any that `matrix` takes. SGP4 gives `"teme"`.
             air: The weather, or None for no refraction. The elevation is lifted as a star's would be, which
-                for a body 400 km up is too much by 4% on the horizon and 0.2 arcseconds at 70 degrees,
+                for a body 400 km up is too much by 2% high in the sky and 9% on the horizon,
                 and does not suit a body inside the atmosphere. The range is not delayed.
             harmonics: Whether H(t) is included.
 

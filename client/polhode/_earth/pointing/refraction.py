@@ -47,6 +47,8 @@ def coefficients(
     pressure_hpa: Any, temperature_c: Any, relative_humidity: Any, wavelength_um: Any, shape: Any = SHAPE
 ) -> Floats:
     """ERFA's A and B, and the three coefficients of the continued fraction, on the last axis."""
+    # Where water would boil a relative humidity means nothing, and ERFA's formula for the vapour has a pole.
+    relative_humidity = relative_humidity * (pressure_hpa > _saturation_hpa(temperature_c))
     with np.errstate(invalid="ignore", divide="ignore"):
         a, b = erfa.ufunc.refco(pressure_hpa, temperature_c, relative_humidity, wavelength_um)
         dry_a, dry_b = erfa.ufunc.refco(pressure_hpa, temperature_c, 0.0, wavelength_um)
@@ -61,6 +63,11 @@ def coefficients(
         row[0] + row[2] * wetness + curving * (row[1] + row[3] * wetness + row[4] * curving) for row in shape
     )
     return np.stack([a, b, first * thickness, second * thickness, third * np.sqrt(thickness)], axis=-1)
+
+
+def _saturation_hpa(temperature_c: Any) -> Any:
+    """The pressure of saturated water vapour, by the formula of Gill (1982) that refco uses."""
+    return 10 ** ((0.7859 + 0.03477 * temperature_c) / (1 + 0.00412 * temperature_c))
 
 
 def two_terms(sine: Any, a: Any, b: Any) -> Any:
@@ -99,7 +106,7 @@ def unrefracted(air: Floats, seen: Floats) -> Floats:
 
 
 def _bent(air: Floats, sine: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-    """The factor on a unit vector's level part and its new upward part, each with its slope against `sine`."""
+    """The factor on a unit vector's level part and its new upward part, each with its slope."""
     g, g_slope = _lift_over_cosine(air, sine)
     g, sine = g + 1j * _STEP * g_slope, sine + 1j * _STEP
     lift_square = g * g * (1 - sine * sine)

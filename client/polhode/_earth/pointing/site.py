@@ -133,7 +133,7 @@ class Air:
     Attributes:
         pressure_hpa: At the site, not reduced to sea level: 0 to 1200. With 0 there is no refraction.
         temperature_c: -100 to 70.
-        relative_humidity: 0 to 1.
+        relative_humidity: 0 to 1. It counts as 0 where the pressure is so low that water would boil.
         wavelength_um: 0.1 or more. Above 100 the radio model is used, which has no ionosphere.
 
     Raises:

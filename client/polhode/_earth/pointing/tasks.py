@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import math
 from functools import lru_cache
 from importlib import import_module
 from typing import Any
@@ -14,7 +15,7 @@ from polhode_shared.units import Floats, Ints
 
 from ... import _kernel
 from ..._checks import foreign
-from ..._checks.arguments import common_shape, numbers, vectors
+from ..._checks.arguments import check_date_of_axes, common_shape, numbers, vectors
 from ..._kernel import cell_format
 from ..._sky.frames import check_frame
 from ..epochs import Epochs, Index
@@ -28,6 +29,7 @@ if _kernel.NAME == "compiled":
         arithmetic = import_module(".compiled", __package__)
 
 _SCRATCH_EPOCHS = 1 << 13  # their matrices stay in the processor's cache
+_LARGEST_SHARED = 1 << 21  # items
 _RESULT_COUNTS = {"observe": 8, "direction": 2, "look": 3, "look_with_rates": 6}
 
 
@@ -59,7 +61,8 @@ def look(earth: Any, t: Any, site: Any, r_m: Any, v_m_s: Any, source: str, air: 
         raise ArgumentError(f"the fourth argument is v_m_s, not a frame: write source={v_m_s!r}")
     source = check_frame("source", source)
     given = {"r_m": vectors("r_m", r_m, "m", source)}
-    if v_m_s is not None:
+    check_date_of_axes("r_m", r_m, t, earth._tai_ns)
+    if v_m_s is not None or (v_m_s := foreign.own_velocity("r_m", r_m)) is not None:
         given["v_m_s"] = vectors("v_m_s", v_m_s, "m/s", source)
     task = "look" if v_m_s is None else "look_with_rates"
     seen = Look(*_many(task, earth, t, source, harmonics, site, air, given))
@@ -102,6 +105,17 @@ def _orbit(tai_ns: Ints) -> Floats:
     return np.asarray(states.T)
 
 
+def _empty_arrays(count: int, shape: tuple[int, ...]) -> list[Floats]:
+    """Arrays that are cut from one block get the system's large pages, which halves the time of a task.
+
+    The largest get those anyway, and stay apart so that each can be freed alone.
+    """
+    if math.prod(shape) > _LARGEST_SHARED:
+        return [np.empty(shape) for _ in range(count)]
+    block = np.empty((count, *shape))
+    return [block[row, ...] for row in range(count)]
+
+
 def _many(
     task: str, earth: Any, t: Any, source: str, harmonics: bool, site: Any, air: Any, given: dict[str, Floats]
 ) -> list[Any]:
@@ -116,9 +130,9 @@ def _many(
     )
     inputs = [*place, bending, *given.values()]
     tails = [(), (), (), bending.shape[-1:], *[() if distant else (3,)] * len(given)]
-    if in_pieces := np.prod(epochs.shape) > _SCRATCH_EPOCHS:  # which must then index the others too
+    if in_pieces := math.prod(epochs.shape) > _SCRATCH_EPOCHS:  # which must then index the others too
         inputs = [np.broadcast_to(array, shape + tail) for array, tail in zip(inputs, tails, strict=True)]
-    outputs = [np.empty(shape) for _ in range(_RESULT_COUNTS[task])]
+    outputs = _empty_arrays(_RESULT_COUNTS[task], shape)
     table, inverse = earth._table(source, "itrs", harmonics)
     quantity, rows = (cell_format.MATRIX, 3) if task == "look" else (cell_format.MOTION, 4)
 

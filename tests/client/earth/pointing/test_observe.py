@@ -22,8 +22,8 @@ def apart_mas(one_deg, other_rad):
 
 
 @pytest.mark.parametrize("air", [None, OPTICAL, RADIO])
-def test_agrees_with_atco13(earth, air):
-    earth = variant(earth, offsets=None)  # atco13 knows neither dX, dY nor H(t)
+def test_agrees_with_atco13(either, air):
+    earth = variant(either, offsets=None)  # atco13 knows neither dX, dY nor H(t)
     t = Time.from_mjd(MJD)
     eop, weather = earth.eop(t), air or Air(0, 0)
     azimuth, zenith, hour_angle, declination, *_ = erfa.atco13(
@@ -34,25 +34,49 @@ def test_agrees_with_atco13(earth, air):
     )
     seen = earth.observe(t, SITES, *STARS, air=air, harmonics=False)
     compared = seen.elevation_deg > (15 if air else -90)
-    assert (
-        apart_mas((seen.azimuth_deg, seen.elevation_deg), (azimuth, np.pi / 2 - zenith))[compared].max() < 1
-    )
-    assert (
-        apart_mas((seen.hour_angle_deg, seen.declination_deg), (hour_angle, declination))[compared].max() < 1
-    )
+    limit_mas = 0.05 if air else 0.0005  # ERFA turns the refracted ray by a small-angle formula
+    horizontal_mas = apart_mas((seen.azimuth_deg, seen.elevation_deg), (azimuth, np.pi / 2 - zenith))
+    equatorial_mas = apart_mas((seen.hour_angle_deg, seen.declination_deg), (hour_angle, declination))
+    assert max(horizontal_mas[compared].max(), equatorial_mas[compared].max()) < limit_mas
     assert ((seen.azimuth_deg >= 0) & (seen.azimuth_deg < 360)).all()
 
 
 @pytest.mark.parametrize("air", [None, RADIO])
 @pytest.mark.parametrize("name", ["azimuth", "elevation", "hour_angle", "declination"])
-def test_rates_are_the_slopes_of_the_angles(earth, air, name):
+def test_rates_are_the_slopes_of_the_angles(either, air, name):
+    earth = either
     t, site = Time.from_mjd(60000 + np.linspace(0.01, 0.99, 40), scale="tai"), Site(45, 10, 300)
     numerical = slope(lambda time: getattr(earth.observe(time, site, 70, 60, air=air), f"{name}_deg"), t, 1)
     rate = getattr(earth.observe(t, site, 70, 60, air=air), f"{name}_rate_deg_s")
     assert_allclose(rate, numerical, rtol=0, atol=1e-10)
 
 
-def test_times_sites_and_sources_broadcast(earth):
+@pytest.mark.parametrize("air", [None, OPTICAL, RADIO])
+def test_direction_undoes_observe_from_the_zenith_to_the_nadir(either, air):
+    t = Time.from_mjd(MJD)
+    seen = either.observe(t, SITES, *STARS, air=air)
+    assert (np.abs(seen.elevation_deg) < 1).sum() > 10
+    ra_deg, dec_deg = either.direction(t, SITES, seen.azimuth_deg, seen.elevation_deg, air)
+    assert apart_mas((ra_deg, dec_deg), np.radians(STARS)).max() < 0.001
+    assert ((ra_deg >= 0) & (ra_deg < 360)).all()
+
+
+def test_direction_undoes_observe_across_the_sun(either):
+    t, site = Time("2024-03-20T12:00", "tt"), Site(20, 0)
+    ra_deg, dec_deg = np.degrees(erfa.c2s(-erfa.epv00(t.jd1, t.jd2)[0]["p"]))
+    stars = ra_deg, dec_deg + np.linspace(-1, 1, 400)
+    seen = either.observe(t, site, *stars)
+    back = either.direction(t, site, seen.azimuth_deg, seen.elevation_deg)
+    assert apart_mas(back, [np.radians(part) for part in stars]).max() < 0.001
+
+
+def test_the_zenith_is_where_astropy_has_it(either):
+    found = either.direction("2020-08-01", Site(13, 77.6), [0, 123], 90, OPTICAL)
+    assert_allclose(found, [[27.38716] * 2, [12.89963] * 2], atol=1e-5, rtol=0)
+
+
+def test_times_sites_and_sources_broadcast(either):
+    earth = either
     t = np.array(["2020-01-01", "NaT"], dtype="datetime64[s]")[:, None, None]
     seen = earth.observe(t, Site([[10], [20], [30]], 0), [1, 2, 3, 4], 5, air=OPTICAL)
     assert seen.azimuth_rate_deg_s.shape == (2, 3, 4) and np.isnan(seen.elevation_deg[1]).all()
@@ -91,6 +115,17 @@ def test_geodetic_coordinates():
         (lambda earth: Air(1000, 10, 55), "relative_humidity"),
         (lambda earth: earth.observe("2020-01-01", (45, 10), 0, 0), "polhode.Site"),
         (lambda earth: earth.observe("2020-01-01", Site(0, 0), 0, 100), "dec_deg"),
+        (lambda earth: earth.observe("2020-01-01", Site(0, 0), 400.0, 0.0), "ra_deg"),
+        (lambda earth: earth.observe("2020-01-01", Site(0, 0), 10), "both ra_deg and dec_deg"),
+        (lambda earth: earth.observe("2020-01-01", Site(0, 0), 0, 0, air=(1000, 10)), "polhode.Air"),
+        (
+            lambda earth: earth.observe(["2020-01-01"] * 2, Site(0, 0), [1, 2, 3], 0),
+            r"t \(2,\).*ra_deg \(3,\)",
+        ),
+        (lambda earth: earth.direction("2020-01-01", Site(0, 0), 0.0, -91.0), "elevation_deg"),
+        (lambda earth: earth.direction("2020-01-01", Site(0, 0), np.inf, 0), "azimuth_deg"),
+        (lambda earth: Site(10), "latitude_deg and longitude_deg"),
+        (lambda earth: Site(10, 20, 10**400), "height_m"),
     ],
 )
 def test_likely_mistakes_are_named(earth, call, named):

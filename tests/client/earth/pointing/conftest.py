@@ -1,0 +1,13 @@
+import importlib
+
+import pytest
+
+from polhode._earth.pointing import tasks
+
+
+@pytest.fixture(params=["compiled", "twin"])
+def either(request, earth, monkeypatch):
+    """The embedded data, pointing by the C code and then by its numpy twin."""
+    arithmetic = importlib.import_module(f"polhode._earth.pointing.{request.param}")
+    monkeypatch.setattr(tasks, "arithmetic", arithmetic)
+    return earth
