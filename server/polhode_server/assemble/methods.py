@@ -11,14 +11,16 @@ from polhode_shared import splice
 from polhode_shared.errors import FormatError, SourceError
 from polhode_shared.formats import Document
 from polhode_shared.message import Input, Message, Provenance
-from polhode_shared.message.harmonics import HarmonicTable
+from polhode_shared.message.series import AngularMomentum, Series
+from polhode_shared.splice.checks import Judgement, judge
 
+from .. import screening
 from ..archive.report import Finding
 from ..config import Method
-from ..screening import damage, screen
-from ..screening.dataset import Dataset, leaps_of
+from ..screening.dataset import Dataset
 
 _NOT_SPLICED = 'it holds no pole with UT1, so a splice cannot use it. Use the method "combine"'
+_OWN_FORECAST = "a message that is the only source of EOP keeps its own forecast"
 
 
 @dataclass(frozen=True)
@@ -30,68 +32,73 @@ class Assembly:
 
 
 def assemble(datasets: Sequence[Dataset], method: Method) -> Assembly:
-    distinct = {dataset.document.input: dataset for dataset in datasets}
-    ordered = [distinct[entry] for entry in sorted(distinct, key=repr)]
-    reasons = screen(ordered)
+    """Judge the inputs, and make the message of those that stand."""
+    documents = [dataset.document for dataset in datasets]
+    unusable = {}
     if method == "splice":
-        reasons |= {each: f"{each.name}: {_NOT_SPLICED}" for each in ordered if _needs_combining(each)}
+        unusable = {
+            each.input: f"{each.input.name}: {_NOT_SPLICED}" for each in documents if _needs_combining(each)
+        }
+    judgement = judge(each for each in documents if each.input not in unusable)
     try:
-        return _assembly(ordered, reasons, method)
+        return _assembly(judgement, unusable, method)
     except FormatError:
         # Only now, since the combination mends a gap or a spike in the last weeks.
-        kept = [dataset for dataset in ordered if dataset not in reasons]
-        damaged = {each: fault for each in kept if (fault := damage(each, leaps_of(kept)))}
-        if not damaged:
+        faults = {
+            entry: screening.damage(series, judgement.leaps) for entry, series in judgement.series.items()
+        }
+        if not any(faults.values()):
             raise
-        return _assembly(ordered, reasons | damaged, method)
+    unusable |= {entry: fault for entry, fault in faults.items() if fault}
+    return _assembly(judge(each for each in documents if each.input not in unusable), unusable, method)
 
 
-def _assembly(ordered: Sequence[Dataset], reasons: dict[Dataset, str], method: Method) -> Assembly:
-    kept = [dataset for dataset in ordered if dataset not in reasons]
-    findings = {dataset.document.input: Finding(reasons.get(dataset)) for dataset in ordered}
-    with_eop = [dataset for dataset in kept if dataset.series]
-    if not with_eop:
+def _assembly(judgement: Judgement, unusable: dict[Input, str], method: Method) -> Assembly:
+    reasons = unusable | judgement.left_out
+    if not judgement.series:
         causes = "; ".join(reasons.values()) or "add a file such as finals2000A.all"
         raise SourceError(f"no usable input holds the pole and UT1: {causes}")
-    if len(with_eop) == 1 and isinstance(whole := with_eop[0].document.content, Message):
-        unused = Finding("a message that is the only source of EOP keeps its own forecast")
-        findings |= {each.document.input: unused for each in kept if each.kind == "angular momentum"}
-        return Assembly(_relayed(whole, [each for each in kept if each.kind != "angular momentum"]), findings)
+    try:
+        message, findings = _made(judgement, method)
+    except FormatError as error:
+        raise FormatError(". ".join([*reasons.values(), str(error)])) from None
+    for entry in (document.input for document in judgement.kept):
+        own = findings.get(entry, Finding())
+        warning = "; ".join(filter(None, [*judgement.warnings.get(entry, ()), own.warning]))
+        findings[entry] = replace(own, warning=warning or None)
+    used = tuple(each.input for each in judgement.kept if not findings[each.input].set_aside)
+    provenance = Provenance(used, message.provenance.made_unix_s)
+    early_pole = judgement.early_pole
+    findings |= {entry: Finding(reason) for entry, reason in reasons.items()}
+    return Assembly(replace(message, provenance=provenance, early_pole=early_pole, id=""), findings)
+
+
+def _made(judgement: Judgement, method: Method) -> tuple[Message, dict[Input, Finding]]:
+    kept = judgement.kept
+    with_eop = [document.content for document in kept if document.input in judgement.series]
+    if len(with_eop) == 1 and isinstance(whole := with_eop[0], Message):
+        # It keeps its own epochs, forecast and H(t).
+        unused = {
+            each.input: Finding(_OWN_FORECAST) for each in kept if isinstance(each.content, AngularMomentum)
+        }
+        harmonics = splice.given_harmonics(kept) or whole.harmonics
+        return replace(whole, harmonics=harmonics, leaps=judgement.leaps), unused
     if method == "splice":
-        spliced = splice.message_from([part for each in kept for part in _spliceable(each)])
-        return Assembly(_credited(spliced, kept), findings)
-    from .estimate import estimate
+        return splice.spliced(judgement), {}
+    from .estimate import estimate  # noqa: PLC0415 - a splice starts without the forecast and its tables
 
-    result = estimate([dataset.document for dataset in kept])
-    for each in result.verdicts:
-        findings[each.input] = Finding(each.set_aside, each.warning, each.outliers, each.residuals)
-    return Assembly(result.message(), findings)
-
-
-def _needs_combining(dataset: Dataset) -> bool:
-    if series := dataset.series:
-        return bool(np.isnan(series.x_arcsec.value + series.ut1_utc_s.value).all())
-    return dataset.kind == "angular momentum"
+    result = estimate(screening.for_combination(judgement))
+    given = {document.input for document in kept}
+    findings = {
+        each.input: Finding(each.set_aside, each.warning, each.outliers, each.residuals)
+        for each in result.verdicts
+        if each.input in given
+    }
+    return screening.covered(result.message(), judgement), findings
 
 
-def _spliceable(dataset: Dataset) -> list[Document]:
-    if not (dataset.series and dataset.leaps):
-        return [dataset.document]
-    entry = dataset.document.input
-    leaps = Document(dataset.leaps, replace(entry, name=f"{entry.name} (leap seconds)"))
-    return [Document(dataset.series, entry), leaps]
-
-
-def _relayed(message: Message, datasets: Sequence[Dataset]) -> Message:
-    """A message that is the only source of EOP keeps its own epochs, forecast and H(t)."""
-    contents = (dataset.document.content for dataset in datasets)
-    harmonics = [content for content in contents if isinstance(content, HarmonicTable)]
-    if len(harmonics) > 1:
-        raise SourceError(f"{harmonics[0].name} and {harmonics[1].name} are both models of H(t). Give one")
-    model = harmonics[0] if harmonics else message.harmonics
-    return _credited(replace(message, harmonics=model, leaps=leaps_of(datasets)), datasets)
-
-
-def _credited(message: Message, datasets: Sequence[Dataset]) -> Message:
-    inputs = tuple(dataset.document.input for dataset in datasets)
-    return replace(message, provenance=Provenance(inputs, message.provenance.made_unix_s), id="")
+def _needs_combining(document: Document) -> bool:
+    content = document.content
+    if isinstance(content, Series):
+        return bool(np.isnan(content.x_arcsec.value + content.ut1_utc_s.value).all())
+    return isinstance(content, AngularMomentum)

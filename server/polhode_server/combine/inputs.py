@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from polhode_shared.errors import ArgumentError, FormatError
 from polhode_shared.formats import Document
-from polhode_shared.message import Input, Message
+from polhode_shared.message import Message
 from polhode_shared.message.harmonics import HarmonicTable
 from polhode_shared.message.leap import BUILT_IN_LEAPS, LeapTable
 from polhode_shared.message.series import AngularMomentum, Series, Status
 from polhode_shared.message.track import series_of
 from polhode_shared.models.iers_harmonics import iers_2010
+from polhode_shared.splice import given_harmonics
 
 from .contributors import DX, Contributor
 
@@ -21,17 +24,16 @@ from .contributors import DX, Contributor
 class Inputs:
     """Files are numbered by their place in `documents`, which does not depend on the order given.
 
-    `set_aside` is for what the combination cannot use. `doubted` are in a dispute that nothing decides.
+    `set_aside` is for what the combination cannot use.
     """
 
     documents: list[Document]
     leaps: LeapTable = BUILT_IN_LEAPS
     readable: list[Contributor] = field(default_factory=list)
     set_aside: dict[int, str] = field(default_factory=dict)
-    doubted: set[int] = field(default_factory=set)
 
     @classmethod
-    def of(cls, documents: Sequence[Document], doubted: Collection[Input] = ()) -> Inputs:
+    def of(cls, documents: Sequence[Document]) -> Inputs:
         unique = {document.input: document for document in documents}.values()
         inputs = cls(sorted(unique, key=lambda document: (document.input.sha256, repr(document.input))))
         for step in (inputs._take_leaps, inputs._take_series):
@@ -41,7 +43,6 @@ class Inputs:
                 except FormatError as error:
                     inputs.set_aside[number] = str(error)
         inputs.readable.sort(key=Contributor.rank)
-        inputs.doubted = {number for number, one in enumerate(inputs.documents) if one.input in doubted}
         return inputs
 
     def _take_leaps(self, _: int, document: Document) -> None:
@@ -56,8 +57,29 @@ class Inputs:
             series = (one.content for one in self.documents if isinstance(one.content, Series))
             best = Status.RAPID if any(one.kind == "final" for one in series) else Status.FINAL
             content = series_of(content, document.input.name, best)
+        if isinstance(content, Series) and content.kind == "unknown":
+            content = self._uncovered(content)
         if isinstance(content, Series):
             self.readable.append(Contributor.of(number, content, self.leaps))
+
+    def _uncovered(self, table: Series) -> Series:
+        """Of a table of unknown standing, the days that no combined series has observed or predicted."""
+        rows = np.ones(table.mjd_utc.size, dtype=bool)
+        for document in self.documents:
+            other = document.content
+            if isinstance(other, Message):
+                other = series_of(other, document.input.name, Status.RAPID)
+            if isinstance(other, Series) and other.kind in ("final", "rapid"):
+                # Days after a prediction would follow a gap in the observations.
+                ends_predicted = other.kind == "rapid" and other.x_arcsec.status[-1] >= Status.PREDICTED
+                is_later = (table.mjd_utc > other.mjd_utc[-1]) & (not ends_predicted)
+                rows &= (table.mjd_utc < other.mjd_utc[0]) | is_later
+        if not rows.any():
+            raise FormatError(
+                f"{table.name}: it does not say whether it holds observations, and files that do cover "
+                "its days. Give it a status column"
+            )
+        return replace(table.take(rows), kind="rapid")
 
     def sources(self) -> list[Contributor]:
         """Those in use, the most trusted first."""
@@ -74,13 +96,8 @@ class Inputs:
 
     def harmonics(self) -> HarmonicTable:
         """A table given as such; else an upstream message's, if no other file has dX, dY; else the IERS's."""
-        tables = [one.content for one in self.documents if isinstance(one.content, HarmonicTable)]
-        if len(tables) > 1:
-            raise ArgumentError(
-                f"{tables[0].name} and {tables[1].name} are both models of H(t). Give only one"
-            )
-        if tables:
-            return tables[0]
+        if given := given_harmonics(self.documents):
+            return given
         contents = {source: self.documents[source.number].content for source in self.sources()}
         messages = [content for content in contents.values() if isinstance(content, Message)]
         others = [source for source, content in contents.items() if not isinstance(content, Message)]

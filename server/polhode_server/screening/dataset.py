@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
 
 import numpy as np
 
 from polhode_shared.formats import Document
-from polhode_shared.message import Message, Table
+from polhode_shared.message import Message
 from polhode_shared.message.harmonics import HarmonicTable
-from polhode_shared.message.leap import BUILT_IN_LEAPS, LeapTable
-from polhode_shared.message.series import QUANTITIES, AngularMomentum, Column, Series, Status
-from polhode_shared.message.track import rows_of
+from polhode_shared.message.leap import LeapTable
+from polhode_shared.message.series import AngularMomentum, Column, Series, Status
+from polhode_shared.message.track import series_of
+from polhode_shared.splice.checks.leap_seconds import agreed_table
 from polhode_shared.units import Bools
 
 
@@ -38,18 +38,13 @@ class Dataset:
                 return "harmonics"
         return "message"
 
-    @cached_property
+    @property
     def series(self) -> Series | None:
         """A message, such as that of NERS, counts as a rapid series: only C04 and Bulletin B are final."""
         content = self.document.content
-        if not isinstance(content, Message):
-            return content if isinstance(content, Series) else None
-        from polhode_shared.writers.daily import daily
-
-        days = daily(replace(content, rotation=_unbroken_forecast(content.rotation)))
-        columns: list[Column] = [getattr(days, quantity) for quantity in QUANTITIES]
-        rapid = (replace(own, status=np.maximum(own.status, np.uint8(Status.RAPID))) for own in columns)
-        return Series(self.name, "message", "rapid", days.mjd_utc, *rapid)
+        if isinstance(content, Message):
+            return series_of(content, self.name, Status.RAPID)
+        return content if isinstance(content, Series) else None
 
     @property
     def leaps(self) -> LeapTable | None:
@@ -57,7 +52,7 @@ class Dataset:
         table = content.leaps if isinstance(content, Message) else content
         return table if isinstance(table, LeapTable) else None
 
-    @cached_property
+    @property
     def last_observed_mjd(self) -> float | None:
         """A file of nothing but predictions is dated by the first of them."""
         content, series = self.document.content, self.series
@@ -71,20 +66,11 @@ class Dataset:
         return float(mjd[rows].max(initial=mjd[0]))
 
 
-def _unbroken_forecast(table: Table) -> Table:
-    """Up to the first break among the predictions: the long-term part of NERS can be 0.1 s from the rest."""
-    predicted = table.status >= Status.PREDICTED
-    breaks = np.flatnonzero((np.diff(table.tai_ns) == 0) & predicted[:-1] & predicted[1:])
-    return rows_of(table, slice(breaks[0] + 1)) if breaks.size else table
-
-
 def observed(column: Column) -> Bools:
     return np.asarray((column.status < Status.PREDICTED) & ~np.isnan(column.value))
 
 
 def leaps_of(datasets: Iterable[Dataset]) -> LeapTable:
-    leaps = BUILT_IN_LEAPS
-    for dataset in datasets:
-        if dataset.leaps:
-            leaps = leaps.merged(dataset.leaps)
-    return leaps
+    """All that their leap second tables agree on."""
+    tables = {dataset.document.input: dataset.leaps for dataset in datasets if dataset.leaps}
+    return agreed_table(tables, ())[0]

@@ -132,6 +132,21 @@ class LeapTable:
         """UTC dates. A leap second runs into the next day."""
         return ns_to_mjd(self.tai_to_utc_ns(tai_ns)[0])
 
+    def before(self, mjd: int) -> LeapTable:
+        """What the table says of the days before that one, which must be later than its first."""
+        rows = self.start_mjd < mjd
+        columns = (self.start_mjd[rows], self.offset_s[rows], self.drift_s_per_day[rows])
+        return LeapTable(*columns, min(self.expires_mjd, mjd - 1))
+
+    def with_step(self, mjd: int, step_s: int) -> LeapTable:
+        """With one more leap second, which ends the day before `mjd`. The expiry stays."""
+        return LeapTable(
+            np.append(self.start_mjd, mjd),
+            np.append(self.offset_s, self.offset_s[-1] + step_s),
+            np.append(self.drift_s_per_day, 0.0),
+            self.expires_mjd,
+        )
+
     def merged(self, other: LeapTable) -> LeapTable:
         """Both tables as one. The one that knows more rules from its first entry on."""
         older, newer = sorted((self, other), key=lambda table: (table.start_mjd[-1], table.expires_mjd))

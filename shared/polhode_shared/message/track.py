@@ -21,14 +21,19 @@ MESSAGE_FORMAT = "message"
 RAD_PER_UNIT = np.array([RAD_PER_ARCSEC, RAD_PER_ARCSEC, -ROTATION_RAD_S])
 _MAX_LOD_S = 0.006
 _MAX_UT1_NOISE_S = 0.04
+_USUAL_CURVATURE = np.array([0.3e-3, 0.35e-3, 0.2e-3])  # of y, x and UT1 in C04, per day squared
 
 
 @dataclass(frozen=True, eq=False)
 class Track:
-    """A `Table` that knows which file it came from."""
+    """A `Table` that knows which file it came from, and which single values, (n, k), were observed."""
 
     name: str
     table: Table
+    observed: Bools
+
+    def take(self, rows: Bools | Ints | slice) -> Track:
+        return Track(self.name, rows_of(self.table, rows), self.observed[rows])
 
     @property
     def first_ns(self) -> int:
@@ -82,30 +87,55 @@ def is_ut1_jump(step_s: Floats, days: Floats) -> Bools:
 
 def rotation_table(series: Series, leaps: LeapTable) -> Table:
     """E1, E2, E3 at the epochs that have both the pole and UT1."""
+    return rotation_track(series, leaps).table
+
+
+def rotation_track(series: Series, leaps: LeapTable) -> Track:
     ut1 = Column(ut1_minus_tai_s(series, leaps), series.ut1_utc_s.sigma, series.ut1_utc_s.status)
-    return _table(series, leaps, (series.y_arcsec, series.x_arcsec, ut1), RAD_PER_UNIT)
+    return _track(series, leaps, (series.y_arcsec, series.x_arcsec, ut1), RAD_PER_UNIT)
 
 
-def offsets_table(series: Series, leaps: LeapTable) -> Table:
+def offsets_track(series: Series, leaps: LeapTable) -> Track:
     """dX, dY at the epochs that have them."""
-    return _table(series, leaps, (series.dx_arcsec, series.dy_arcsec), RAD_PER_UNIT[:2])
+    return _track(series, leaps, (series.dx_arcsec, series.dy_arcsec), RAD_PER_UNIT[:2])
 
 
-def _table(series: Series, leaps: LeapTable, columns: Sequence[Column], scales: Floats) -> Table:
+def _track(series: Series, leaps: LeapTable, columns: Sequence[Column], scales: Floats) -> Track:
+    status = np.column_stack([column.status for column in columns])
     table = Table(
         leaps.utc_mjd_to_tai_ns(series.mjd_utc),
         np.column_stack([column.value for column in columns]) * scales,
         np.column_stack([column.sigma for column in columns]) * np.abs(scales),
-        np.maximum.reduce([column.status for column in columns]),
+        status.max(axis=1),
     )
-    table = rows_of(table, np.asarray(~np.isnan(table.values_rad).any(axis=1)))
-    if (np.diff(table.tai_ns) >= MIN_STEP_NS).all():
-        return table
+    track = Track(series.name, table, status < Status.PREDICTED)
+    track = track.take(np.asarray(~np.isnan(table.values_rad).any(axis=1)))
+    epochs_ns = track.table.tai_ns
+    if (np.diff(epochs_ns) >= MIN_STEP_NS).all():
+        return track
     kept = [0]
-    for row, tai_ns in enumerate(table.tai_ns):
-        if tai_ns - table.tai_ns[kept[-1]] >= MIN_STEP_NS:
+    for row, tai_ns in enumerate(epochs_ns):
+        if tai_ns - epochs_ns[kept[-1]] >= MIN_STEP_NS:
             kept.append(row)
-    return rows_of(table, np.array(kept))
+    return track.take(np.array(kept))
+
+
+def over_its_day(series: Series, row: Table) -> Table:
+    """E(t) for half a day on each side of a series' only epoch, `row`, by the rates that it gives."""
+    rates = (series.y_rate_arcsec_per_day, series.x_rate_arcsec_per_day, series.lod_s)
+    rate = np.array([np.nan if own is None else own.value[0] for own in rates]) * [1, 1, -1]
+    if np.isnan(rate).any():
+        raise FormatError(f"{series.name}: one epoch is too few to interpolate. Give a longer file")
+    rate_sigma = np.nan_to_num([own.sigma[0] for own in rates if own is not None])
+    halves = np.array([-1, 0, 1])
+    days = halves[:, None] / 2
+    added = np.hypot(rate_sigma * days, _USUAL_CURVATURE * days**2 / 2) * np.abs(RAD_PER_UNIT)
+    return Table(
+        row.tai_ns + halves * (DAY_NS // 2),
+        row.values_rad + rate * days * RAD_PER_UNIT,
+        np.hypot(row.sigma_rad, added),
+        row.status.repeat(halves.size),
+    )
 
 
 def series_of(message: Message, name: str, best: Status) -> Series:

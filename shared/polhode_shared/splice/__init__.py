@@ -1,5 +1,7 @@
 """Several series as one message, with no forecast; and the embedded data, which are made so."""
 
-from .join import MAX_GAP_DAYS, message_from, splice
+from .files import given_harmonics, message_from, spliced
+from .history import lost_history
+from .join import MAX_GAP_DAYS, splice
 
-__all__ = ["MAX_GAP_DAYS", "message_from", "splice"]
+__all__ = ["MAX_GAP_DAYS", "given_harmonics", "lost_history", "message_from", "splice", "spliced"]

@@ -8,7 +8,7 @@ from ..formats import leap_files, read_file
 from ..formats.parsing.text import Text
 from ..message import Message
 from ..message.leap import BUILT_IN_LEAPS, LeapTable
-from .join import message_from
+from .files import message_from
 
 
 def leaps() -> LeapTable:

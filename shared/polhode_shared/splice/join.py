@@ -2,43 +2,48 @@
 
 from __future__ import annotations
 
+from bisect import bisect, insort
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..errors import ArgumentError, FormatError
-from ..message import Message, Provenance, Table
-from ..message.harmonics import HarmonicTable
-from ..message.leap import BUILT_IN_LEAPS, LeapTable
-from ..message.series import AngularMomentum, Series, Status
-from ..message.spline import Spline
-from ..message.track import MIN_STEP_NS, Track, is_ut1_jump, joined, offsets_table, rotation_table, rows_of
+from ..message import Table
+from ..message.leap import LeapTable
+from ..message.series import Series, Status
+from ..message.track import (
+    MIN_STEP_NS,
+    Track,
+    is_ut1_jump,
+    joined,
+    offsets_track,
+    over_its_day,
+    rotation_track,
+)
 from ..models import free_core
-from ..units import DAY_NS, RAD_PER_ARCSEC, ROTATION_RAD_S, SECOND_NS, Floats, Ints, ns_to_date
-
-if TYPE_CHECKING:
-    from ..formats import Document
+from ..units import DAY_NS, RAD_PER_ARCSEC, ROTATION_RAD_S, SECOND_NS, ns_to_date
+from .bend import bent
+from .checks.observations import is_technique
 
 MAX_GAP_DAYS = 5  # the step of the oldest IERS tables
 _MAX_GAP_NS = MAX_GAP_DAYS * DAY_NS + DAY_NS // 2
-# Two observed series differ by noise, which is soon forgotten; an old prediction is off for months.
-_FADE_OBSERVED_DAYS, _FADE_PREDICTED_DAYS = 10, 60
-_RATE_ROWS = 5
+_C01_GAP_NS = 19 * DAY_NS  # it has a row each twentieth of a year
+_MISSING_DAY_NS = 3 * DAY_NS // 2
 _MAX_POLE_NOISE_ARCSEC, _MAX_POLE_ARCSEC_PER_DAY = 0.07, 0.01
+_JOIN_SIGMAS = 5
+
+_Layer = tuple[int, Status]  # the rows of one series that have one status
 
 
 def splice(series: Sequence[Series], leaps: LeapTable) -> tuple[Table, Table | None]:
-    """E(t) and dX, dY, whatever the order of `series`.
+    """E(t) and dX, dY, whatever the order of `series`, which have been judged.
 
-    Final values rank first, then the issue with the latest observation. Each keeps its own dates and
-    is filled out by the next, which is bent to meet it unless it is final too.
+    Each day has the best value given for it, by `_layers`. A lesser source is bent to meet a better one.
     """
     if not series:
         raise ArgumentError("none of the files holds the pole and UT1. Add one, such as finals2000A.all")
-    rotations = [Track(one.name, rotation_table(one, leaps)) for one in series]
+    rotations = [rotation_track(one, leaps) for one in series]
     for track in rotations:
         if not track.table.tai_ns.size:
             raise FormatError(
@@ -46,134 +51,83 @@ def splice(series: Sequence[Series], leaps: LeapTable) -> tuple[Table, Table | N
                 "Combine it with other files by polhode-server build"
             )
         _check_pole(track)
-    orders = {final: _newest_first(rotations, final) for final in (True, False)}
-    pieces = _overlay(rotations, orders)
-    _check_continuity(pieces)
+    layers = _layers(series, rotations)
+    pieces = _overlay(rotations, layers)
+    _check_continuity(pieces, {one.name for one in series if one.product == "C01"})
     rotation = joined([piece.table for piece in pieces])
     if rotation.tai_ns.size < 2:
-        raise FormatError(f"{pieces[0].name}: one epoch is too few to interpolate. Give a longer file")
-    pieces = _overlay([Track(one.name, offsets_table(one, leaps)) for one in series], orders)
+        rotation = over_its_day(next(one for one in series if one.name == pieces[0].name), rotation)
+    pieces = _overlay([offsets_track(one, leaps) for one in series], layers)
     if not pieces:
         return rotation, None
     offsets = joined([piece.table for piece in pieces])
     return rotation, free_core.covering(offsets, rotation.tai_ns, _MAX_GAP_NS)
 
 
-def message_from(
-    documents: Sequence[Document], *, made_unix_s: float | None = None, next_due_unix_s: float | None = None
-) -> Message:
-    """The sealed message for EOP files, with any leap second files and at most one table of harmonics."""
-    from .. import codec
-
-    inputs = sorted({document.input for document in documents}, key=repr)
-    contents = [next(d.content for d in documents if d.input == entry) for entry in inputs]
-    if len(contents) == 1 and isinstance(contents[0], Message):
-        return contents[0]
-    leaps = BUILT_IN_LEAPS
-    for entry, content in zip(inputs, contents, strict=True):
-        if isinstance(content, LeapTable):
-            leaps = leaps.merged(content)
-        elif isinstance(content, Message):
-            raise ArgumentError(f"{entry.name} is a whole message and cannot be spliced. Load it alone")
-        elif isinstance(content, AngularMomentum):
-            raise ArgumentError(
-                f"{entry.name} holds angular momentum, which only a forecast uses. "
-                "Give it to polhode-server build"
-            )
-    rotation, offsets = splice([content for content in contents if isinstance(content, Series)], leaps)
-    if made_unix_s is None:
-        utc_ns, _ = leaps.tai_to_utc_ns(np.array([_last_ns(rotation, Status.RAPID)]))
-        made_unix_s = int(utc_ns[0]) / SECOND_NS
-    harmonics = _harmonics([content for content in contents if isinstance(content, HarmonicTable)])
-    provenance = Provenance(tuple(inputs), made_unix_s, next_due_unix_s)
-    try:
-        return codec.seal(Message(rotation, offsets, harmonics, leaps, provenance))
-    except FormatError as error:
-        raise FormatError(f"{', '.join(entry.name for entry in inputs)}: {error}") from None
-
-
-def _harmonics(given: Sequence[HarmonicTable]) -> HarmonicTable:
-    from ..models.iers_harmonics import iers_2010
-
-    if len(given) > 1:
-        raise ArgumentError(f"{given[0].name} and {given[1].name} are both models of H(t). Give only one")
-    return given[0] if given else iers_2010()
-
-
-def _last_ns(table: Table, worst: Status) -> int:
+def last_ns(table: Table, worst: Status) -> int:
     """The last epoch of that status or a better one, or a day before the table if it has none."""
     epochs = table.tai_ns[table.status <= worst]
     return int(epochs[-1] if epochs.size else table.tai_ns[0] - DAY_NS)
 
 
-def _newest_first(rotations: Sequence[Track], final: bool) -> list[int]:
-    """Of two issues of one day the short one is the daily, and so the newer. Content settles the rest."""
+def _layers(series: Sequence[Series], rotations: Sequence[Track]) -> list[_Layer]:
+    """The best first: final values, observations, predictions, and last the tables of unknown standing.
 
-    def age(index: int) -> tuple[int, int, bytes]:
-        table = rotations[index].table
-        content = table.values_rad.tobytes() + table.sigma_rad.tobytes() + table.status.tobytes()
-        return _last_ns(table, Status.FINAL if final else Status.RAPID), int(table.tai_ns[0]), content
+    Among observations a combined series precedes a single technique. Then the newer issue comes first. Of
+    two issues of one day the short one is the daily, and so the newer. Content settles the rest.
+    """
+    contents = [
+        b"".join(part.tobytes() for part in (own.table.values_rad, own.table.sigma_rad, own.table.status))
+        for own in rotations
+    ]
 
-    by_name = sorted(range(len(rotations)), key=lambda index: rotations[index].name)
-    return sorted(by_name, key=age, reverse=True)
+    def merit(layer: _Layer) -> tuple[bool, bool, int, bool, int, int, bytes]:
+        index, status = layer
+        one, table = series[index], rotations[index].table
+        is_lesser = (
+            one.kind != "final" if status == Status.FINAL else status == Status.RAPID and is_technique(one)
+        )
+        newest_ns = last_ns(table, min(status, Status.RAPID))
+        standing = (one.kind != "unknown", one.product != "C01", -status, not is_lesser)
+        return *standing, newest_ns, int(table.tai_ns[0]), contents[index]
+
+    by_name = sorted(range(len(series)), key=lambda index: series[index].name)
+    statuses = (Status.FINAL, Status.RAPID, Status.PREDICTED)
+    return sorted(((index, status) for index in by_name for status in statuses), key=merit, reverse=True)
 
 
-def _overlay(tracks: Sequence[Track], orders: dict[bool, list[int]]) -> list[Track]:
-    """Pieces that do not overlap, in order of time: from the final rows, then from the others."""
+def _overlay(tracks: Sequence[Track], layers: Sequence[_Layer]) -> list[Track]:
+    """Pieces that do not overlap, in order of time. Each layer fills what those before it left open."""
     pieces: list[Track] = []
-    for final, order in orders.items():
-        for track in map(tracks.__getitem__, order):
-            table = track.table
-            wanted = (table.status == Status.FINAL) == final
-            for piece in pieces:
-                wanted &= (table.tai_ns <= piece.first_ns - MIN_STEP_NS) | (
-                    table.tai_ns >= piece.last_ns + MIN_STEP_NS
-                )
-            rows = np.flatnonzero(wanted)
-            # A run also ends at a long gap, which a lesser source may fill, or where a piece lies between.
-            between = np.searchsorted([piece.first_ns for piece in pieces], table.tai_ns[rows])
-            ends = (np.diff(rows) > 1) | (np.diff(between) > 0) | (np.diff(table.tai_ns[rows]) > _MAX_GAP_NS)
-            runs = [rows_of(table, run) for run in np.split(rows, np.flatnonzero(ends) + 1) if run.size]
-            added = [Track(track.name, run if final else _bent(run, track, pieces)) for run in runs]
-            pieces = sorted(pieces + added, key=lambda piece: piece.first_ns)
+    for index, status in layers:
+        track = tracks[index]
+        runs = _open_runs(track, status, pieces)
+        if status != Status.FINAL:
+            runs = [bent(run, track, *_neighbours(run, pieces), _MAX_GAP_NS) for run in runs]
+        for run in runs:
+            insort(pieces, run, key=lambda piece: piece.first_ns)
     return pieces
 
 
-def _bent(run: Table, whole: Track, pieces: Sequence[Track]) -> Table:
-    """`run`, a part of `whole`, with its difference from each neighbouring piece faded in."""
-    before = [piece for piece in pieces if piece.last_ns < run.tai_ns[0]][-1:]
-    after = [piece for piece in pieces if piece.first_ns > run.tai_ns[-1]][:1]
-    room_days = (after[0].first_ns - before[0].last_ns) / DAY_NS if before and after else np.inf
-    values = run.values_rad.copy()
-    for neighbours, edge, inward in ((before, 0, -1), (after, -1, 1)):
-        for piece in neighbours:
-            near = rows_of(piece.table, np.arange(piece.table.tai_ns.size)[::inward][:_RATE_ROWS])
-            fade_days = _FADE_PREDICTED_DAYS if run.status[edge] >= Status.PREDICTED else _FADE_OBSERVED_DAYS
-            if abs(near.tai_ns[0] - run.tai_ns[edge]) <= _MAX_GAP_NS:
-                values += _fade(Track(piece.name, near), whole, run.tai_ns, min(fade_days, room_days))
-    return replace(run, values_rad=values)
+def _open_runs(track: Track, status: Status, pieces: Sequence[Track]) -> list[Track]:
+    """The rows of that status where no piece lies, in runs."""
+    tai_ns = track.table.tai_ns
+    rows = np.flatnonzero(np.minimum(track.table.status, Status.PREDICTED) == status)
+    if not rows.size:
+        return []
+    begun = np.searchsorted([piece.first_ns - MIN_STEP_NS for piece in pieces], tai_ns)
+    ended = np.searchsorted([piece.last_ns + MIN_STEP_NS for piece in pieces], tai_ns, side="right")
+    rows = rows[begun[rows] == ended[rows]]
+    # A run also ends where a piece lies between, and at a gap, which a lesser source may fill.
+    is_daily = 2 * np.count_nonzero(np.abs(np.diff(tai_ns) - DAY_NS) < SECOND_NS) >= tai_ns.size
+    gap_ns = _MISSING_DAY_NS if is_daily else _MAX_GAP_NS
+    ends = (np.diff(rows) > 1) | (np.diff(begun[rows]) > 0) | (np.diff(tai_ns[rows]) > gap_ns)
+    return [track.take(run) for run in np.split(rows, np.flatnonzero(ends) + 1) if run.size]
 
 
-def _fade(near: Track, whole: Track, tai_ns: Ints, fade_days: float) -> Floats | float:
-    """The cubic that starts with the value and rate of `near` minus `whole`, and ends level at zero.
-
-    `near` is a better source's rows, from the join backwards.
-    """
-    join_ns, table = near.first_ns, whole.table
-    local = rows_of(table, np.abs(table.tai_ns - join_ns) <= 2 * _RATE_ROWS * _MAX_GAP_NS)
-    shared = rows_of(
-        near.table, (near.table.tai_ns >= local.tai_ns[0]) & (near.table.tai_ns <= local.tai_ns[-1])
-    )
-    if not shared.tai_ns.size or shared.tai_ns[0] != join_ns:
-        return 0.0  # with no overlap, there is no difference to measure
-    difference = shared.values_rad - Spline(local.tai_ns, local.values_rad)(shared.tai_ns)
-    if difference.shape[1] == 3 and abs(difference[0, 2]) > 0.5 * ROTATION_RAD_S:
-        raise _disagreement(near, whole, join_ns)
-    baseline_days = abs(join_ns - shared.tai_ns[-1]) / DAY_NS
-    rate = (difference[0] - difference[-1]) / max(baseline_days, 1.0)
-    days = np.minimum(np.abs(tai_ns - join_ns) / DAY_NS, fade_days)[:, None]
-    part = days / fade_days
-    return np.asarray((1 - part) ** 2 * (difference[0] * (1 + 2 * part) + rate * days))
+def _neighbours(run: Track, pieces: Sequence[Track]) -> tuple[Track | None, Track | None]:
+    place = bisect(pieces, run.first_ns, key=lambda piece: piece.first_ns)
+    return pieces[place - 1] if place else None, pieces[place] if place < len(pieces) else None
 
 
 def _check_pole(track: Track) -> None:
@@ -187,23 +141,22 @@ def _check_pole(track: Track) -> None:
         )
 
 
-def _check_continuity(pieces: Sequence[Track]) -> None:
+def _check_continuity(pieces: Sequence[Track], coarse: set[str]) -> None:
+    """`coarse` names the series whose rows are always far apart."""
     for left, right in pairwise(pieces):
         gap_ns = right.first_ns - left.last_ns
-        if gap_ns > _MAX_GAP_NS:
+        if gap_ns > (_C01_GAP_NS if coarse & {left.name, right.name} else _MAX_GAP_NS):
             where = f"in {left.name}" if left.name == right.name else f"between {left.name} and {right.name}"
             raise FormatError(
                 f"no data from {ns_to_date(left.last_ns)} to {ns_to_date(right.first_ns)} {where}: "
                 f"a gap of over {MAX_GAP_DAYS} days is not interpolated. Add a file that covers it"
             )
-        step_rad = right.table.values_rad[0, 2] - left.table.values_rad[-1, 2]
-        if is_ut1_jump(step_rad / ROTATION_RAD_S, np.asarray(gap_ns / DAY_NS)):
-            raise _disagreement(left, right, right.first_ns)
-
-
-def _disagreement(one: Track, other: Track, tai_ns: int) -> FormatError:
-    return FormatError(
-        f"UT1 jumps between {one.name} and {other.name} on {ns_to_date(tai_ns)}, "
-        "which the leap second table does "
-        "not explain. If a leap second is new, add a current Leap_Second.dat; otherwise a file is damaged"
-    )
+        step_rad = abs(right.table.values_rad[0, 2] - left.table.values_rad[-1, 2])
+        is_predicted = left.table.status[-1] >= Status.PREDICTED
+        stated_rad = _JOIN_SIGMAS * np.nan_to_num(left.table.sigma_rad[-1, 2]) * is_predicted
+        if is_ut1_jump(np.maximum(step_rad - stated_rad, 0) / ROTATION_RAD_S, np.asarray(gap_ns / DAY_NS)):
+            raise FormatError(
+                f"UT1 jumps between {left.name} and {right.name} on {ns_to_date(right.first_ns)}, which the "
+                "leap second table does not explain. If a leap second is new, add a current "
+                "Leap_Second.dat; otherwise a file is damaged"
+            )

@@ -71,6 +71,11 @@ def shifted(series, quantity, by):
     return replace(series, **{quantity: replace(column, value=column.value + by)})
 
 
+def loosened(series, quantity, sigma):
+    column = getattr(series, quantity)
+    return replace(series, **{quantity: replace(column, sigma=np.full(column.sigma.size, sigma))})
+
+
 def document(text, name):
     return read_document(text.encode(), name, "test")
 
@@ -128,7 +133,7 @@ def test_a_join_adds_no_step_to_a_value_or_its_rate(quantity):
     lesser = shifted(truth, quantity, bias + drift * (truth.mjd_utc - 58_050))
     for column in (lesser.x_arcsec, lesser.y_arcsec, lesser.ut1_utc_s):
         column.status[:] = Status.RAPID
-    table, _ = splice([lesser, c04(58_000, 58_050)], LEAPS)
+    table, _ = splice([loosened(lesser, quantity, bias), c04(58_000, 58_050)], LEAPS)
     added = (at(table, truth.mjd_utc) - tabulated(truth)).sum(axis=1)
     assert np.abs(added[:51]).max() < EXACT
     assert_allclose(added[60:], bias + drift * np.arange(10, 51))
@@ -158,7 +163,7 @@ def test_the_newer_issue_wins_in_any_order(shared_data):
 
 @pytest.mark.parametrize("days_newer", [0, 3])
 def test_a_short_daily_file_overrides_its_dates_and_removes_nothing(days_newer):
-    long = finals(57_000, 58_400, predicted_from=58_100, name="all")
+    long = loosened(finals(57_000, 58_400, predicted_from=58_100, name="all"), "x_arcsec", 1e-4)
     daily = shifted(finals(58_020, 58_200, 58_100 + days_newer, name="daily"), "x_arcsec", 1e-4)
     for order in permutations([long, daily]):
         table, _ = splice(order, LEAPS)
@@ -193,7 +198,7 @@ def test_a_new_leap_second_needs_its_table():
     ).replace("2029  12  32", "2030   1   1")
     rows = document(text, "c04")
     with pytest.raises(FormatError, match=r"c04: UT1 jumps by \+0.999 s on 2030-01-01.*Leap_Second.dat"):
-        message_from([rows])
+        splice([rows.content], LEAPS)
     leaps = document("57754.0 1 1 2017 37\n62502.0 1 1 2030 38\n", "leaps")
     assert_allclose(
         message_from([rows, leaps]).rotation.values_rad[:, 2] / UNITS[2], -37.4 - np.arange(4) / 1000

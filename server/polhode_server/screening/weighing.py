@@ -1,0 +1,103 @@
+"""A judgement as the combination needs it: what to weigh, and what the sigmas of the result must cover."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from polhode_shared.formats import Document
+from polhode_shared.message import Input, Message, Table
+from polhode_shared.message.leap import LeapTable
+from polhode_shared.message.series import Column, Series, Status
+from polhode_shared.message.track import RAD_PER_UNIT
+from polhode_shared.splice.checks import Judgement, Level
+from polhode_shared.splice.checks.doubt import Doubt
+from polhode_shared.splice.checks.observations import DX, DY, ROTATION, UT1, Quantity, X, Y
+from polhode_shared.units import Bools, Floats
+
+_KINDS_WORST_FIRST = ("unknown", "vlbi", "gnss", "rapid", "final")
+_AGREED_LEAPS = Input("leap seconds", "", "")
+
+
+def for_combination(judgement: Judgement) -> list[Document]:
+    """The files that stand, as judged, and one leap second table in place of those given."""
+    series = dict(judgement.series)
+    for doubt in judgement.doubts:
+        if _gives_way(doubt):
+            series[doubt.input] = _without(series[doubt.input], doubt)
+    documents = [Document(judgement.leaps, _AGREED_LEAPS)]
+    for document in judgement.kept:
+        content, entry = document.content, document.input
+        is_whole_message = isinstance(content, Message) and series.get(entry) is judgement.series.get(entry)
+        if entry in series and not is_whole_message:
+            documents.append(Document(series[entry], entry))
+        elif not isinstance(content, Series | LeapTable):
+            documents.append(document)
+    return documents
+
+
+def covered(message: Message, judgement: Judgement) -> Message:
+    """With sigmas no smaller than the disagreements. Slight ones are biases, which the combination learns."""
+    doubts = [doubt for doubt in judgement.doubts if doubt.dispute.level >= Level.CLEAR]
+    if not doubts:
+        return message
+    rotation = _covered(message.rotation, ROTATION, doubts, judgement)
+    offsets = message.offsets and _covered(message.offsets, (DX, DY), doubts, judgement)
+    return replace(message, rotation=rotation, offsets=offsets, id="")
+
+
+def _gives_way(doubt: Doubt) -> bool:
+    """Values that are grossly apart have no mean. If nothing decides, those of the lesser standing go."""
+    if doubt.is_decided or doubt.dispute.level < Level.GROSS:
+        return False
+    lesser = min(
+        doubt.dispute.parties,
+        key=lambda each: (
+            _KINDS_WORST_FIRST.index(each.series.kind),
+            each.observed[doubt.dispute.quantity].mjd[-1],
+        ),
+    )
+    return lesser is doubt.party
+
+
+def _without(series: Series, doubt: Doubt) -> Series:
+    quantity, mjd = doubt.dispute.quantity, series.mjd_utc
+    disputed = (doubt.size(mjd) > 0) & (mjd >= doubt.dispute.mjd[0])
+    blanked = {}
+    for each in (X, Y) if quantity in (X, Y) else (quantity,):
+        column: Column = getattr(series, each.field)
+        blanked[each.field] = replace(column, value=np.where(disputed, np.nan, column.value))
+    return replace(series, **blanked)  # type: ignore[arg-type]
+
+
+def _covered(
+    table: Table, quantities: tuple[Quantity, ...], doubts: list[Doubt], judgement: Judgement
+) -> Table:
+    mjd, sigma_rad = judgement.leaps.tai_to_utc_mjd(table.tai_ns), table.sigma_rad.copy()
+    for axis, quantity in enumerate(quantities):
+        own = [doubt for doubt in doubts if doubt.dispute.quantity is quantity]
+        sound = [one for entry, one in judgement.series.items() if all(each.input != entry for each in own)]
+        for doubt in own:
+            exposed = (
+                ~_observed_by(sound, quantity, mjd) if doubt.is_decided else np.ones(mjd.size, dtype=bool)
+            )
+            if doubt.party.series.kind == "final":  # its values stand, whoever else has observed those days
+                exposed |= table.status == Status.FINAL
+            else:
+                exposed &= table.status != Status.FINAL
+            size_rad = doubt.size(mjd) * exposed * abs(RAD_PER_UNIT[axis])
+            sigma_rad[:, axis] = np.where(
+                size_rad > 0, np.fmax(sigma_rad[:, axis], size_rad), sigma_rad[:, axis]
+            )
+    return replace(table, sigma_rad=sigma_rad)
+
+
+def _observed_by(series: list[Series], quantity: Quantity, mjd: Floats) -> Bools:
+    inside = np.zeros(mjd.size, dtype=bool)
+    for one in series:
+        column: Column = getattr(one, quantity.field)
+        dates = one.mjd_utc[(column.status < Status.PREDICTED) & ~np.isnan(column.value)]
+        if dates.size and one.kind != "unknown" and not (one.kind == "gnss" and quantity is UT1):
+            inside |= (mjd >= dates[0]) & (mjd <= dates[-1])
+    return inside
