@@ -11,9 +11,10 @@ import numpy as np
 from polhode_shared.errors import ArgumentError, PolhodeWarning
 from polhode_shared.units import DAY_NS, JD_MINUS_MJD, MJD_1970, RAD_PER_ARCSEC
 
-from .._time import Time, iso
+from .._time import Time
 from .._time.ranges import parse_step
 from .._time.scales import SCALES
+from .._time.text import parse
 from . import common
 
 _KINDS = {"dyn": "dynamical", "geo": "geodesic", "kin": "kinematical"}
@@ -54,7 +55,7 @@ def _print_series(args: argparse.Namespace) -> None:
 
 def _range(args: argparse.Namespace) -> tuple[range, str]:
     """Clock readings in microseconds from 1970, since a `Time` spans too few years, and their scale."""
-    start, stop, step_ns = iso.parse(args.start), iso.parse(args.stop), parse_step(args.step)
+    start, stop, step_ns = parse(args.start, args.scale), parse(args.stop, args.scale), parse_step(args.step)
     scales = sorted({scale for scale in (start.scale, stop.scale, args.scale) if scale}) or ["tt"]
     if len(scales) > 1:
         raise ArgumentError(f"the times are in {' and '.join(map(str.upper, scales))}: use one scale")

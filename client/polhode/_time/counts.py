@@ -1,20 +1,22 @@
-"""From the many ways to hold a time to one: nanosecond counts on a named scale."""
+"""From numbers of days, seconds and years to nanosecond counts."""
 
 from __future__ import annotations
 
-import datetime
 import math
-import sys
+import warnings
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from polhode_shared.errors import OutOfRangeError, TimeError
+from polhode_shared.errors import ArgumentError, OutOfRangeError, PolhodeWarning, TimeError
 from polhode_shared.units import (
     DAY_NS,
     DAY_S,
+    FIRST_COUNT_NS,
     FIRST_DAY,
     JD_MINUS_MJD,
+    LAST_COUNT_NS,
     LAST_DAY,
     MJD_1970,
     NOT_A_TIME,
@@ -24,15 +26,20 @@ from polhode_shared.units import (
     Ints,
 )
 
-from .._checks.arguments import common_shape, is_masked, unit_of
-from . import accelerator, iso
+from .._checks import foreign
+from .._checks.arguments import common_shape, is_masked
+from .._checks.caller import stacklevel
 
 JD_1970 = JD_MINUS_MJD + MJD_1970
-_UNIX_EPOCH = datetime.datetime(1970, 1, 1)
-_UNIT_NS = {"W": 7 * DAY_NS, "D": DAY_NS, "h": 3600 * SECOND_NS, "m": 60 * SECOND_NS, "s": SECOND_NS}
-_UNIT_NS |= {"ms": 1_000_000, "us": 1_000, "ns": 1}
-_PASS = 1 << 16
-_MISSING = iso.Reading(NOT_A_TIME, False, None)
+_WEEK_S = 7 * DAY_S
+_GPS_START_S = 3657 * DAY_S  # 1980-01-06, from 1970
+UNIT_NS = {"W": 7 * DAY_NS, "D": DAY_NS, "h": 3600 * SECOND_NS, "m": 60 * SECOND_NS, "s": SECOND_NS}
+UNIT_NS |= {"ms": 1_000_000, "us": 1_000, "ns": 1}
+_MEAN_YEAR_NS = 31_556_952 * SECOND_NS
+_FIRST_YEAR, _LAST_YEAR = 1710, 2260
+_FIRST_S, _LAST_S = FIRST_DAY * DAY_S, LAST_DAY * DAY_S
+_PASS = 1 << 16  # scratch of this length stays in the processor's cache
+_COARSE_NS = 10_000  # an equatorial site moves 5 mm in this time
 
 
 class Counts(NamedTuple):
@@ -43,128 +50,18 @@ class Counts(NamedTuple):
     scale: str | None
 
 
-def _beyond(what: object) -> OutOfRangeError:
-    return OutOfRangeError(f"{what} is outside the years 1710 to 2259 that a Time can hold")
+class _Unit(NamedTuple):
+    plural: str
+    symbol: str  # as astropy spells it
+    size_ns: int
 
 
-def from_value(value: Any, assumed: str = "utc") -> Counts:
-    """Strings, datetimes, datetime64, astropy, Skyfield or pandas times, alone or in arrays.
-
-    `assumed` is the scale of those that name none.
-    """
-    if isinstance(value, str | datetime.date) or value is None:
-        reading = _one(value)
-        return Counts(np.array(reading.count_ns), np.array(True) if reading.in_leap else None, reading.scale)
-    if _is(value, "astropy.time", "Time"):
-        return _from_astropy(value)
-    if _is(value, "skyfield.timelib", "Time"):
-        return Counts(from_days(value.whole, value.tt_fraction, "JD"), None, "tt")
-    if getattr(getattr(value, "dtype", None), "tz", None) is not None:  # zoned pandas values
-        return Counts(
-            from_datetime64(sys.modules["pandas"].DatetimeIndex(value).tz_convert(None).to_numpy()),
-            None,
-            "utc",
-        )
-    try:
-        array = np.asarray(value)
-    except ValueError:
-        raise TimeError("times must form a rectangular array") from None
-    if is_masked(value):
-        gap: Any = np.array("NaT", array.dtype) if array.dtype.kind == "M" else None
-        array = np.where(value.mask, gap, array)
-    if array.dtype.kind == "M":
-        if isinstance(value, list | tuple):  # numpy took the finest unit, in which a far date wraps round
-            from_datetime64(np.asarray(value, dtype="datetime64[D]"))
-        return Counts(from_datetime64(array), None, None)
-    is_missing = array.dtype.kind == "f" and np.isnan(array).all()
-    if array.size and array.dtype.kind not in "OUST" and not is_missing:
-        raise _not_a_time(array.flat[0])
-    return _many(array, assumed)
+_SECONDS, _DAYS = _Unit("seconds", "s", SECOND_NS), _Unit("days", "d", DAY_NS)
+_WEEKS, _YEARS = _Unit("weeks", "wk", 7 * DAY_NS), _Unit("years", "yr", _MEAN_YEAR_NS)
 
 
-def _read_one(value: Any, assumed: str = "utc") -> tuple[int, str] | None:
-    """The count and scale of one ordinary instant. None for all else, which `as_time` reads or explains."""
-    if not isinstance(value, str | datetime.date | np.datetime64) and not hasattr(value, "_counts"):
-        return None
-    try:
-        count_ns, in_leap, scale = _element(value)
-    except (TimeError, OutOfRangeError):
-        return None
-    return None if in_leap or count_ns == NOT_A_TIME else (count_ns, scale or assumed)
-
-
-read_one = accelerator.module.read_one if accelerator.module else _read_one
-
-
-def _is(value: object, module: str, name: str) -> bool:
-    """isinstance, without importing a package that the caller has not."""
-    return isinstance(value, getattr(sys.modules.get(module), name, ()))
-
-
-def _not_a_time(value: object) -> TimeError:
-    if isinstance(value, int | float | np.number) and not isinstance(value, np.timedelta64):
-        return TimeError(
-            f"a bare number ({value}) is not a time: "
-            "use Time.from_mjd(mjd, scale=...) or Time.from_jd(jd, scale=...)"
-        )
-    return TimeError(
-        f"a value of type {type(value).__name__} is not a time: "
-        "give an ISO string, a datetime, a datetime64 or a polhode.Time"
-    )
-
-
-def _one(value: Any) -> iso.Reading:
-    if isinstance(value, bytes):
-        value = value.decode("ascii", "replace")
-    if isinstance(value, str):
-        if value.strip().lower() in ("nat", "nan"):  # numpy turns a NaN among strings into text
-            return _MISSING
-        reading = iso.parse(str(value))
-    elif hasattr(value, "to_datetime64"):  # pandas keeps nanoseconds that datetime drops
-        zoned = getattr(value, "tzinfo", None) is not None
-        return iso.Reading(
-            int(from_datetime64(np.asarray(value.to_datetime64()))), False, "utc" if zoned else None
-        )
-    elif isinstance(value, datetime.datetime):
-        zone = value.utcoffset()
-        since = value.replace(tzinfo=None) - _UNIX_EPOCH - (zone or datetime.timedelta())
-        reading = iso.Reading(since // since.resolution * 1000, False, None if zone is None else "utc")
-    elif isinstance(value, datetime.date):
-        reading = iso.Reading((value - _UNIX_EPOCH.date()).days * DAY_NS, False, None)
-    else:
-        raise _not_a_time(value)
-    if not FIRST_DAY * DAY_NS <= reading.count_ns < LAST_DAY * DAY_NS:
-        raise _beyond(value)
-    return reading
-
-
-def _element(value: Any) -> iso.Reading:
-    is_nan = isinstance(value, float | np.floating) and math.isnan(value)
-    if value is None or is_nan or value is getattr(sys.modules.get("pandas"), "NA", None):
-        return _MISSING
-    if hasattr(value, "_counts"):
-        counts = Counts(*value._counts)
-    elif (
-        isinstance(value, np.datetime64)
-        or _is(value, "astropy.time", "Time")
-        or _is(value, "skyfield.timelib", "Time")
-    ):
-        counts = from_value(value)
-    else:
-        return _one(value)
-    if counts.count_ns.ndim:
-        raise TimeError("times must form a rectangular array")
-    return iso.Reading(int(counts.count_ns), bool(counts.in_leap), counts.scale)
-
-
-def _many(array: np.ndarray[Any, Any], assumed: str) -> Counts:
-    readings = [_element(value) for value in array.ravel().tolist()]
-    scales = {reading.scale for reading in readings if reading.count_ns != NOT_A_TIME}
-    if len(names := sorted({(scale or assumed).upper() for scale in scales})) > 1:
-        raise TimeError(f"the times are on different scales ({', '.join(names)}): give one for each call")
-    count_ns = np.array([reading.count_ns for reading in readings], dtype=np.int64).reshape(array.shape)
-    in_leap = np.array([reading.in_leap for reading in readings], dtype=bool).reshape(array.shape)
-    return Counts(count_ns, in_leap if in_leap.any() else None, next(filter(None, scales), None))
+def beyond(what: object, hint: str = "") -> OutOfRangeError:
+    return OutOfRangeError(f"{what} is outside the years 1710 to 2259 that a Time can hold{hint}")
 
 
 def from_datetime64(values: np.ndarray[Any, Any]) -> Ints:
@@ -178,53 +75,21 @@ def from_datetime64(values: np.ndarray[Any, Any]) -> Ints:
     if has_gaps:
         first = int(raw.min(where=raw != NOT_A_TIME, initial=0))
         last = max(last, 0)
-    unit_ns = {"Y": 31_556_952 * SECOND_NS, "M": 2_629_746 * SECOND_NS, **_UNIT_NS}.get(unit, 0) * multiple
+    unit_ns = {"Y": _MEAN_YEAR_NS, "M": _MEAN_YEAR_NS // 12, **UNIT_NS}.get(unit, 0) * multiple
     for count in (first, last):
-        if not FIRST_DAY * DAY_NS <= count * unit_ns < LAST_DAY * DAY_NS:
-            raise _beyond(values[raw == count].flat[0])
-    if has_gaps or unit not in _UNIT_NS:
+        if not FIRST_COUNT_NS <= count * unit_ns < LAST_COUNT_NS:
+            raise beyond(values[raw == count].flat[0])
+    if has_gaps or unit not in UNIT_NS:
         return values.astype("datetime64[ns]").view(np.int64)
     return np.asarray(raw * unit_ns)
 
 
 def from_days(first: Any, second: Any, kind: str) -> Ints:
-    """Counts for a two-part Julian Date ("JD") or Modified Julian Date ("MJD"). NaN gives NaT."""
-    origin = JD_1970 if kind == "JD" else float(MJD_1970)
-    first, second = _days(first, kind), _days(second, kind)
+    """Counts for a two-part Julian Date ("JD") or Modified Julian Date ("MJD")."""
+    first, second = _real(first, kind, _DAYS), _real(second, kind, _DAYS)
     common_shape(jd1=first.shape, jd2=second.shape)
-    parts = np.broadcast_arrays(first, second)
-    count_ns = np.empty(parts[0].shape, dtype=np.int64)
-    flat, flat_first, flat_second = (array.reshape(-1) for array in (count_ns, *parts))
-    for start in range(0, flat.size, _PASS):
-        one, two = flat_first[start : start + _PASS], flat_second[start : start + _PASS]
-        with np.errstate(all="ignore"):
-            total = one + two
-        gaps = np.isnan(total)
-        outside = (total < FIRST_DAY + origin) | (total >= LAST_DAY + origin)
-        if outside.any():
-            raise _mix_up(float(total[outside][0]), kind)
-        if gaps.any():
-            one, two = np.where(gaps, origin, one), np.where(gaps, 0, two)
-        whole_one, whole_two = np.floor(one), np.floor(two)
-        within_ns = np.rint((one - whole_one - origin % 1 + (two - whole_two)) * DAY_NS).astype(np.int64)
-        whole_ns = (whole_one + whole_two - origin // 1).astype(np.int64) * DAY_NS
-        flat[start : start + _PASS] = np.where(gaps, NOT_A_TIME, whole_ns + within_ns)
-    return count_ns
-
-
-def _days(value: Any, kind: str) -> Floats:
-    """Long doubles keep their extra digits, which is where pulsar timing holds its nanoseconds."""
-    try:
-        dtype = np.asarray(value).dtype
-        if value is None or dtype.kind in "Mmcb" or unit_of(value) not in ("", "d"):
-            raise TypeError
-        days: Any = np.asarray(value, dtype=np.longdouble if dtype == np.longdouble else np.float64)
-    except (TypeError, ValueError, OverflowError):
-        raise TimeError(
-            f"{kind} must be a number of days, not {value!r:.60}. "
-            "For dates use Time(value), and name a scale with scale="
-        ) from None
-    return np.where(value.mask, np.nan, days) if is_masked(value) else np.asarray(days)
+    origin = JD_1970 if kind == "JD" else float(MJD_1970)
+    return sum_ns(first, second, DAY_NS, lambda days: _mix_up(days, kind), origin)
 
 
 def _mix_up(days: float, kind: str) -> Exception:
@@ -236,27 +101,111 @@ def _mix_up(days: float, kind: str) -> Exception:
         return TimeError(
             f"{days} looks like a Modified Julian Date (MJD), not a Julian Date: use Time.from_mjd"
         )
-    return _beyond(f"{kind} {days}")
+    return beyond(f"{kind} {days}")
 
 
-def _from_astropy(value: Any) -> Counts:
-    if value.scale == "local":
-        raise TimeError("an astropy Time on the 'local' scale names no instant: give it a real scale")
-    if value.scale in ("tcg", "tcb"):
-        value = value.tt
-    jd1, jd2 = (np.asarray(getattr(part, "unmasked", part)) for part in (value.jd1, value.jd2))
-    count_ns = from_days(np.where(value.mask, np.nan, jd1), jd2, "JD")
-    if value.scale != "utc":
-        return Counts(count_ns, None, value.scale)
-    # astropy spreads a leap second over its day's Julian Date. Undoing that here, with ERFA's
-    # table as astropy did, avoids its own conversion, which may start a download.
-    import erfa
+def _one_ns(start_s: int, seconds: Any) -> int | None:
+    """`sum_ns` for one plain number of seconds, without numpy. None for all else."""
+    if type(seconds) not in (int, float) or not _FIRST_S - start_s <= seconds < _LAST_S - start_s:
+        return None
+    whole_s: int = math.floor(seconds)
+    return (start_s + whole_s) * SECOND_NS + round(float(seconds - whole_s) * SECOND_NS)
 
-    known = count_ns != NOT_A_TIME
-    day, within_ns = np.divmod(np.where(known, count_ns, 0), DAY_NS)
-    at_start, at_noon, at_end = (
-        erfa.ufunc.dat(*erfa.ufunc.jd2cal(JD_1970, day + part)[:4])[0] for part in (0.0, 0.5, 1.0)
-    )
-    extra_ns = np.rint(within_ns * (at_end - (2 * at_noon - at_start)) / DAY_S).astype(np.int64)
-    in_leap = np.asarray(within_ns + extra_ns >= DAY_NS)
-    return Counts(np.asarray(count_ns + extra_ns), in_leap if in_leap.any() else None, "utc")
+
+def from_unix(seconds: Any) -> int | Ints:
+    if (count_ns := _one_ns(0, seconds)) is not None:
+        return count_ns
+    hint = ". If it counts milliseconds or less, use Time(np.asarray(count, 'datetime64[ms]')) or the like"
+    given = _real(seconds, "Unix time", _SECONDS)
+    return sum_ns(given, np.zeros(()), SECOND_NS, lambda total: beyond(f"Unix time {total}", hint))
+
+
+def from_gps(week: Any, seconds: Any) -> int | Ints:
+    if type(week) is int and week >= 0 and (count_ns := _one_ns(_GPS_START_S + week * _WEEK_S, seconds)):
+        return count_ns
+    weeks, seconds = _real(week, "week", _WEEKS, is_whole=True), _real(seconds, "seconds", _SECONDS)
+    common_shape(week=weeks.shape, seconds=seconds.shape)
+    if (wrong := (weeks < 0) | (np.floor(weeks) < weeks)).any():
+        raise TimeError(f"week must be a whole number from 0, not {weeks[wrong][0]}: the seconds come second")
+
+    def too_far(total_s: float) -> Exception:
+        return beyond(f"GPS week {total_s / _WEEK_S:.0f}", ". The week comes first, and then the seconds")
+
+    with np.errstate(over="ignore"):
+        return sum_ns(weeks * _WEEK_S, seconds, SECOND_NS, too_far, origin=-_GPS_START_S)
+
+
+def from_years(year: Any) -> Ints:
+    """The fraction is a share of that calendar year."""
+    years = _real(year, "year", _YEARS)
+    if (outside := (years < _FIRST_YEAR) | (years >= _LAST_YEAR)).any():
+        raise beyond(f"the year {years[outside][0]}")
+    new_years = np.arange(str(_FIRST_YEAR), str(_LAST_YEAR + 1), dtype="datetime64[Y]")
+    first_days = new_years.astype("datetime64[D]").astype(np.float64)
+    whole = np.floor(years)
+    row = np.fmax(whole - _FIRST_YEAR, 0).astype(np.intp)  # NaN comes back with the fraction
+    return sum_ns(first_days[row], (years - whole) * np.diff(first_days)[row], DAY_NS, beyond)
+
+
+def sum_ns(
+    first: Floats, second: Floats, unit_ns: int, refuse: Callable[[float], Exception], origin: float = 0.0
+) -> Ints:
+    """first + second - origin in nanoseconds, with no digit of either part lost. NaN gives NaT.
+
+    `refuse` makes the error for a sum that no count can hold.
+    """
+    parts = np.broadcast_arrays(first, second)
+    count_ns = np.empty(parts[0].shape, dtype=np.int64)
+    flat, flat_first, flat_second = (array.reshape(-1) for array in (count_ns, *parts))
+    low, high = FIRST_COUNT_NS // unit_ns + origin, LAST_COUNT_NS // unit_ns + origin
+    for start in range(0, flat.size, _PASS):
+        one, two = flat_first[start : start + _PASS], flat_second[start : start + _PASS]
+        with np.errstate(all="ignore"):
+            total = one + two
+        gaps = np.isnan(total)
+        outside = (total < low) | (total >= high)
+        if outside.any():
+            raise refuse(float(total[outside][0]))
+        if gaps.any():
+            one, two = np.where(gaps, origin, one), np.where(gaps, 0, two)
+        whole_one, whole_two = np.floor(one), np.floor(two)
+        within_ns = np.rint((one - whole_one - origin % 1 + (two - whole_two)) * unit_ns).astype(np.int64)
+        whole_ns = (whole_one + whole_two - origin // 1).astype(np.int64) * unit_ns
+        flat[start : start + _PASS] = np.where(gaps, NOT_A_TIME, whole_ns + within_ns)
+    return count_ns
+
+
+def _real(value: Any, name: str, unit: _Unit, is_whole: bool = False) -> Floats:
+    """Long doubles keep their extra digits, which is where pulsar timing holds its nanoseconds."""
+    try:
+        if foreign.has_unit(value):
+            if not isinstance(value, list | tuple) and not is_whole and hasattr(value, "dtype"):
+                _warn_if_coarse(np.asarray(value), name, foreign.in_unit(name, 1 * value.unit, "ns"))
+            if foreign.unit_of(value) != unit.symbol:
+                value = foreign.in_unit(name, value, unit.symbol)
+        elif not is_whole:
+            _warn_if_coarse(np.asarray(value), name, unit.size_ns)
+        dtype = np.asarray(value).dtype
+        if value is None or dtype.kind in "Mmcb":
+            raise TypeError
+        real: Any = np.asarray(value, dtype=np.longdouble if dtype == np.longdouble else np.float64)
+    except (ArgumentError, TypeError, ValueError, OverflowError):
+        raise TimeError(
+            f"{name} must be a number of {unit.plural}, not {value!r:.60}. "
+            "For dates use Time(value), and name a scale with scale="
+        ) from None
+    return np.where(value.mask, np.nan, real) if is_masked(value) else np.asarray(real)
+
+
+def _warn_if_coarse(given: np.ndarray[Any, Any], name: str, unit_ns: float) -> None:
+    if given.dtype.kind != "f" or given.dtype.itemsize >= 8:
+        return
+    step_ns = float(np.spacing(np.abs(given).max(where=np.isfinite(given), initial=0))) * unit_ns
+    if step_ns > _COARSE_NS:
+        step_s = step_ns / SECOND_NS
+        step = f"{step_s:.2g} s" if step_s < 60 else f"{step_s / 60:.1f} minutes"
+        text = (
+            f"{name} is a {given.dtype.name}, and single precision or less holds such a time only to {step}: "
+            "keep it as a float64 from its source on"
+        )
+        warnings.warn(text, PolhodeWarning, stacklevel=stacklevel())

@@ -29,5 +29,5 @@ typedef struct {
    a year is spared at each end of a Time's range, so that no zone can lead out of it. */
 bool midnight_ns(int year, int month, int day, int64_t *count_ns);
 
-/* Reads the common forms of ISO 8601 exactly as text.py does. False for all else, valid or not. */
+/* Reads the common forms of ISO 8601 exactly as text/calendar.py does. False for all else, valid or not. */
 bool parse_iso(const char *text, size_t length, Instant *out);

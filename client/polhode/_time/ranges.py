@@ -8,8 +8,10 @@ import numpy as np
 
 from polhode_shared.errors import ArgumentError
 from polhode_shared.message.leap import LeapTable
-from polhode_shared.units import DAY_NS, NOT_A_TIME, SECOND_NS
+from polhode_shared.units import DAY_NS, MJD_1970, NOT_A_TIME, SECOND_NS, Ints
 
+from .names import AHEAD_OF_UTC_NS
+from .scales import steps_of
 from .time import Time
 
 _UNIT_NS = {
@@ -31,7 +33,7 @@ _UNIT_NS = {
 
 def parse_step(text: str, what: str = "a step") -> int:
     """A step such as 30s, 5min, 1.5h or 1d, in nanoseconds. A bare number is seconds."""
-    from fractions import Fraction
+    from fractions import Fraction  # noqa: PLC0415 - 3 ms at start-up
 
     match = re.fullmatch(
         r"(?a)\+?((?:\d{1,20}\.?\d{0,20}|\.\d{1,20})(?:e[-+]?\d\d?)?)\s*([a-z]*)", text.strip().lower()
@@ -53,6 +55,7 @@ def time_range(start: Time, stop: Time, step_ns: int, leaps: LeapTable, max_rows
     """From `start` up to and including `stop`, in steps of the start's clock.
 
     So daily UTC epochs stay at midnight, and a step across a leap second is a second longer.
+    A reading that the clock skips, at a negative leap second, is left out.
     """
     if start.scale != stop.scale:
         raise ArgumentError(
@@ -61,13 +64,13 @@ def time_range(start: Time, stop: Time, step_ns: int, leaps: LeapTable, max_rows
     for end in (start, stop):
         if end.shape or end._count_ns == NOT_A_TIME:
             raise ArgumentError("start and stop must each be one valid time")
-        if end.scale == "utc" and end._in_leap is not None:
-            leaps.utc_to_tai_ns(end._counts[0], end._in_leap)
+        if end._in_leap is not None:
+            leaps.utc_to_tai_ns(end._counts[0] - AHEAD_OF_UTC_NS[end.scale], end._in_leap)
     if start._in_leap is not None:
-        raise ArgumentError("a series in UTC cannot start inside a leap second: give it in TAI")
+        raise ArgumentError("a series cannot start inside a leap second: give it in TAI")
     first_ns, last_ns = int(start._count_ns), int(stop._count_ns)
     if stop._in_leap is not None:
-        last_ns = last_ns // DAY_NS * DAY_NS - 1
+        last_ns = last_ns // SECOND_NS * SECOND_NS - 1
     if last_ns < first_ns:
         raise ArgumentError(f"stop ({stop.iso}) is before start ({start.iso})")
     rows = (last_ns - first_ns) // step_ns + 1
@@ -75,4 +78,17 @@ def time_range(start: Time, stop: Time, step_ns: int, leaps: LeapTable, max_rows
         raise ArgumentError(
             f"that makes {rows} rows and the limit is {max_rows}: take a longer step or a shorter span"
         )
-    return Time._of(first_ns + step_ns * np.arange(rows, dtype=np.int64), start.scale)
+    count_ns = first_ns + step_ns * np.arange(rows, dtype=np.int64)
+    if start.scale in AHEAD_OF_UTC_NS:
+        count_ns = _without_skipped(count_ns, leaps, AHEAD_OF_UTC_NS[start.scale])
+    return Time._of(count_ns, start.scale)
+
+
+def _without_skipped(count_ns: Ints, leaps: LeapTable, ahead_ns: int) -> Ints:
+    """If none would be left they all stay, so that their use says why they do not exist."""
+    for mjd, step_ns in steps_of(leaps).items():
+        midnight_ns = (mjd - MJD_1970) * DAY_NS + ahead_ns
+        first, stop = count_ns.searchsorted([midnight_ns + min(step_ns, 0), midnight_ns])
+        if 0 < stop - first < count_ns.size:
+            count_ns = np.delete(count_ns, slice(first, stop))
+    return count_ns

@@ -30,7 +30,7 @@ from .._checks.caller import stacklevel
 from .cubics import Ut1Table, convert_tdb, convert_ut1, ut1_table
 from .names import AHEAD_OF_UTC_NS, SCALES, check_scale
 
-__all__ = ["SCALES", "TAI_MINUS_NS", "Clocks", "check_scale"]
+__all__ = ["SCALES", "TAI_MINUS_NS", "Clocks", "check_scale", "steps_of"]
 
 # GPS time was UTC on 1980-01-06 and BeiDou's on 2006-01-01; Galileo's is kept on GPS time.
 TAI_MINUS_NS = {
@@ -114,6 +114,11 @@ class Clocks:
             return convert_tdb(tai_ns, to_tai=False), None
         if scale == "ut1":
             return self._convert_ut1(tai_ns, to_tai=False), None
+        if tai_ns.size:
+            first_ns, last_ns = int(tai_ns.min()), int(tai_ns.max())
+            start_ns, stop_ns, offset_ns = self.steady_span(first_ns + AHEAD_OF_UTC_NS.get(scale, 0), scale)
+            if start_ns <= first_ns - offset_ns and last_ns - offset_ns < stop_ns:
+                return np.asarray(tai_ns - offset_ns), None
         known, count_ns = tai_ns != NOT_A_TIME, tai_ns.copy()
         if scale in TAI_MINUS_NS:
             return np.subtract(tai_ns, TAI_MINUS_NS[scale], out=count_ns, where=known), None
@@ -189,6 +194,13 @@ class Clocks:
             except LeapSecondWarning:
                 self._warned.clear()  # turned into an error, it must be one every time
                 raise
+
+
+def steps_of(leaps: LeapTable) -> dict[int, int]:
+    """By MJD, the nanoseconds that were added to the last minute of the day before, or taken from it."""
+    drifted_s = leaps.offset_s[:-1] + leaps.drift_s_per_day[:-1] * np.diff(leaps.start_mjd)
+    step_ns = np.rint((leaps.offset_s[1:] - drifted_s) * SECOND_NS).astype(np.int64)
+    return dict(zip(leaps.start_mjd[1:].tolist(), step_ns.tolist(), strict=True))
 
 
 def _part(in_leap: Bools | None, rows: Bools) -> Bools | None:

@@ -114,7 +114,7 @@ def test_text_as_people_type_it(text):
         (lambda: Time.from_jd(60000.0, scale="utc"), "looks like a Modified Julian Date"),
         (lambda: Time.from_mjd(60000, scale="local"), "unknown time scale"),
         (lambda: Time.from_mjd(np.inf), "outside the years"),
-        (lambda: Time.from_jd(2451545.0, 1000 * astropy.units.s), "number of days"),
+        (lambda: Time.from_jd(2451545.0, 1000 * astropy.units.m), "number of days"),
         (lambda: Time.from_jd(2451545.0, "tt"), "scale="),
         (lambda: Time.from_jd([2451545.0] * 2, [0, 0, 0]), "do not broadcast"),
         (lambda: Time([np.datetime64("2600-03-01"), np.datetime64("2024", "ns")]), "outside the years"),

@@ -1,0 +1,69 @@
+"""Sums, differences and order of clock readings, in SI seconds on the geoid: those of TAI."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from polhode_shared.errors import TimeError
+from polhode_shared.units import FIRST_COUNT_NS, LAST_COUNT_NS, SECOND_NS, Bools, Ints
+
+from .counts import beyond
+from .durations import LONGEST_NS, checked_sum, too_long
+from .scales import TAI_MINUS_NS, Clocks
+
+# One count is a plain int, which keeps single calls fast.
+Readings = tuple[int | Ints, Bools | None, str]
+
+
+def later(clocks: Clocks, readings: Readings, span_ns: int | Ints) -> tuple[int | Ints, Bools | None]:
+    """What the same clock reads when a duration has passed, and which readings are in a leap second."""
+    count_ns, in_leap, scale = readings
+    if isinstance(count_ns, int) and isinstance(span_ns, int) and in_leap is None:
+        start_ns, stop_ns, _ = clocks.steady_span(count_ns, scale)
+        if start_ns <= count_ns < stop_ns and start_ns <= count_ns + span_ns < stop_ns:
+            return count_ns + span_ns, None
+    keeps_pace = scale in TAI_MINUS_NS
+    uniform_ns = count_ns if keeps_pace else _tai_ns(clocks, readings)
+    if (sum_ns := checked_sum(uniform_ns, span_ns, FIRST_COUNT_NS, LAST_COUNT_NS - 1)) is None:
+        raise beyond("the sum")
+    return (sum_ns, None) if keeps_pace else clocks.from_tai(sum_ns, scale)
+
+
+def elapsed(clocks: Clocks, stop: Readings, start: Readings) -> np.timedelta64 | np.ndarray:
+    """From `start` to `stop`, as timedelta64[ns]."""
+    stop_ns, start_ns = _tai_ns(clocks, stop), _tai_ns(clocks, start)
+    if isinstance(stop_ns, int) and isinstance(start_ns, int) and abs(stop_ns - start_ns) <= LONGEST_NS:
+        return np.timedelta64(stop_ns - start_ns, "ns")
+    if (span_ns := checked_sum(stop_ns, np.negative(start_ns), -LONGEST_NS, LONGEST_NS)) is None:
+        raise too_long()
+    return span_ns.view("timedelta64[ns]")[()]
+
+
+def _tai_ns(clocks: Clocks, readings: Readings) -> int | Ints:
+    """An int only for one instant that is not NaT."""
+    count_ns, in_leap, scale = readings
+    if scale == "ut1":
+        raise TimeError("UT1 does not count SI seconds: convert it first, with t.to('tai', earth)")
+    if isinstance(count_ns, int) and in_leap is None:
+        start_ns, stop_ns, offset_ns = clocks.steady_span(count_ns, scale)
+        if start_ns <= count_ns < stop_ns:
+            return count_ns + offset_ns
+    return clocks.to_tai(np.asarray(count_ns, dtype=np.int64), in_leap, scale)
+
+
+def order(left: Readings, right: Readings) -> np.ndarray:
+    """Of readings of one clock: -1, 0 or 1 as the left is before, at or after the right. NaN for NaT."""
+    (left_ns, left_extra_ns), (right_ns, right_extra_ns) = _sort_keys(left), _sort_keys(right)
+    sign = np.where(
+        left_ns == right_ns, np.sign(left_extra_ns - right_extra_ns), 1 - 2 * (left_ns < right_ns)
+    )
+    return np.where(np.minimum(left_ns, right_ns) < -LONGEST_NS, np.nan, sign)
+
+
+def _sort_keys(readings: Readings) -> tuple[Ints, int | Ints]:
+    """A leap second has the counts of the next one. It sorts as the last count before it, and a rest."""
+    count_ns, in_leap = np.asarray(readings[0], dtype=np.int64), readings[1]
+    if in_leap is None:
+        return count_ns, 0
+    extra_ns = (count_ns % SECOND_NS + 1) * in_leap
+    return count_ns - extra_ns, extra_ns
