@@ -7,6 +7,7 @@ import numpy as np
 from scipy.interpolate import BSpline
 
 from polhode_shared.message.spline import Spline
+from polhode_shared.models.zonal import DICKMAN_1993
 from polhode_shared.units import tt_s_since_j2000
 from support.data import ROOT
 
@@ -48,7 +49,9 @@ def as_2021_format(data, zonal_model):
 
 
 class ReferenceClient:
-    def __init__(self, data, shared_data):
+    """Without the publishers' files, it takes the zonal tides from polhode."""
+
+    def __init__(self, data, shared_data=None):
         self.shared_data = shared_data
         assert data[:64] == data[64:128]
         shift = 24 if b"2021.08.24" in data[:64] else 0
@@ -58,6 +61,7 @@ class ReferenceClient:
             "Ray & Erofeeva 2014": "ray-erofeeva-2014",
             "None": None,
         }[named]
+        self.urls = [data[at + shift : at + shift + 128].decode().strip() for at in range(440, 1592, 128)]
         self.epochs = struct.unpack_from("<13d", data, 1720 + shift)
         self.counts = struct.unpack_from("<8i", data, 1824 + shift)
         n12, n3, nc, nl, nj, terms, rates, status = self.counts
@@ -80,8 +84,10 @@ class ReferenceClient:
         pole, axial, final, long_term = self.splines
         forecast = np.hstack([pole(t), axial(t)])
         value = np.where((t <= self.knots[0][-1])[:, None], forecast, long_term(t))
-        if self.zonal:
+        if self.zonal and self.shared_data:
             value[:, 2] += zonal_e3(self.shared_data, self.zonal, t)
+        elif self.zonal:
+            value += DICKMAN_1993.evaluate(tt_days(t) * 86400)
         return np.where((t <= self.knots[2][-4])[:, None], final(t), value)
 
     def harmonics(self, t):
@@ -94,11 +100,27 @@ class ReferenceClient:
         return total
 
     def matrix(self, t):
-        """IAU 2006/2000A from ERFA, turned by the real client's small difference in precession."""
-        century = tt_days(t) / 36525
-        frame = erfa.rx(4.90 * century * NRAD, np.eye(3))
-        frame = erfa.ry((1.48 * century - 12.5 * century**2) * NRAD, frame)
-        return erfa.rz(-0.457 * NRAD, frame) @ iau_matrix(t, self.euler(t), self.harmonics(t))
+        """IAU 2006/2000A from ERFA, turned to the real client's pole and origin."""
+        x, y, _ = erfa.xys06a(erfa.DJ00, tt_days(t))
+        own_x, own_y = pole_of_iau_2000(tt_days(t))
+        frame = erfa.rv2m(np.c_[own_y - y, x - own_x, np.full_like(x, -0.457 * NRAD)])
+        return frame @ iau_matrix(t, self.euler(t), self.harmonics(t))
+
+
+def pole_of_iau_2000(days):
+    """X and Y by IERS Conventions (2003), chapter 5, up to T^3, with the bias as nutation."""
+    zeta, theta, z, obliquity = (
+        np.polyval(arcsec, days / 36525) * erfa.DAS2R
+        for arcsec in (
+            (0.0179663, 0.3019015, 2306.0809506, 2.5976176),
+            (-0.0418251, -0.4269353, 2004.1917476, 0),
+            (0.0182273, 1.0947790, 2306.0803226, -2.5976176),
+            (0.001813, -0.00059, -46.8150, 84381.448),
+        )
+    )
+    dpsi, deps = (np.transpose(erfa.nut00a(erfa.DJ00, days)) + erfa.bi00()[:2]).T
+    matrix = erfa.numat(obliquity, dpsi, deps) @ erfa.rz(-z, erfa.ry(theta, erfa.rz(-zeta, np.eye(3))))
+    return matrix[:, 2, 0], matrix[:, 2, 1]
 
 
 def tt_days(t):

@@ -8,13 +8,31 @@ from fractions import Fraction
 
 from ._errors import NersException, number
 
+NERS__PI = math.pi
 _MOST_DECIMALS = 15
 _PATTERN = r"""(?xai) ([-+]?) \s* (\d{{1,3}}) (?:\s*[:_{letter}]\s*|\s+)
     ([0-5]?\d) (?:\s*[:_m]\s*|\s+) ([0-5]?\d) (?: s?(\.\d*) | (\.\d*)?s )?"""
 
 
 def rad_to_dms(ang: float, num_dig: int = 6, plus_needed: object = None) -> str:
-    """Degrees, minutes and seconds with `num_dig` decimals, such as -11:27:32.961249."""
+    """An angle as degrees, minutes and seconds of arc.
+
+    Args:
+        ang: The angle in radians. It is not reduced to one turn.
+        num_dig: Decimals of the seconds, from 0 to 15.
+        plus_needed: If true, an angle that is not negative gets a plus sign.
+
+    Returns:
+        The three fields, with colons between them.
+
+    Raises:
+        NersException: If the angle is not a finite number, or `num_dig` is out of range.
+
+    Example:
+        >>> from polhode import ners
+        >>> ners.rad_to_dms(-0.2), ners.rad_to_dms(0.2, 1, plus_needed=True)
+        ('-11:27:32.961249', '+11:27:33.0')
+    """
     angle_rad = number("ang", ang)
     ticks = _ticks(abs(angle_rad), 360, num_dig)
     sign = "-" if angle_rad < 0 and ticks else "+" if plus_needed else ""
@@ -22,18 +40,64 @@ def rad_to_dms(ang: float, num_dig: int = 6, plus_needed: object = None) -> str:
 
 
 def rad_to_hms(ang: float, num_dig: int = 6) -> str:
-    """Hours from 0 up to 24, minutes and seconds with `num_dig` decimals."""
+    """An angle as hours, minutes and seconds of time.
+
+    Args:
+        ang: The angle in radians.
+        num_dig: Decimals of the seconds, from 0 to 15.
+
+    Returns:
+        The three fields, with colons between them, reduced to 0 up to 24 hours.
+
+    Raises:
+        NersException: If the angle is not a finite number, or `num_dig` is out of range.
+
+    Example:
+        >>> from polhode import ners
+        >>> ners.rad_to_hms(1.2, 2), ners.rad_to_hms(-ners.NERS__PI / 2, 0)
+        ('04:35:01.18', '18:00:00')
+    """
     ticks = _ticks(number("ang", ang), 24, num_dig)
     return _text(ticks % (24 * 3600 * 10**num_dig), num_dig)
 
 
 def dms_to_rad(dms: str) -> float:
-    """Radians of -11:27:32.96, -11_27_32.96 or -11d27m32.96s."""
+    """Read degrees, minutes and seconds of arc.
+
+    Args:
+        dms: Such as -11:27:32.96, -11_27_32.96 or -11d27m32.96s. The sign is that of the whole.
+
+    Returns:
+        The angle in radians.
+
+    Raises:
+        NersException: For any other text, or more than a turn.
+
+    Example:
+        >>> from polhode import ners
+        >>> round(ners.dms_to_rad("-00:30:00"), 7)
+        -0.0087266
+    """
     return _radians(dms, "d", 360)
 
 
 def hms_to_rad(hms: str) -> float:
-    """Radians of 04:35:01.18, 04_35_01.18 or 04h35m01.18s."""
+    """Read hours, minutes and seconds of time.
+
+    Args:
+        hms: Such as 04:35:01.18, 04_35_01.18 or 04h35m01.18s. A sign is that of the whole.
+
+    Returns:
+        The angle in radians.
+
+    Raises:
+        NersException: For any other text, or more than 24 hours.
+
+    Example:
+        >>> from polhode import ners
+        >>> ners.hms_to_rad("12h00m00s") == ners.NERS__PI
+        True
+    """
     return _radians(hms, "h", 24)
 
 

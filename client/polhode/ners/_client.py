@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
 
 import erfa
 import numpy as np
@@ -16,7 +15,6 @@ from polhode_shared.formats.parsing.ners_precession import (
     frame_rotation_rad,
     needs_ners_precession,
 )
-from polhode_shared.message.series import Status
 from polhode_shared.message.spline import Spline
 from polhode_shared.models.zonal import DICKMAN_1993
 from polhode_shared.units import (
@@ -29,7 +27,8 @@ from polhode_shared.units import (
     Ints,
     tt_s_since_j2000,
 )
-from polhode_shared.writers.ners import tables as ners_tables
+from polhode_shared.writers.ners.header import ners_header
+from polhode_shared.writers.ners.tables import forecast_end_ns
 
 from .._earth import Earth
 from .._load.request.staleness import warn_once
@@ -50,26 +49,18 @@ class Client:
         self._earth = Earth(self._message)
         self._file = layout.unpack(self.held.data) if self.held.data else None
         self._warning_key = (object(),)
-
-    @cached_property
-    def header(self) -> layout.Header:
-        if self._file:
-            return self._file.header
-        from polhode_shared.writers.ners import ners_header
-
-        return ners_header(self._message, ners_tables.divide(self._message.rotation))
-
-    @cached_property
-    def span_ns(self) -> Ints:
-        """The first epoch, the last before the long-term prediction, and the last of all."""
-        table = self._message.rotation
+        self._offsets: Spline | None = None
         if self._file:
             last_s = min(self._file.forecast_pole.knots_s[-1], self._file.forecast_e3.knots_s[-1])
             forecast_ns = int(layout.to_ns(last_s))
         else:
-            observed_ns = ners_tables.last_epoch_ns(table, Status.RAPID)
-            forecast_ns = max(ners_tables.divide(table).forecast_ns, observed_ns)
-        return np.array([table.tai_ns[0], forecast_ns, table.tai_ns[-1]])
+            forecast_ns = forecast_end_ns(self._message)
+        first_ns, last_ns = self._message.rotation.tai_ns[[0, -1]]
+        # The first epoch, the last before the long-term prediction, and the last of all.
+        self.span_ns: Ints = np.array([first_ns, forecast_ns, last_ns])
+
+    def header(self) -> layout.Header:
+        return self._file.header if self._file else ners_header(self._message)
 
     def tai_ns(self, time: Time) -> Ints:
         return np.atleast_1d(time.to("tai", self._earth)._count_ns)
@@ -102,12 +93,13 @@ class Client:
         total = np.array(self._earth.harmonics(Time._of(tai_ns, "tai"), derivative=derivative))
         if not needs_ners_precession(table):
             total += COUNTER_TERMS.evaluate(tt_s, derivative)
-        if self._offsets and not table.includes_nutation:
+        if (offsets := self._message.offsets) is not None and not table.includes_nutation:
+            spline = self._offsets = self._offsets or Spline(offsets.tai_ns, offsets.values_rad)
             # H1 + i H2 = (dY - i dX) exp(-i ERA), differentiated by Leibniz's rule.
             pole = np.exp(-1j * (ROTATION_PHASE_RAD + ROTATION_RAD_S * tt_s)) * sum(
                 math.comb(derivative, order)
                 * (-1j * ROTATION_RAD_S) ** (derivative - order)
-                * (self._offsets(tai_ns, order) @ [-1j, 1])
+                * (spline(tai_ns, order) @ [-1j, 1])
                 for order in range(derivative + 1)
             )
             total[:, :2] += np.column_stack([pole.real, pole.imag])
@@ -134,8 +126,3 @@ class Client:
     def utc_minus_tai(self, tai_ns: Ints, derivative: int = 0) -> Floats:
         utc_ns = Time._of(tai_ns, "tai").to("utc", self._earth)._count_ns
         return np.asarray((utc_ns - tai_ns)[:, None] / SECOND_NS)
-
-    @cached_property
-    def _offsets(self) -> Spline | None:
-        table = self._message.offsets
-        return None if table is None else Spline(table.tai_ns, table.values_rad)

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, field
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -34,18 +33,21 @@ class NersConfig:
     read_timeout: float = 2.0
     lock_timeout: float = 8.0
     n_tries: int = 3
+    path: str | None = field(default=None, compare=False)  # of the file that was read
 
 
 def read_config(path: str | None = None) -> NersConfig:
-    """The file that is named, else the user's own if there is one."""
-    name = os.path.expanduser(DEFAULT_PATH if path is None else path)
+    """The file that is named, else the one that NERS_CONFIG names, else the user's own if there is one."""
+    named = os.environ.get("NERS_CONFIG", "").strip() or None if path is None else path
+    name = os.path.expanduser(DEFAULT_PATH if named is None else named)
     try:
         with open(name, "rb") as file:
             data = file.read(_MAX_BYTES + 1)
     except OSError as error:
-        if path is None and not os.path.lexists(name):
+        if named is None and not os.path.lexists(name):
             return NersConfig()
-        raise ConfigError(f"cannot read the configuration {name}: {error.strerror}. Check the path") from None
+        advice = "Check NERS_CONFIG" if path is None and named else "Check the path"
+        raise ConfigError(f"cannot read the configuration {name}: {error.strerror}. {advice}") from None
     if len(data) > _MAX_BYTES:
         raise ConfigError(f"{name}: over {_MAX_BYTES} bytes, too large for a configuration. Check the path")
     return parse_config(data, name)
@@ -69,7 +71,7 @@ def parse_config(data: bytes, name: str) -> NersConfig:
                 raise ConfigError(f"there may be at most {_MAX_URLS} URL lines")
         except PolhodeError as error:
             raise ConfigError(printable(f"{name}, line {line_number}: {error}")) from None
-    return NersConfig(tuple(dict.fromkeys(urls)), **settings)
+    return NersConfig(tuple(dict.fromkeys(urls)), **settings, path=name)
 
 
 def _setting(line: str) -> tuple[str, Any]:
@@ -115,7 +117,11 @@ def _tries(key: str, value: str) -> int:
     return int(tries)
 
 
-_policy = partial(choice, names=("stop", "warning", "silent"))
+def _policy(key: str, value: str) -> str:
+    """NERS has `silent` for one key and `ignore` for the other. Both keys take both."""
+    return choice(key, value, ("stop", "warning", "silent", "ignore")).replace("ignore", "silent")
+
+
 _READERS: dict[str, Callable[[str, str], Any]] = {
     "URL": _mirror,
     "FCS_FILE": _path,

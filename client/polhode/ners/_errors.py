@@ -11,7 +11,16 @@ from polhode_shared.errors import PolhodeError
 
 
 class NersException(PolhodeError):
-    """Any failure of a call in `polhode.ners`."""
+    """Any failure of a call in `polhode.ners`. It is also a `polhode.PolhodeError`.
+
+    Example:
+        >>> from polhode import ners
+        >>> try:
+        ...     ners.hlp_to_cart(15.0, 4.94, 39.0)
+        ... except ners.NersException as error:
+        ...     print(error)
+        lat_gdt must be in radians, from -pi/2 to pi/2, not 39
+    """
 
 
 @contextmanager

@@ -72,6 +72,10 @@ def _parameters() -> dict[str, list[PrintedColumn]]:
 
 
 PARAMETERS = _parameters()
+# When no date is given, NERS takes another road, on which these have the rate of UT1 per day.
+PARAMETERS_NOW = PARAMETERS | {
+    f"eop{z}s": PARAMETERS[f"eop3{z}r"] + PARAMETERS[f"eop{z}s"][-2:] for z in ("", "z")
+}
 
 
 def evaluate(client: Client, columns: Sequence[PrintedColumn], tai_ns: Ints) -> Floats:
@@ -86,3 +90,15 @@ def evaluate(client: Client, columns: Sequence[PrintedColumn], tai_ns: Ints) -> 
 def fortran_text(values: Sequence[float], decimals: int) -> str:
     """Each number after a blank, in Fortran's 1PD format."""
     return "".join(f" {value + 0.0: .{decimals}E}" for value in values).replace("E", "D")
+
+
+def list_directed_text(values: Sequence[float]) -> str:
+    """As gfortran's `PRINT *` writes them: 17 digits in 26 columns, with an exponent only below 0.1."""
+    fields = []
+    for value in values:
+        digits, _, exponent = f"{value + 0.0:.16E}".partition("E")
+        if -1 <= int(exponent) < 16:
+            fields.append(f"{value + 0.0:21.{16 - int(exponent)}f}".ljust(26))
+        else:
+            fields.append(f"{digits}E{int(exponent):+04}".rjust(26))
+    return "".join(fields).rstrip()

@@ -54,13 +54,13 @@ SERIES = _series()
 
 
 def table(client: Client, name: str, start_ns: int, stop_ns: int, step_s: float) -> Iterator[str]:
-    """Blocks of lines, for epochs from the start up to but not including the stop. Any error comes first."""
+    """Blocks of lines, with a row for each whole step before the stop. Any error comes first."""
     if stop_ns < start_ns:
         raise NersException("the stop, -e, is before the start, -b")
     if not _LEAST_STEP_S <= step_s <= 1e9:
         raise NersException(f"the step, -s, must be from {_LEAST_STEP_S} to 1e9 seconds, not {step_s:g}")
     step_ns = round(step_s * SECOND_NS)
-    count = max(-((start_ns - stop_ns) // step_ns), 1)
+    count = (stop_ns - start_ns) // step_ns or 2  # as NERS does when not one step fits
     if count > _MOST_ROWS:
         raise NersException(f"that makes {count} rows, and the limit is {_MOST_ROWS}. Use a longer step")
     client.admit(np.array([start_ns, start_ns + (count - 1) * step_ns]))

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import os
 import time
+from collections.abc import Iterable
 from contextlib import suppress
 from hashlib import sha256
 from typing import NamedTuple
+from urllib.parse import urlsplit
 
 from polhode_shared import codec
 from polhode_shared.errors import PolhodeError, SourceError, StaleError, StaleWarning
@@ -23,6 +25,7 @@ from .._load.origins.local import load_bytes
 from .._load.origins.mirrors import CLOCK_TOLERANCE_S, Link, Round
 from .._load.request import staleness
 from .._load.request.options import OnStale, checked
+from .._load.request.sources import NASA_MIRRORS
 from ._config import NersConfig
 
 _ON_STALE: dict[str, OnStale] = {"stop": "raise", "warning": "warn", "silent": "ignore"}
@@ -39,17 +42,29 @@ def obtain(config: NersConfig) -> Held:
     if config.urls:
         return _Store(config).current()
     if config.fcs_file:
-        return _parse(_read(config.fcs_file), config.fcs_file)
+        held = _parse(_read(config.fcs_file), config.fcs_file)
+        return held._replace(fetched_unix_s=os.path.getmtime(config.fcs_file))
     loaded = load_message(on_stale=_ON_STALE[config.on_fail_to_read])
     return Held(loaded.message, loaded.origin, b"", time.time())
+
+
+def https_first(urls: Iterable[str]) -> list[str]:
+    """NASA's configuration names its mirrors by plain HTTP, and their files have no digest or signature."""
+    nasa_hosts = {urlsplit(mirror).netloc for mirror in NASA_MIRRORS}
+    tried = []
+    for url in urls:
+        if url.lower().startswith("http://") and (address := urlsplit(url)).netloc.lower() in nasa_hosts:
+            tried.append(address._replace(scheme="https").geturl())
+        tried.append(url)
+    return list(dict.fromkeys(tried))
 
 
 class _Store:
     """The copy lives in FCS_FILE, or in polhode's cache where that is not named or cannot be written."""
 
     def __init__(self, config: NersConfig) -> None:
-        self._config = config
-        self._options = checked(timeout=(config.conn_timeout + config.read_timeout) * len(config.urls))
+        self._config, self._urls = config, https_first(config.urls)
+        self._options = checked(timeout=(config.conn_timeout + config.read_timeout) * len(self._urls))
         self._cache = Cache(self._options.cache)
         self._name = f"ners/{sha256(ascii(config.urls).encode()).hexdigest()[:32]}"
         self._paths = [config.fcs_file] if config.fcs_file else []
@@ -97,7 +112,7 @@ class _Store:
             link.entry.record(EntryState())
             return True
 
-        if attempt.ask([CacheEntry(self._cache, url, "ners") for url in self._config.urls], ask):
+        if attempt.ask([CacheEntry(self._cache, url, "ners") for url in self._urls], ask):
             return answers[0]
         if held is None:
             raise attempt.error("no mirror gave a usable message, and none is cached", "Check the URL lines")

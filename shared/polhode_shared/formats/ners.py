@@ -16,12 +16,8 @@ from ..message.series import Status
 from ..units import DAY_S, MJD_1970, SECOND_NS, TT_MINUS_TAI_NS, Codes, Floats, ns_to_mjd, tt_s_since_j2000
 from .parsing import ners_bytes as layout
 from .parsing.ners_bytes import BSpline, Header, NersFile, to_ns, to_seconds
-from .parsing.ners_precession import (
-    COUNTER_RATE_TERM_COUNT,
-    COUNTER_TERM_COUNT,
-    COUNTER_TERMS_MARK,
-    OWN_MODEL,
-)
+from .parsing.ners_note import note_in
+from .parsing.ners_precession import COUNTER_TERMS_MARK, OWN_MODEL, POLYNOMIAL_TERM_COUNTS, WAVE_TERM_COUNTS
 
 _TIDE_STEP_S = 3 * 3600  # a cubic spline follows the zonal tides to 0.0001 nrad at this step
 _LEAST_STEP_S = 4.0  # halved at the ends of a part, it stays above the second that a table needs
@@ -112,8 +108,8 @@ def _piece(
 
 
 def _status(header: Header, time_s: Floats, final_rows: int) -> Codes:
-    final_s = header.epochs_s["last C04"]
-    observed_s = max(final_s, *(header.epochs_s[name] for name in layout.OBSERVATION_EPOCHS))
+    last_observed_s = max(header.epochs_s[f"last {product}"] for product in layout.OBSERVED_PRODUCTS)
+    final_s, observed_s = note_in(header) or (header.epochs_s["last C04"], last_observed_s)
     status = np.where(time_s <= observed_s, Status.RAPID, Status.PREDICTED).astype(np.uint8)
     status[:final_rows][time_s[:final_rows] <= final_s] = Status.FINAL
     return status
@@ -125,7 +121,8 @@ def _harmonics(file: NersFile) -> HarmonicTable:
     count, rate_count = file.terms.arguments.shape[1], file.rate_terms.arguments.shape[1]
     if text["H(t) id"] == COUNTER_TERMS_MARK:
         # Those terms are for a NERS client's precession, and would only spoil the IAU one.
-        count, rate_count = max(count - COUNTER_TERM_COUNT, 0), max(rate_count - COUNTER_RATE_TERM_COUNT, 0)
+        added = np.add(POLYNOMIAL_TERM_COUNTS, WAVE_TERM_COUNTS if note_in(file.header) else 0)
+        count, rate_count = np.maximum([count, rate_count] - added, 0).tolist()
         name = f"{OWN_MODEL}: {text['H(t) model']} with dX, dY"
     arguments = np.hstack([file.terms.arguments[:, :count], file.rate_terms.arguments[:, :rate_count]])
     amplitude_rad, rate_rad_s = np.zeros((2, count + rate_count, 4))

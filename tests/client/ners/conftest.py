@@ -20,6 +20,7 @@ class Outcome(NamedTuple):
 def configure(tmp_path, monkeypatch):
     """Gives each test an empty home, and writes lines to its .ners_config."""
     monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.delenv("NERS_CONFIG", raising=False)
     return lambda *lines: (tmp_path / ".ners_config").write_text("".join(f"{line}\n" for line in lines))
 
 

@@ -5,6 +5,7 @@ import time
 import pytest
 
 from polhode import ConfigError, StaleWarning, ners
+from polhode._load.origins.mirrors import Round
 from polhode.ners._config import NersConfig, read_config
 from polhode_shared import codec, formats
 from support.data import ROOT
@@ -109,6 +110,30 @@ def test_a_named_file_replaces_the_users(configure, run, tmp_path):
     assert "too large" in run(f"{NEW_YEAR} -c {aged(tmp_path / 'other', DATA * 9)}").err
 
 
+def test_ners_config_comes_after_the_flag_and_before_the_users_file(configure, run, tmp_path, monkeypatch):
+    configure("nonsense")
+    (tmp_path / "site").write_text(f"URL: {FIXTURE}")
+    monkeypatch.setenv("NERS_CONFIG", str(tmp_path / "site"))
+    assert run(NEW_YEAR).numbers == run("ut1mtai 2017.01.01-00:00:37").numbers == ANSWER
+    assert ners.get_eop(ners.ydhms_to_time("2017y001d00h00m00s"), "ut1mtai") == pytest.approx(ANSWER)
+    monkeypatch.setenv("NERS_CONFIG", str(tmp_path / "absent"))
+    assert "absent: No such file or directory. Check NERS_CONFIG" in run(NEW_YEAR).err
+    assert run(f"{NEW_YEAR} -c {tmp_path / 'site'}").numbers == ANSWER
+    monkeypatch.setenv("NERS_CONFIG", "")
+    assert ".ners_config, line 1" in run(NEW_YEAR).err
+
+
+def test_nasas_mirrors_are_asked_over_https_first(configure, run, monkeypatch):
+    asked = []
+    monkeypatch.setattr(
+        Round, "ask", lambda _, entries, question: asked.extend(entry.url for entry in entries)
+    )
+    others = ["http://earthrotation.net.example/eop.ners", "http://earthrotation.net:8080/eop.ners"]
+    configure("URL: http://earthrotation.net/ners/", *(f"URL: {url}" for url in others))
+    assert run(NEW_YEAR).status == 1
+    assert asked == [f"{scheme}://earthrotation.net/ners/eop.ners" for scheme in ("https", "http")] + others
+
+
 def test_the_message_is_kept_in_fcs_file_until_it_is_old(configure, run, mirror, fcs):
     configure(f"URL: {mirror.url}/", f"FCS_FILE: {fcs}")
     assert run(NEW_YEAR).numbers == run(NEW_YEAR).numbers == ANSWER
@@ -160,7 +185,9 @@ def test_a_silent_mirror_is_not_waited_for_twice(configure, run, mirror, fcs):
     assert len(mirror.asked()) <= 1
 
 
-@pytest.mark.parametrize(("policy", "status", "lines"), [("stop", 1, 1), ("warning", 0, 1), ("silent", 0, 0)])
+@pytest.mark.parametrize(
+    ("policy", "status", "lines"), [("stop", 1, 1), ("warning", 0, 1), ("silent", 0, 0), ("ignore", 0, 0)]
+)
 def test_on_fail_to_read(configure, run, mirror, fcs, policy, status, lines):
     mirror.files["eop.ners"] = b"<html>Down for maintenance</html>"
     configure(f"URL: {mirror.url}", f"FCS_FILE: {aged(fcs)}", f"ON_FAIL_TO_READ: {policy}")

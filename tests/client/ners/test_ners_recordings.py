@@ -83,7 +83,7 @@ def test_matrices_match_at_every_recorded_epoch(nasa, shared_data):
     t, _, _, expected = recorded_values(shared_data)
     dates = [datetime(2000, 1, 1) + timedelta(seconds=each) for each in t]
     columns = np.array([ners.get_eop(date, "mat", ners.NERS__TAI) for date in dates]).reshape(-1, 3, 3)
-    assert angle_nrad(columns.transpose(0, 2, 1), expected).max() < 0.1
+    assert angle_nrad(columns.transpose(0, 2, 1), expected).max() < 0.02
 
 
 def test_ners_eop_prints_every_name_as_recorded(recorded, run):
@@ -154,11 +154,16 @@ def test_the_rates_of_h_are_rates(recorded, run):
     assert (heorr[:6], h2r + h3r) == (heor, heor[4:])
 
 
-def test_the_header(run):
-    fields = dict(re.split(r": +", line, maxsplit=1) for line in run("ners_eop -i").out.splitlines())
-    assert fields["H(t) id"] == "heo_20180407"
-    assert fields["generated"] == "2018.06.07-20:42:35.840"
-    assert fields["server URL"] == "http://earthrotation.net/ners/eop.ners"
+def test_the_further_recordings(shared_data, run):
+    """Line for line, but for the series' headers, and what tells of the machine that they were made on."""
+    own = re.compile(r"^(#.*\n|(NERS (client|local|forecast age).*:).*)", re.MULTILINE)
+    blocks = re.split(r"^\$ ", (shared_data / "ners/client-output-more.txt").read_text(), flags=re.MULTILINE)
+    assert len(blocks) == 15
+    for command, expected in (block.split("\n", 1) for block in blocks[1:]):
+        status, out, err = run(command)
+        out, expected = (own.sub(r"\2", text) for text in (out, expected))
+        assert (status, layout(out), err) == (0, layout(expected), ""), command
+        assert numbers(out) == pytest.approx(numbers(expected), abs=1e-9, rel=0), command
 
 
 def test_the_step_into_the_long_term_prediction_is_kept(shared_data):

@@ -34,7 +34,7 @@ def test_the_reference_client_reproduces_the_real_one(real, shared_data):
     client = ReferenceClient(real, shared_data)
     assert np.abs(client.euler(t) - euler).max() < 0.0001 * NRAD
     assert np.abs(client.harmonics(t) - harmonics).max() < 0.0001 * NRAD
-    assert angle_nrad(client.matrix(t), matrix).max() < 0.03
+    assert angle_nrad(client.matrix(t), matrix).max() < 0.01
 
 
 @pytest.mark.parametrize("model", ["Dickman 1993", "Ray & Erofeeva 2014", "None"])
@@ -48,11 +48,11 @@ def test_each_zonal_model_holds_between_knots_and_at_the_joins(real, shared_data
     assert np.abs(euler_of(message, t) - client.euler(t)).max() < 0.001 * NRAD
 
 
-def test_rate_terms_count_from_the_reference_epoch(shared_data):
+def test_rate_terms_count_from_the_reference_epoch():
     data = bytearray(SMALL.replace(b"polhode-counter-terms-1", b"another model's id     "))
     struct.pack_into("<d", data, 1736, 3e8)
     t = np.linspace(5.36e8, 5.37e8, 11)
-    expected = ReferenceClient(bytes(data), shared_data).harmonics(t)
+    expected = ReferenceClient(bytes(data)).harmonics(t)
     assert np.abs(harmonics_of(formats.read(bytes(data), "eop.ners"), t) - expected).max() < 0.0001 * NRAD
 
 

@@ -8,10 +8,10 @@ import pyrtklib
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+import polhode
 from polhode import Earth, Time
 from polhode_shared import formats
 from polhode_shared.errors import ArgumentError, OutOfRangeError
-from polhode_shared.message.series import Status
 from polhode_shared.units import mjd_to_date, mjd_to_ns
 from polhode_shared.writers import WRITERS
 from polhode_shared.writers.span import Span
@@ -61,16 +61,19 @@ def test_the_rows_are_those_of_the_formula(future, form):
     assert (np.abs(written - expected).max(axis=1) < np.array(rounding) * 1.02).all()
 
 
-@pytest.mark.parametrize("future", list(FUTURES.values())[:3])
-@pytest.mark.parametrize("form", [form for form in TABLES if form != "calc-solve"])
-def test_polhode_reads_a_table_back(future, form):
-    series = formats.read(WRITERS[form].write(future.message()), WRITERS[form].file_name)
-    assert_allclose(series.ut1_utc_s.value, future.values(series.mjd_utc)[2], rtol=0, atol=6e-8)
-    if form != "igs-erp":
-        assert_array_equal(series.ut1_utc_s.status == Status.PREDICTED, series.mjd_utc > OBSERVED_MJD)
+@pytest.mark.parametrize("form", TABLES)
+def test_polhode_reads_a_table_back(future, form, tmp_path):
+    """With the leap seconds beside it, as a user would load them."""
+    message, paths = future.message(), [tmp_path / WRITERS[name].file_name for name in (form, "spice-lsk")]
+    for name, path in zip((form, "spice-lsk"), paths, strict=True):
+        path.write_bytes(WRITERS[name].write(message))
+    mjd = np.arange(FIRST_MJD + 1.5, OBSERVED_MJD if form == "c04" else LAST_MJD - 1)
+    eop = polhode.load(paths).eop(Time.from_mjd(mjd))
+    assert_allclose(eop.ut1_utc_s, future.values(mjd)[2], rtol=0, atol=2e-6 if form == "calc-solve" else 2e-7)
+    assert_array_equal(eop.status == "predicted", mjd > OBSERVED_MJD)
 
 
-@pytest.mark.parametrize("form", LEAP_TABLES[:2])
+@pytest.mark.parametrize("form", LEAP_TABLES)
 def test_polhode_reads_leap_seconds_back(future, form):
     table = formats.read(WRITERS[form].write(future.message()), WRITERS[form].file_name)
     assert table.tai_minus_utc_s([LEAP_MJD - 1, LEAP_MJD]).tolist() == [37, 37 + future.leap_s]

@@ -27,19 +27,17 @@ FORMAT_2016, FORMAT_2021 = "2016.12.24", "2021.08.24"
 NUTATION_MODEL, PRECESSION_MODEL = "MHB_2000", "CAPITAINE_2003"
 EPOCH_NS = 946_684_800 * SECOND_NS
 EPOCH_MJD = 51_544
-INPUT_URLS = tuple(f"input URL {number}" for number in range(1, 11))
-OBSERVATION_EPOCHS = (
-    "last IGS ultra-rapid",
-    "last IGS rapid",
-    "last IVS intensive",
-    "last IAA intensive",
-    "last IVS 24-hour",
-    "last final GNSS",
+OBSERVED_PRODUCTS = (
+    *("C04", "IGS ultra-rapid", "IGS rapid", "IVS intensive"),
+    *("IAA intensive", "IVS 24-hour", "final GNSS"),
 )
+URLS = tuple(f"{name} URL" for name in ("server", *OBSERVED_PRODUCTS, "AAM", "long-term prediction"))
 EPOCHS = (
-    *("generated", "H(t) updated", "H(t) reference", "last C04"),
-    *OBSERVATION_EPOCHS,
-    *("last AAM forecast", "last AAM assimilation", "last long-term prediction"),
+    *("generated", "H(t) updated", "H(t) reference"),
+    *(
+        f"last {name}"
+        for name in (*OBSERVED_PRODUCTS, "AAM forecast", "AAM assimilation", "long-term prediction")
+    ),
 )
 
 _LABEL_BYTES = 64
@@ -53,8 +51,8 @@ _TEXT_BYTES = {
     "H(t) id": 24,
     "forecast version": 32,
     "long-term model": 32,
-    "server URL": 128,
-    **dict.fromkeys(INPUT_URLS, 128),
+    **dict.fromkeys(URLS, 128),
+    "reserved": 128,
 }
 _NUMBERS = struct.Struct("<13d8i")
 _ZONAL_MODELS = {"Dickman 1993": DICKMAN_1993, "Ray & Erofeeva 2014": RAY_EROFEEVA_2014, "None": None}
@@ -70,10 +68,13 @@ class Header:
     epochs_s: dict[str, float]
 
     @property
+    def zonal_model(self) -> str:
+        return self.text.get("zonal tide model", "Dickman 1993")  # which the format of 2016 implies
+
+    @property
     def zonal_tides(self) -> HarmonicTable | None:
         """What was taken out of E3 in the forecast and long-term parts."""
-        model = self.text.get("zonal tide model", "Dickman 1993")
-        if model not in _ZONAL_MODELS:
+        if (model := self.zonal_model) not in _ZONAL_MODELS:
             raise FormatError(f"its zonal tide model is {model!r}, not one of {', '.join(_ZONAL_MODELS)}")
         return _ZONAL_MODELS[model]
 
@@ -140,6 +141,10 @@ def shifted(arguments: Floats, by_s: float) -> Floats:
     )
 
 
+def label(version: str) -> bytes:
+    return PREFIX + f" Format version of {version}. Little Endian.".encode()
+
+
 def unpack(data: bytes) -> NersFile:
     """Split a message into its fields, checking its size and that every number is finite."""
     version = _version(data)
@@ -180,7 +185,6 @@ def unpack(data: bytes) -> NersFile:
 def pack(file: NersFile) -> bytes:
     """The inverse of `unpack`. Text that is too long is cut."""
     header = file.header
-    label = PREFIX + f" Format version of {header.version}. Little Endian.".encode()
     text = [
         header.text.get(field, "").encode("ascii", "replace")[:width].ljust(width)
         for field, width in _text_widths(header.version).items()
@@ -198,16 +202,16 @@ def pack(file: NersFile) -> bytes:
     ]
     numbers = _NUMBERS.pack(*(header.epochs_s[name] for name in EPOCHS), *(a.shape[-1] for a in indexes), 1)
     arrays = [array.astype("<f8").tobytes() for array in indexes + values]
-    return b"".join([2 * label.ljust(_LABEL_BYTES), *text, numbers, *arrays])
+    return b"".join([2 * label(header.version).ljust(_LABEL_BYTES), *text, numbers, *arrays])
 
 
 def _version(data: bytes) -> str:
-    label = _LABEL.fullmatch(data[:_LABEL_BYTES])
-    if label is None or data[_LABEL_BYTES : 2 * _LABEL_BYTES] != label[0]:
+    found = _LABEL.fullmatch(data[:_LABEL_BYTES])
+    if found is None or data[_LABEL_BYTES : 2 * _LABEL_BYTES] != found[0]:
         raise FormatError(
             f"it does not start with the two labels of a NERS message. {_ANEW}, as a binary file"
         )
-    version, byte_order = (printable(group.decode("ascii", "replace")) for group in label.groups())
+    version, byte_order = (printable(group.decode("ascii", "replace")) for group in found.groups())
     if version not in (FORMAT_2016, FORMAT_2021) or byte_order != "Little":
         raise FormatError(
             f"its NERS format is {version}, {byte_order.lower()}-endian; "

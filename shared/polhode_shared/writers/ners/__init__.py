@@ -5,16 +5,17 @@ from __future__ import annotations
 import numpy as np
 
 from ...formats.parsing import ners_bytes as layout
-from ...formats.parsing.ners_bytes import BSpline, Header, NersFile, Terms, to_ns, to_seconds
-from ...formats.parsing.ners_precession import COUNTER_TERMS, COUNTER_TERMS_MARK, needs_ners_precession
+from ...formats.parsing.ners_bytes import BSpline, NersFile, Terms, to_ns
+from ...formats.parsing.ners_precession import COUNTER_TERMS, needs_ners_precession
 from ...message import Message
 from ...message.harmonics import HarmonicTable
 from ...message.series import Status
 from ...models.zonal import DICKMAN_1993
-from ...units import DAY_S, MJD_1970, SECOND_NS, TT_MINUS_TAI_NS, Floats
+from ...units import SECOND_NS, TT_MINUS_TAI_NS, Floats
 from . import tables
+from .header import ners_header
 from .offsets import fit_offsets
-from .tables import Parts, last_epoch_ns
+from .tables import last_epoch_ns
 
 _MOST_TERMS = 870  # NASA's model of 2023 has 873
 _LEAST_OFFSET_TERMS = 120
@@ -22,7 +23,7 @@ _LEAST_OFFSET_TERMS = 120
 
 def write_ners(message: Message) -> bytes:
     """The message in the format of 2016, which old and new clients both read."""
-    parts = tables.divide(message.rotation)
+    parts = tables.divide(message)
     final, forecast, long_term = tables.splines(message.rotation, parts, DICKMAN_1993)
     models = [message.harmonics]
     if message.offsets is not None and not message.harmonics.includes_nutation:
@@ -34,7 +35,7 @@ def write_ners(message: Message) -> bytes:
         models.append(COUNTER_TERMS)
     return layout.pack(
         NersFile(
-            ners_header(message, parts),
+            ners_header(message),
             BSpline(forecast.knots_s, forecast.coefficients[:2]),
             BSpline(forecast.knots_s, forecast.coefficients[2:]),
             final,
@@ -43,34 +44,6 @@ def write_ners(message: Message) -> bytes:
             *_terms(models),
         )
     )
-
-
-def ners_header(message: Message, parts: Parts) -> Header:
-    """The header that `write_ners` gives a message."""
-    provenance = message.provenance
-    text = {
-        "server version": "polhode",
-        "nutation model": layout.NUTATION_MODEL,
-        "precession model": layout.PRECESSION_MODEL,
-        "H(t) model": message.harmonics.name,
-        "H(t) id": "" if needs_ners_precession(message.harmonics) else COUNTER_TERMS_MARK,
-        "forecast version": message.id,
-        "long-term model": "polhode",
-        **{field: source.name for field, source in zip(layout.INPUT_URLS, provenance.inputs, strict=False)},
-    }
-    tai_minus_utc_s = float(message.leaps.tai_minus_utc_s(provenance.made_unix_s / DAY_S + MJD_1970))
-    made_s = provenance.made_unix_s - layout.EPOCH_NS / SECOND_NS + tai_minus_utc_s
-    # A message does not record which technique came last, so all get the epoch of the last observation.
-    epochs_s = dict.fromkeys(layout.EPOCHS, float(to_seconds(last_epoch_ns(message.rotation, Status.RAPID))))
-    epochs_s |= {
-        "generated": made_s,
-        "H(t) updated": made_s,
-        "H(t) reference": 0.0,
-        "last C04": float(to_seconds(last_epoch_ns(message.rotation, Status.FINAL))),
-        "last AAM forecast": float(to_seconds(parts.forecast_ns)),
-        "last long-term prediction": float(to_seconds(parts.long_term_ns)),
-    }
-    return Header(layout.FORMAT_2016, text, epochs_s)
 
 
 def _terms(models: list[HarmonicTable]) -> tuple[Terms, Terms]:

@@ -20,6 +20,7 @@ from ...units import DAY_NS, DAY_S, ROTATION_RAD_S, Floats, Ints, tt_s_since_j20
 Complexes: TypeAlias = np.ndarray[Any, np.dtype[np.complex128]]
 
 _ROUNDS = 12
+_SAMPLES_PER_DAY = 4
 _ALIKE = 0.5
 _OVERSAMPLING = 2  # candidate frequencies per cycle over the whole span, at least
 _RIDGE = 1e-7  # keeps near-equal frequencies from cancelling with huge amplitudes
@@ -29,11 +30,14 @@ _LEAST_WEIGHT = 1e-3
 
 def fit_offsets(offsets: Table, start_ns: int, stop_ns: int, observed_ns: int, count: int) -> HarmonicTable:
     """At most `count` terms that stand in for the offsets between two TAI epochs."""
-    epochs_ns = start_ns + DAY_NS * np.arange(-(-(stop_ns - start_ns) // DAY_NS) + 1)
+    # With more terms than days, a fit to daily values would pass through each and swing between them.
+    per_day = _SAMPLES_PER_DAY if stop_ns - start_ns < 2 * count * DAY_NS else 1
+    step_ns = DAY_NS // per_day
+    epochs_ns = start_ns + step_ns * np.arange(-(-(stop_ns - start_ns) // step_ns) + 1)
     dx_rad, dy_rad = Spline(offsets.tai_ns, offsets.values_rad)(np.minimum(epochs_ns, stop_ns)).T
     # The offsets turn the celestial frame by dY about x and -dX about y.
     cycles_per_day, amplitude = _pursue(
-        dy_rad - 1j * dx_rad, _weights((epochs_ns - observed_ns) / DAY_NS), count
+        dy_rad - 1j * dx_rad, _weights((epochs_ns - observed_ns) / DAY_NS), count, per_day
     )
     slow_rad_s = math.tau * cycles_per_day / DAY_S
     phase_rad = (-ROTATION_PHASE_RAD - slow_rad_s * tt_s_since_j2000(start_ns)) % math.tau
@@ -50,9 +54,10 @@ def _weights(lead_days: Floats) -> Floats:
     return np.asarray(_LEAST_WEIGHT + 1 / (1 + (lead_days / reach_days) ** 2))
 
 
-def _pursue(signal: Complexes, weight: Floats, count: int) -> tuple[Floats, Complexes]:
-    """Frequencies, in cycles per sample, and amplitudes of the waves that best add up to `signal`."""
+def _pursue(signal: Complexes, weight: Floats, count: int, per_day: int) -> tuple[Floats, Complexes]:
+    """Frequencies, within half a cycle a day, and amplitudes of the waves that best add up to `signal`."""
     size = 1 << (_OVERSAMPLING * signal.size).bit_length()
+    cycles_per_day = np.fft.fftfreq(size) * per_day
     # On a grid of frequencies, every sum of the normal equations is an entry of one of two transforms.
     overlap, projection = np.fft.fft(weight, size), np.fft.fft(weight * signal, size)
     # Frequencies closer than this are too alike to be judged apart within one round.
@@ -61,11 +66,11 @@ def _pursue(signal: Complexes, weight: Floats, count: int) -> tuple[Floats, Comp
     for rounds_left in range(_ROUNDS, 0, -1):
         residual = signal - size * np.fft.ifft(spectrum)[: signal.size]
         score = np.abs(np.fft.fft(weight * residual, size))
-        score[chosen] = 0
+        score[chosen] = score[np.abs(cycles_per_day) > 0.5] = 0
         chosen = np.sort(np.append(chosen, _peaks(score, (count - chosen.size) // rounds_left, spacing)))
         normal = overlap[(chosen[:, None] - chosen) % size] + _RIDGE * overlap[0] * np.eye(chosen.size)
         spectrum[chosen] = np.linalg.solve(normal, projection[chosen])
-    return np.asarray(np.fft.fftfreq(size)[chosen]), spectrum[chosen]
+    return np.asarray(cycles_per_day[chosen]), spectrum[chosen]
 
 
 def _peaks(score: Floats, count: int, spacing: int) -> Ints:

@@ -8,14 +8,17 @@ import numpy as np
 
 from ...errors import ArgumentError
 from ...formats.parsing.ners_bytes import EPOCH_MJD, BSpline, to_ns, to_seconds
-from ...message import Table
+from ...message import Message, Table
 from ...message.harmonics import HarmonicTable
 from ...message.leap import LeapTable
 from ...message.series import Status
 from ...message.spline import Spline
 from ...units import DAY_NS, DAY_S, SECOND_NS, Floats, Ints, tt_s_since_j2000
 
-FORECAST_DAYS = 10  # past the last observation; later epochs fall in the long-term part
+# Past the forecast part a NERS client warns, on standard output, or stops. A server with no newer inputs
+# keeps its message, so the part runs on for as long as that client may ask ahead (future90d).
+_FORECAST_DAYS = 90  # after the message was made
+_MOST_FORECAST_DAYS = 180  # after the last observation, by when the warning is deserved
 
 _FIRST_NS = 2191 * DAY_NS  # 1976, like NASA's message: its client is known to work from there
 _FORECAST_INTERVALS = 76  # at most, which is about NASA's count
@@ -41,20 +44,31 @@ def last_epoch_ns(table: Table, status: Status) -> int:
     return int(table.tai_ns[table.status <= status].max(initial=table.tai_ns[0] - DAY_NS))
 
 
-def divide(table: Table) -> Parts:
-    """Where to cut a table into the three parts. One that came from NERS is cut at its own breaks."""
+def forecast_end_ns(message: Message) -> int:
+    """The last epoch before the long-term prediction. A table that came from NERS has a break there."""
+    table = message.rotation
+    observed_ns, breaks_ns = last_epoch_ns(table, Status.RAPID), _breaks(table)
+    if breaks_ns.size and breaks_ns[-1] >= observed_ns:
+        return int(breaks_ns[-1])
+    made_ns = round(message.provenance.made_unix_s) * SECOND_NS
+    reach_ns = max(observed_ns, made_ns) + _FORECAST_DAYS * DAY_NS
+    return min(reach_ns, observed_ns + _MOST_FORECAST_DAYS * DAY_NS, last_epoch_ns(table, Status.PREDICTED))
+
+
+def divide(message: Message) -> Parts:
+    """Where to cut E(t) into the three parts, each of which needs an interval. A break must be a cut."""
+    table = message.rotation
     epochs_ns = _knots(table)
     breaks = epochs_ns.searchsorted(_breaks(table))
     if breaks.size > 2:
         raise ArgumentError(f"E(t) has {breaks.size + 1} pieces, and the NERS format holds three")
-    if breaks.size:
-        forecast = breaks[-1]
-    else:
-        reach_ns = last_epoch_ns(table, Status.RAPID) + FORECAST_DAYS * DAY_NS
-        forecast = np.clip(epochs_ns.searchsorted(reach_ns, side="right") - 1, 2, epochs_ns.size - 2)
+    forecast = np.clip(epochs_ns.searchsorted(forecast_end_ns(message)), 2, epochs_ns.size - 2)
     if breaks.size == 2:
+        final, forecast = breaks
+    elif breaks.size and breaks[0] < forecast:
         final = breaks[0]
     else:
+        forecast = breaks[0] if breaks.size else forecast
         final = epochs_ns.searchsorted(last_epoch_ns(table, Status.FINAL))
         final = np.clip(final, max(forecast - _FORECAST_INTERVALS, 1), forecast - 1)
     return Parts(*epochs_ns[[final, forecast, -1]].tolist())
