@@ -1,6 +1,7 @@
 """What an installed client makes of the written bytes, judged by an independent reader."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -108,12 +109,14 @@ def test_e_is_exact_in_the_final_part_and_close_in_the_others(client, message):
     assert np.abs(client.euler(t) - euler_of(message, t)).max() < 0.03 * NRAD
 
 
-def test_the_pole_offsets_travel_as_harmonics(client, message):
-    """Dropping them would cost some 2 nrad rms, and the wrong sign twice that."""
+def test_the_table_of_losses(client, message):
+    """That of docs/ners.md. Dropping dX, dY would cost some 2 nrad rms, and the wrong sign twice that."""
     now = last_observed_s(message)
-    assert rms(loss_nrad(client, message, epochs(now - 30 * DAY_S, now + 10 * DAY_S))) < 0.1
-    assert rms(loss_nrad(client, message, epochs(now - YEAR_S, now + 300 * DAY_S))) < 0.2
-    assert rms(loss_nrad(client, message, epochs(0, now))) < 1.0
+    edges_s = [client.knots[2][0], 0, now - YEAR_S, now - 30 * DAY_S, now, client.knots[3][-1]]
+    for (start_s, stop_s), most_nrad in zip(pairwise(edges_s), [2.0, 1.0, 0.2, 0.1, 0.2], strict=True):
+        loss = loss_nrad(client, message, epochs(start_s, stop_s, 2000))
+        print(f"{rms(loss):.2f}, {loss.max():.2f}")
+        assert rms(loss) < most_nrad
 
 
 def test_the_clients_own_precession_is_cancelled(message):
