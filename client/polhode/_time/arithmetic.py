@@ -23,7 +23,7 @@ def later(clocks: Clocks, readings: Readings, span_ns: int | Ints) -> tuple[int 
         if start_ns <= count_ns < stop_ns and start_ns <= count_ns + span_ns < stop_ns:
             return count_ns + span_ns, None
     keeps_pace = scale in TAI_MINUS_NS
-    uniform_ns = count_ns if keeps_pace else _tai_ns(clocks, readings)
+    uniform_ns = count_ns if keeps_pace else _elapsing_ns(clocks, readings)
     if (sum_ns := checked_sum(uniform_ns, span_ns, FIRST_COUNT_NS, LAST_COUNT_NS - 1)) is None:
         raise beyond("the sum")
     return (sum_ns, None) if keeps_pace else clocks.from_tai(sum_ns, scale)
@@ -31,7 +31,7 @@ def later(clocks: Clocks, readings: Readings, span_ns: int | Ints) -> tuple[int 
 
 def elapsed(clocks: Clocks, stop: Readings, start: Readings) -> np.timedelta64 | np.ndarray:
     """From `start` to `stop`, as timedelta64[ns]."""
-    stop_ns, start_ns = _tai_ns(clocks, stop), _tai_ns(clocks, start)
+    stop_ns, start_ns = _elapsing_ns(clocks, stop), _elapsing_ns(clocks, start)
     if isinstance(stop_ns, int) and isinstance(start_ns, int) and abs(stop_ns - start_ns) <= LONGEST_NS:
         return np.timedelta64(stop_ns - start_ns, "ns")
     if (span_ns := checked_sum(stop_ns, np.negative(start_ns), -LONGEST_NS, LONGEST_NS)) is None:
@@ -39,11 +39,22 @@ def elapsed(clocks: Clocks, stop: Readings, start: Readings) -> np.timedelta64 |
     return span_ns.view("timedelta64[ns]")[()]
 
 
-def _tai_ns(clocks: Clocks, readings: Readings) -> int | Ints:
-    """An int only for one instant that is not NaT."""
-    count_ns, in_leap, scale = readings
-    if scale == "ut1":
+def _elapsing_ns(clocks: Clocks, readings: Readings) -> int | Ints:
+    if readings[2] == "ut1":
         raise TimeError("UT1 does not count SI seconds: convert it first, with t.to('tai', earth)")
+    return in_tai(clocks, readings)
+
+
+def on_scale(clocks: Clocks, tai_ns: int | Ints, scale: str) -> tuple[int | Ints, Bools | None]:
+    """`Clocks.from_tai`, with no array for one ordinary instant."""
+    if isinstance(tai_ns, int) and (lag_ns := clocks.steady_lag_ns(tai_ns, tai_ns, scale)) is not None:
+        return tai_ns - lag_ns, None
+    return clocks.from_tai(np.asarray(tai_ns), scale)
+
+
+def in_tai(clocks: Clocks, readings: Readings) -> int | Ints:
+    """`Clocks.to_tai`, with no array for one ordinary instant. NaT is never an int."""
+    count_ns, in_leap, scale = readings
     if isinstance(count_ns, int) and in_leap is None:
         start_ns, stop_ns, offset_ns = clocks.steady_span(count_ns, scale)
         if start_ns <= count_ns < stop_ns:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import warnings
 from collections.abc import Callable
@@ -135,13 +136,22 @@ def from_gps(week: Any, seconds: Any) -> int | Ints:
         return sum_ns(weeks * _WEEK_S, seconds, SECOND_NS, too_far, origin=-_GPS_START_S)
 
 
-def from_years(year: Any) -> Ints:
+@functools.cache
+def _new_year_days() -> Floats:
+    new_years = np.arange(str(_FIRST_YEAR), str(_LAST_YEAR + 1), dtype="datetime64[Y]")
+    return new_years.astype("datetime64[D]").astype(np.float64)
+
+
+def from_years(year: Any) -> int | Ints:
     """The fraction is a share of that calendar year."""
+    if isinstance(year, float) and _FIRST_YEAR <= year < _LAST_YEAR:
+        first_day, next_day = _new_year_days()[int(year) - _FIRST_YEAR :][:2].tolist()
+        days, fraction = divmod(year % 1 * (next_day - first_day), 1)
+        return int(first_day + days) * DAY_NS + round(float(fraction) * DAY_NS)
     years = _real(year, "year", _YEARS)
     if (outside := (years < _FIRST_YEAR) | (years >= _LAST_YEAR)).any():
         raise beyond(f"the year {years[outside][0]}")
-    new_years = np.arange(str(_FIRST_YEAR), str(_LAST_YEAR + 1), dtype="datetime64[Y]")
-    first_days = new_years.astype("datetime64[D]").astype(np.float64)
+    first_days = _new_year_days()
     whole = np.floor(years)
     row = np.fmax(whole - _FIRST_YEAR, 0).astype(np.intp)  # NaN comes back with the fraction
     return sum_ns(first_days[row], (years - whole) * np.diff(first_days)[row], DAY_NS, beyond)

@@ -1,6 +1,7 @@
 /* The common forms of ISO 8601: 2024-03-01, 2024-061 or 20240301, then perhaps a time and a zone or scale. */
 #include <string.h>
 
+#include "../portable.h"
 #include "instant.h"
 
 typedef struct {
@@ -19,49 +20,61 @@ static const struct {
     {"TCG", SCALE_TCG}, {"TCB", SCALE_TCB},
 };
 
-static inline bool is_leap_year(int year) { return year % 4 == 0 && (year % 100 != 0 || year % 400 == 0); }
+#define FIRST_YEAR 1711
+#define LAST_YEAR 2258
 
-bool midnight_ns(int year, int month, int day, int64_t *count_ns) {
-    if (year < 1711 || year > 2258 || month < 1 || month > 12 || day < 1) return false;
-    int leap_day = is_leap_year(year), years = year - 1;
-    if (day > DAYS_BEFORE_MONTH[month] - DAYS_BEFORE_MONTH[month - 1] + (month == 2 && leap_day)) return false;
-    int days = 365 * years + years / 4 - years / 100 + years / 400 - DAYS_FROM_YEAR_1_TO_1970;
-    *count_ns = (days + DAYS_BEFORE_MONTH[month - 1] + (month > 2 && leap_day) + day - 1) * NS_IN_DAY;
+INLINE bool is_leap_year(unsigned year) { return (year % 4 == 0) & ((year % 100 != 0) | (year % 400 == 0)); }
+
+/* No branch here depends on a valid date, so dates in any order are read at one speed. */
+INLINE bool start_of_day_ns(int year, int month, int day, int64_t *count_ns) {
+    if (year < FIRST_YEAR || year > LAST_YEAR || month < 1 || month > 12 || day < 1) return false;
+    int leap_day = is_leap_year((unsigned)year);
+    if (day > DAYS_BEFORE_MONTH[month] - DAYS_BEFORE_MONTH[month - 1] + ((month == 2) & leap_day)) return false;
+    unsigned years = (unsigned)year - 1;
+    int days = (int)(365 * years + years / 4 - years / 100 + years / 400) - DAYS_FROM_YEAR_1_TO_1970;
+    *count_ns = (days + DAYS_BEFORE_MONTH[month - 1] + ((month > 2) & leap_day) + day - 1) * NS_IN_DAY;
     return true;
 }
 
-static inline bool at_digit(const Cursor *text) { return text->at < text->end && *text->at >= '0' && *text->at <= '9'; }
+bool midnight_ns(int year, int month, int day, int64_t *count_ns) { return start_of_day_ns(year, month, day, count_ns); }
 
-static inline bool take(Cursor *text, char wanted) {
+INLINE bool at_digit(const Cursor *text) { return text->at < text->end && *text->at >= '0' && *text->at <= '9'; }
+
+INLINE bool take(Cursor *text, char wanted) {
     if (text->at == text->end || *text->at != wanted) return false;
     text->at++;
     return true;
 }
 
-static inline bool take_number(Cursor *text, int digits, int *number) {
-    for (*number = 0; digits; digits--) {
-        if (!at_digit(text)) return false;
-        *number = 10 * *number + (*text->at++ - '0');
+INLINE bool take_number(Cursor *text, int digits, int *number) {
+    if (text->end - text->at < digits) return false;
+    unsigned sum = 0;
+    for (int n = 0; n < digits; n++) {
+        unsigned digit = (unsigned char)text->at[n] - (unsigned)'0';
+        if (digit > 9) return false;
+        sum = 10 * sum + digit;
     }
+    text->at += digits;
+    *number = (int)sum;
     return true;
 }
 
-static inline bool take_date(Cursor *text, int64_t *count_ns) {
+INLINE bool take_date(Cursor *text, int64_t *count_ns) {
     int year, month, day;
     if (!take_number(text, 4, &year)) return false;
     bool has_marks = take(text, '-');
     if (!take_number(text, 2, &month)) return false;
     if (has_marks && take_number(text, 1, &day)) { /* a third digit: the day of the year */
         day += 10 * month;
-        if (day < 1 || day > 365 + is_leap_year(year) || !midnight_ns(year, 1, 1, count_ns)) return false;
+        if (day < 1 || day > 365 + is_leap_year((unsigned)year) || !start_of_day_ns(year, 1, 1, count_ns)) return false;
         *count_ns += (day - 1) * NS_IN_DAY;
         return true;
     }
-    return (!has_marks || take(text, '-')) && take_number(text, 2, &day) && midnight_ns(year, month, day, count_ns);
+    return (!has_marks || take(text, '-')) && take_number(text, 2, &day) && start_of_day_ns(year, month, day, count_ns);
 }
 
 /* The tenth digit rounds. A fraction that rounds up to a second is refused: a leap second may come next. */
-static inline bool take_fraction(Cursor *text, int64_t *fraction_ns) {
+INLINE bool take_fraction(Cursor *text, int64_t *fraction_ns) {
     static const int64_t UNIT_NS[] = {1000000000, 100000000, 10000000, 1000000, 100000, 10000, 1000, 100, 10, 1};
     int digits = 0;
     int64_t number = 0;
@@ -72,7 +85,7 @@ static inline bool take_fraction(Cursor *text, int64_t *fraction_ns) {
 }
 
 /* hh:mm or hhmm */
-static inline bool take_minutes(Cursor *text, int *minutes) {
+INLINE bool take_minutes(Cursor *text, int *minutes) {
     int hour, minute;
     if (!take_number(text, 2, &hour)) return false;
     take(text, ':');
@@ -81,7 +94,7 @@ static inline bool take_minutes(Cursor *text, int *minutes) {
     return hour < 24 && minute < 60;
 }
 
-static inline bool take_time_of_day(Cursor *text, int64_t *within_ns) {
+INLINE bool take_time_of_day(Cursor *text, int64_t *within_ns) {
     int minutes, second = 0;
     int64_t fraction_ns = 0;
     if (!take_minutes(text, &minutes)) return false;
@@ -94,11 +107,11 @@ static inline bool take_time_of_day(Cursor *text, int64_t *within_ns) {
 }
 
 /* All that is left of the text, as the name of a scale. */
-static bool take_scale(Cursor *text, int *scale) {
-    take(text, ' ');
-    size_t length = (size_t)(text->end - text->at);
+static bool take_scale(Cursor text, int *scale) {
+    take(&text, ' ');
+    size_t length = (size_t)(text.end - text.at);
     for (size_t row = 0; row < sizeof SUFFIXES / sizeof *SUFFIXES; row++) {
-        if (strlen(SUFFIXES[row].text) != length || memcmp(SUFFIXES[row].text, text->at, length)) continue;
+        if (strlen(SUFFIXES[row].text) != length || memcmp(SUFFIXES[row].text, text.at, length)) continue;
         *scale = SUFFIXES[row].scale;
         return true;
     }
@@ -114,7 +127,7 @@ bool parse_iso(const char *start, size_t length, Instant *out) {
     if (!take_date(&text, &out->count_ns)) return false;
     if (text.at == text.end) return true;
     if (!take(&text, 'T') && !take(&text, ' ')) return false;
-    if (!at_digit(&text)) return text.at[-1] == ' ' && take_scale(&text, &out->scale);
+    if (!at_digit(&text)) return text.at[-1] == ' ' && take_scale(text, &out->scale);
 
     int64_t within_ns;
     if (!take_time_of_day(&text, &within_ns)) return false;
@@ -124,7 +137,7 @@ bool parse_iso(const char *start, size_t length, Instant *out) {
     out->scale = SCALE_UTC;
     if (take(&text, 'Z')) return text.at == text.end;
     int east = take(&text, '+') ? 1 : take(&text, '-') ? -1 : 0, zone_minutes;
-    if (!east) return take_scale(&text, &out->scale);
+    if (!east) return take_scale(text, &out->scale);
     if (!take_minutes(&text, &zone_minutes)) return false;
     out->count_ns -= east * zone_minutes * 60 * NS_IN_SECOND;
     return text.at == text.end;

@@ -5,6 +5,7 @@
 #include <numpy/arrayobject.h>
 #include <numpy/arrayscalars.h>
 #include <math.h>
+#include <string.h>
 
 #include "api.h"
 #include "cubics.h"
@@ -190,6 +191,7 @@ static void *items_of(PyObject *object, int type, npy_intp size, bool writable) 
 /* An item of a numpy array of text, which is padded with zeros to its width. */
 static bool parse_padded(const char *item, npy_intp width, bool is_unicode, Instant *out) {
     if (!is_unicode) {
+        while (width >= 8 && !memcmp(item + width - 8, (char[8]){0}, 8)) width -= 8;
         while (width && !item[width - 1]) width--;
         return parse_iso(item, (size_t)width, out);
     }
@@ -213,16 +215,18 @@ static PyObject *read_many(PyObject *Py_UNUSED(module), PyObject *args) {
     uint8_t *scale = count_ns ? items_of(scales, NPY_UINT8, size, true) : NULL;
     if (!scale) return NULL;
     bool is_list = PyList_Check(values);
-    bool is_unicode = PyArray_Check(values) && PyArray_TYPE((PyArrayObject *)values) == NPY_UNICODE;
-    const char *items = is_list ? NULL : items_of(values, is_unicode ? NPY_UNICODE : NPY_STRING, size, false);
+    int type = PyArray_Check(values) ? PyArray_TYPE((PyArrayObject *)values) : NPY_STRING;
+    bool is_unicode = type == NPY_UNICODE, holds_objects = type == NPY_OBJECT;
+    const char *items = is_list ? NULL : items_of(values, is_unicode || holds_objects ? type : NPY_STRING, size, false);
     if (!is_list && !items) return NULL;
     npy_intp item_size = is_list ? 0 : PyArray_ITEMSIZE((PyArrayObject *)values);
     for (npy_intp n = 0; n < size; n++) {
         Instant instant;
         int read;
-        if (is_list) {
-            PyObject *value = Py_XNewRef(PyList_GetItem(values, n)); /* a time zone's code may change the list */
-            read = value ? read_value(value, &instant) : -1;
+        if (is_list || holds_objects) {
+            PyObject *value = is_list ? PyList_GetItem(values, n) : ((PyObject *const *)items)[n];
+            Py_XINCREF(value); /* a time zone's code may change what holds it */
+            read = value ? read_value(value, &instant) : is_list ? -1 : 0;
             Py_XDECREF(value);
         } else {
             read = parse_padded(items + n * item_size, is_unicode ? item_size / 4 : item_size, is_unicode, &instant);

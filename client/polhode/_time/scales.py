@@ -59,6 +59,7 @@ class Clocks:
         self._expires_ns = (leaps.expires_mjd - MJD_1970) * DAY_NS
         self._first_utc_ns = (int(leaps.start_mjd[0]) - MJD_1970) * DAY_NS
         self._predates_utc = rotation is not None and rotation.tai_ns[0] < self._first_utc_ns
+        self._last_span = (0, 0, 0)  # of UTC between two leap seconds: the next epoch is likely in it
         self._warned: dict[str, object] = {}
 
     def to_tai(self, count_ns: Ints, in_leap: Bools | None, scale: str) -> Ints:
@@ -114,11 +115,8 @@ class Clocks:
             return convert_tdb(tai_ns, to_tai=False), None
         if scale == "ut1":
             return self._convert_ut1(tai_ns, to_tai=False), None
-        if tai_ns.size:
-            first_ns, last_ns = int(tai_ns.min()), int(tai_ns.max())
-            start_ns, stop_ns, offset_ns = self.steady_span(first_ns + AHEAD_OF_UTC_NS.get(scale, 0), scale)
-            if start_ns <= first_ns - offset_ns and last_ns - offset_ns < stop_ns:
-                return np.asarray(tai_ns - offset_ns), None
+        if tai_ns.size and (lag_ns := self.steady_lag_ns(int(tai_ns.min()), int(tai_ns.max()), scale)):
+            return np.asarray(tai_ns - lag_ns), None
         known, count_ns = tai_ns != NOT_A_TIME, tai_ns.copy()
         if scale in TAI_MINUS_NS:
             return np.subtract(tai_ns, TAI_MINUS_NS[scale], out=count_ns, where=known), None
@@ -144,13 +142,20 @@ class Clocks:
                 (FIRST_COUNT_NS, LAST_COUNT_NS, TAI_MINUS_NS[scale]) if scale in TAI_MINUS_NS else (0, 0, 0)
             )
         ahead_ns = AHEAD_OF_UTC_NS[scale]
-        start_ns, stop_ns, offset_ns = self._leaps.steady_span(count_ns - ahead_ns)
+        start_ns, stop_ns, offset_ns = self._last_span
+        if not start_ns <= count_ns - ahead_ns < stop_ns:
+            start_ns, stop_ns, offset_ns = self._last_span = self._leaps.steady_span(count_ns - ahead_ns)
         stop_ns = min(stop_ns, LAST_COUNT_NS if self._warned else self._expires_ns)
         return (
             (start_ns + ahead_ns, stop_ns + ahead_ns, offset_ns - ahead_ns)
             if start_ns < stop_ns
             else (0, 0, 0)
         )
+
+    def steady_lag_ns(self, first_ns: int, last_ns: int, scale: str) -> int | None:
+        """TAI - clock, if one subtraction converts all TAI from the first to the last."""
+        start_ns, stop_ns, lag_ns = self.steady_span(first_ns + AHEAD_OF_UTC_NS.get(scale, 0), scale)
+        return lag_ns if start_ns <= first_ns - lag_ns and last_ns - lag_ns < stop_ns else None
 
     def _utc_to_tai(self, utc_ns: Ints, in_leap: Bools | None, first_ns: int) -> Ints:
         last_ns = int(utc_ns.max())

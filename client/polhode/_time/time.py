@@ -295,9 +295,13 @@ class Time:
             raise ArgumentError(f"earth must be what polhode.load returns, not a {type(earth).__name__}")
         if scale == self._scale:
             return self
-        needs_data = earth is not None and "ut1" in (scale, self._scale)
-        tai_ns = earth._tai_ns(self) if earth and needs_data else clocks.to_tai(*self._counts)
-        count_ns, in_leap = clocks.from_tai(tai_ns, scale)
+        if earth is not None and "ut1" in (scale, self._scale):
+            tai_ns: int | Ints = earth._tai_ns(self)
+        elif accelerator.module and (in_tai := accelerator.module.one_in_tai(clocks, self)):
+            tai_ns = in_tai._count_ns
+        else:
+            tai_ns = arithmetic.in_tai(clocks, self._readings)
+        count_ns, in_leap = arithmetic.on_scale(clocks, tai_ns, scale)
         return Time._of(count_ns, scale, in_leap)
 
     def to_datetime(self) -> Any:

@@ -35,7 +35,8 @@ def from_value(value: Any, given: str | None = None) -> Counts:
         reading = _one(value, given)
         return Counts(np.array(reading.count_ns), np.array(True) if reading.in_leap else None, reading.scale)
     if isinstance(value, list | tuple) and value and _is_single(value[0]):
-        return _many(list(value), (len(value),), given)  # numpy takes longer to make an array of them
+        # numpy takes longer to make an array of them than it takes to read them.
+        return _many(value if type(value) is list else list(value), (len(value),), given)
     if is_instance(value, "astropy.time", "Time"):
         return astropy_times.read(value, given)
     if is_instance(value, "skyfield.timelib", "Time"):
@@ -62,10 +63,10 @@ def _from_array(value: Any, given: str | None) -> Counts:
         if isinstance(value, list | tuple):  # numpy took the finest unit, in which a far date wraps round
             from_datetime64(np.asarray(value, dtype="datetime64[D]"))
         return Counts(from_datetime64(array), None, None)
-    if array.dtype.kind in "US":
+    if array.dtype.kind in "OUS":
         return _many(np.require(array.ravel(), array.dtype.newbyteorder("="), "CA"), array.shape, given)
     is_missing = array.dtype.kind == "f" and np.isnan(array).all()
-    if array.size and array.dtype.kind not in "OT" and not is_missing:
+    if array.size and array.dtype.kind != "T" and not is_missing:
         raise _not_a_time(array.flat[0])
     return _many(array.ravel().tolist(), array.shape, given)
 

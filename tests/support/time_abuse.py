@@ -1,0 +1,148 @@
+"""Runs a build of the compiled time module against the Python code, on inputs good and spoiled.
+
+    python -m support.time_abuse LIBRARY ROUNDS
+
+It prints how many values the compiled reader took, and how many it left to Python.
+"""
+
+import contextlib
+import ctypes
+import datetime
+import importlib.util
+import random
+import sys
+
+import numpy as np
+
+spec = importlib.util.spec_from_file_location("polhode._time.compiled", sys.argv[1])
+compiled = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+
+from polhode import PolhodeError, Time  # noqa: E402
+from polhode._time import accelerator  # noqa: E402
+from polhode._time.names import SCALES  # noqa: E402
+from polhode._time.scales import Clocks  # noqa: E402
+from polhode_shared.message.leap import BUILT_IN_LEAPS  # noqa: E402
+from polhode_shared.message.spline import Spline  # noqa: E402
+from polhode_shared.units import DAY_NS, FIRST_COUNT_NS, LAST_COUNT_NS, NOT_A_TIME  # noqa: E402
+
+pick, rng = random.Random(0), np.random.default_rng(0)
+ENDINGS = [
+    "",
+    "",
+    "",
+    "Z",
+    "+01:30",
+    "-0800",
+    "+24:00",
+    " UTC",
+    "TAI",
+    " GPST",
+    " GLONASS",
+    " tt",
+    " GLO",
+    "  ",
+]
+STRAY = "0123456789 -:.,+TZt\0\n\u0663\u0131\u0130\ud800\U0001f550"
+
+
+def number(low, high, width):
+    return f"{pick.choice([low, high, high - 1, *(pick.randint(low, high) for _ in range(9))]):0{width}}"
+
+
+def text():
+    year = pick.choice([number(1705, 2264, 4), number(1970, 2030, 4), "2016"])
+    month, day = pick.choice([(number(0, 13, 2), number(0, 32, 2))] * 5 + [("12", "31"), ("02", "29")])
+    date = pick.choice([f"{year}-{month}-{day}"] * 3 + [year + month + day, f"{year}-{number(0, 367, 3)}"])
+    parts = pick.choice([[number(0, 24, 2), number(0, 60, 2), number(0, 61, 2)]] * 5 + [["23", "59", "59"]])
+    clock = pick.choice(":::  ").strip().join(parts[: pick.choice([0, 1, 2, 3, 3, 3, 3])])
+    digits = "".join(
+        pick.choices(pick.choice(["0123456789", "9"]), k=pick.choice([0, 1, 3, 6, 9, 10, 12, 50]))
+    )
+    fraction = pick.choice(["", ".", ".", ","]) if len(clock) > 5 else ""
+    letters = list(date + (pick.choice("TT ") + clock) * bool(clock) + fraction + digits * bool(fraction))
+    letters += pick.choice(ENDINGS)
+    for _ in range(pick.choice([0, 0, 0, 1, 2])):
+        at = pick.randrange(len(letters))
+        letters[at : at + pick.randrange(2)] = pick.choices(STRAY, k=pick.randrange(2))
+    return "".join(letters[: pick.choice([None] * 9 + [pick.randrange(30)])])
+
+
+def other():
+    moment = datetime.datetime(1700, 1, 1) + datetime.timedelta(days=pick.uniform(0, 570 * 365))
+    zone = datetime.timezone(datetime.timedelta(seconds=pick.uniform(-86_399, 86_399)))
+    count = pick.choice([NOT_A_TIME, FIRST_COUNT_NS, LAST_COUNT_NS, pick.getrandbits(pick.randrange(1, 63))])
+    stamp = np.datetime64(count, pick.choice(["Y", "W", "D", "h", "m", "s", "ms", "us", "ns", "ps", "10s"]))
+    time = Time._of(pick.choice([NOT_A_TIME, pick.getrandbits(62)]), pick.choice(SCALES))
+    return pick.choice(
+        [moment, moment.date(), moment.replace(tzinfo=zone), stamp, time, None, 5, b"2024-03-01"]
+    )
+
+
+def same_in_both(function, *arguments):
+    outcomes = []
+    for accelerator.module in (None, compiled):
+        try:
+            result = function(*arguments)
+            parts = result._counts if isinstance(result, Time) else [result]
+            outcomes.append([np.asarray(part).tolist() for part in parts])
+        except PolhodeError as error:
+            outcomes.append(repr(error))
+    assert outcomes[0] == outcomes[1], ascii((arguments, outcomes))
+
+
+def read():
+    values = [pick.choice([text, text, text, other])() for _ in range(pick.choice([1, 1, 2, 3]))]
+    scale = pick.choice([None, None, None, *SCALES[:3]])
+    forms = [values[0], values, np.array(values, dtype=object)]
+    if all(isinstance(value, str) for value in values):
+        narrow = np.array([value.encode("utf-8", "replace") for value in values])
+        forms += [np.array(values), narrow, np.array(values, dtype=">U70")[::-1]]
+    for form in forms:
+        same_in_both(Time, form, scale)
+    return compiled.read_one(values[0]) is not None
+
+
+def convert():
+    knots_ns = (np.cumsum(rng.integers(1, 40, pick.randint(2, 60))) + pick.randint(-9000, 9000)) * DAY_NS
+    clocks = Clocks(BUILT_IN_LEAPS, Spline(knots_ns, rng.normal(0, 1e-7, (knots_ns.size, 3)).cumsum(axis=0)))
+    near_ns = rng.choice(knots_ns, 6) + rng.integers(-2, 3, 6) * pick.choice([1, 10**6, 10**14])
+    count_ns = np.append(near_ns, [FIRST_COUNT_NS, LAST_COUNT_NS - 1, NOT_A_TIME])
+    for scale in set(SCALES) - {"utc", "glonass"}:
+        same_in_both(clocks.to_tai, count_ns, None, scale)
+        same_in_both(lambda scale=scale: clocks.from_tai(count_ns, scale)[0])
+        singles = [compiled.one_in_tai(clocks, Time._of(one, scale))._count_ns for one in count_ns[:-1]]
+        assert singles == clocks.to_tai(count_ns[:-1], None, scale).tolist(), scale
+
+
+def misuse():
+    """Tables that no message gives, and arrays that do not fit: any answer or ValueError will do."""
+    size, knots = pick.randrange(5), pick.randrange(6)
+    wild_ns = rng.integers(-(2**63), 2**63, knots + size)
+    table = rng.normal(0, 1, (max(knots - pick.choice([1, 1, 1, 2]), 0), 4)) * 1e300, wild_ns[:knots]
+    out_ns = np.empty(pick.choice([size, size, 1]), dtype=pick.choice([np.int64, np.int64, np.int32]))
+    for function in (compiled.ut1, compiled.tdb):
+        with contextlib.suppress(ValueError):
+            function(table, pick.randrange(2), wild_ns[knots:], out_ns)
+    for items in (["2024-03-01"] * knots, np.zeros(knots, "S1"), np.zeros(size), np.empty(size, object)):
+        with contextlib.suppress(ValueError, IndexError):
+            compiled.read_many(items, out_ns, np.empty(size, dtype=np.uint8))
+
+
+def overrun():
+    """An array that claims more memory than it has, to show that the sanitizer is awake."""
+    short = np.zeros(4096, dtype=np.uint8)
+    items = np.frombuffer((ctypes.c_char * 4100).from_address(short.ctypes.data), dtype="S1")
+    compiled.read_many(items, np.empty(4100, dtype=np.int64), np.empty(4100, dtype=np.uint8))
+
+
+if __name__ == "__main__":
+    assert accelerator.module is compiled
+    Time("2024-03-01 TDB").to("tai")  # shows the module the table of TDB
+    if sys.argv[2] == "overrun":
+        overrun()
+    taken = sum(read() for _ in range(int(sys.argv[2])))
+    for _ in range(int(sys.argv[2]) // 50):
+        convert()
+    for _ in range(int(sys.argv[2]) // 5):
+        misuse()
+    print(taken, int(sys.argv[2]) - taken)
