@@ -46,7 +46,7 @@ def with_odd_value(draw):
 def test_any_bytes_give_a_usable_configuration_or_a_config_error(tmp_path, data):
     (tmp_path / "server.toml").write_bytes(data)
     with suppress(ConfigError):
-        assert all(each.addresses(0.0) for each in config.load(tmp_path / "server.toml").upstreams)
+        assert all(each.issues(0.0) for each in config.load(tmp_path / "server.toml").upstreams)
 
 
 @given(damaged(STORED.report.read_bytes()))

@@ -1,7 +1,7 @@
 """The server's directory. Each name ends in the version of its format.
 
 archive-1/      the messages: `archive.Archive`
-upstreams-1/    the last good copy of each upstream: `copies.Copies`
+upstreams-1/    the last good copy of each upstream, and its recent issues: `copies.Copies`
 files-1/        the current message in other tools' formats
 report-1.json   how the last run went: `report.Report`
 """
@@ -48,7 +48,7 @@ def sweep(*folders: Path) -> None:
 @contextmanager
 def locked(directory: Path, wait_s: float) -> Iterator[int]:
     """Be a directory's only writer, with any child that inherits the descriptor. Death frees the lock."""
-    import fcntl
+    import fcntl  # noqa: PLC0415 - absent on Windows, where build --input and keygen still work
 
     if directory.is_file():
         raise SourceError(f"{directory} is a file. Name a directory")

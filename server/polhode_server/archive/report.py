@@ -5,11 +5,15 @@ from __future__ import annotations
 import json
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
+from typing import TypeAlias
 from zlib import crc32
 
 from polhode_shared.files import atomic
 
 from ..config import logs
+
+# By the digest of an address: the ETag, Last-Modified and SHA-256 of what it gave last.
+Validators: TypeAlias = dict[str, list[str | None]]
 
 
 @dataclass(frozen=True)
@@ -41,8 +45,7 @@ class Health:
     warning: str | None = None
     outliers: int = 0
     residuals: dict[str, float] = field(default_factory=dict)
-    # By the digest of an address: the ETag, Last-Modified and SHA-256 of what it gave last.
-    validators: dict[str, list[str | None]] = field(default_factory=dict)
+    validators: Validators = field(default_factory=dict)
 
 
 @dataclass
@@ -63,6 +66,8 @@ class Report:
     peak_memory_bytes: int | None = None
     error: str | None = None
     publish_error: str | None = None
+    lost_history: str | None = None  # what the current message lacks of the one with `fuller_id`
+    fuller_id: str | None = None
 
     def save(self, path: Path) -> None:
         fields = asdict(self)

@@ -39,10 +39,20 @@ def publish(data_dir: DataDir, file_names: Iterable[str], root: Path, retention_
         write_polled(polled)
         # The tree may have a longer memory than the data directory, and keeps it for the retention.
         _write_index(root, set(own), time.time() - retention_s)
-        for name in file_names:
-            if (data_dir.files / name).exists():
-                write_polled({root / name: (data_dir.files / name).read_bytes()})
+        _copy_files(data_dir, file_names, root)
         return current.id
+
+
+def publish_files(data_dir: DataDir, file_names: Iterable[str], root: Path) -> None:
+    """The other formats alone, for a tree whose message is up to date."""
+    with locked(root, _LOCK_WAIT_S):
+        _copy_files(data_dir, file_names, root)
+
+
+def _copy_files(data_dir: DataDir, file_names: Iterable[str], root: Path) -> None:
+    for name in file_names:
+        if (data_dir.files / name).exists():
+            write_polled({root / name: (data_dir.files / name).read_bytes()})
 
 
 def write_polled(files: Mapping[Path, bytes]) -> None:
@@ -57,7 +67,7 @@ def write_polled(files: Mapping[Path, bytes]) -> None:
 def is_default(head: codec.Head) -> bool:
     """Whether a server with no configuration and no key could have made it."""
     package = installed.ORIGIN.split()[0]
-    return not head.signers and all(entry.origin.startswith(package) for entry in head.provenance.inputs)
+    return not head.signers and all(given.origin.startswith(package) for given in head.provenance.inputs)
 
 
 def _refuse_going_back(root: Path, current: codec.Head, own: Iterable[IndexEntry]) -> None:

@@ -1,4 +1,4 @@
-"""One run: ask the upstreams, assemble if anything changed, archive, write the other formats, publish."""
+"""One run: ask the upstreams, assemble if anything changed, archive, publish, write the other formats."""
 
 from __future__ import annotations
 
@@ -6,21 +6,25 @@ import sys
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from hashlib import sha256
 from importlib.metadata import version
 from typing import TYPE_CHECKING
 
 from polhode_shared import codec
 from polhode_shared.errors import SourceError
-from polhode_shared.message import Message, Provenance
+from polhode_shared.formats import Document
+from polhode_shared.message import Input, Message, Provenance
 from polhode_shared.message.series import Status
+from polhode_shared.models.named_harmonics import HARMONIC_MODELS
 from polhode_shared.units import DAY_NS
 from polhode_shared.writers import WRITERS
 
 from ..archive.data_dir import DataDir
 from ..archive.report import Report, Written
-from ..archive.static_tree import publish, write_polled
+from ..archive.static_tree import publish, publish_files, write_polled
 from ..config import Config, logs
+from ..screening.dataset import Dataset
 from ..upstreams import Upstreams
 from .methods import Assembly, assemble
 
@@ -51,8 +55,7 @@ class Cycle:
         on_message()
         report.publish_error = None
         if self._current:
-            self._write_files(self._current)
-            report.publish_error = _attempt("publish_failed", self._publish)
+            self._publish(self._current)
         report.finished_unix_s, report.duration_s = time.time(), time.monotonic() - started
         report.peak_memory_bytes = _peak_memory_bytes()
         report.save(self._data_dir.report)
@@ -66,9 +69,11 @@ class Cycle:
             faults = (health.last_error for health in report.upstreams.values())
             raise SourceError(f"no upstream has given a usable file: {'; '.join(filter(None, faults))}")
         if report.recipe != self._recipe(upstreams):
-            assembly = assemble(upstreams.datasets(), config.method)
-            for entry, finding in assembly.findings.items():
-                report.upstreams[entry.name] = replace(report.upstreams[entry.name], **vars(finding))
+            models = [_model(config.harmonics)] if config.harmonics else []
+            assembly = assemble([*upstreams.datasets(), *models], config.method)
+            for given, finding in assembly.findings.items():
+                if health := report.upstreams.get(given.name):
+                    report.upstreams[given.name] = replace(health, **vars(finding))
             log_findings(assembly)
             self._adopt(assembly.message)
             report.recipe = self._recipe(upstreams)
@@ -77,11 +82,9 @@ class Cycle:
             self._data_dir.archive.expire(min(made_unix_s, time.time()) - config.retention_s)
 
     def _recipe(self, upstreams: Upstreams) -> str:
-        digests = sorted((name, copy.sha256) for name, copy in upstreams.held.items())
         message_id = self._current and codec.read_head(self._current).id
-        return sha256(
-            repr((version("polhode"), self._config.method, digests, message_id)).encode()
-        ).hexdigest()
+        settings = version("polhode"), self._config.method, self._config.harmonics
+        return sha256(repr((settings, upstreams.digests(), message_id)).encode()).hexdigest()
 
     def _adopt(self, message: Message) -> None:
         archive = self._data_dir.archive
@@ -113,20 +116,33 @@ class Cycle:
                 )
                 written.message_id = written.message_id if written.error else message.id
 
-    def _publish(self) -> None:
-        if self._config.publish_dir:
-            publish(self._data_dir, self._report.files, self._config.publish_dir, self._config.retention_s)
+    def _publish(self, data: bytes) -> None:
+        """The message goes first, so that no client waits for the other formats."""
+        config, report, root = self._config, self._report, self._config.publish_dir
+        if root:
+            step = partial(publish, self._data_dir, (), root, config.retention_s)
+            report.publish_error = _attempt("publish_failed", step)
+        self._write_files(data)
+        if root and not report.publish_error:
+            files_step = partial(publish_files, self._data_dir, report.files, root)
+            report.publish_error = _attempt("publish_failed", files_step)
+
+
+def _model(name: str) -> Dataset:
+    """A model of H(t) as an input, which takes the way that a HEO file does."""
+    model = HARMONIC_MODELS[name]()
+    return Dataset(Document(model, Input(name, "polhode", sha256(model.amplitude_rad.tobytes()).hexdigest())))
 
 
 def log_findings(assembly: Assembly) -> None:
-    for entry, finding in assembly.findings.items():
+    for given, finding in assembly.findings.items():
         if finding.set_aside:
-            logs.warning("input_set_aside", input=entry.name, reason=finding.set_aside)
+            logs.warning("input_set_aside", input=given.name, reason=finding.set_aside)
         if finding.warning:
-            logs.warning("input_partly_used", input=entry.name, reason=finding.warning)
+            logs.warning("input_partly_used", input=given.name, reason=finding.warning)
 
 
-def _attempt(event: str, step: Callable[[], None], **fields: object) -> str | None:
+def _attempt(event: str, step: Callable[[], object], **fields: object) -> str | None:
     """Why the step failed, if it did."""
     try:
         step()
@@ -139,12 +155,12 @@ def _attempt(event: str, step: Callable[[], None], **fields: object) -> str | No
 def _substance(data: bytes) -> object:
     """All of a message but its dates and the mirrors that its inputs came from."""
     head = codec.read_head(data)
-    return head.parts, sorted((entry.name, entry.sha256) for entry in head.provenance.inputs)
+    return head.parts, sorted((given.name, given.sha256) for given in head.provenance.inputs)
 
 
 def _refuse_loss(new: Message, current: Message, config: Config) -> None:
     """With one of its inputs missing, the message at hand may be the better one, until it falls behind."""
-    new_names, held_names = ({entry.name for entry in m.provenance.inputs} for m in (new, current))
+    new_names, held_names = ({given.name for given in m.provenance.inputs} for m in (new, current))
     missing = [each.name for each in config.upstreams if each.name in held_names - new_names]
     new_ns, held_ns = (m.rotation.tai_ns[m.rotation.status < Status.PREDICTED] for m in (new, current))
     if not missing or not held_ns.size:
@@ -160,6 +176,6 @@ def _refuse_loss(new: Message, current: Message, config: Config) -> None:
 
 
 def _peak_memory_bytes() -> int:
-    import resource
+    import resource  # noqa: PLC0415 - absent on Windows, where build --input still works
 
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)

@@ -19,7 +19,7 @@ from polhode_shared.files import installed
 from polhode_shared.units import DAY_S
 from polhode_shared.writers import WRITERS
 
-from . import values
+from . import dated, values
 
 VERSION = 1
 MAX_FILE_BYTES = 1_000_000
@@ -55,19 +55,22 @@ class Upstream:
     lag_s: float = 0.0
     proxy: str | None = None
     ca_file: Path | None = None
+    window_s: float = 10.0 * DAY_S
 
-    def addresses(self, now_unix_s: float) -> dict[str, str]:
-        """Each mirror, with the date fields of a URL filled in."""
-        fields = values.date_fields(now_unix_s - self.lag_s)
-        return {
-            mirror: mirror.format(**fields) if values.is_url(mirror) else mirror for mirror in self.mirrors
-        }
+    @property
+    def is_serial(self) -> bool:
+        return any(map(dated.is_serial, self.mirrors))
+
+    def issues(self, now_unix_s: float) -> list[dated.Issue]:
+        """Those worth asking for, newest first. With no date fields there is one."""
+        return dated.issues(self.mirrors, now_unix_s - self.lag_s, self.window_s)
 
 
 @dataclass(frozen=True)
 class Config:
     upstreams: tuple[Upstream, ...]
     method: Method = "combine"
+    harmonics: str | None = None  # a model by name; a HEO file is one of the upstreams
     host: str = "127.0.0.1"
     port: int = 8642
     data_dir: Path = field(default_factory=lambda: platformdirs.user_state_path("polhode-server"))
@@ -137,12 +140,13 @@ def _config(table: dict[str, Any], folder: Path) -> Config:
         "mirrors": ("mirrors", partial(values.one_or_more, partial(values.mirror, folder))),
         "max_age": ("max_age_s", partial(values.limit, "none")),
         "lag": ("lag_s", values.duration),
+        "window": ("window_s", values.window),
     }
     of_server: _Readers = {
         "version": ("version", int),
         "upstream": ("upstreams", _tables),
         "method": ("method", partial(values.choice, METHODS)),
-        "harmonics": ("harmonics", of_upstream["mirrors"][1]),
+        "harmonics": ("harmonics", partial(values.harmonics, folder)),
         "host": ("host", values.text),
         "port": ("port", values.port),
         "data_dir": ("data_dir", path),
@@ -167,7 +171,8 @@ def _config(table: dict[str, Any], folder: Path) -> Config:
     if "harmonics" in settings:
         if any(each.name.lower() == "harmonics" for each in upstreams):
             raise ConfigError("harmonics and upstream.harmonics are the same thing; keep one")
-        upstreams.append(Upstream("harmonics", settings.pop("harmonics"), **defaults))
+        if isinstance(settings["harmonics"], tuple):
+            upstreams.append(Upstream("harmonics", settings.pop("harmonics"), **defaults))
     return Config(tuple(upstreams), every_s=defaults.get("every_s", _HOUR_S), **settings)
 
 

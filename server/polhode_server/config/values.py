@@ -6,17 +6,20 @@ import math
 import re
 import string
 from collections.abc import Callable, Mapping
-from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
+from polhode_shared.files.file_url import path_of
+from polhode_shared.models.named_harmonics import HARMONIC_MODELS
 from polhode_shared.units import DAY_S
+
+from .dated import date_fields
 
 _LONGEST_S = 36_525 * DAY_S
 _DURATION_UNITS = {"ms": 1e-3, "s": 1, "m": 60, "min": 60, "h": 3600, "d": DAY_S, "y": 365.25 * DAY_S}
 _SIZE_UNITS = {"b": 1, "kb": 1e3, "mb": 1e6, "kib": 2**10, "mib": 2**20}
-_GPS_EPOCH = datetime(1980, 1, 6, tzinfo=UTC)
+_LONGEST_WINDOW_DAYS = 60
 
 
 def is_url(location: str) -> bool:
@@ -74,6 +77,12 @@ def period(value: Any) -> float:
     return duration(value)
 
 
+def window(value: Any) -> float:
+    if duration(value) > _LONGEST_WINDOW_DAYS * DAY_S:
+        raise ValueError(f"{value!r} is more than {_LONGEST_WINDOW_DAYS} days")
+    return duration(value)
+
+
 def limit(unlimited: str, value: Any) -> float:
     try:
         return math.inf if value == unlimited else duration(value)
@@ -100,8 +109,18 @@ def _url(address: str) -> str:
     return address
 
 
+def harmonics(folder: Path, value: Any) -> str | tuple[str, ...]:
+    """The name of a model, or the mirrors of a HEO file."""
+    if isinstance(value, str) and not (folder / text(value)).exists():
+        if (name := text(value).lower()) in HARMONIC_MODELS:
+            return name
+        if re.fullmatch(r"(desai|iers)[\w -]*", name):
+            raise ValueError(f"expected {', '.join(map(repr, HARMONIC_MODELS))} or a HEO file, not {value!r}")
+    return one_or_more(lambda each: mirror(folder, each), value)
+
+
 def mirror(folder: Path, value: Any) -> str:
-    address = text(value)
+    address = path_of(text(value))
     if not is_url(address):
         return str(path(folder, address))
     known = date_fields(0)
@@ -109,14 +128,3 @@ def mirror(folder: Path, value: Any) -> str:
         if name is not None and (name not in known or spec or conversion):
             raise ValueError(f"{{{name}}} is not a date field; they are {', '.join(known)}")
     return _url(address)
-
-
-def date_fields(unix_s: float) -> dict[str, str]:
-    moment = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=unix_s)
-    return {
-        "year": str(moment.year),
-        "last_year": str(moment.year - 1),
-        "day_of_year": f"{moment:%j}",
-        "quarter_day": f"{moment.hour // 6 * 6:02d}",
-        "gps_week": f"{(moment - _GPS_EPOCH).days // 7:04d}",
-    }

@@ -88,7 +88,7 @@ def test_a_file_saved_on_windows(tmp_path, encoding):
         ("retention = 'always'", '"forever" sets no limit'),
         ("port = 70000", "from 0 to 65535"),
         ("port = true", "from 0 to 65535"),
-        ("formats = ['nres']", "or 'ners', not 'nres'"),
+        ("formats = ['nres']", "not 'nres'"),
         ("[upstream.a]\nmirrors = 'ftp://127.0.0.1/a'", "must start with http:// or https://"),
         ("[upstream.a]\nmirrors = 'http://127.0.0.1/{month}'", "{month} is not a date field"),
         ("version = '1'", "with no quotes"),

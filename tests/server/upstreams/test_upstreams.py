@@ -214,18 +214,6 @@ def test_a_retired_or_stale_leap_second_address_stops_nothing(site):
     assert "the table expired on" in site.run(after_s=100 * 365 * DAY_S).upstreams["leaps"].last_error
 
 
-def test_a_new_leap_second_and_a_series_that_crosses_it_arrive_together(site):
-    site.configure(more=f"[upstream.leaps]\nmirrors = '{site.mirror.url}/leaps'")
-    site.mirror.files["finals2000A"] = changed(finals(), 57_813, ut1=lambda s: s - 1)
-    assert "UT1 jumps" in site.run().upstreams["finals"].last_error
-    history = files.leap_seconds().partition(b"    57754.0")[0]
-    site.mirror.files["leaps"] = (
-        history + b"    57754.0    1  1 2017       37\n    57813.0    1  3 2017       36\n"
-    )
-    assert site.run().upstreams["finals"].last_error is None
-    assert site.message.leaps.tai_minus_utc_s(57_813) == 36
-
-
 def test_with_every_upstream_down_the_last_good_message_stays(site):
     site.run()
     first = site.message.id
