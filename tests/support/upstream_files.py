@@ -74,3 +74,9 @@ def replace_file(path, data):
 def newest(settings):
     data = Archive(settings.data_dir).newest()
     return data and codec.decode(data, "the newest message")
+
+
+def erp(rows):
+    """Rows in the IGS's columns and units, with the pole's rates."""
+    heading = "MJD Xpole Ypole UT1-UTC LOD Xsig Ysig UTsig LODsig Nr Nf Nt Xrt Yrt Xrtsig Yrtsig"
+    return "".join(f"{line}\n" for line in ("version 2", heading, *rows)).encode()

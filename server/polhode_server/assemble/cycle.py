@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from hashlib import sha256
@@ -12,11 +13,12 @@ from importlib.metadata import version
 from typing import TYPE_CHECKING
 
 from polhode_shared import codec
-from polhode_shared.errors import SourceError
+from polhode_shared.errors import PolhodeError, SourceError
 from polhode_shared.formats import Document
 from polhode_shared.message import Input, Message, Provenance
 from polhode_shared.message.series import Status
 from polhode_shared.models.named_harmonics import HARMONIC_MODELS
+from polhode_shared.splice import lost_history
 from polhode_shared.units import DAY_NS
 from polhode_shared.writers import WRITERS
 
@@ -97,10 +99,26 @@ class Cycle:
         if self._current and _substance(data) == _substance(self._current):
             return
         if self._current:
-            _refuse_loss(message, codec.decode(self._current, "the current message"), self._config)
+            current = codec.decode(self._current, "the current message")
+            _refuse_loss(message, current, self._config)
+            self._note_lost_history(message, current)
         archive.add(data)
         self._current = data
         logs.info("message_made", id=codec.read_head(data).id, bytes=len(data), inputs=len(provenance.inputs))
+
+    def _note_lost_history(self, new: Message, current: Message) -> None:
+        """A loss is reported until the history is back, or the last message that had it has expired."""
+        report, fuller = self._report, current
+        with suppress(PolhodeError):
+            fuller = self._data_dir.archive.load(report.fuller_id) if report.fuller_id else current
+        for former in (fuller, current):
+            if loss := lost_history(new, former):
+                report.lost_history, report.fuller_id = (
+                    f"{loss}; the last message with them is {former.id}",
+                    former.id,
+                )
+                return logs.warning("history_lost", reason=report.lost_history)
+        report.lost_history = report.fuller_id = None
 
     def _write_files(self, data: bytes) -> None:
         message = codec.decode(data, "the current message")

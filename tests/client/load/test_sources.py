@@ -8,7 +8,7 @@ import pytest
 
 import polhode
 from polhode._cli.doctor import examine
-from polhode._load.request import sources
+from polhode._load.request import sources, staleness
 from polhode._load.request.sources import IERS_C04_MIRRORS, IERS_FINALS_MIRRORS, IERS_LEAP_MIRRORS
 from polhode_shared import codec
 from polhode_shared.codec import protocol, signing
@@ -36,6 +36,7 @@ def c04(last_mjd):
 
 
 def test_the_iers_addresses_are_those_that_astropy_uses():
+    assert min(map(len, (IERS_FINALS_MIRRORS, IERS_C04_MIRRORS, IERS_LEAP_MIRRORS))) > 1
     package = astropy_iers_data
     assert {package.IERS_A_URL, package.IERS_B_URL, package.IERS_LEAP_SECOND_URL} <= {
         *(*IERS_FINALS_MIRRORS, *IERS_C04_MIRRORS, *IERS_LEAP_MIRRORS)
@@ -110,6 +111,22 @@ class TestIers:
         with pytest.warns(PolhodeWarning, match="finals2000A.* could not be refreshed"):
             assert last_day(polhode.load("iers")) == last
 
+    @pytest.mark.parametrize(
+        ("name", "short"), [("finals", daily(TODAY_MJD)), ("c04", None)], ids=["finals", "c04"]
+    )
+    def test_a_file_that_has_lost_history_is_filled_out_by_the_installed_one(
+        self, mirror, second, name, short
+    ):
+        whole = polhode.load("iers")
+        mirror.files[name] = second.files[name] = short or c04_text(TODAY_MJD - 70, TODAY_MJD - 30).encode()
+        earth = polhode.load("iers", refresh=True)
+        assert earth.id != whole.id and second.asked() == [(name, 200)]
+        assert [end.iso for end in earth.span] == [end.iso for end in whole.span]
+
+    def test_a_frozen_c04_gives_way_to_the_second_mirror(self, mirror):
+        mirror.files["c04"] = c04(TODAY_MJD - 60)
+        assert polhode.load("iers").eop(TODAY - 35 * DAY).status == "final"
+
     def test_the_doctor_tries_every_address(self, second):
         second.fault = faults.error_page
         findings = [finding for finding in examine("iers") if finding.topic in ("mirror", "source")]
@@ -165,6 +182,21 @@ def test_the_url_of_a_plain_file_is_cached_and_never_goes_back(mirror, clock, tm
     mirror.files["finals.gz"] = finals(TODAY_MJD - 9)
     with pytest.warns(StaleWarning, match="older"):
         assert polhode.load(url, refresh=True).id == earth.id
+
+
+def test_every_user_of_a_url_whose_file_has_lost_history_is_told(mirror, clock, monkeypatch):
+    clock.now = (TODAY_MJD + 1.0 - MJD_1970) * DAY_S
+    url = f"{mirror.url}/finals.all"
+    mirror.files["finals.all"] = finals_text(TODAY_MJD - 900, TODAY_MJD - 1).encode()
+    whole = polhode.load(url)
+    mirror.files["finals.all"] = daily(TODAY_MJD)
+    for keywords in ({"refresh": True}, {"refresh": True}, {"offline": True}):
+        monkeypatch.setattr(staleness, "_warned", {})  # as in a new process
+        with pytest.warns(PolhodeWarning, match=f"finals.all: the days from 2017-12-13 to .*{whole.id}"):
+            assert last_day(polhode.load(url, **keywords)) == "2020-05-31"
+    assert polhode.load(url, id=whole.id, offline=True).id == whole.id
+    mirror.files["finals.all"] = daily(TODAY_MJD + 1)  # a file of recent days moves on in silence
+    polhode.load(url, refresh=True)
 
 
 def test_a_message_loads_from_a_file_however_it_is_named_or_packed(tmp_path):

@@ -13,6 +13,7 @@ import polhode
 from polhode_server.assemble.cycle import Cycle
 from polhode_shared import formats
 from polhode_shared.units import DAY_S
+from polhode_shared.writers import Writer
 from support import mirror as faults
 from support import upstream_files as files
 from support.mirror import Mirror
@@ -311,3 +312,66 @@ def test_harmonics_must_name_a_model(site):
     site.configure(f"harmonics = '{site.mirror.url}/finals2000A'")
     assert "not a HEO model" in site.run().upstreams["harmonics"].last_error
     assert site.inputs() == ["c04", "finals"]
+
+
+def test_a_model_of_harmonics_is_chosen_by_name(site):
+    site.run()
+    assert "2010" in site.message.harmonics.name
+    for method in ("splice", "combine"):
+        site.configure("harmonics = 'Desai2016'")
+        site.config = replace(site.config, method=method)
+        site.mirror.files["c04"] = c04(first_mjd=54_000)
+        assert list(site.run().upstreams) == ["c04", "finals"]
+        assert site.message.harmonics.name == "Desai and Sibois 2016"
+
+
+def test_a_stalled_c04_serves_a_fresh_server_and_is_reported_as_old(site):
+    site.now_unix_s += 150 * DAY_S
+    site.mirror.files["finals2000A"] = finals(TODAY_MJD + 150)
+    for _ in range(2):
+        health = site.run().upstreams["c04"]
+        assert "frozen on old data: its observations end on 2017-01-17, 180 days ago" in health.last_error
+        assert site.inputs() == ["c04", "finals"]
+    assert polhode.Earth(site.message).eop("2016-09-01").status == "final"
+
+
+def test_lost_history_is_reported_until_it_is_back(site):
+    del site.mirror.files["c04"]
+    site.mirror.files["finals2000A"] = finals(first_mjd=57_000)
+    assert site.run().lost_history is None
+    whole = site.message.id
+    for today in (NEXT, NEXT + 1):
+        site.mirror.files["finals2000A"] = finals(today, today - 90)
+        loss = site.run().lost_history
+        assert loss.startswith("the days from 2014-12-09") and loss.endswith(whole)
+    site.mirror.files["finals2000A"] = finals(NEXT + 2, 57_000)
+    assert site.run().lost_history is None
+
+
+def test_a_new_product_that_cannot_be_read_is_reported_and_the_run_goes_on(site):
+    site.mirror.files["new"] = b"EOP 3.0\n" + b"2017-02-16|a|b\n" * 9
+    site.configure(more=f"[upstream.new]\nmirrors = '{site.mirror.url}/new'")
+    report = site.run()
+    assert "known format" in report.upstreams["new"].last_error
+    assert (report.error, site.inputs()) == (None, ["c04", "finals"])
+
+
+def test_a_file_is_an_upstream_by_its_url(site):
+    (site.folder / "a b").write_bytes(finals())
+    site.config = files.load_config(
+        site.folder, f"formats = []\n[upstream.f]\nmirrors = 'file:{site.folder}/a%20b'"
+    )
+    assert site.run().upstreams["f"].origin == "file"
+
+
+def test_the_tree_has_the_message_before_any_other_format_is_written(site, monkeypatch):
+    site.config = replace(site.config, formats=("spice-lsk", "spice-pck"), publish_dir=site.folder / "site")
+    seen, write = [], Writer.write
+    head = site.folder / "site/v1/head"
+    monkeypatch.setattr(Writer, "write", lambda *given: seen.append(head.exists()) or write(*given))
+    site.run()
+    kernel = site.folder / "site/earth.bpc"
+    written = kernel.stat()
+    site.run()
+    assert seen == [True, True] and kernel.stat().st_ino == written.st_ino
+    assert kernel.read_bytes().startswith(b"DAF/PCK ")

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from polhode_shared.errors import SignatureError, SourceError
 from polhode_shared.files.safe_text import printable
+from polhode_shared.message.series import Status
 from polhode_shared.units import DAY_S
 
 from ..cache import history
@@ -76,15 +77,34 @@ class Holding:
             return False
         return best.checked_unix_s - CLOCK_TOLERANCE_S <= time.time() < best.due_unix_s
 
-    def take(self, entry: CacheEntry, offer: Offer) -> None:
-        """Store a mirror's message, unless it is a step back."""
+    def take(self, entry: CacheEntry, offer: Offer, passing_notes: tuple[str, ...] = ()) -> None:
+        """Store a message with its notes, unless it is a step back. The passing ones are not stored."""
         self._refuse_older(entry, offer)
         data = offer.loaded.to_bytes()
+        notes = tuple(
+            dict.fromkeys(map(printable, (*offer.loaded.notes, *self._losses(entry, offer.loaded))))
+        )
         if entry not in self.own or self.own[entry].data != data:
             history.remember(self.cache, data)
         entry.store(data)
-        entry.record(replace(offer.state, notes=tuple(map(printable, offer.loaded.notes))))
-        self.own[entry] = offer.loaded._replace(data=data, checked_unix_s=offer.state.checked_unix_s)
+        entry.record(replace(offer.state, notes=notes))
+        self.own[entry] = offer.loaded._replace(
+            data=data, checked_unix_s=offer.state.checked_unix_s, notes=notes + passing_notes
+        )
+
+    def _losses(self, entry: CacheEntry, new: Loaded) -> tuple[str, ...]:
+        """What a message lacks of the past that its forerunner had."""
+        if (held := self.newest()) is None:
+            return ()
+        if held.message.id == new.message.id:
+            return held.notes
+        table = new.message.rotation
+        if table.tai_ns[0] <= held.message.rotation.tai_ns[0] and table.status[0] == Status.FINAL:
+            return ()
+        from polhode_shared.splice import lost_history  # noqa: PLC0415 - the usual update needs no readers
+
+        loss = lost_history(new.message, held.message)
+        return (f"{entry.name}: {loss}, or load the earlier message: id={held.message.id!r}",) if loss else ()
 
     def _refuse_older(self, entry: CacheEntry, offer: Offer) -> None:
         offered = offer.loaded.message.provenance.made_unix_s

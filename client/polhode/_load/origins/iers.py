@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from polhode_shared import codec, formats, splice
+from polhode_shared import codec, formats
 from polhode_shared.errors import FormatError, PolhodeError, SourceError
 from polhode_shared.files import installed
 from polhode_shared.files.fetch import Reply
@@ -21,20 +21,22 @@ from polhode_shared.units import DAY_S, MJD_1970, mjd_to_date
 
 from ..cache.entry import CacheEntry
 from ..cache.store import Cache
-from ..loaded import Loaded, refuse_unsigned
+from ..loaded import refuse_unsigned
 from ..request import sources
-from . import download
+from . import download, spliced
 from .holding import Holding
 from .mirrors import Link, Round
+
+_TRIMMED_DAYS = 31  # a file that starts this much later than the installed one has lost history
 
 
 class IersFile(NamedTuple):
     name: str
     kind: str  # a `Series.kind`, or "leap seconds"
-    installed: int | None  # its place in `installed.paths()`
     mirrors: Sequence[str]
     share: float  # of the time that is left when its turn comes
     frozen_days: float = math.inf  # a mirror whose observations are older than this is not the last one asked
+    installed_index: int | None = None  # its place in `installed.paths()`
 
     def entries(self, cache: Cache) -> list[CacheEntry]:
         return [CacheEntry(cache, url, "file") for url in self.mirrors]
@@ -43,10 +45,17 @@ class IersFile(NamedTuple):
 def products() -> tuple[IersFile, ...]:
     """Leap seconds come first, since a series that crosses a new one cannot be spliced without it."""
     return (
-        IersFile("Leap_Second.dat", "leap seconds", 2, sources.IERS_LEAP_MIRRORS, 0.15),
-        IersFile("finals2000A.all", "rapid", 1, sources.IERS_FINALS_MIRRORS, 0.5, 14),
-        IersFile("finals2000A.daily", "rapid", None, sources.IERS_DAILY_MIRRORS, 0.3, 3),
-        IersFile("C04", "final", 0, sources.IERS_C04_MIRRORS, 1.0),
+        IersFile("Leap_Second.dat", "leap seconds", sources.IERS_LEAP_MIRRORS, share=0.15, installed_index=2),
+        IersFile(
+            "finals2000A.all",
+            "rapid",
+            sources.IERS_FINALS_MIRRORS,
+            share=0.5,
+            frozen_days=14,
+            installed_index=1,
+        ),
+        IersFile("finals2000A.daily", "rapid", sources.IERS_DAILY_MIRRORS, share=0.3, frozen_days=3),
+        IersFile("C04", "final", sources.IERS_C04_MIRRORS, share=1.0, frozen_days=60, installed_index=0),
     )
 
 
@@ -69,8 +78,8 @@ def refresh(holding: Holding, attempt: Round) -> bool:
             rapid_failures += attempt.failures * (product.kind == "rapid")
         attempt.failures = []
     try:
-        loaded = Loaded(splice.message_from(files.chosen()), "iers", notes=tuple(notes))
-        holding.take(holding.entries[0], download.offer(loaded, "file", Reply(None)))
+        loaded = spliced.from_documents(files.chosen(), "iers")
+        holding.take(holding.entries[0], download.offer(loaded, "file", Reply(None)), tuple(notes))
     except PolhodeError as error:
         attempt.failures.append(error)
         return False
@@ -83,18 +92,30 @@ class _Files:
     def __init__(self, cache: Cache) -> None:
         self._own: dict[str, Document] = {}
         self._best: dict[str, Document] = {}
+        self._installed: dict[str, Document] = {}
         for product in products():
             for entry in product.entries(cache):
                 with suppress(PolhodeError):
                     self._own[entry.url] = read(product, entry, entry.content() or b"")
             copies = [self._own[url] for url in product.mirrors if url in self._own]
-            if product.installed is not None:
-                copies.append(formats.read_file(installed.paths()[product.installed], installed.ORIGIN))
+            if product.installed_index is not None:
+                path = installed.paths()[product.installed_index]
+                self._installed[product.name] = formats.read_file(path, installed.ORIGIN)
+                copies.append(self._installed[product.name])
             if copies:
-                self._best[product.name] = max(copies, key=reach_mjd)
+                self._best[product.name] = max(copies, key=lambda each: (reach_mjd(each), -_first_mjd(each)))
 
-    def chosen(self) -> list[Document]:
-        return list(self._best.values())
+    def chosen(self, best: Mapping[str, Document] | None = None) -> list[Document]:
+        """The installed copy goes beside a file that has lost history."""
+        best = best or self._best
+        return [
+            *best.values(),
+            *(self._installed[name] for name in best if self._is_trimmed(name, best[name])),
+        ]
+
+    def _is_trimmed(self, name: str, document: Document) -> bool:
+        whole = self._installed.get(name, document)
+        return isinstance(whole.content, Series) and _first_mjd(document) > _first_mjd(whole) + _TRIMMED_DAYS
 
     def ask(self, product: IersFile, link: Link) -> bool:
         entry = link.entry
@@ -109,13 +130,15 @@ class _Files:
                 f"({mjd_to_date(best_mjd)})"
             )
         if reply.data is not None:
-            # It is kept only if it fits the others.
-            splice.message_from(list((self._best | {product.name: document}).values()))
+            trial = spliced.from_documents(self.chosen(self._best | {product.name: document}), "iers")
+            if document.input not in trial.message.provenance.inputs:  # the other files show it to be wrong
+                raise FormatError(". ".join(trial.notes))
             entry.store(reply.data)
         self._best[product.name] = document
         state = download.confirmed(document.input.sha256, "file", reply)
         entry.record(state)
-        return state.checked_unix_s / DAY_S + MJD_1970 < own_mjd + product.frozen_days
+        is_frozen = state.checked_unix_s / DAY_S + MJD_1970 >= own_mjd + product.frozen_days
+        return not is_frozen and not self._is_trimmed(product.name, document)
 
 
 def read(product: IersFile, entry: CacheEntry, data: bytes) -> Document:
@@ -125,6 +148,10 @@ def read(product: IersFile, entry: CacheEntry, data: bytes) -> Document:
     if kind != product.kind:
         raise FormatError(f"{entry.name} is not {product.name}, which belongs at that address")
     return document
+
+
+def _first_mjd(document: Document) -> float:
+    return document.input.first_mjd or 0.0
 
 
 def reach_mjd(document: Document) -> float:

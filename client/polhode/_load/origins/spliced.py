@@ -28,4 +28,10 @@ def from_bytes(data: bytes, name: str, origin: str) -> Loaded:
 def _with_leap_seconds(documents: list[Document], name: str) -> Loaded:
     if not any(isinstance(document.content, Message) for document in documents):
         documents = [*documents, formats.read_file(installed.paths()[2], "astropy-iers-data")]
-    return Loaded(splice.message_from(documents), name)
+    return from_documents(documents, name)
+
+
+def from_documents(documents: Sequence[Document], name: str) -> Loaded:
+    doubts: list[str] = []
+    message = splice.message_from(documents, warn=doubts.append)
+    return Loaded(message, name, notes=tuple(doubts))
