@@ -10,6 +10,7 @@ from typing import Any
 from polhode_shared import command_line
 
 from .. import __version__
+from .._time.names import SCALE_BY_NAME
 from . import delivery, evaluate, export, plot, relativity
 
 
@@ -38,10 +39,12 @@ def _run(words: Sequence[str]) -> int | None:
 
 
 def _with_whole_times(words: Sequence[str]) -> list[str]:
-    """The shell splits 2024-03-01 06:00 in two, unless it is quoted."""
+    """The shell splits 2024-03-01 06:00 GPST in three, unless it is quoted."""
     joined: list[str] = []
     for word in words:
-        if joined and re.fullmatch(r"\d{4}[-/.\d]+", joined[-1]) and re.match(r"\d\d?:\d\d", word):
+        before = joined[-1] if joined else ""
+        is_clock = re.fullmatch(r"\d{4}[-/.\d]+", before) and re.match(r"\d\d?:\d\d(?!\d)", word)
+        if is_clock or (re.match(r"\d{4}[-/.:]\d", before) and word.lower() in SCALE_BY_NAME):
             joined[-1] += f" {word}"
         else:
             joined.append(word)

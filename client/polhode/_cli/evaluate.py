@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import argparse
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from polhode_shared.errors import ArgumentError
 
+from .._earth import Earth
+from .._earth.eop import status_at
 from .._output.records import eop_columns, matrix_columns
+from .._sky.frames import check_frame
 from .._time import Time
 from . import common
-
-if TYPE_CHECKING:
-    from .._earth import Earth
 
 
 def add_commands(commands: common.Commands) -> None:
@@ -27,7 +27,7 @@ def add_commands(commands: common.Commands) -> None:
             metavar="TIME",
             nargs="?",
             default="now",
-            help="such as 2024-03-01T06:00 or MJD60370.25 (default: now)",
+            help="such as 2024-03-01T06:00, 2024-03-01 06:00 GPST or MJD60370.25 (default: now)",
         )
         common.add_scale_argument(parser)
     common.add_range_arguments(series)
@@ -57,8 +57,6 @@ def _instant(args: argparse.Namespace) -> tuple[Earth, Time]:
 
 
 def _matrix_options(args: argparse.Namespace) -> tuple[str, str, bool]:
-    from .._sky.frames import check_frame
-
     source = "itrs" if args.from_frame is None else check_frame("--from", args.from_frame)
     target = "gcrs" if args.to_frame is None else check_frame("--to", args.to_frame)
     return source, target, args.harmonics is not False
@@ -95,8 +93,6 @@ def _series(args: argparse.Namespace) -> None:
 
 
 def _sidereal(args: argparse.Namespace) -> None:
-    from .._earth.eop import status_at
-
     if not abs(args.longitude) <= 360:
         raise ArgumentError(f"--longitude must be from -360 to 360 degrees; got {args.longitude}")
     earth, time = _instant(args)

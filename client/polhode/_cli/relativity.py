@@ -75,7 +75,7 @@ def _range(args: argparse.Namespace) -> tuple[range, str]:
 
 
 def _columns(counts_us: Any, scale: str, unit: Literal["s", "us"]) -> dict[str, Any]:
-    from ..relativity import JulianDate, differences
+    from ..relativity import JulianDate, differences  # noqa: PLC0415 - 4 ms of every other command
 
     readings = counts_us.view("datetime64[us]")
     t: JulianDate | Time

@@ -51,6 +51,14 @@ class Counts(NamedTuple):
     scale: str | None
 
 
+class Reading(NamedTuple):
+    """One clock reading, with the scale if the value names one."""
+
+    count_ns: int
+    in_leap: bool
+    scale: str | None
+
+
 class _Unit(NamedTuple):
     plural: str
     symbol: str  # as astropy spells it

@@ -14,10 +14,9 @@ from polhode_shared.units import DAY_NS, FIRST_COUNT_NS, LAST_COUNT_NS, NOT_A_TI
 
 from .._checks.arguments import is_masked
 from . import accelerator, astropy_times
-from .counts import Counts, beyond, from_datetime64, from_days
+from .counts import Counts, Reading, beyond, from_datetime64, from_days
 from .names import SCALES
 from .optional import is_instance
-from .text import Reading, parse
 
 _UNIX_EPOCH = datetime.datetime(1970, 1, 1)
 _MISSING = Reading(NOT_A_TIME, False, None)
@@ -133,6 +132,8 @@ def _one(value: Any, given: str | None) -> Reading:
     if isinstance(value, str):
         if value.strip().lower() in ("nat", "nan"):  # numpy turns a NaN among strings into text
             return _MISSING
+        from .text import parse  # noqa: PLC0415 - 2 ms at start-up, for text that iso.c mostly reads
+
         reading = parse(str(value), given)
     elif hasattr(value, "to_datetime64"):  # pandas keeps nanoseconds that datetime drops
         zoned = getattr(value, "tzinfo", None) is not None

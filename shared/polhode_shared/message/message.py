@@ -112,11 +112,19 @@ class Provenance:
 
 @dataclass(frozen=True, eq=False)
 class Message:
-    """`rotation` is E(t): y pole, x pole and -k (UT1 - TAI), zonal tides included.
+    """All that an `Earth` knows. UT1 is held against TAI, so no limit on UT1 - UTC applies.
 
-    `offsets` is dX, dY on its own epochs, which cover those of E(t), or None if the source has none.
-    `id` is empty until the codec has sealed or decoded the message.
-    `early_pole` is used only by an `Earth` that extrapolates to dates before its tables.
+    Attributes:
+        rotation: E(t): the y pole, the x pole and -k (UT1 - TAI), zonal tides included.
+        offsets: dX, dY on their own epochs, which cover those of E(t). None if the source has none.
+        harmonics: H(t), the variations that are too quick for a table.
+        leaps: TAI - UTC.
+        provenance: The files that it was made from, and when.
+        id: Empty until the codec has sealed or decoded the message.
+        early_pole: Used only by an `Earth` that extrapolates to dates before its tables.
+
+    Raises:
+        FormatError: If a table cannot be interpolated, or holds what the Earth cannot do.
     """
 
     rotation: Table

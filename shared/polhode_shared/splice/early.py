@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from ..errors import FormatError
@@ -14,22 +12,13 @@ from ..units import RAD_PER_ARCSEC
 _FIRST_UTC_MJD = 37_300  # 1961
 
 
-def split_early(series: Sequence[Series]) -> tuple[list[Series], EarlyPole | None]:
-    """The series without what they hold from before 1962, and the pole of the one that holds most.
-
-    Only a series that is older than UTC is cut. One that ends before 1962 is left out of the list.
-    """
-    recent, poles = [], []
-    for one in series:
-        if not (one.mjd_utc < _FIRST_UTC_MJD).any():
-            recent.append(one)
-            continue
-        count = int(one.mjd_utc.searchsorted(EARLY_POLE_MJDS[1]))
-        poles.append(_pole(one.take(slice(count))))
-        if count < one.mjd_utc.size:
-            recent.append(one.take(slice(count, None)))
-    # Content settles a tie, so that the order of the files does not matter.
-    return recent, max(poles, key=lambda pole: (pole.mjd_ut1.size, pole.values_rad.tobytes()), default=None)
+def split_early(series: Series) -> tuple[Series | None, EarlyPole | None]:
+    """A series from 1962 on, if it reaches that far, and its pole before. Only one older than UTC is cut."""
+    if not (series.mjd_utc < _FIRST_UTC_MJD).any():
+        return series, None
+    count = int(series.mjd_utc.searchsorted(EARLY_POLE_MJDS[1]))
+    recent = series.take(slice(count, None)) if count < series.mjd_utc.size else None
+    return recent, _pole(series.take(slice(count)))
 
 
 def _pole(series: Series) -> EarlyPole:

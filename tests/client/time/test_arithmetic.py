@@ -1,4 +1,5 @@
 import datetime
+import operator
 import warnings
 
 import astropy.time
@@ -90,7 +91,7 @@ def test_arrays_broadcast_and_missing_values_stay_missing():
 
 def test_the_ends_of_the_range_are_reached_and_not_passed():
     ends, years = Time(["1710-01-01", "2259-12-31"], "tt"), np.timedelta64(280 * 365, "D")
-    assert ((ends + [years, -years]) - ends == [years, -years]).all()
+    assert ((ends + np.array([years, -years])) - ends == [years, -years]).all()
     for wrong in (lambda: ends + years, lambda: ends[1] + years, lambda: ends[0] - NANOSECOND):
         with pytest.raises(polhode.OutOfRangeError, match="1710 to 2259"):
             wrong()
@@ -105,7 +106,7 @@ def test_the_ends_of_the_range_are_reached_and_not_passed():
         (lambda t: t + 60, "needs its unit"),
         (lambda t: t - 60.0, "needs its unit"),
         (lambda t: np.arange(3) + t, "needs its unit"),
-        (lambda t: t + [SECOND, 1], "needs its unit"),
+        (lambda t: operator.add(t, [SECOND, 1]), "needs its unit"),
         (lambda t: t + t, "not a duration"),
         (lambda t: t + np.timedelta64(1, "M"), "no fixed length"),
         (lambda t: t + 5 * u.m, "does not fit"),

@@ -5,7 +5,7 @@ import pytest
 from sgp4.api import Satrec
 
 import polhode
-from polhode import Time
+from polhode import Time, _cli
 
 ISS = (
     "1 25544U 98067A   19343.69339541  .00001764  00000-0  38792-4 0  9991",
@@ -125,3 +125,11 @@ def test_text_that_names_no_one_time_is_refused(text, named):
     for given in (text, [text]):
         with pytest.raises(polhode.TimeError, match=named):
             Time(given)
+
+
+def test_the_command_line_takes_them_unquoted(capsys):
+    assert not _cli.main(["series", "2024/10/01", "12:00:18.000", "GPST", "2024:275:43219", "GPS", "1s"])
+    assert [line.split()[:2] for line in capsys.readouterr().out.splitlines()[1:]] == [
+        ["2024-10-01T12:00:18", "gps"],
+        ["2024-10-01T12:00:19", "gps"],
+    ]

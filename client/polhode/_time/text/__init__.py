@@ -7,11 +7,10 @@ import time
 
 from polhode_shared.errors import TimeError
 
+from ..counts import Reading
 from ..names import AMBIGUOUS, SCALE_BY_NAME
 from . import calendar, numbered
-from .reading import Naming, Reading
-
-__all__ = ["Reading", "parse"]
+from .reading import Naming
 
 _LONGEST = 100
 _ZONES_OF_UTC = ("z", "gmt")

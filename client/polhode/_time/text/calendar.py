@@ -8,9 +8,10 @@ from collections import defaultdict
 from polhode_shared.message.leap import BUILT_IN_LEAPS
 from polhode_shared.units import DAY_NS, MJD_1970, SECOND_NS, mjd_to_date
 
+from ..counts import Reading
 from ..names import AHEAD_OF_UTC_NS
 from ..scales import steps_of
-from .reading import Naming, Reading, day_number, day_of_year, share_ns
+from .reading import Naming, day_number, day_of_year, share_ns
 
 _MONTHS = (
     *("january", "february", "march", "april", "may", "june"),

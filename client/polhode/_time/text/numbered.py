@@ -7,7 +7,8 @@ from collections.abc import Callable
 
 from polhode_shared.units import DAY_NS, DAY_S, J2000_NS, MJD_1970, SECOND_NS
 
-from .reading import Naming, Reading, day_number, day_of_year, days_in, share_ns
+from ..counts import Reading
+from .reading import Naming, day_number, day_of_year, days_in, share_ns
 
 _Fields = dict[str, str]
 _JD_OF_MJD_0_NOON = 2_400_001

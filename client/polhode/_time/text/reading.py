@@ -1,4 +1,4 @@
-"""What the readers of text are told, what they give, and the arithmetic that they share."""
+"""What the readers of text are told, and the arithmetic that they share."""
 
 from __future__ import annotations
 
@@ -6,14 +6,6 @@ import datetime
 from typing import NamedTuple
 
 _ORDINAL_1970 = 719_163
-
-
-class Reading(NamedTuple):
-    """A clock reading, with the scale if the value names one."""
-
-    count_ns: int
-    in_leap: bool
-    scale: str | None
 
 
 class Naming(NamedTuple):

@@ -85,12 +85,13 @@ def _take_series(judgement: Judgement) -> None:
             content = series_of(content, entry.name, Status.RAPID)
         if isinstance(content, Series):
             try:
-                recent, pole = split_early([content])
+                recent, pole = split_early(content)
             except FormatError as error:
                 judgement.faults[entry] = str(error)
                 continue
             poles.append(pole)
-            judgement.series.update((entry, one) for one in recent)
+            if recent is not None:
+                judgement.series[entry] = recent
     judgement.early_pole = max(filter(None, poles), key=lambda pole: pole.mjd_ut1.size, default=None)
 
 
