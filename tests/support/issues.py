@@ -144,6 +144,9 @@ class Outcome:
         values, sigmas = (np.column_stack([own.x_arcsec, own.y_arcsec, own.ut1_utc_s]) for own in (eop, eop.sigma))
         return values, sigmas
 
+    def status(self, mjd):
+        return list(self.earth.eop(polhode.Time.from_mjd(np.atleast_1d(mjd).astype(float))).status)
+
     def sigmas_off(self, mjd):
         """How far x, y and UT1 - UTC lie from the truth, in stated sigmas. NaN where none is stated."""
         values, sigmas = self.eop(mjd)

@@ -38,13 +38,18 @@ def for_combination(judgement: Judgement) -> list[Document]:
 
 
 def covered(message: Message, judgement: Judgement) -> Message:
-    """With sigmas no smaller than the disagreements. Slight ones are biases, which the combination learns."""
-    doubts = [doubt for doubt in judgement.doubts if doubt.dispute.level >= Level.CLEAR]
+    """With sigmas no smaller than the disagreements."""
+    doubts = [doubt for doubt in judgement.doubts if not _is_learnt(doubt)]
     if not doubts:
         return message
     rotation = _covered(message.rotation, ROTATION, doubts, judgement)
     offsets = message.offsets and _covered(message.offsets, (DX, DY), doubts, judgement)
     return replace(message, rotation=rotation, offsets=offsets, id="")
+
+
+def _is_learnt(doubt: Doubt) -> bool:
+    """A slight difference from better values is a bias, which the combination takes out."""
+    return doubt.dispute.level == Level.SLIGHT and doubt.is_decided and doubt.party.series.kind != "final"
 
 
 def _gives_way(doubt: Doubt) -> bool:
@@ -74,23 +79,21 @@ def _without(series: Series, doubt: Doubt) -> Series:
 def _covered(
     table: Table, quantities: tuple[Quantity, ...], doubts: list[Doubt], judgement: Judgement
 ) -> Table:
-    mjd, sigma_rad = judgement.leaps.tai_to_utc_mjd(table.tai_ns), table.sigma_rad.copy()
+    mjd, least = judgement.leaps.tai_to_utc_mjd(table.tai_ns), np.zeros_like(table.sigma_rad)
+    is_final = table.status == Status.FINAL
     for axis, quantity in enumerate(quantities):
         own = [doubt for doubt in doubts if doubt.dispute.quantity is quantity]
         sound = [one for entry, one in judgement.series.items() if all(each.input != entry for each in own)]
+        is_vouched_for = _observed_by(sound, quantity, mjd)
         for doubt in own:
-            exposed = (
-                ~_observed_by(sound, quantity, mjd) if doubt.is_decided else np.ones(mjd.size, dtype=bool)
-            )
-            if doubt.party.series.kind == "final":  # its values stand, whoever else has observed those days
-                exposed |= table.status == Status.FINAL
-            else:
-                exposed &= table.status != Status.FINAL
-            size_rad = doubt.size(mjd) * exposed * abs(RAD_PER_UNIT[axis])
-            sigma_rad[:, axis] = np.where(
-                size_rad > 0, np.fmax(sigma_rad[:, axis], size_rad), sigma_rad[:, axis]
-            )
-    return replace(table, sigma_rad=sigma_rad)
+            exposed = ~is_final & ~(is_vouched_for & doubt.is_decided)
+            # A final series stands as published, and the days after it are aligned to it.
+            exposed |= doubt.party.series.kind == "final"
+            least[:, axis] = np.maximum(least[:, axis], doubt.size(mjd) * exposed * abs(RAD_PER_UNIT[axis]))
+    # The wobble turns an error in one angle of a pole into an error of both in the forecast.
+    ahead = table.status >= Status.PREDICTED
+    least[ahead, :2] = least[ahead, :2].max(axis=1, keepdims=True)
+    return replace(table, sigma_rad=np.where(least > 0, np.fmax(table.sigma_rad, least), table.sigma_rad))
 
 
 def _observed_by(series: list[Series], quantity: Quantity, mjd: Floats) -> Bools:

@@ -149,7 +149,7 @@ def _overrule(judgement: Judgement, hearing: Hearing, entries: dict[Witness, Inp
         if dispute.is_whole_seconds:  # the leap second table may be what is wrong
             judgement.faults[entries[worst]] = sentence
         else:
-            judgement.overruled[entries[worst]] = f"{sentence}. It is left out"
+            judgement.overruled[entries[worst]] = f"{sentence}. It is left out, and the other file is believed"
         hearing.dismiss(worst)
 
 
