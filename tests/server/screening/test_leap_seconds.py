@@ -101,7 +101,7 @@ def test_between_two_valid_tables_the_steps_of_ut1_decide(method, tmp_path, step
     outcome = use(method, tmp_path, {"finals": around_2030(40, 1, stepped), **tables})
     refused = [name for name in tables if outcome.names(f"input_set_aside input={name} ")]
     assert refused == ["without" if stepped else "with"]
-    assert ut1_utc_step_s(outcome) == pytest.approx(stepped, abs=0.003)
+    assert ut1_utc_step_s(outcome) == pytest.approx(float(stepped), abs=0.003)
 
 
 def test_two_valid_tables_that_nothing_decides_between_are_believed_up_to_their_difference(tmp_path):
