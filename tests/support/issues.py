@@ -91,7 +91,11 @@ def _finals(rows):
 
 
 def _erp(rows):
-    lines = ["version 2", " MJD Xpole Ypole UT1-UTC LOD Xsig Ysig UTsig LODsig Nr Nf Nt", ' (10**-6") (0.1 usec)']
+    lines = [
+        "version 2",
+        " MJD Xpole Ypole UT1-UTC LOD Xsig Ysig UTsig LODsig Nr Nf Nt",
+        ' (10**-6") (0.1 usec)',
+    ]
     for mjd, values, sigmas, _ in rows:
         counts = np.rint(np.array([values, sigmas]) * [1e6, 1e6, 1e7, 1e7]).astype(int).flat
         lines.append(f"{mjd:.2f} {' '.join(f'{count:8}' for count in counts)}  0  0  0")
@@ -141,7 +145,9 @@ class Outcome:
     def eop(self, mjd):
         with warnings.catch_warnings(action="ignore", category=polhode.LeapSecondWarning):
             eop = self.earth.eop(polhode.Time.from_mjd(np.atleast_1d(mjd).astype(float)))
-        values, sigmas = (np.column_stack([own.x_arcsec, own.y_arcsec, own.ut1_utc_s]) for own in (eop, eop.sigma))
+        values, sigmas = (
+            np.column_stack([own.x_arcsec, own.y_arcsec, own.ut1_utc_s]) for own in (eop, eop.sigma)
+        )
         return values, sigmas
 
     def status(self, mjd):

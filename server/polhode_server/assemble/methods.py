@@ -11,6 +11,7 @@ from polhode_shared import splice
 from polhode_shared.errors import FormatError, SourceError
 from polhode_shared.formats import Document
 from polhode_shared.message import Input, Message, Provenance
+from polhode_shared.message.harmonics import HarmonicTable
 from polhode_shared.message.series import AngularMomentum, Series
 from polhode_shared.splice.checks import Judgement, judge
 
@@ -21,6 +22,7 @@ from ..screening.dataset import Dataset
 
 _NOT_SPLICED = 'it holds no pole with UT1, so a splice cannot use it. Use the method "combine"'
 _OWN_FORECAST = "a message that is the only source of EOP keeps its own forecast"
+_OWN_NUTATION = "the only source of EOP has its nutation corrections in its own H(t), which therefore stays"
 
 
 @dataclass(frozen=True)
@@ -77,12 +79,7 @@ def _made(judgement: Judgement, method: Method) -> tuple[Message, dict[Input, Fi
     kept = judgement.kept
     with_eop = [document.content for document in kept if document.input in judgement.series]
     if len(with_eop) == 1 and isinstance(whole := with_eop[0], Message):
-        # It keeps its own epochs, forecast and H(t).
-        unused = {
-            each.input: Finding(_OWN_FORECAST) for each in kept if isinstance(each.content, AngularMomentum)
-        }
-        harmonics = splice.given_harmonics(kept) or whole.harmonics
-        return replace(whole, harmonics=harmonics, leaps=judgement.leaps), unused
+        return _relayed(whole, judgement)
     if method == "splice":
         return splice.spliced(judgement), {}
     from .estimate import estimate  # noqa: PLC0415 - a splice starts without the forecast and its tables
@@ -95,6 +92,20 @@ def _made(judgement: Judgement, method: Method) -> tuple[Message, dict[Input, Fi
         if each.input in given
     }
     return screening.covered(result.message(), judgement), findings
+
+
+def _relayed(message: Message, judgement: Judgement) -> tuple[Message, dict[Input, Finding]]:
+    """A message that is the only source of EOP keeps its own epochs and forecast."""
+    given = splice.given_harmonics(judgement.kept)
+    if given is None or (message.harmonics.includes_nutation and not given.includes_nutation):
+        given = message.harmonics
+    findings = {}
+    for document in judgement.kept:
+        if isinstance(document.content, AngularMomentum):
+            findings[document.input] = Finding(_OWN_FORECAST)
+        elif isinstance(document.content, HarmonicTable) and document.content is not given:
+            findings[document.input] = Finding(_OWN_NUTATION)
+    return replace(message, harmonics=given, leaps=judgement.leaps), findings
 
 
 def _needs_combining(document: Document) -> bool:

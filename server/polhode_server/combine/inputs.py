@@ -95,12 +95,16 @@ class Inputs:
         return {number: content for number, content in contents if isinstance(content, AngularMomentum)}
 
     def harmonics(self) -> HarmonicTable:
-        """A table given as such; else an upstream message's, if no other file has dX, dY; else the IERS's."""
-        if given := given_harmonics(self.documents):
-            return given
+        """A table given as such; else an upstream message's, if no other file has dX, dY; else the IERS's.
+
+        The message's also stays if it is all that holds the corrections to nutation.
+        """
+        given = given_harmonics(self.documents)
         contents = {source: self.documents[source.number].content for source in self.sources()}
         messages = [content for content in contents.values() if isinstance(content, Message)]
         others = [source for source, content in contents.items() if not isinstance(content, Message)]
         if messages and not any(source.is_combined and source.samples(DX).mjd.size for source in others):
-            return messages[0].harmonics
-        return iers_2010()
+            own = messages[0].harmonics
+            if given is None or (own.includes_nutation and not given.includes_nutation):
+                return own
+        return given or iers_2010()

@@ -2,7 +2,8 @@ import numpy as np
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from polhode_server.assemble.estimate import estimate
+from polhode_server.assemble import assemble
+from polhode_server.screening.dataset import Dataset
 from polhode_shared.errors import PolhodeError
 from support.forecasts import TODAY, c04, errors, sigmas, source
 
@@ -23,16 +24,27 @@ def sources(draw):
     return source(f"{kind} {end} {count} {step} {shift}", kind, mjd, last_observed=last_observed, **seen)
 
 
-@given(st.lists(sources(), min_size=1, max_size=3))
-# Noisy close epochs, then a gap before the last value.
-@example(
-    [c04(TODAY, 1), source("rapid 57768 12 0.25 0", "rapid", TODAY - 2 - np.arange(12)[::-1] / 4, **NOISE)]
-)
-def test_any_mix_of_true_sources_is_refused_or_right_within_its_sigmas(documents):
-    try:
-        result = estimate(documents)
-    except PolhodeError:
-        return
-    table, later = result.message().rotation, TODAY + np.array([1.0, 30])
-    assert not any(verdict.set_aside for verdict in result.verdicts)
-    assert (np.abs(errors(table, later)) < 6 * sigmas(table, later)).all()
+def test_any_mix_of_true_sources_is_refused_or_right_within_its_sigmas_and_most_are_taken():
+    accepted = []
+
+    @given(st.lists(sources(), min_size=1, max_size=3))
+    # Noisy close epochs, then a gap before the last value.
+    @example(
+        [
+            c04(TODAY, 1),
+            source("rapid 57768 12 0.25 0", "rapid", TODAY - 2 - np.arange(12)[::-1] / 4, **NOISE),
+        ]
+    )
+    def check(documents):
+        try:
+            assembly = assemble([Dataset(document) for document in documents], "combine")
+        except PolhodeError:
+            accepted.append(False)
+            return
+        accepted.append(True)
+        table, later = assembly.message.rotation, TODAY + np.array([1.0, 30])
+        assert not any(finding.set_aside for finding in assembly.findings.values())
+        assert (np.abs(errors(table, later)) < 6 * sigmas(table, later)).all()
+
+    check()
+    assert np.mean(accepted) > 0.5

@@ -85,7 +85,9 @@ def test_a_file_that_is_left_out_leaves_no_trace(method, tmp_path, bad):
 
 
 def test_load_refuses_files_that_are_a_second_apart(tmp_path):
-    outcome = use("load", tmp_path, {"c04": FINAL, "bad": issue("finals", TODAY - 60, TODAY).changed(UT1, -1)})
+    outcome = use(
+        "load", tmp_path, {"c04": FINAL, "bad": issue("finals", TODAY - 60, TODAY).changed(UT1, -1)}
+    )
     assert outcome.earth is None and outcome.names("bad: ut1_utc_s differs") and outcome.names("leap second")
 
 

@@ -12,7 +12,7 @@ from polhode_shared.message.leap import LeapTable
 from polhode_shared.message.series import Series, Status
 from polhode_shared.splice import message_from
 from polhode_shared.splice.checks import judge
-from support.eop_files import C04, FINALS, c04_text, content
+from support.eop_files import C04, FINALS, HEO_TEXT, c04_text, content
 from support.issues import ROUTES, use
 
 LISTS = int(os.environ.get("ISSUE_LISTS", "6"))
@@ -94,3 +94,11 @@ def test_every_real_file_passes_without_a_word_alone_and_beside_the_installed_on
             message_from([document], warn=said.append)
     judgement = judge([*documents, *installed()])
     assert not [*said, *judgement.left_out.values(), *judgement.warnings.values()]
+
+
+def test_a_relayed_message_keeps_the_model_that_holds_its_nutation(tmp_path, shared_data):
+    (tmp_path / "tides.heo").write_text(HEO_TEXT)
+    paths, when = [shared_data / "ners/ners.fcs", tmp_path / "tides.heo"], "2018-01-01"
+    outcome = use("combine", tmp_path, paths)
+    assert outcome.names("input=tides.heo")
+    assert (outcome.earth.matrix(when) == use("load", tmp_path, paths[:1]).earth.matrix(when)).all()

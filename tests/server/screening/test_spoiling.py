@@ -41,7 +41,9 @@ def scaled(given, columns, factor):
 
 
 def unit(given, random):
-    columns, factors = [([X, Y], (1e3, 1e-3, 1 / 3600, 4.848e-6)), ([UT1], (1e3, 1e-3, 15))][random.integers(2)]
+    columns, factors = [([X, Y], (1e3, 1e-3, 1 / 3600, 4.848e-6)), ([UT1], (1e3, 1e-3, 15))][
+        random.integers(2)
+    ]
     return scaled(given, columns, random.choice(factors))
 
 
@@ -63,7 +65,9 @@ def bias(given, random):
 
 def bias_from_a_day_on(given, random):
     start_mjd = given.mjd[~given.predicted][-1] - random.integers(0, 40)
-    return given.changed(random.integers(3), random.choice([-1, 1]) * 10 ** random.uniform(-2.3, -1), start_mjd)
+    return given.changed(
+        random.integers(3), random.choice([-1, 1]) * 10 ** random.uniform(-2.3, -1), start_mjd
+    )
 
 
 def stale_predictions(given, random):
