@@ -44,10 +44,13 @@ nav:
   - Library:
       - library.md
       - api.md
+      - time.md
       - cli.md
       - conventions.md
       - delivery.md
       - formats.md
+      - checks.md
+      - exports.md
       - relativity.md
       - benchmarks.md
   - Server:

@@ -37,6 +37,7 @@ _HOMES = {
     "Earth": "._earth",
     "Eop": "._earth.eop",
     "Follower": "._load.follower",
+    "Look": "._earth.pointing.results",
     "Pointing": "._earth.pointing.results",
     "Site": "._earth.pointing.site",
     "Time": "._time",
@@ -48,7 +49,7 @@ _HOMES = {
 if _TYPE_CHECKING:
     from ._earth import Earth
     from ._earth.eop import Eop
-    from ._earth.pointing.results import Pointing
+    from ._earth.pointing.results import Look, Pointing
     from ._earth.pointing.site import Air, Site
     from ._load import follow, load, load_async
     from ._load.follower import Follower
@@ -82,6 +83,7 @@ __all__ = [
     "Follower",
     "FormatError",
     "LeapSecondWarning",
+    "Look",
     "OutOfRangeError",
     "Pointing",
     "PolhodeError",
