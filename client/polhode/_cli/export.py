@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING
 
 from polhode_shared.errors import ArgumentError, SourceError
 from polhode_shared.files import atomic
+from polhode_shared.models.early import extend_back
 from polhode_shared.models.extrapolate import extend
 from polhode_shared.units import DAY_NS
-from polhode_shared.writers import WRITERS
+from polhode_shared.writers import WRITERS, Writer
 from polhode_shared.writers.span import WHOLE, Span
 
 from .._earth import Earth
@@ -106,7 +107,7 @@ def _content(args: argparse.Namespace) -> bytes:
         return loaded.to_bytes()
     message, span = loaded.message, _span(args, loaded.message)
     if args.extrapolate:
-        message, span = _extended(message, span)
+        message, span = _extended(message, span, WRITERS[args.format])
     return WRITERS[args.format].write(message, span)
 
 
@@ -134,10 +135,12 @@ def _span(args: argparse.Namespace, message: Message) -> Span:
     return Span(tai_ns(args.start), tai_ns(args.stop))
 
 
-def _extended(message: Message, span: Span) -> tuple[Message, Span]:
+def _extended(message: Message, span: Span, writer: Writer) -> tuple[Message, Span]:
     """Unless the span asks for more, the message goes no further back, and two years further on."""
-    longer = extend(message)
     first_ns, last_ns = message.rotation.tai_ns[[0, -1]].tolist()
+    longer = extend(message)
+    if writer.takes_early_rows and span.start_ns is not None and span.start_ns < first_ns:
+        longer = extend_back(longer)
     return replace(longer, id=message.id), span._replace(
         usual=(first_ns, last_ns + _EXTRAPOLATED_DAYS * DAY_NS)
     )

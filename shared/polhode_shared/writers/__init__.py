@@ -23,6 +23,7 @@ class Writer:
         file_name: The one that the format's consumers expect.
         takes_span: Whether a part of the message can be written.
         takes_extrapolation: Whether the format may hold the rows that `extend` adds to a message.
+        takes_early_rows: And those of `extend_back`, which a table would pass off as observed.
     """
 
     file_name: str
@@ -31,6 +32,7 @@ class Writer:
     function: str
     takes_span: bool = True
     takes_extrapolation: bool = True
+    takes_early_rows: bool = False
 
     def write(self, message: Message, span: Span = WHOLE) -> bytes:
         if span != WHOLE and not self.takes_span:
@@ -55,5 +57,5 @@ WRITERS = {
     "leap-seconds-list": _whole("leap-seconds.list", _TEXT, "leap_files", "write_leap_seconds_list"),
     "spice-lsk": _whole("naif.tls", _TEXT, "leap_files", "write_spice_lsk"),
     "ners": _whole("eop.ners", _BINARY, "ners", "write_ners"),
-    "spice-pck": Writer("earth.bpc", _BINARY, "spice.pck", "write_pck"),  # last, as it takes longest
+    "spice-pck": Writer("earth.bpc", _BINARY, "spice.pck", "write_pck", takes_early_rows=True),
 }

@@ -24,8 +24,8 @@ _HEADINGS = (
 def write_c04(message: Message, span: Span) -> bytes:
     """Observed days only, as the layout cannot mark a prediction. An error of zero is unknown."""
     days = daily(message, span)
-    observed = np.logical_and.accumulate(days.status < Status.PREDICTED)
-    if np.count_nonzero(observed) < 2:
+    observed = np.arange(days.mjd_utc.size) < days.observed
+    if days.observed < 2:
         raise OutOfRangeError("C04 holds observed days only, and there are none to write. Use finals2000a")
     if span.stop_ns is not None and not observed.all():
         last = mjd_to_date(days.mjd_utc[observed][-1])

@@ -60,8 +60,8 @@ class Daily:
 
     @property
     def observed(self) -> int:
-        """How many days come before the first prediction. An extrapolation into the past counts with them."""
-        return int(np.flatnonzero(self.status < Status.PREDICTED).max(initial=-1)) + 1
+        """How many days come before the first prediction."""
+        return int(np.logical_and.accumulate(self.status < Status.PREDICTED).sum())
 
     def fitting(self, what: str, values: Floats, width: int, decimals: int) -> Floats:
         """A value a day for a Fortran F field: rounded, never -0, and refused if one would overflow."""

@@ -103,6 +103,7 @@ def test_a_stop_takes_an_extrapolation_past_two_years():
         (["-o", "kept", "--start", "2016-01-01"], "message is written whole"),
         (["-o", "naif.tls", "--stop", "2016-01-01"], "spice-lsk is written whole"),
         (["-o", "earth.bpc", "--start", "2010-01-01"], "the start, 2010-01-01, is outside the data"),
+        (["-o", "igs.erp", "--extrapolate", "--start", "2010-01-01"], "the start, 2010-01-01, is outside"),
         (["-o", "earth.bpc", "--stop", "2020-01-01"], "the stop, 2020-01-01, is outside the data"),
         (["-o", "earth.bpc", "--start", "2016-01-02", "--stop", "2016-01-01"], "must be before the stop"),
         (["-o", "earth.bpc", "--start", "yesterday"], "yesterday"),

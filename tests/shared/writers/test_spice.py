@@ -13,7 +13,8 @@ from anise.constants import Frames
 from anise.time import Epoch
 
 from polhode import Earth, Time
-from polhode_shared import formats, splice
+from polhode._cli import main
+from polhode_shared import codec, formats, splice
 from polhode_shared.errors import OutOfRangeError
 from polhode_shared.message import Input
 from polhode_shared.models.extrapolate import extend
@@ -163,6 +164,17 @@ def test_an_extrapolation_is_marked(furnish):
     path = furnish(extend(SAMPLE), between(LAST_MJD - 5, LAST_MJD + 30))
     assert_both_read(path, Earth(SAMPLE, extrapolate=True), times(LAST_MJD - 5, LAST_MJD + 30))
     assert "Extrapolated after:        2032 FEB 10" in comments(path)
+
+
+def test_the_command_extrapolates_into_the_past(furnish, tmp_path):
+    (tmp_path / "message").write_bytes(codec.encode(SAMPLE))
+    furnish(SAMPLE)
+    path = str(tmp_path / "early.bpc")
+    span = ["--start", "1901-01-01", "--stop", "1901-03-01", "--scale", "tai"]
+    assert main(["export", path, "--source", str(tmp_path / "message"), "--extrapolate", *span]) == 0
+    spiceypy.furnsh(path)
+    assert_both_read(path, Earth(SAMPLE, extrapolate=True), times(15_385, 15_444))
+    assert "Extrapolated before:       2031 NOV 22" in comments(path)
 
 
 def test_a_step_in_the_message_stays_a_step(shared_data, furnish):

@@ -71,7 +71,7 @@ def divide(message: Message) -> Parts:
         forecast = breaks[0] if breaks.size else forecast
         final = epochs_ns.searchsorted(last_epoch_ns(table, Status.FINAL))
         final = np.clip(final, max(forecast - _FORECAST_INTERVALS, 1), forecast - 1)
-    return Parts(*epochs_ns[[final, forecast, -1]].tolist())
+    return Parts(*epochs_ns[[int(final), int(forecast), -1]].tolist())
 
 
 def splines(table: Table, parts: Parts, tides: HarmonicTable) -> tuple[BSpline, BSpline, BSpline]:
