@@ -36,16 +36,21 @@ class Held(NamedTuple):
     origin: str
     data: bytes  # empty unless the message is in the NERS format
     fetched_unix_s: float
+    doubts: tuple[str, ...] = ()  # about a table that was given in place of a message
 
 
 def obtain(config: NersConfig) -> Held:
     if config.urls:
-        return _Store(config).current()
-    if config.fcs_file:
+        held = _Store(config).current()
+    elif config.fcs_file:
         held = _parse(_read(config.fcs_file), config.fcs_file)
-        return held._replace(fetched_unix_s=os.path.getmtime(config.fcs_file))
-    loaded = load_message(on_stale=_ON_STALE[config.on_fail_to_read])
-    return Held(loaded.message, loaded.origin, b"", time.time())
+        held = held._replace(fetched_unix_s=os.path.getmtime(config.fcs_file))
+    else:
+        loaded = load_message(on_stale=_ON_STALE[config.on_fail_to_read])
+        held = Held(loaded.message, loaded.origin, b"", time.time())
+    for doubt in held.doubts:
+        staleness.warn_of(doubt, once=True)
+    return held
 
 
 def https_first(urls: Iterable[str]) -> list[str]:
@@ -157,9 +162,9 @@ def _read(path: str) -> bytes:
 
 
 def _parse(data: bytes, name: str) -> Held:
-    message = load_bytes(data, name, checked().trusted).message
-    plain = unpack(data, name)
-    return Held(message, name, plain if plain.startswith(ners_bytes.PREFIX) else b"", time.time())
+    loaded, plain = load_bytes(data, name, checked().trusted), unpack(data, name)
+    ners_data = plain if plain.startswith(ners_bytes.PREFIX) else b""
+    return Held(loaded.message, name, ners_data, time.time(), tuple(loaded.notes))
 
 
 def _may_replace(path: str) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..message import Message
-from ..units import JD_MINUS_MJD, mjd_to_date
+from ..units import JD_MINUS_MJD, mjd_to_date, ns_to_mjd
 from .daily import daily
 from .span import Span
 
@@ -31,9 +31,10 @@ def write_calc_solve(message: Message, span: Span) -> bytes:
             np.minimum(errors.T, _LARGEST_ERROR),
         ]
     )
+    observed_mjd = float(ns_to_mjd(message.rotation.last_observed_ns))  # which a late start leaves out
     dates = {
         "First date": days.mjd_utc[0],
-        "Last date with real data": days.mjd_utc[0] + days.observed - 1,
+        "Last date with real data": min(days.mjd_utc[0] + days.observed - 1, observed_mjd),
         "Last date with prediction": days.mjd_utc[-1],
     }
     lines = [

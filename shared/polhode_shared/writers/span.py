@@ -29,8 +29,9 @@ class Span(NamedTuple):
                     f"{ns_to_date(last_ns)}. Leave it out to get all there is"
                 )
         if start_ns >= stop_ns:
+            advice = "Give both" if None in (self.start_ns, self.stop_ns) else "Check their order"
             raise ArgumentError(
-                f"the start, {ns_to_date(start_ns)}, must be before the stop, {ns_to_date(stop_ns)}"
+                f"the start, {ns_to_date(start_ns)}, must be before the stop, {ns_to_date(stop_ns)}. {advice}"
             )
         return start_ns, stop_ns
 

@@ -4,11 +4,13 @@ import time
 
 import pytest
 
+import polhode
 from polhode import ConfigError, StaleWarning, ners
 from polhode._load.origins.mirrors import Round
 from polhode.ners._config import NersConfig, read_config
 from polhode_shared import codec, formats
 from support.data import ROOT
+from support.eop_files import c04_text
 from support.mirror import Mirror, silent
 from support.ners import FIXTURE
 
@@ -234,3 +236,13 @@ def test_a_running_script_keeps_its_message_until_age_fcs(configure, mirror, fcs
     mirror.files.clear()
     with pytest.warns(StaleWarning, match="404"):
         assert ners.get_eop(date, "ut1mtai") == pytest.approx(ANSWER)
+
+
+def test_a_doubt_about_a_table_is_told_as_load_tells_it(configure, run, tmp_path):
+    rows = c04_text(57_700, 57_800).splitlines(keepends=True)
+    rows[-50] = rows[-50][:26] + f"{float(rows[-50][26:38]) + 0.02:12.6f}" + rows[-50][38:]
+    (tmp_path / "c04").write_text("".join(rows))
+    with pytest.warns(polhode.PolhodeWarning) as told:
+        polhode.load(str(tmp_path / "c04"))
+    configure(f"FCS_FILE: {tmp_path / 'c04'}")
+    assert str(told[0].message).rpartition("c04")[2] in run(NEW_YEAR).err

@@ -107,6 +107,11 @@ def test_the_calc_solve_file_has_its_header_and_records_of_76_bytes():
     assert lines[-1][35:] == b" 0.0004 0.0005     12.  .000  .000  .000\n"
 
 
+def test_a_calc_solve_file_of_predictions_alone_says_when_the_data_ended():
+    data = WRITERS["calc-solve"].write(FUTURES["leap second"].message(), between(LAST_MJD - 5, LAST_MJD))
+    assert b"# Last date with real data:  2032.01.11" in data
+
+
 def test_the_calc_solve_file_is_as_nasa_issues_it(earth, shared_data):
     theirs = rows_of("calc-solve", gzip.decompress((shared_data / "more/usno_finals.erp.gz").read_bytes()))
     ours = rows_of("calc-solve", WRITERS["calc-solve"].write(earth._message, between(55_000, 59_000)))
