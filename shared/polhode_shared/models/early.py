@@ -40,8 +40,10 @@ _FIRST_OBSERVED_YEAR = 1846
 # The Chandler and annual wobbles as one circle, whose phase is soon lost. The scatter is that of IERS C01.
 _WOBBLE_DAYS, _WOBBLE_MEMORY_YEARS, _WOBBLE_ARCSEC = 410.0, 2.0, 0.15
 
-# The published spline leaves out the seasons and the tides, and is up to 0.7 s from IERS C04 in the 1960s.
-_SMOOTHING_S, _UT1_MEMORY_YEARS = 0.3, 2.0
+# The published sigmas leave out the spline's distance from IERS C04. Its RMS in the 1960s stands for
+# earlier years too.
+_MISFIT_YEARS, _MISFIT_S = (1970, 1975), (0.5, 0.1)
+_UT1_MEMORY_YEARS = 2.0
 _UT1_WANDER_S = 0.08  # a year from any known value; it grows as the 1.25th power of the time
 # dX, dY: the free core nutation, and the error of the IAU 2006 rate of precession.
 _OFFSETS_ARCSEC, _OFFSETS_ARCSEC_PER_YEAR, _OFFSETS_MEMORY_YEARS = 3e-4, 1e-5, 1.0
@@ -141,7 +143,8 @@ def _ut1(rotation: Table, tai_ns: Ints) -> _Rows:
     bend = np.maximum(memory, unpublished_years / (unpublished_years[-1] or 1))
     values_rad = published_rad + bend * (rotation.values_rad[0, 2] - published_rad[-1])
     wander_s = _UT1_WANDER_S * np.minimum(unpublished_years, year[-1] - year) ** 1.25
-    unknown_s = np.hypot(np.hypot(delta_t.published_sigma_s(year), _SMOOTHING_S), wander_s)
+    misfit_s = np.interp(year, _MISFIT_YEARS, _MISFIT_S)
+    unknown_s = np.sqrt(delta_t.published_sigma_s(year) ** 2 + misfit_s**2 + wander_s**2)
     sigma_rad = _faded_sigma(rotation.sigma_rad[0, 2:], unknown_s * ROTATION_RAD_S, memory)
     return _Rows(tai_ns, values_rad[:, None], sigma_rad)
 
