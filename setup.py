@@ -20,10 +20,10 @@ MSVC_FLAGS = ["/O2", "/std:c11", "/fp:precise", "/volatile:ms"]
 
 
 def extension(folder: Path) -> Extension:
-    """The C files beside a module.c are that package's module `compiled`."""
+    """The C files beside and below a module.c are that package's module `compiled`."""
     return Extension(
         ".".join([*folder.relative_to(CLIENT).parts, "compiled"]),
-        sources=sorted(path.as_posix() for path in folder.glob("*.c")),
+        sources=sorted(path.as_posix() for path in folder.rglob("*.c")),
         depends=sorted(path.as_posix() for path in CLIENT.rglob("*.h")),
         include_dirs=[numpy.get_include()],
         define_macros=[("Py_LIMITED_API", "0x030B0000")],

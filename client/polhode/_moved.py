@@ -12,7 +12,7 @@ _HOMES = {
     "Pointing": "._earth.pointing.results",
     "Rotator": "._earth.rotator",
     "Site": "._earth.pointing.site",
-    "_MissingPackageError": "._earth.adapters",
+    "_MissingPackageError": "._time.optional",
 }
 
 

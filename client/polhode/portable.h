@@ -17,10 +17,10 @@
 #define PREFETCH(address) __builtin_prefetch(address, 0, 2)
 #define PREFETCH_TO_WRITE(address) __builtin_prefetch(address, 1, 3)
 
-/* One thread raises a flag once the data behind it are whole, while others read it. */
-typedef uint8_t Flag;
-INLINE bool is_raised(const Flag *flag) { return __atomic_load_n(flag, __ATOMIC_ACQUIRE); }
-INLINE void raise_flag(Flag *flag) { __atomic_store_n(flag, 1, __ATOMIC_RELEASE); }
+/* One thread sets such a pointer once the data behind it are whole, while others read it. */
+typedef const void *Published;
+INLINE const void *published(Published *place) { return __atomic_load_n(place, __ATOMIC_ACQUIRE); }
+INLINE void publish(Published *place, const void *data) { __atomic_store_n(place, data, __ATOMIC_RELEASE); }
 
 #ifndef __clang__
 /* gcc cannot see that scratch arrays are written and read under the same condition. */
@@ -53,12 +53,12 @@ INLINE bool has_avx512(void) {
 #define PREFETCH_TO_WRITE(address) ((void)(address))
 
 #if defined(_MSC_VER) || defined(__STDC_NO_ATOMICS__)
-typedef volatile uint8_t Flag; /* setup.py passes /volatile:ms, which gives it the order of an atomic */
+typedef const void *volatile Published; /* setup.py passes /volatile:ms, which gives it the order of an atomic */
 #else
-typedef _Atomic uint8_t Flag;
+typedef const void *_Atomic Published;
 #endif
-INLINE bool is_raised(const Flag *flag) { return *flag; }
-INLINE void raise_flag(Flag *flag) { *flag = 1; }
+INLINE const void *published(Published *place) { return *place; }
+INLINE void publish(Published *place, const void *data) { *place = data; }
 
 #endif
 

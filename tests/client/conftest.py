@@ -9,6 +9,6 @@ from support.messages import variant
 def each_kernel(request, earth, monkeypatch):
     """The embedded data in a new Earth, on the C kernel and then on its numpy twin."""
     kernel = importlib.import_module(f"polhode._kernel.{request.param}")
-    for module in ("_earth.earth", "_earth.evaluate", "_kernel.cell_tables"):
+    for module in ("_earth.eop", "_earth.evaluate", "_kernel.cell_tables"):
         monkeypatch.setattr(f"polhode.{module}.active", kernel)
     return variant(earth)

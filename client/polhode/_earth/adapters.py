@@ -2,31 +2,27 @@
 
 from __future__ import annotations
 
-from importlib import import_module
 from typing import Any
 
 import numpy as np
 
-from polhode_shared.errors import OutOfRangeError, PolhodeError
+from polhode_shared.errors import OutOfRangeError
 from polhode_shared.message import Message
 from polhode_shared.message.leap import BUILT_IN_LEAPS
 from polhode_shared.message.series import Status
-from polhode_shared.units import DAY_S, JD_MINUS_MJD, NOT_A_TIME, SECOND_NS, TT_MINUS_TAI_NS, Floats
+from polhode_shared.units import DAY_S, JD_MINUS_MJD, SECOND_NS, TT_MINUS_TAI_NS, Floats
 from polhode_shared.writers.daily import daily
 
 from .._time import Time
+from .._time.optional import required
 
 _ASTROPY_FLAGS = np.array(["B", "I", "P", "P"])  # by `Status`
 _FIRST_LEAP_MJD = 41_499  # 1972-07-01
 
 
-class _MissingPackageError(PolhodeError, ImportError):
-    pass
-
-
 def astropy_table(message: Message, message_id: str) -> Any:
     """An `IERS_A` with a row for each midnight, which astropy interpolates linearly."""
-    iers, units = _required("astropy.utils.iers"), _required("astropy.units")
+    iers, units = required("astropy.utils.iers"), required("astropy.units")
     days = daily(message)
     columns = {
         "MJD": days.mjd_utc * units.day,
@@ -44,7 +40,7 @@ def astropy_table(message: Message, message_id: str) -> Any:
 
 def skyfield_timescale(message: Message) -> Any:
     """Daily TT - UT1 and pole, and the leap seconds since 1972."""
-    timelib = _required("skyfield.timelib")
+    timelib = required("skyfield.timelib")
     days, leaps = daily(message), BUILT_IN_LEAPS.merged(message.leaps)
     whole = leaps.start_mjd >= _FIRST_LEAP_MJD
     if (np.diff(leaps.offset_s[whole]) != 1).any():
@@ -62,7 +58,7 @@ def skyfield_timescale(message: Message) -> Any:
 
 def eop_to_pandas(time: Time, numbers: dict[str, Floats], status: Any) -> Any:
     """Indexed by time. pandas has no 23:59:60: that second reads as the next, with the old `tai_utc_s`."""
-    pandas = _required("pandas")
+    pandas = required("pandas")
     count_ns, _, scale = time._counts
     zone, name = ("UTC", "time") if scale == "utc" else (None, f"time_{scale}")
     index = pandas.DatetimeIndex(count_ns.ravel().view("datetime64[ns]"), tz=zone, name=name, copy=True)
@@ -75,27 +71,9 @@ def eop_to_pandas(time: Time, numbers: dict[str, Floats], status: Any) -> Any:
 
 def eop_to_astropy(time: Time, numbers: dict[str, Floats], status: Any) -> Any:
     """The columns carry their units, so their names do not."""
-    tables, units = _required("astropy.table"), _required("astropy.units")
-    columns = {"time": _astropy_time(time)}
+    tables, units = required("astropy.table"), required("astropy.units")
+    columns = {"time": time.to_astropy().ravel()}
     for name, values in numbers.items():
         quantity, _, unit = name.rpartition("_")
         columns[quantity] = values * units.Unit(unit)
     return tables.QTable(columns | {"status": np.ravel(status)})
-
-
-def _astropy_time(time: Time) -> Any:
-    """By way of text, since astropy stretches the Julian Date over a leap second's day."""
-    if time.scale == "gps":  # not a scale in astropy
-        time = time.to("tai")
-    missing = time._counts[0].ravel() == NOT_A_TIME
-    text = np.where(missing, "2000-01-01T00:00:00", np.ravel(time.iso))
-    given = np.ma.masked_array(text, missing) if missing.any() else text
-    return _required("astropy.time").Time(given, format="isot", scale=time.scale, precision=9)
-
-
-def _required(module: str) -> Any:
-    package = module.partition(".")[0]
-    try:
-        return import_module(module)
-    except ModuleNotFoundError as error:
-        raise _MissingPackageError(f"{error}. Run pip install {package}", name=package) from None

@@ -2,29 +2,33 @@
 
 from __future__ import annotations
 
+import math
+import sys
 from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 
-from polhode_shared.message import Table
 from polhode_shared.message.series import Status
-from polhode_shared.message.spline import Spline
-from polhode_shared.units import DAY_NS, DAY_S, RAD_PER_ARCSEC, ROTATION_RAD_S, SECOND_NS, Floats, Ints
+from polhode_shared.units import NOT_A_TIME, SECOND_NS, Floats, Ints
 
-from .._kernel import cell_format
+from .._kernel import active, cell_format
+from .._kernel.cell_format import EOP_COLUMNS, EOP_PARAMETERS
 from .._kernel.cell_tables import CellTable
 from .._kernel.model import Model
 from .._time import Time
-from .epochs import Epochs
+from .epochs import Epochs, Index
 
 _STATUS_NAMES = np.array([*(status.name.lower() for status in Status), ""])
-_LOD_SCATTER_S = 4e-4  # about how far the length of day strays from its seasonal course within a year
+_PIECE = 1 << 14
 
 
 @dataclass(frozen=True, eq=False)
 class Parameters:
-    """Each is a float for one epoch and an array for many. NaN means that the source does not say."""
+    """The one-sigma errors in `Eop.sigma`, under the names and in the units of the values.
+
+    Each is a float for one epoch and an array for many. NaN means that the source does not say.
+    """
 
     x_arcsec: Any
     y_arcsec: Any
@@ -37,7 +41,34 @@ class Parameters:
 
 @dataclass(frozen=True, eq=False)
 class Eop(Parameters):
-    """`status` is "final", "rapid", "predicted" or "extrapolated", and empty for NaT."""
+    """Earth orientation parameters, as `Earth.eop` gives them.
+
+    Each number is a float for one epoch, and an array of the shape of `time` for many. It is NaN for NaT, and
+    where the source does not say. The definitions are those of the IERS Conventions (2010), chapter 5.
+
+    Attributes:
+        x_arcsec: The pole's position in the ITRS, positive towards Greenwich.
+        y_arcsec: The same, positive towards 90 degrees west.
+        ut1_utc_s: UT1 - UTC, which steps at a leap second.
+        ut1_tai_s: UT1 - TAI, which does not.
+        lod_s: The length of the day less 86400 s, with the zonal tides.
+        dx_arcsec: The celestial pole's offset in X from the IAU 2006/2000A model.
+        dy_arcsec: The same in Y.
+        tai_utc_s: TAI - UTC.
+        sigma: The one-sigma errors of the first seven, under the same names. Between two rows of the data they
+            are interpolated. That of `lod_s` is a rough estimate from those of UT1.
+        status: `"final"`, `"rapid"`, `"predicted"` or `"extrapolated"`, and empty for NaT. It is that of the
+            pole and UT1: between two rows, the less certain of theirs.
+        time: The epochs, on the scale in which they were given.
+
+    Examples:
+        >>> import polhode
+        >>> eop = polhode.load().eop("2020-01-01")
+        >>> round(eop.x_arcsec, 4), round(eop.ut1_utc_s, 4), eop.tai_utc_s, eop.status
+        (0.0766, -0.1772, 37.0, 'final')
+        >>> eop.sigma.x_arcsec < 0.001
+        True
+    """
 
     tai_utc_s: Any
     sigma: Parameters
@@ -45,78 +76,102 @@ class Eop(Parameters):
     time: Time
 
     def to_pandas(self) -> Any:
-        """A DataFrame with a row for each epoch."""
-        from .adapters import eop_to_pandas
+        """The same as a pandas table.
+
+        Returns:
+            A `DataFrame` with a row for each epoch, indexed by time. Errors are in columns named `sigma_...`,
+            and `status` is an ordered category. pandas has no 23:59:60: that second reads as the next.
+
+        Raises:
+            ImportError: pandas is not installed.
+
+        Examples:
+            >>> import polhode
+            >>> polhode.load().eop(["2016-12-31", "2017-01-01"]).to_pandas()["tai_utc_s"].tolist()
+            [36.0, 37.0]
+        """
+        from .adapters import eop_to_pandas  # noqa: PLC0415 - it brings in the writers
 
         return eop_to_pandas(self.time, self._numbers(), self.status)
 
     def to_astropy(self) -> Any:
-        """A QTable with units and a row for each epoch."""
-        from .adapters import eop_to_astropy
+        """The same as an astropy table.
+
+        Returns:
+            A `QTable` with a row for each epoch. Its columns carry their units, so their names do not:
+            `time`, `x`, `ut1_utc`, `sigma_x` and so on.
+
+        Raises:
+            ImportError: astropy is not installed.
+
+        Examples:
+            >>> import polhode
+            >>> polhode.load().eop("2020-01-01").to_astropy()["tai_utc"]
+            <Quantity [37.] s>
+        """
+        from .adapters import eop_to_astropy  # noqa: PLC0415 - it brings in the writers
 
         return eop_to_astropy(self.time, self._numbers(), self.status)
 
     def _numbers(self) -> dict[str, Floats]:
-        names = [field.name for field in fields(Parameters)]
-        values = {name: np.ravel(getattr(self, name)) for name in (*names, "tai_utc_s")}
-        return values | {f"sigma_{name}": np.ravel(getattr(self.sigma, name)) for name in names}
+        values = {name: np.ravel(getattr(self, name)) for name in (*EOP_PARAMETERS, "tai_utc_s")}
+        return values | {f"sigma_{name}": np.ravel(getattr(self.sigma, name)) for name in EOP_PARAMETERS}
+
+
+active.register_eop(
+    Eop, Parameters, tuple(sys.intern(field.name) for field in fields(Eop)), tuple(_STATUS_NAMES.tolist())
+)
 
 
 def eop_at(model: Model, time: Time, harmonics: CellTable | None) -> Eop:
-    table = Epochs(time, model).map(lambda tai_ns: _rows(model, tai_ns, harmonics), (16,))
-    columns: list[Any] = [
-        column.copy() if time.shape else float(column) for column in np.moveaxis(table, -1, 0)
-    ]
-    return Eop(*columns[:8], sigma=Parameters(*columns[8:15]), status=_named(columns[15]), time=time)  # type: ignore[misc]
+    """`harmonics` is a table that holds H(t), if that is to be included."""
+    rows, status = _evaluate(model, time, harmonics, with_utc=True)
+    columns = dict(zip(EOP_COLUMNS, rows if time.shape else rows.tolist(), strict=True))
+    sigma = Parameters(**{name: columns.pop(f"sigma_{name}") for name in EOP_PARAMETERS})
+    return Eop(**columns, sigma=sigma, status=status, time=time)
 
 
 def status_at(model: Model, time: Time) -> Any:
     """`Eop.status` alone, which needs no UTC and so raises no warning about leap seconds."""
-    table, spline = model.message.rotation, model.rotation
-    return _named(Epochs(time, model).map(lambda tai_ns: _errors(table, spline, tai_ns)[2], ()))
+    return _evaluate(model, time, None, with_utc=False)[1]
 
 
-def _named(status: Floats) -> Any:
-    names = _STATUS_NAMES[np.nan_to_num(status, nan=-1).astype(np.intp)]
-    return names if np.ndim(status) else str(names)
+def _evaluate(model: Model, time: Time, harmonics: CellTable | None, with_utc: bool) -> tuple[Floats, Any]:
+    """The `EOP_COLUMNS`, each of the shape of `time`, and the status."""
+    epochs, size = Epochs(time, model), math.prod(time.shape)
+    columns, status = np.empty((len(EOP_COLUMNS), size)), np.empty(size, dtype=_STATUS_NAMES.dtype)
+    tai_utc_s, offsets = (
+        columns[EOP_COLUMNS.index("tai_utc_s")],
+        model.reported_offsets(harmonics is not None),
+    )
+
+    def work(index: Index) -> None:
+        tai_ns, start = epochs.tai_ns(index), epochs.start_of(index)
+        own, codes = slice(start, start + tai_ns.size), np.empty(tai_ns.size, dtype=np.uint8)
+        tai_utc_s[own] = _tai_minus_utc_s(model, tai_ns) if with_utc else math.nan
+        waves = harmonics and _with_rate(harmonics, tai_ns)
+        if not active.fill_eop(model.rotation_arrays, *offsets, tai_ns, waves, columns, start, codes):
+            model.check(tai_ns)
+        _STATUS_NAMES.take(codes, out=status[own], mode="clip")
+
+    epochs.each_piece(work, None, _PIECE)
+    return columns.reshape(len(columns), *time.shape), status.reshape(time.shape) if time.shape else str(
+        status[0]
+    )
 
 
-def _rows(model: Model, tai_ns: Ints, harmonics: CellTable | None) -> Floats:
-    """The fields of `Eop` in their order, with the status as a number."""
-    euler = model.rotation.taylor(tai_ns)[:2]
-    offsets = np.full((2, tai_ns.size, 2), np.nan)
-    if harmonics is not None:
-        for order, part in enumerate(np.empty((2, tai_ns.size, 3))):
-            harmonics.evaluate(cell_format.HARMONICS + order, False, tai_ns, part)
-            euler[order] += part
-    if harmonics is not None and model.message.harmonics.includes_nutation:
-        offsets[0] = 0
-    elif model.offsets and model.message.offsets:
-        offsets[:] = model.offsets(tai_ns), _errors(model.message.offsets, model.offsets, tai_ns)[0]
-    sigma_rad, rate_sigma_rad, status = _errors(model.message.rotation, model.rotation, tai_ns)
-    y, x = euler[0, :, :2].T / RAD_PER_ARCSEC
-    y_sigma, x_sigma = sigma_rad[:, :2].T / RAD_PER_ARCSEC
-    ut1_tai_s, ut1_sigma_s = euler[0, :, 2] / -ROTATION_RAD_S, sigma_rad[:, 2] / ROTATION_RAD_S
-    tai_utc_s = (tai_ns - model.clocks.from_tai(tai_ns, "utc")[0]) / SECOND_NS
-    lod_s, lod_sigma_s = euler[1, :, 2] / ROTATION_RAD_S * DAY_S, rate_sigma_rad / ROTATION_RAD_S
-    values = (x, y, ut1_tai_s + tai_utc_s, ut1_tai_s, lod_s, *offsets[0].T / RAD_PER_ARCSEC, tai_utc_s)
-    sigmas = (x_sigma, y_sigma, ut1_sigma_s, ut1_sigma_s, lod_sigma_s, *offsets[1].T / RAD_PER_ARCSEC)
-    return np.column_stack([*values, *sigmas, status])
+def _tai_minus_utc_s(model: Model, tai_ns: Ints) -> Floats | float:
+    first_ns, last_ns = int(tai_ns.min(initial=model.last_ns)), int(tai_ns.max(initial=model.first_ns))
+    start_ns, stop_ns, offset_ns = model.clocks.steady_span(first_ns, "utc")
+    if start_ns <= first_ns - offset_ns and last_ns - offset_ns < stop_ns:
+        return offset_ns / SECOND_NS
+    seconds = np.full(tai_ns.size, math.nan)
+    seconds[tai_ns != NOT_A_TIME] = model.clocks.tai_minus_utc_s(model.check(tai_ns))
+    return seconds
 
 
-def _errors(table: Table, spline: Spline, tai_ns: Ints) -> tuple[Floats, Floats, Any]:
-    """Sigmas, an estimate of the sigma of the last column's change in a day, and the status.
-
-    Between two rows, sigma is interpolated and the status is the less certain one.
-    """
-    row = spline.interval(tai_ns)
-    width_ns = table.tai_ns[row + 1] - table.tai_ns[row]
-    share = (tai_ns - table.tai_ns[row]) / width_ns
-    left, right = np.where(share == 1, row + 1, row), np.where(share == 0, row, row + 1)
-    sigma = table.sigma_rad[left] + share[:, None] * (table.sigma_rad[right] - table.sigma_rad[left])
-    before, after = table.sigma_rad[row, -1], table.sigma_rad[row + 1, -1]
-    days = width_ns / DAY_NS
-    # Neighbouring errors count as independent, which in a forecast they are not: hence the cap.
-    independent = np.minimum(np.hypot(before, after) / np.maximum(days, 1), _LOD_SCATTER_S * ROTATION_RAD_S)
-    growth = np.where(table.status[row] >= Status.PREDICTED, np.abs(after - before) / days, 0)
-    return sigma, np.maximum(independent, growth), np.maximum(table.status[left], table.status[right])
+def _with_rate(harmonics: CellTable, tai_ns: Ints) -> Floats:
+    both = np.empty((2, tai_ns.size, 3))
+    for order, part in enumerate(both):
+        harmonics.evaluate(cell_format.HARMONICS + order, False, tai_ns, part)
+    return both

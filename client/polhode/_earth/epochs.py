@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import os
+import threading
 from collections.abc import Callable
 from typing import Any
 
@@ -13,7 +14,8 @@ import numpy as np
 from polhode_shared.errors import ArgumentError, ConfigError, OutOfRangeError
 from polhode_shared.units import NOT_A_TIME, Floats, Ints
 
-from .._kernel.model import Model
+from .._kernel import note_array
+from .._kernel.model import Timeline
 from .._time import Time, as_time
 from .._time.counts import from_datetime64
 
@@ -24,8 +26,10 @@ _MOST_THREADS = 8  # by default: past this, memory is the limit
 
 
 class Epochs:
-    def __init__(self, t: Any, model: Model) -> None:
-        self._model = model
+    """The times `t`, as a timeline reads them."""
+
+    def __init__(self, t: Any, timeline: Timeline) -> None:
+        self._timeline = timeline
         self._values: np.ndarray[Any, Any]
         if type(t) is np.ndarray and t.dtype.kind == "M":
             self._values, self._in_leap, self._scale = t, None, "utc"
@@ -38,7 +42,7 @@ class Epochs:
         try:
             return convert(value)
         except OutOfRangeError as error:
-            raise OutOfRangeError(f"{error}; the data cover {self._model.coverage}") from None
+            raise self._timeline.explained(error) from None
 
     def time(self) -> Time:
         counts = self._values
@@ -48,19 +52,26 @@ class Epochs:
     def shape_of(self, index: Index) -> tuple[int, ...]:
         return self._values[index].shape
 
+    def start_of(self, index: Index) -> int:
+        """How many epochs come before a piece."""
+        if index == (...,):
+            return 0
+        return int(np.ravel_multi_index([part.start or 0 for part in index], self.shape))
+
     def tai_ns(self, index: Index = (...,)) -> Ints:
         """One piece, flat. It is not yet checked against the span."""
         count_ns = self._values[index].ravel()
         if count_ns.dtype.kind == "M":
             count_ns = self._naming_span(from_datetime64, count_ns)
         in_leap = None if self._in_leap is None else self._in_leap[index].ravel()
-        return self._model.tai_ns(count_ns, in_leap, self._scale)
+        return self._timeline.tai_ns(count_ns, in_leap, self._scale)
 
     def each_piece(self, work: Callable[[Index], None], threads: int | None, size: int = _PIECE) -> None:
         """Call `work` with indices that keep every axis and are contiguous in an array of this shape."""
         total = math.prod(self.shape)
-        if threads is not None and (not isinstance(threads, int | np.integer) or threads < 1):
-            raise ArgumentError(f"threads must be 1 or more, or None for automatic; got {threads!r}")
+        if threads is not None:
+            check_threads(threads)
+        note_array(total)
         if total <= size:
             return work((...,))
         pieces = _pieces(self.shape, size)
@@ -76,10 +87,15 @@ class Epochs:
 
         def work(index: Index) -> None:
             tai_ns = self.tai_ns(index)
-            out[index].reshape(-1, *tail)[tai_ns != NOT_A_TIME] = function(self._model.check(tai_ns))
+            out[index].reshape(-1, *tail)[tai_ns != NOT_A_TIME] = function(self._timeline.check(tai_ns))
 
         self.each_piece(work, threads=1)
         return out
+
+
+def check_threads(threads: object) -> None:
+    if not isinstance(threads, int | np.integer) or threads < 1:
+        raise ArgumentError(f"threads must be 1 or more, or None for automatic; got {threads!r}")
 
 
 def _pieces(shape: tuple[int, ...], size: int) -> list[Index]:
@@ -105,8 +121,6 @@ def _default_threads() -> int:
 
 def _in_threads(work: Callable[[Index], None], pieces: list[Index], count: int) -> None:
     """Threads live for one call: a pool would be dead in a forked child."""
-    import threading
-
     errors: list[BaseException] = []
 
     def run(share: int) -> None:

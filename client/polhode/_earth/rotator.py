@@ -2,37 +2,45 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from polhode_shared.errors import ArgumentError
-from polhode_shared.units import NOT_A_TIME, SECOND_NS, Floats
+from polhode_shared.units import FIRST_COUNT_NS, LAST_COUNT_NS, NOT_A_TIME, SECOND_NS, Floats
 
-from .._checks.arguments import numbers
+from .._checks.arguments import derivative_order, numbers
 from .._kernel import active
+from .._kernel.cell_tables import CellTable
 from .._time import Time
 from .epochs import Epochs
-from .rotating import Rotating
 
-_LONGEST_S = 8e9
+_LONGEST_S = 8e9  # further out, a count of nanoseconds overflows
 
 
-class Rotator(active.Single):
-    """Call it with SI seconds since its origin to get the matrix."""
+class Rotating(Protocol):
+    """What a rotator needs of an `Earth`."""
+
+    def matrix(self, t: Any, source: str, target: str, harmonics: bool, derivative: int) -> Floats: ...
+
+    def _table(self, source: str, target: str, harmonics: bool) -> tuple[CellTable, bool]: ...
+
+
+class Rotator(active.Stepper):
+    """What `Earth.rotator` returns: call it with SI seconds since its origin to get the matrix."""
 
     def __init__(self, earth: Rotating, origin_ns: int, keywords: dict[str, Any]) -> None:
-        super().__init__(*earth._kernel_call(**keywords), origin_ns)
+        table, inverse = earth._table(keywords["source"], keywords["target"], keywords["harmonics"])
+        super().__init__(table.cells, inverse, derivative_order(keywords["derivative"]), origin_ns)
         self._arguments = earth, origin_ns, keywords
 
     def _general(self, seconds: Any) -> Floats:
-        """Arrays, other kinds of number, cells not yet built, and errors."""
+        """Arrays, other kinds of number, and errors."""
         earth, origin_ns, keywords = self._arguments
-        # Further out the count would overflow; anything near these limits is outside the data anyway.
-        origin_s = origin_ns / SECOND_NS
-        limits_s = max(-_LONGEST_S, -_LONGEST_S - origin_s), min(_LONGEST_S, _LONGEST_S - origin_s)
-        since_s = numbers("seconds", seconds, *limits_s)
+        earliest_s, latest_s = (
+            (end_ns - origin_ns) / SECOND_NS for end_ns in (FIRST_COUNT_NS, LAST_COUNT_NS)
+        )
+        since_s = numbers("seconds", seconds, max(-_LONGEST_S, earliest_s), min(_LONGEST_S, latest_s), "s")
         fraction, whole = np.modf(np.nan_to_num(since_s))
         since_ns = whole.astype(np.int64) * SECOND_NS + np.rint(fraction * SECOND_NS).astype(np.int64)
         tai_ns = np.where(np.isnan(since_s), NOT_A_TIME, origin_ns + since_ns)
@@ -42,8 +50,10 @@ class Rotator(active.Single):
         return Rotator, self._arguments
 
 
-def rotator(earth: Rotating, origin: Any, keywords: dict[str, Any]) -> Callable[[Any], Floats]:
-    epochs = Epochs(origin, earth._model)
+def rotator(earth: Rotating, origin: Any, keywords: dict[str, Any]) -> Rotator:
+    epochs = Epochs(
+        origin, earth._table(keywords["source"], keywords["target"], keywords["harmonics"])[0].timeline
+    )
     if epochs.shape or (origin_ns := int(epochs.tai_ns()[0])) == NOT_A_TIME:
         raise ArgumentError("origin must be one valid time")
     return Rotator(earth, origin_ns, keywords)

@@ -1,24 +1,36 @@
-"""The frames, and the slowly varying part of the rotation between any two."""
+"""The frames by name, and the routes between them."""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
-import erfa
-import numpy as np
-
 from polhode_shared.errors import ArgumentError
-from polhode_shared.units import Floats
-
-from . import sidereal
-from .precession import Equator, tio_locator_rad
 
 TERRESTRIAL = ("itrf93", "itrs", "pef", "tirs")
 # The true equator with the mean equinox of IAU 2006, from which mean sidereal time is counted. Not public.
-MEAN_EQUINOX = "mean equinox"
-_OF_DATE = (MEAN_EQUINOX, "tod", "teme", "cirs")
-FRAMES = (*TERRESTRIAL, *_OF_DATE[1:], "mod", "eme2000", "dgrs", "gcrs")
-_ALIASES = {"itrf": "itrs", "gcrf": "gcrs", "j2000": "eme2000", "mean of date": "mod", "true of date": "tod"}
+MEAN_EQUINOX = "(mean equinox)"
+OF_DATE = (MEAN_EQUINOX, "tod", "teme", "cirs")
+LEGACY = ("tod76", "mod76", "fk5")
+CELESTIAL = ("mod", "eme2000", "dgrs", "gcrs")
+FRAMES = (*TERRESTRIAL, *OF_DATE[1:], *LEGACY, *CELESTIAL)
+
+_FROM_THE_GROUND_UP = (*TERRESTRIAL, *OF_DATE, *LEGACY, *CELESTIAL)
+# Within each of these, the rotations follow from theory alone.
+_FAMILIES = (("itrf93", "itrs"), ("pef", "tirs"), (MEAN_EQUINOX, "tod", "cirs"), ("teme", *LEGACY), CELESTIAL)
+_ALIASES = {
+    "itrf": "itrs",
+    "ecef": "itrs",
+    "gcrf": "gcrs",
+    "icrf": "gcrs",
+    "j2000": "eme2000",
+    "mean of date": "mod",
+    "true of date": "tod",
+}
+_AMBIGUOUS_ECI = (
+    "could mean several frames, which lie from a metre to tens of kilometres apart in low orbit. Use 'gcrs' for "
+    "the IERS's, and for SPICE's J2000; 'eme2000' for the mean equator and equinox of J2000.0; 'fk5' for the same "
+    "by the IAU 1976/1980 theory; 'teme' for SGP4's; or 'tod' or 'mod' for the true or mean equator of date"
+)
 
 
 class Route(NamedTuple):
@@ -29,24 +41,27 @@ class Route(NamedTuple):
 
     @property
     def spins(self) -> bool:
+        """Whether it holds the Earth's daily rotation."""
         return self.source in TERRESTRIAL and self.target not in TERRESTRIAL
 
     @property
     def polar(self) -> bool:
+        """Whether it holds polar motion."""
         return self.source in ("itrf93", "itrs") and self.target not in ("itrf93", "itrs")
 
-
-_ROUTES = {
-    (one, two): (Route(one, two), False) if i <= j else (Route(two, one), True)
-    for i, one in enumerate(FRAMES)
-    for j, two in enumerate(FRAMES)
-}
+    @property
+    def needs_data(self) -> bool:
+        """Whether it depends on any Earth orientation parameter."""
+        return not any(self.source in family and self.target in family for family in _FAMILIES)
 
 
 def check_frame(argument: str, frame: object) -> str:
-    if type(frame) is str and frame in FRAMES:
+    """A frame's own name, from any spelling or alias."""
+    if type(frame) is str and frame in _FROM_THE_GROUND_UP:
         return frame
     name = frame.strip().lower().replace("_", " ") if isinstance(frame, str) else ""
+    if name == "eci":
+        raise ArgumentError(f"{argument}={frame!r} {_AMBIGUOUS_ECI}")
     if _ALIASES.get(name, name) not in FRAMES:
         raise ArgumentError(f"{argument}={frame!r} is not a frame: use one of {', '.join(FRAMES)}")
     return _ALIASES.get(name, name)
@@ -54,48 +69,7 @@ def check_frame(argument: str, frame: object) -> str:
 
 def route_between(source: object, target: object) -> tuple[Route, bool]:
     """The route, and whether it is taken backwards."""
-    return _ROUTES[check_frame("source", source), check_frame("target", target)]
-
-
-def slow_angles_rad(route: Route, equator: Equator, ut1_s: Floats) -> Floats:
-    """X, Y and spin, (n, 3), of the rotation that is left when ERA and polar motion are taken out.
-
-    `_kernel.layout` says what they mean. `ut1_s` counts from J2000.0.
-    """
-    start, end = ("cirs" if name in TERRESTRIAL else name for name in route)
-    angles = np.zeros((equator.tt_s.size, 3))
-    if start in _OF_DATE and end in _OF_DATE:
-        angles[:, 2] = _origin_rad(end, equator, ut1_s) - _origin_rad(start, equator, ut1_s)
-    elif start != end:
-        matrix = erfa.rxr(_from_gcrs(end, equator, ut1_s), erfa.tr(_from_gcrs(start, equator, ut1_s)))
-        angles[:, :2] = matrix[:, :2, 2]
-        angles[:, 2] = np.arctan2(matrix[:, 1, 0] - matrix[:, 0, 1], matrix[:, 0, 0] + matrix[:, 1, 1])
-    if route.source in TERRESTRIAL[:3] and route.target not in TERRESTRIAL[:3]:
-        angles[:, 2] += tio_locator_rad(equator.tt_s)
-    return angles
-
-
-def _origin_rad(frame: str, equator: Equator, ut1_s: Floats) -> Floats | float:
-    """The right ascension of the CIO in a frame on the equator of date."""
-    if frame == "cirs":
-        return 0.0
-    if frame == "teme":
-        return sidereal.gmst82_minus_era_rad(ut1_s) - tio_locator_rad(equator.tt_s)
-    mean_rad = sidereal.mean_minus_era_rad(equator.tt_s)
-    if frame == MEAN_EQUINOX:
-        return mean_rad
-    return mean_rad + sidereal.equation_of_equinoxes_rad(equator.tt_s, equator.nutation_rad[0])
-
-
-def _from_gcrs(frame: str, equator: Equator, ut1_s: Floats) -> Floats:
-    if frame in _OF_DATE:
-        return np.asarray(erfa.rz(-_origin_rad(frame, equator, ut1_s), equator.gcrs_to_cirs))
-    if frame == "mod":
-        return np.asarray(erfa.pmat06(*equator.date))
-    if frame == "eme2000":
-        return np.asarray(erfa.bp06(erfa.DJ00, np.zeros(equator.tt_s.size))[0])
-    if frame == "dgrs":
-        from ..relativity._geodesic import gcrs_to_dgrs
-
-        return gcrs_to_dgrs(equator.tt_s)
-    return np.eye(3)
+    one, two = check_frame("source", source), check_frame("target", target)
+    if _FROM_THE_GROUND_UP.index(one) <= _FROM_THE_GROUND_UP.index(two):
+        return Route(one, two), False
+    return Route(two, one), True

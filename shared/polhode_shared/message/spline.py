@@ -21,32 +21,33 @@ class Spline:
         width_s = np.diff(tai_ns) / SECOND_NS
         bounds = [0, *(np.flatnonzero(width_s == 0) + 1), tai_ns.size]
         pieces = [_curvatures(width_s[a : b - 1], values[a:b].T.copy()) for a, b in pairwise(bounds)]
-        self._curvatures = np.concatenate(pieces, axis=1).T
-
-    def interval(self, tai_ns: Ints) -> Ints:
-        """The row at which each epoch's interval starts."""
-        return np.asarray(self.tai_ns[1:-1].searchsorted(tai_ns, side="right"))
+        self.curvatures = np.concatenate(pieces, axis=1).T.copy()  # second derivatives at the rows, (n, k)
 
     def taylor(self, tai_ns: Ints) -> Floats:
         """Coefficients of seconds^0 to seconds^3 about each of m epochs, (4, m, k)."""
-        row = self.interval(tai_ns)
-        width = ((self.tai_ns[row + 1] - self.tai_ns[row]) / SECOND_NS)[:, None]
-        since = ((tai_ns - self.tai_ns[row]) / SECOND_NS)[:, None]
-        value, left, right = self._values[row], self._curvatures[row], self._curvatures[row + 1]
-        slope = (self._values[row + 1] - value) / width - width * (2 * left + right) / 6
-        cubic = (right - left) / (6 * width)
-        return np.stack(
-            [
-                value + since * (slope + since * (left / 2 + since * cubic)),
-                slope + since * (left + 3 * since * cubic),
-                left / 2 + 3 * since * cubic,
-                cubic,
-            ]
-        )
+        return taylor(self.tai_ns, self._values, self.curvatures, tai_ns)
 
     def __call__(self, tai_ns: Ints, derivative: int = 0) -> Floats:
         """Values, or their first or second derivative per second, at m epochs, (m, k)."""
         return np.asarray(self.taylor(tai_ns)[derivative] * max(derivative, 1))
+
+
+def taylor(knots_ns: Ints, values: Floats, curvatures: Floats, tai_ns: Ints) -> Floats:
+    """`Spline.taylor`, from a spline's arrays."""
+    row = knots_ns[1:-1].searchsorted(tai_ns, side="right")
+    width = ((knots_ns[row + 1] - knots_ns[row]) / SECOND_NS)[:, None]
+    since = ((tai_ns - knots_ns[row]) / SECOND_NS)[:, None]
+    value, left, right = values[row], curvatures[row], curvatures[row + 1]
+    slope = (values[row + 1] - value) / width - width * (2 * left + right) / 6
+    cubic = (right - left) / (6 * width)
+    return np.stack(
+        [
+            value + since * (slope + since * (left / 2 + since * cubic)),
+            slope + since * (left + 3 * since * cubic),
+            left / 2 + 3 * since * cubic,
+            cubic,
+        ]
+    )
 
 
 def _curvatures(width: Floats, values: Floats) -> Floats:

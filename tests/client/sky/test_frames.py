@@ -131,8 +131,8 @@ def test_quaternions_are_scipys(earth, pair):
         ({"r": [1, 2]}, "last axis"),
         ({"r": np.ones((4, 3))}, r"t \(2,\), r \(4,\)"),
         ({"r": "north"}, "r must be a real number"),
-        ({"r": [1, 2, 3], "v": [1, 2, 3] * astropy.units.km / astropy.units.h}, "v carries a unit"),
-        ({"r": [1, 2, 3], "target": "ecef"}, "target='ecef' is not a frame: use one of .*itrs"),
+        ({"r": [1, 2, 3], "v": [1, 2, 3] * astropy.units.km / astropy.units.h}, "r has no unit"),
+        ({"r": [1, 2, 3], "target": "ecf"}, "target='ecf' is not a frame: use one of .*itrs"),
         ({"r": [1, 2, 3], "threads": 0}, "threads"),
     ],
 )

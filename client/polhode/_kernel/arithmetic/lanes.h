@@ -1,16 +1,11 @@
-/* The arithmetic, as loops over the lanes of a batch that the compiler turns into vector instructions.
- *
- * Each lane takes the same operations in the same order whatever the batch and the instruction set,
- * and the build forbids fused multiply-adds. That is what makes results repeat bit for bit. */
-#include "evaluate.h"
+/* The arithmetic of an epoch, as loops over the lanes of a batch. instructions.h says why. */
+#pragma once
+#include <math.h>
+
+#include "table.h"
 
 #define EACH_LANE for (int i = 0; i < lanes; i++)
 
-enum { LANES = 32, WAVES_PER_AXIS = 1 + 2 * BANDS, WAVES = 3 * WAVES_PER_AXIS };
-enum { POLE_X, POLE_Y, SPIN, POLAR_X, POLAR_Y, COS_SPIN0, SIN_SPIN0, SPIN0 };
-
-static const double TURN = 6.283185307179586476925;
-static const double SPIN_RAD_DAY = 6.283185307179586476925 * 1.00273781191135448;
 static const double DAYS_PER_S = 1.0 / 86400;
 
 /* The first index of slow, wave and harmonic is the order of the derivative, per day. */
@@ -18,67 +13,53 @@ typedef struct {
     _Alignas(64) double days[LANES], cos_carrier[LANES], sin_carrier[LANES], cos_spin[LANES], sin_spin[LANES];
     double slow[3][SLOW_CHANNELS][LANES];
     double harmonic[3][3][LANES];
-    double matrix[9][LANES], omega[2][3][LANES];
+    double matrix[9][LANES], omega[2][3][LANES], quaternion[4][LANES];
     float days_single[LANES], wave[3][WAVE_CHANNELS][LANES];
 } Batch;
 
 /* What differentiating `order` times brings down from the power `power`. */
 INLINE int falling(int power, int order) { return order == 0 ? 1 : order == 1 ? power : power * (power - 1); }
 
-#define HORNER(type, name, Cell, terms)                                          \
-    INLINE type name(const Cell *cell, int channel, int order, type days) {      \
-        type sum = cell->term[terms - 1][channel] * falling(terms - 1, order);   \
-        UNROLLED for (int power = terms - 2; power >= order; power--)            \
-            sum = sum * days + cell->term[power][channel] * falling(power, order); \
-        return sum;                                                              \
+#define HORNER(type, name, part, terms)                                            \
+    INLINE type name(const Cell *cell, int channel, int order, type days) {        \
+        type sum = cell->part[terms - 1][channel] * falling(terms - 1, order);     \
+        UNROLLED for (int power = terms - 2; power >= order; power--)              \
+            sum = sum * days + cell->part[power][channel] * falling(power, order); \
+        return sum;                                                                \
     }
-HORNER(double, slow_at, SlowCell, SLOW_TERMS)
-HORNER(float, wave_at, WaveCell, WAVE_TERMS)
+HORNER(double, slow_at, slow, SLOW_TERMS)
+HORNER(float, wave_at, waves, WAVE_TERMS)
 
 /* All lanes lie in one cell: vectors run across the lanes. */
-INLINE void read_cell(Batch *restrict b, const Table *table, ptrdiff_t cell, int order, int lanes) {
-    const SlowCell *restrict slow = table->slow + cell;
+INLINE void read_cell(Batch *restrict b, const Cell *restrict cell, bool has_waves, int order, int lanes) {
     for (int channel = 0; channel < COS_SPIN0; channel++)
-        EACH_LANE b->slow[order][channel][i] = slow_at(slow, channel, order, b->days[i]);
+        EACH_LANE b->slow[order][channel][i] = slow_at(cell, channel, order, b->days[i]);
     for (int channel = COS_SPIN0; order == 0 && channel < SLOW_CHANNELS; channel++)
-        EACH_LANE b->slow[0][channel][i] = slow->term[0][channel];
-    if (!table->waves) return;
-    const WaveCell *restrict waves = table->waves + cell;
+        EACH_LANE b->slow[0][channel][i] = cell->slow[0][channel];
+    if (!has_waves) return;
     for (int channel = 0; channel < WAVES; channel++)
-        EACH_LANE b->wave[order][channel][i] = wave_at(waves, channel, order, b->days_single[i]);
+        EACH_LANE b->wave[order][channel][i] = wave_at(cell, channel, order, b->days_single[i]);
 }
 
 /* One lane has a cell of its own: vectors run across the channels. */
-INLINE void read_lane(Batch *restrict b, const Table *table, ptrdiff_t cell, int order, int i) {
+INLINE void read_lane(Batch *restrict b, const Cell *restrict cell, bool has_waves, int order, int i) {
     double slow[SLOW_CHANNELS];
     NOT_UNROLLED for (int channel = 0; channel < SLOW_CHANNELS; channel++)
-        slow[channel] = slow_at(table->slow + cell, channel, order, b->days[i]);
+        slow[channel] = slow_at(cell, channel, order, b->days[i]);
     UNROLLED for (int channel = 0; channel < SLOW_CHANNELS; channel++) b->slow[order][channel][i] = slow[channel];
-    if (!table->waves) return;
+    if (!has_waves) return;
     float wave[WAVE_CHANNELS];
     for (int channel = 0; channel < WAVE_CHANNELS; channel++)
-        wave[channel] = wave_at(table->waves + cell, channel, order, b->days_single[i]);
+        wave[channel] = wave_at(cell, channel, order, b->days_single[i]);
     UNROLLED for (int channel = 0; channel < WAVES; channel++) b->wave[order][channel][i] = wave[channel];
 }
 
-/* The rotation since the cell's middle. It is within half a turn, so no range reduction is needed:
- * Taylor series give the half angle to 1e-17. */
+/* The rotation since the cell's middle. It is within half a turn, so no range reduction is needed. */
 INLINE void turn_carrier(Batch *restrict b, int lanes) {
-    static const double over_factorial[] = {
-        1, 1, 1. / 2, 1. / 6, 1. / 24, 1. / 120, 1. / 720, 1. / 5040, 1. / 40320, 1. / 362880, 1. / 3628800,
-        1. / 39916800, 1. / 479001600, 1. / 6227020800, 1. / 87178291200, 1. / 1307674368000,
-        1. / 20922789888000, 1. / 355687428096000, 1. / 6402373705728000, 1. / 121645100408832000.,
-        1. / 2432902008176640000., 1. / 51090942171709440000.};
     EACH_LANE {
-        double half = b->days[i] * (SPIN_RAD_DAY / 2), square = -half * half;
-        double cosine = over_factorial[20], sine = over_factorial[21];
-        UNROLLED for (int power = 18; power >= 0; power -= 2) {
-            cosine = cosine * square + over_factorial[power];
-            sine = sine * square + over_factorial[power + 1];
-        }
-        sine *= half;
-        b->cos_carrier[i] = (cosine - sine) * (cosine + sine);
-        b->sin_carrier[i] = 2 * sine * cosine;
+        Phasor carrier = phasor_of(b->days[i] * SPIN_RAD_DAY);
+        b->cos_carrier[i] = carrier.cosine;
+        b->sin_carrier[i] = carrier.sine;
     }
 }
 
@@ -129,7 +110,7 @@ INLINE Vector turned(double cosine, double sine, Vector v) {
     return (Vector){cosine * v.x - sine * v.y, sine * v.x + cosine * v.y, v.z};
 }
 
-/* The celestial pole (X, Y, Z) and a = 1 / (1 + Z), by a series good to 1e-17 for 200 years of precession. */
+/* The celestial pole (X, Y, Z) and a = 1 / (1 + Z), by a series that holds the matrix to 1e-16 for 300 years of precession. */
 typedef struct { double x, y, z, a; } Pole;
 
 INLINE Pole pole_of(const Batch *b, int i) {
@@ -215,13 +196,30 @@ INLINE void differentiate(Batch *restrict b, int order, int lanes) {
     }
 }
 
-/* The inverse rotation has the angular velocity -M^T omega. */
-INLINE void invert_omega(Batch *restrict b, int lanes) {
+/* The inverse rotation has the angular velocity -M^T omega, whose rate is -M^T omega'. */
+INLINE void invert_omega(Batch *restrict b, int order, int lanes) {
     EACH_LANE {
-        Vector omega = omega_of(b, 0, i);
+        Vector omega = omega_of(b, order, i);
         UNROLLED for (int column = 0; column < 3; column++) {
             Vector v = column_of(b, column, i);
-            b->omega[0][column][i] = -(v.x * omega.x + v.y * omega.y + v.z * omega.z);
+            b->omega[order][column][i] = -(v.x * omega.x + v.y * omega.y + v.z * omega.z);
         }
+    }
+}
+
+/* Shepperd's method, with w >= 0. No two frames have z axes far apart, so z or w is the largest part. */
+INLINE void find_quaternions(Batch *restrict b, bool inverse, int lanes) {
+    double sense = inverse ? -1 : 1;
+    EACH_LANE {
+        Vector one = column_of(b, 0, i), two = column_of(b, 1, i), three = column_of(b, 2, i);
+        double level = one.x + two.y, twist = sense * (one.y - two.x);
+        bool by_w = level > 0;
+        double x = by_w ? sense * (two.z - three.y) : three.x + one.z, y = by_w ? sense * (three.x - one.z) : three.y + two.z;
+        double z = by_w ? twist : 1 + three.z - level, w = by_w ? 1 + three.z + level : twist;
+        double scale = (w < 0 ? -1 : 1) / sqrt(x * x + y * y + z * z + w * w);
+        b->quaternion[0][i] = x * scale;
+        b->quaternion[1][i] = y * scale;
+        b->quaternion[2][i] = z * scale;
+        b->quaternion[3][i] = w * scale;
     }
 }

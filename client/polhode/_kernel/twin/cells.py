@@ -1,4 +1,4 @@
-"""The kernel in numpy: the readable reference for the C code, and its stand-in where there is no compiler."""
+"""Evaluation of a table of cells, in numpy. arithmetic/lanes.h says the same in C."""
 
 from __future__ import annotations
 
@@ -9,37 +9,76 @@ import numpy as np
 
 from polhode_shared.units import DAY_NS, DAY_S, NOT_A_TIME, Floats, Ints
 
-from . import cell_format
+from .. import cell_format
+from ..waves import WaveTerms
 
 # A function of time with as many derivatives as are wanted: [f], [f, f'] or [f, f', f''].
 Jet = list[Any]
+_ORDERS = {
+    cell_format.MOTION: 1,
+    cell_format.ACCELERATED_MOTION: 2,
+    cell_format.ANGLE: 0,
+    cell_format.QUATERNION: 0,
+    cell_format.JACOBIAN: 1,
+}
+
+
+class Grid:
+    """The edges of the cells."""
+
+    def __init__(self, edges_ns: Ints) -> None:
+        self.edges_ns = edges_ns
 
 
 class Cells:
-    """Evaluates a table laid out as `layout` describes."""
+    """A table laid out as `cell_format` describes.
 
-    def __init__(self, edges_ns: Ints, slow: Floats, waves: Any, spins: bool, polar: bool) -> None:
-        self._edges_ns, self._slow, self._waves = edges_ns, slow, waves
-        self._spins, self._polar = spins, polar
-        self._ready = np.zeros(len(slow), dtype=bool)
+    The C code builds a cell from the frames, the two tables and the terms of H(t). Here `fit` makes them.
+    """
 
-    def mark_ready(self, start: int, stop: int) -> None:
-        self._ready[start:stop] = True
+    def __init__(
+        self,
+        grid: Grid,
+        frames: tuple[int, int],
+        spins: bool,
+        polar: bool,
+        rotation: cell_format.TableArrays | None,
+        offsets: cell_format.TableArrays | None,
+        terms: WaveTerms | None,
+    ) -> None:
+        self._edges_ns, self._spins, self._polar = grid.edges_ns, spins, polar
+        count = grid.edges_ns.size - 1
+        # Pages cost memory only once they are written.
+        self._slow = np.zeros((count, *cell_format.SLOW_SHAPE))
+        self._waves = None if terms is None else np.zeros((count, *cell_format.WAVE_SHAPE), dtype=np.float32)
+        self._ready = np.zeros(count, dtype=bool)
 
-    def evaluate(self, quantity: int, inverse: bool, tai_ns: Ints, out: Floats) -> bool:
-        """Fill `out`, or return False if an epoch is outside the table or in a cell not yet ready."""
+    def builds_itself(self) -> bool:
+        """Whether `evaluate` builds the cells that it needs. If not, they have to be stored first."""
+        return False
+
+    def store(self, numbers: Ints, slow: Floats, waves: Any) -> None:
+        """Threads that race write the same bytes, and a cell is marked ready only once it is whole."""
+        self._slow[numbers] = slow
+        if self._waves is not None:
+            self._waves[numbers] = waves
+        self._ready[numbers] = True
+
+    def evaluate(self, quantity: int, inverse: bool, tai_ns: Ints, out: Floats) -> int | None:
+        """Fill `out`, or return the index of the first epoch that has no cell."""
         known, edges_ns = tai_ns != NOT_A_TIME, self._edges_ns
-        epochs_ns = tai_ns[known]
-        cell = edges_ns[1:-1].searchsorted(epochs_ns, side="right")
-        if not ((epochs_ns >= edges_ns[0]) & (epochs_ns <= edges_ns[-1]) & self._ready[cell]).all():
-            return False
+        cell = edges_ns[1:-1].searchsorted(tai_ns, side="right")
+        stray = known & ~((tai_ns >= edges_ns[0]) & (tai_ns <= edges_ns[-1]) & self._ready[cell])
+        if stray.any():
+            return int(stray.argmax())
+        cell = cell[known]
         middle_ns = edges_ns[cell] + (edges_ns[cell + 1] - edges_ns[cell]) // 2
         out[~known] = np.nan
-        out[known] = self._compute(quantity, inverse, cell, (epochs_ns - middle_ns) / DAY_NS)
-        return True
+        out[known] = self._compute(quantity, inverse, cell, (tai_ns[known] - middle_ns) / DAY_NS)
+        return None
 
     def _compute(self, quantity: int, inverse: bool, cell: Ints, days: Floats) -> Any:
-        order = {cell_format.MOTION: 1, cell_format.ANGLE: 0}.get(quantity, quantity % 3)
+        order = _ORDERS.get(quantity, quantity % 3)
         carrier: Jet = [cell_format.SPIN_RAD_DAY * days, cell_format.SPIN_RAD_DAY / DAY_S, 0.0][: order + 1]
         slow = _polynomials(self._slow[cell], days, order)
         slow[0][cell_format.SPIN] += slow[0][cell_format.SPIN0]
@@ -60,10 +99,27 @@ class Cells:
             matrix = _product(matrix, _rotation(axis, angle), _matmul)
         if inverse:
             matrix = [part.swapaxes(0, 1) for part in matrix]
-        if quantity != cell_format.MOTION:
-            return np.moveaxis(matrix[order], -1, 0)
-        skew = _matmul(matrix[1], matrix[0].swapaxes(0, 1))  # M' M^T = [omega]x
-        return np.moveaxis(np.concatenate([matrix[0], [[skew[2, 1], skew[0, 2], skew[1, 0]]]]), -1, 0)
+        return np.moveaxis(_from_matrix(quantity, matrix), -1, 0)
+
+
+def _from_matrix(quantity: int, matrix: Jet) -> Any:
+    if quantity == cell_format.QUATERNION:
+        return _quaternion(matrix[0])
+    if quantity == cell_format.JACOBIAN:
+        return np.concatenate([np.hstack([matrix[0], np.zeros_like(matrix[0])]), np.hstack(matrix[::-1])])
+    if quantity in (cell_format.MOTION, cell_format.ACCELERATED_MOTION):
+        skews = _product(matrix[1:], [part.swapaxes(0, 1) for part in matrix], _matmul)  # M' M^T = [omega]x
+        return np.concatenate([matrix[0], [[skew[2, 1], skew[0, 2], skew[1, 0]] for skew in skews]])
+    return matrix[-1]
+
+
+def _quaternion(matrix: Floats) -> Any:
+    """Shepperd's method. No two of these frames have z axes far apart, so z or w is the largest part."""
+    (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = matrix
+    by_w = np.array([zy - yz, xz - zx, yx - xy, 1 + zz + (xx + yy)])
+    by_z = np.array([xz + zx, yz + zy, 1 + zz - (xx + yy), yx - xy])
+    scaled = np.where(xx + yy > 0, by_w, by_z)
+    return scaled / np.copysign(np.sqrt(sum(part * part for part in scaled)), scaled[3])
 
 
 def _polynomials(coefficients: Any, days: Floats, order: int) -> Jet:
@@ -133,32 +189,3 @@ def _tilt(x: Jet, y: Jet) -> Jet:
     jet = skew + _product(_chain([a, -(a**2), 2 * a**3], z), squared)
     jet[0] += np.eye(3)[:, :, None]
     return list(jet)
-
-
-class Single:
-    """The twin has no short cut for one epoch: every call takes the general path."""
-
-    def __init__(self, cells: Cells, quantity: int, inverse: bool, origin_ns: int, *span_ns: int) -> None:
-        pass
-
-    def _at(self, since_ns: object) -> Floats | None:
-        """In C: the matrix at an int from the origin, if it is within the span and its cell is ready."""
-        return None
-
-    def _general(self, seconds: Any) -> Floats:
-        raise NotImplementedError
-
-    def __call__(self, seconds: Any) -> Floats:
-        return self._general(seconds)
-
-
-def rotate(matrix: Floats, r: Floats, out: Floats) -> None:
-    """out = M r."""
-    out[...] = sum(matrix[..., k] * r[..., k, None] for k in range(3))
-
-
-def carry(motion: Floats, r: Floats, v: Floats, out_r: Floats, out_v: Floats) -> None:
-    """Position M r and velocity M v + omega x M r."""
-    rotate(motion[..., :3, :], r, out_r)
-    rotate(motion[..., :3, :], v, out_v)
-    out_v += np.cross(motion[..., 3, :], out_r)

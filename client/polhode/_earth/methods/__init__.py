@@ -1,0 +1,1 @@
+"""The methods of `Earth`, as base classes."""
