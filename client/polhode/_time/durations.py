@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import datetime
+import sys
 from typing import Any
 
 import numpy as np
 
 from polhode_shared.errors import OutOfRangeError, TimeError
-from polhode_shared.units import DAY_NS, NOT_A_TIME, SECOND_NS, Ints
+from polhode_shared.units import DAY_NS, DAY_S, NOT_A_TIME, SECOND_NS, Ints
 
 from .._checks import foreign
 from .._checks.arguments import common_shape, is_masked, numbers
@@ -16,31 +17,44 @@ from .counts import UNIT_NS, sum_ns
 from .optional import is_instance
 
 LONGEST_NS = 2**63 - 1
+_MOST_AXES = 32
 
 
 def is_duration(value: Any) -> bool:
-    """Whether it is a span of time, or an array that starts with one."""
-    if isinstance(value, np.ndarray) and value.dtype.kind == "O" and value.size:
-        value = value.flat[0]
-    while isinstance(value, list | tuple) and value and value[0] is not value:
-        value = value[0]
+    """Whether it is a span of time, or an array whose first value is one."""
+    if _kind(value) == "O":
+        value = np.asarray(value).tolist()
+    for _ in range(_MOST_AXES):
+        if not isinstance(value, list | tuple):
+            break
+        value = next((item for item in value if not _is_missing(item)), None)
     return (
         isinstance(value, datetime.timedelta)
-        or getattr(getattr(value, "dtype", None), "kind", "") == "m"
+        or _kind(value) == "m"
         or is_instance(value, "astropy.time", "TimeDelta")
         or is_instance(value, "astropy.units", "Quantity")
     )
 
 
+def _kind(value: Any) -> str:
+    return str(getattr(getattr(value, "dtype", None), "kind", ""))
+
+
+def _is_missing(value: Any) -> bool:
+    return value is None or value is getattr(sys.modules.get("pandas"), "NaT", None)
+
+
 def duration_ns(value: Any) -> int | Ints:
     """A `timedelta`, `timedelta64`, or pandas' or astropy's equivalent, or an array of them."""
     if type(value) is datetime.timedelta:
-        return _bounded((value.days * 86_400 + value.seconds) * SECOND_NS + value.microseconds * 1000)
+        return _bounded((value.days * DAY_S + value.seconds) * SECOND_NS + value.microseconds * 1000)
     if hasattr(value, "to_timedelta64"):  # pandas keeps nanoseconds that timedelta drops
         value = value.to_timedelta64()
     if isinstance(value, np.timedelta64) and (unit_ns := _unit_ns(value.dtype)):
         count = int(value.view(np.int64))
         return np.array(NOT_A_TIME) if count == NOT_A_TIME else _bounded(count * unit_ns)
+    if value is not None and _is_missing(value):
+        return np.array(NOT_A_TIME)
     if not is_duration(value):
         raise TimeError(
             f"{value!r:.60} is not a duration, which needs its unit: "
@@ -51,14 +65,16 @@ def duration_ns(value: Any) -> int | Ints:
         return sum_ns(np.where(value.mask, np.nan, jd1), jd2, DAY_NS, too_long)
     if foreign.unit_of(value) and is_instance(value, "astropy.units", "Quantity"):
         return sum_ns(numbers("the duration", value, unit="s"), np.zeros(()), SECOND_NS, too_long)
-    if isinstance(value, list | tuple) or np.asarray(value).dtype.kind == "O":
-        return _each(value)
-    return _from_timedelta64(value)
+    if _kind(value) == "O":
+        return duration_ns(np.asarray(value).tolist())
+    if isinstance(value, datetime.timedelta):  # a subclass
+        return duration_ns(datetime.timedelta(value.days, value.seconds, value.microseconds))
+    return _each(value) if isinstance(value, list | tuple) else _from_timedelta64(value)
 
 
 def _each(values: Any) -> Ints:
     """One by one, since numpy would bring them to one unit, in which a long one may wrap round."""
-    counts = [duration_ns(item) for item in values]
+    counts = [NOT_A_TIME if item is None else duration_ns(item) for item in values]
     if len({np.shape(count) for count in counts}) > 1:
         raise TimeError("durations must form a rectangular array")
     return np.array(counts, dtype=np.int64)

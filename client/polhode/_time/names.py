@@ -10,13 +10,13 @@ SCALES = ("utc", "tai", "tt", "tdb", "gps", "ut1", "bdt", "galileo", "glonass", 
 # The clocks that have leap seconds, and how far each is ahead of UTC.
 AHEAD_OF_UTC_NS = {"utc": 0, "glonass": 3 * 3600 * SECOND_NS}
 
-# From RINEX, SP3, RTKLIB, SPICE (TDT) and STK (UTCG: Gregorian UTC). QZSS keeps GPS time.
+# From RINEX, SP3, RTKLIB, SPICE (TDT) and STK (UTCG: Gregorian UTC). QZSS and NavIC keep GPS time.
 _OTHER_NAMES = {
     "utc": "utcg",
     "tai": "taig",
     "tt": "tdt tdtg",
     "tdb": "tdbg",
-    "gps": "gpst gpsg qzs qzsst",
+    "gps": "gpst gpsg qzs qzsst irn",
     "bdt": "bds beidou",
     "galileo": "gal gst",
     "glonass": "glonasst",

@@ -64,7 +64,7 @@ class Time:
     | `tdb` | TT plus ERFA's `dtdb` at the geocentre | |
     | `tcg`, `tcb` | From TT and TDB, by IAU 2000 resolution B1.9 and 2006 resolution B3 | |
     | `ut1` | From an `Earth` | |
-    | `gps`, `galileo` | TAI - 19 s | `gpst`, `qzs`, `qzsst`; `gal`, `gst` |
+    | `gps`, `galileo` | TAI - 19 s | `gpst`, `qzs`, `irn`; `gal`, `gst` |
     | `bdt` | TAI - 33 s | `bds`, `beidou` |
     | `glonass` | UTC + 3 h, with its leap seconds at 02:59:60 | `glonasst` |
 

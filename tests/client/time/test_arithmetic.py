@@ -61,7 +61,11 @@ def test_elapsed_time_is_the_same_on_every_scale(scale):
         *([datetime.timedelta(minutes=90)], np.array([5400], ">m8[s]"), np.timedelta64(5400 * 10**12, "ps")),
         *(pd.to_timedelta(["90min"]), pd.Series(pd.to_timedelta(["90min"])), [[np.timedelta64(90, "m")]]),
         *(1.5 * u.h, [90] * u.min, astropy.time.TimeDelta(5400, format="sec")),
-        np.array([datetime.timedelta(minutes=90)]),
+        *(
+            np.array(datetime.timedelta(minutes=90)),
+            pd.Series([datetime.timedelta(minutes=90)], dtype=object),
+        ),
+        type("Subclass", (datetime.timedelta,), {})(minutes=90),
     ],
     ids=lambda span: type(span).__name__,
 )
@@ -86,6 +90,7 @@ def test_arrays_broadcast_and_missing_values_stay_missing():
     ]
     assert np.isnat(t[:, None] - t).tolist() == [[False, True], [True, True]]
     assert (t[1] + SECOND).iso == (t[0] - np.timedelta64("NaT", "s")).iso == "NaT" and np.isnat(t[0] - t[1])
+    assert (t[0] - [None, pd.NaT, SECOND]).iso.tolist() == ["NaT", "NaT", "2024-02-29T23:59:59"]
     assert (t[:0] + SECOND).shape == (t[:0] - t[0]).shape == (0,)
 
 

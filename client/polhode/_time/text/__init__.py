@@ -28,7 +28,7 @@ _HINTS = {
 
 def parse(text: str, given: str | None = None) -> Reading:
     """One clock reading, of any year. `given` is the scale that the caller named, if any."""
-    trimmed = text.strip()
+    trimmed = text.replace("\N{NO-BREAK SPACE}", " ").lstrip("\N{BYTE ORDER MARK}").strip()
     if trimmed.lower() == "now":
         return Reading(time.time_ns(), False, "utc")
     candidate = trimmed if len(trimmed) < _LONGEST else ""

@@ -34,9 +34,10 @@ _FORMS = (
     # CCSDS B: 2024-061T06:00:00 or 2024061T060000; STK's 061/2024 06:00:00
     rf"{_YEAR} (?: - | (?=\d{{3}}T) ) {_ORDINAL} {_TIME}",
     rf"{_ORDINAL} / {_YEAR} {_TIME}",
-    # Telemetry: 2024:061:06:00:00
-    rf"""{_YEAR} : {_ORDINAL}
-        (?: [:\ ] (?P<hour>\d\d) : (?P<minute>\d\d) (?: : (?P<second>\d\d) {_FRACTION} )? )?""",
+    # Telemetry and station logs: 2024:061:06:00:00, 2024/061 06:00 or 2024.061.06:00:00
+    rf"{_YEAR} : {_ORDINAL}",
+    rf"""{_YEAR} [:/.\ ] {_ORDINAL}
+        [-:.T\ ] (?P<hour>\d\d) : (?P<minute>\d\d) (?: : (?P<second>\d\d) {_FRACTION} )?""",
     # VEX schedules: 2024y061d06h00m00s
     rf"{_YEAR} y {_ORDINAL} d (?: (?P<hour>\d\d) h (?P<minute>\d\d) m (?P<second>\d\d) {_FRACTION} s )?",
     # STK and GMAT: 1 Mar 2024 06:00:00.000; SPICE and Horizons: 2024 MAR 01, 2024-Mar-01 or March 1, 2024
