@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import codecs
+import gzip
 import io
 import zlib
 
 from ..errors import FormatError
+from . import lzw
 
 MAX_BYTES = 64 * 2**20  # the largest real input, finals2000A.all as XML, is under half of this
 _MAX_LAYERS = 2  # a compressed file that a web server compressed again
@@ -17,6 +19,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"  # .xls
+_WORKBOOK_PARTS = (b"xl/workbook.", b"application/vnd.oasis.opendocument", b"Index/Document.iwa")
 _PLAIN_CHARACTERS = {"\u00a0": " ", "\u2212": "-", "\ufeff": "", "\u200b": ""}
 
 
@@ -25,6 +29,10 @@ def unpack(data: bytes, name: str) -> bytes:
     for layer in range(_MAX_LAYERS + 1):
         if len(data) > MAX_BYTES:
             raise FormatError(f"{name}: larger than the limit of {MAX_BYTES >> 20} MiB; check the file")
+        if data.startswith(_OLD_WORKBOOK) or (
+            data.startswith(b"PK") and any(map(data.count, _WORKBOOK_PARTS))
+        ):
+            raise FormatError(f"{name}: a workbook or office document is not read; save the sheet as CSV")
         expand = _EXPANDERS.get(data[:2]) or _EXPANDERS.get(data[:4])
         if expand is None:
             return data
@@ -57,8 +65,6 @@ def _damaged(name: str, container: str) -> FormatError:
 
 
 def _gunzip(data: bytes, name: str) -> bytes:
-    import gzip
-
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
             return stream.read(MAX_BYTES + 1)
@@ -67,7 +73,7 @@ def _gunzip(data: bytes, name: str) -> bytes:
 
 
 def _unzip(data: bytes, name: str) -> bytes:
-    import zipfile
+    import zipfile  # noqa: PLC0415 - it slows the start, and is seldom needed
 
     if data.count(b"PK\x01\x02") > 1000:  # directory entries, which zipfile would all load
         raise FormatError(f"{name}: a zip archive must hold one file; unpack it first")
@@ -88,10 +94,8 @@ def _unzip(data: bytes, name: str) -> bytes:
 
 
 def _uncompress(data: bytes, name: str) -> bytes:
-    from .lzw import expand
-
     try:
-        return expand(data, MAX_BYTES)
+        return lzw.expand(data, MAX_BYTES)
     except ValueError:
         raise _damaged(name, ".Z") from None
 

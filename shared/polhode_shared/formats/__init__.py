@@ -9,12 +9,14 @@ from importlib import import_module
 from pathlib import Path
 from typing import TypeAlias
 
+from .. import codec
 from ..errors import FormatError, SourceError
 from ..files.decoding import MAX_BYTES, decode, unpack
 from ..message import Input, Message
 from ..message.harmonics import HarmonicTable
 from ..message.leap import LeapTable
 from ..message.series import AngularMomentum, Series
+from .parsing.headings import READABLE
 from .parsing.text import Text
 
 Content: TypeAlias = Series | LeapTable | HarmonicTable | AngularMomentum | Message
@@ -24,7 +26,7 @@ _NERS_PREFIX = b"# NERS EOP model."
 # Those that know a file by its header come before those that know it by the shape of a row.
 _TEXT_READERS = (
     *("iers_xml", "heo", "bulletin_a", "bulletin_b", "celestrak", "sinex", "jpl_eop2", "calc_solve", "c01"),
-    *("igs_erp", "eop_csv", "finals", "c04", "leap_files", "gfz", "ivs"),
+    *("igs_erp", "finals", "c04", "leap_files", "gfz", "ivs", "table"),
 )
 
 
@@ -38,15 +40,12 @@ class Document:
 
 def read(data: bytes, name: str) -> Content:
     """Any known format, plain or compressed. `name` is for error messages."""
-    from .. import codec
-
     data = unpack(data, name)
     if codec.is_message(data):
         return codec.decode(data, name)
     if data.startswith(_NERS_PREFIX):
-        from .ners import read_ners
-
-        return read_ners(data, name)
+        message: Message = import_module(f"{__name__}.ners").read_ners(data, name)
+        return message
     text = Text(name, decode(data, name))
     if not text.content or text.content.isspace():
         raise text.error("the file is empty. Download it again")
@@ -59,7 +58,7 @@ def read(data: bytes, name: str) -> Content:
             return content
     raise FormatError(
         f"{name}: not a polhode message or an EOP file of a known format (it starts {text.head[:30]!a}). "
-        "Give a file as its publisher issues it, such as finals2000A.all or eopc04.1962-now"
+        f"Give a file as its publisher issues it, such as finals2000A.all or eopc04.1962-now. {READABLE}"
     )
 
 

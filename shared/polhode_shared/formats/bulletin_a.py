@@ -1,4 +1,9 @@
-"""IERS Bulletin A, the weekly text: a week of rapid values and a year of predictions."""
+"""IERS Bulletin A, the weekly text: a week of rapid values and a year of predictions.
+
+17  2  6  57790 0.03120 .00009 0.28210 .00009  0.551234 0.000019     date, MJD, x, y, UT1 - UTC, with errors
+ 2017  2  7  57791       0.0297      0.2829      0.55012             a prediction: date, MJD, x, y, UT1 - UTC
+            57790    0.120   0.052   -0.080   0.080                  MJD, and two offsets in mas with errors
+"""
 
 from __future__ import annotations
 
@@ -10,7 +15,7 @@ from ..message.series import Series, Status
 from ..units import Floats
 from .parsing.gather import DPSI_DEPS, DX_DY, ROTATION, Gathered
 from .parsing.iers_products import BULLETIN_A
-from .parsing.text import Rows, Text
+from .parsing.text import Rows, Text, is_figures
 
 # The title of each table of offsets, what it holds, and whether it gives errors. Better ones come later.
 _OFFSET_TABLES = (
@@ -36,13 +41,13 @@ def read(text: Text) -> Series:
     mjd = table[:, 3]
     sigma = np.column_stack([_prediction_sigma(text, label, mjd) for label in ("x,y", "x,y", "t")])
     gathered.add(rows, mjd, ROTATION, table[:, 4:], sigma, Status.PREDICTED)
-    if rows.numbers[-1] == text.lines.numbers[-1]:
-        raise rows.error(len(rows) - 1, "the bulletin is cut: it ends inside its predictions")
     for title, names, has_errors in _OFFSET_TABLES:
         rows = _table_rows(text, title)
         table = rows.table(5 if has_errors else 3)
         values, errors = (table[:, 1::2], table[:, 2::2]) if has_errors else (table[:, 1:], table[:, 1:] * 0)
         gathered.add(rows, table[:, 0], names, values, errors, Status.RAPID, 1000)
+    if is_figures(text.lines.lines[-1]) or text.lines[-3:].find(r"Offset.* Series|\bMJD\b|msec") < 3:
+        raise text.lines.error(-1, "the bulletin is cut: it ends inside a table, and not with its notes")
     return gathered.series(BULLETIN_A.label)
 
 

@@ -1,4 +1,11 @@
-"""IERS Bulletin B, the monthly text, in the layout since 2009 and in the one before."""
+"""IERS Bulletin B, the monthly text, in the layout since 2009 and in the one before.
+
+    2017   2   6   57790   31.200  282.100  551.2345  0.120 -0.080  0.020 0.030 0.0140 0.040 0.050
+    FEB    6   57790  .03120  .28210   .551234   -.210   1.100   .12  -.08
+
+The first has the date, the MJD, x, y, UT1 - UTC, dX, dY and their errors, in mas and ms. The older has the
+date, the MJD, x, y (arcsec), UT1 - UTC (s), then UT1 - UT1R, LOD and the offsets in ms and mas.
+"""
 
 from __future__ import annotations
 
@@ -67,7 +74,7 @@ def _add_before_2009(text: Text, gathered: Gathered) -> None:
     offsets = table[:, 7:]
     # The bulletin fills the days after its last offsets with zeros.
     offsets[np.flatnonzero(offsets.any(axis=1)).max(initial=-1) + 1 :] = np.nan
-    names = DPSI_DEPS if second.find(r"\bdpsi\b") < len(second) else DX_DY
+    names = DPSI_DEPS if second.find(r"\bMJD\b.*\bUT1.*\bdpsi\b") < len(second) else DX_DY
     gathered.add(rows, mjd, names, offsets, np.nan, status, 1000)
 
 

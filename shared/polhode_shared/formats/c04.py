@@ -1,4 +1,13 @@
-"""IERS C04: the 20 layout, and the one that 05, 08 and 14 share."""
+"""IERS C04, in the layout of 20 and in the one that 05, 08 and 14 share.
+
+    # YR  MM  DD  HH       MJD     x(")     y(") UT1-UTC(s)    dX(")     dY(")  xrt  yrt    LOD(s)  x Er ...
+    2017   2   6   0  57790.00 0.031200 0.282100  0.5512345 0.000120 -0.000080  ...  ... 0.0011000  ...
+
+       Date      MJD        x        y    UT1-UTC       LOD       dX        dY   x Err ...
+    2017 2 6   57790 0.031200 0.282100  0.5512345 0.0011000 0.000120 -0.000080   ...
+
+Units are arcseconds and seconds. Either may hold dPsi, dEps from IAU 1980 in place of dX, dY.
+"""
 
 from __future__ import annotations
 
@@ -9,43 +18,48 @@ import numpy as np
 from ..message.series import Series, Status
 from .parsing.checks import checked_series, column
 from .parsing.dates import mjd_of
+from .parsing.gather import DPSI_DEPS, DX_DY
 from .parsing.iers_products import C04
+from .parsing.nutation import are_from_1980
+from .parsing.sheet_text import find_header
 from .parsing.text import Text
 
-_ROW = r"^ *\d{4}[ \t]+\d\d?[ \t]+\d\d?[ \t]+(\d\d?[ \t]+\d{5}\.\d+|\d{5})([ \t]+-?\d*\.\d+){6}"
-# The fields that hold x, y, UT1 - UTC, LOD and the two offsets, and those that hold their errors.
-_FIELDS_20 = ((5, 6, 7, 12, 8, 9), (13, 14, 15, 20, 16, 17))
-_FIELDS_14 = ((4, 5, 6, 7, 8, 9), (10, 11, 12, 13, 14, 15))
+_ROW = r"^[ \t]*\d{4}[ \t]+\d\d?[ \t]+\d\d?[ \t]+(\d\d?[ \t]+\d{5}\.\d+|\d{5})([ \t]+-?\d*\.\d+){6}"
+_HEADING = (
+    r"^[# \t]*(YR\s+MM\s+DD\s+HH|Date)\s+MJD\s+x\S*\s+y\S*\s+UT1-UTC\S*\s+(LOD\S*\s+)?(?P<offset>dX|dPsi)"
+)
+_VALUES_20 = ("x", "y", "ut1_utc", "offset_1", "offset_2", "x_rate", "y_rate", "lod")
+_VALUES_14 = ("x", "y", "ut1_utc", "lod", "offset_1", "offset_2")
+_FIELDS_20 = ("year", "month", "day", "hour", "mjd", *_VALUES_20, *(f"{name}_sigma" for name in _VALUES_20))
+_FIELDS_14 = ("year", "month", "day", "mjd", *_VALUES_14, *(f"{name}_sigma" for name in _VALUES_14))
 RAPID_NOTE = "Values are rapid, not final, from"  # in the header of a file that polhode wrote
 
 
 def recognises(text: Text) -> bool:
-    return text.has(_ROW)
+    """Such rows under headings of one's own are a table."""
+    return text.has(_ROW) and (text.has(_HEADING) or not ((header := find_header(text)) and header.is_whole))
 
 
 def read(text: Text) -> Series:
     rows = text.lines.body(_ROW)
-    header = "\n".join(text.lines[: text.lines.find(_ROW)])
     is_20 = re.match(r"\s*(\S+\s+){4}\d{5}\.", rows.lines[rows.find(_ROW) % len(rows)]) is not None
-    table = rows.table(21, last_decimals=7) if is_20 else rows.table(16, last_decimals=6)
-    mjd = table[:, 4 if is_20 else 3]
-    rows.check_dates(mjd, *table.T[:3])
+    fields = rows.columns(_FIELDS_20, last_decimals=7) if is_20 else rows.columns(_FIELDS_14, last_decimals=6)
+    mjd = fields["mjd"]
+    rows.check_dates(mjd, fields["year"], fields["month"], fields["day"])
     if is_20:
-        rows.refuse(abs(mjd % 1 * 24 - table[:, 3]) > 0.2, "the hour and the MJD disagree")
-
-    if re.search(r"\bdpsi\b", header, re.IGNORECASE):
-        offsets = ("dpsi_arcsec", "deps_arcsec")
-    elif is_20 or re.search(r"\bdx\b", header, re.IGNORECASE):
-        offsets = ("dx_arcsec", "dy_arcsec")
-    else:
-        raise text.error("C04 without its header, which tells dX, dY from dPsi, dEps. Restore the header")
-    note = re.search(RAPID_NOTE + r" (\d{4})-(\d\d)-(\d\d)", header)
-    status = np.where(
-        mjd >= (mjd_of(*map(int, note.groups())) if note else np.inf), Status.RAPID, Status.FINAL
-    )
-    names = ("x_arcsec", "y_arcsec", "ut1_utc_s", "lod_s", *offsets)
+        rows.refuse(abs(mjd % 1 * 24 - fields["hour"]) > 0.2, "the hour and the MJD disagree")
+    note = text.search(RAPID_NOTE + r" (\d{4})-(\d\d)-(\d\d)")
+    rapid_from_mjd = mjd_of(*map(int, note.groups())) if note else np.inf
+    status = np.where(mjd >= rapid_from_mjd, Status.RAPID, Status.FINAL)
+    if heading := text.search(_HEADING):
+        from_1980: bool | None = heading["offset"].lower() == "dpsi"
+    elif (from_1980 := are_from_1980(mjd, fields["offset_1"], fields["offset_2"])) is None:
+        raise text.error(
+            "C04 without its header, whose offsets may be dX, dY or dPsi, dEps. Restore the line of headings"
+        )
+    names = ("x_arcsec", "y_arcsec", "ut1_utc_s", "lod_s", *(DPSI_DEPS if from_1980 else DX_DY))
     columns = {
-        name: column(table[:, value], table[:, sigma], status)
-        for name, value, sigma in zip(names, *(_FIELDS_20 if is_20 else _FIELDS_14), strict=True)
+        name: column(fields[field], fields[f"{field}_sigma"], status)
+        for name, field in zip(names, _VALUES_14, strict=True)
     }
     return checked_series(rows, C04.label, mjd, columns)

@@ -1,6 +1,14 @@
-"""IERS Rapid Service finals and finals2000A (.all, .data, .daily), after USNO's readme.finals2000A."""
+"""IERS Rapid Service finals and finals2000A (.all, .data, .daily), after USNO's readme.finals2000A.
+
+    17 2 6 57790.00 I  0.031200 0.000020  0.282100 0.000030  I 0.5512345 0.0000140  1.1000 0.0070  I  ...
+
+Fields are told by position: the date, the MJD, then the pole, UT1 - UTC with LOD, and the offsets, each
+after its flag and with its errors. I is observed and P predicted. Bulletin B's values end the row.
+"""
 
 from __future__ import annotations
+
+import re
 
 import numpy as np
 
@@ -9,7 +17,7 @@ from ..units import Floats
 from .parsing.checks import checked_series, column
 from .parsing.fixed_columns import FixedColumns
 from .parsing.iers_products import FINALS
-from .parsing.nutation import looks_like_dpsi
+from .parsing.nutation import are_from_1980
 from .parsing.text import Text
 
 _ROW = r"^[ \d]\d[ \d]\d[ \d]\d \d{5}\.\d\d [IP] "
@@ -62,19 +70,21 @@ def read(text: Text) -> Series:
     lone = np.isnan(columns["x_arcsec"].value) != np.isnan(columns["ut1_utc_s"].value)
     rows.refuse(lone, "only one of the pole and UT1 is given; the row is cut")
 
-    if not _holds_dpsi(text, mjd, columns["dx_arcsec"].value):
+    if not _holds_dpsi(text, mjd, columns["dx_arcsec"].value, columns["dy_arcsec"].value):
         return checked_series(rows, FINALS.label._replace(format="finals2000A"), mjd, columns)
     columns["dpsi_arcsec"], columns["deps_arcsec"] = columns.pop("dx_arcsec"), columns.pop("dy_arcsec")
     return checked_series(rows, FINALS.label, mjd, columns)
 
 
-def _holds_dpsi(text: Text, mjd: Floats, offset_arcsec: Floats) -> bool:
-    """finals and finals2000A have the same columns and no header."""
-    if (by_size := looks_like_dpsi(mjd, offset_arcsec)) is not None:
-        return by_size
-    if "2000" in text.file_name or "1980" in text.file_name or text.file_name.startswith("finals."):
-        return "2000" not in text.file_name
+def _holds_dpsi(text: Text, mjd: Floats, first_arcsec: Floats, second_arcsec: Floats) -> bool:
+    """finals and finals2000A have the same columns and no header. Only a publisher's own name is trusted."""
+    if (by_values := are_from_1980(mjd, first_arcsec, second_arcsec)) is not None:
+        return by_values
+    if re.search(r"2000a|iau2000", text.file_name):
+        return False
+    if re.search(r"iau1980|^finals\.(all|data|daily)\b", text.file_name):
+        return True
     raise text.error(
-        "too few rows, all before 1995, to tell dX, dY from dpsi, deps. "
-        "Name the file finals2000A.* or finals.*"
+        "in these years its offsets may be dX, dY from IAU 2000 or dpsi, deps from IAU 1980. "
+        "Name the file finals2000A.all for the first, or finals.all for the second"
     )

@@ -1,9 +1,16 @@
-"""The XML forms of the IERS Data Centre: C04, finals, Bulletins A and B. Units are those the file states."""
+"""The XML forms of the IERS Data Centre: C04, finals, Bulletins A and B.
+
+    <timeSeries><time>...<MJD>57790</MJD></time><dataEOP><pole type="final"><X>0.0312</X>...
+    <EOPSet><date>2017-02-06</date><MJD>57790</MJD><bulletinA><pole type="iers"><X>0.0312</X>...
+
+The first states its product and units. The second, of the 2003 schema, is finals in the text form's units.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
 from typing import NoReturn
+from xml.parsers import expat
 
 import numpy as np
 
@@ -26,6 +33,9 @@ _TAGS = {
 }
 _DATE_TAGS = ("dateYear", "dateMonth", "dateDay")
 _WANTED = {"MJD", *_DATE_TAGS, *_TAGS.values(), *(f"sigma_{tag}" for tag in _TAGS.values())}
+_OLDER_TAGS = {"EOPSet": "timeSeries", "UT1_UTC": "UT1-UTC", "sigmaUT1_UTC": "sigma_UT1-UTC"}
+_OLDER_TAGS |= {f"sigma{tag}": f"sigma_{tag}" for tag in _TAGS.values()}
+_TYPE_CODES = TYPE_CODES | {"iers": TYPE_CODES["final"], "predicted": TYPE_CODES["prediction"]}
 _UNITS = {
     "arcsec": {"arcsec": 1, "marcsec": 1000, "mas": 1000},
     "s": {"sec": 1, "s": 1, "msec": 1000, "ms": 1000},
@@ -36,7 +46,7 @@ _MAX_ATTRIBUTES = 1_000_000
 
 
 def recognises(text: Text) -> bool:
-    return text.has(r"<(\w+:)?EOP[\s>]")
+    return text.has(r"<(\w+:)?(EOP|Finals)[\s>]")
 
 
 def read(text: Text) -> Series:
@@ -44,7 +54,7 @@ def read(text: Text) -> Series:
         raise text.error(f"more than the limit of {_MAX_ATTRIBUTES} XML attributes")
     tree = _Tree(text)
     tree.parse()
-    rows = Rows(text.name, ["<timeSeries>"] * len(tree.starts), tree.starts)
+    rows = Rows(text.name, ["<MJD>"] * len(tree.starts), tree.starts)
     product = tree.product()
     mjd = tree.numbers("MJD")
     rows.check_dates(mjd, *map(tree.numbers, _DATE_TAGS))
@@ -72,13 +82,12 @@ class _Tree:
     types: dict[str, dict[int, int]] = field(default_factory=dict)
     _units: dict[str, str] = field(default_factory=dict)
     _title: str = ""
+    _is_older: bool = False
     _open: list[tuple[str, dict[str, str]]] = field(default_factory=list)
     _characters: list[str] = field(default_factory=list)
     _elements: int = 0
 
     def parse(self) -> None:
-        from xml.parsers import expat
-
         self._parser = parser = expat.ParserCreate()
         parser.buffer_text = True
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
@@ -110,7 +119,9 @@ class _Tree:
         numbers[list(given)] = list(given.values())
         return numbers
 
-    def unit(self, tag: str, name: str) -> int:
+    def unit(self, tag: str, name: str) -> float:
+        if self._is_older:
+            return FINALS.unit(name)
         stated = self._units.get(tag, "")
         unit = _UNITS[name.rpartition("_")[2]].get(stated)
         if unit is None:
@@ -126,6 +137,9 @@ class _Tree:
 
     def _start(self, qualified: str, attributes: dict[str, str]) -> None:
         tag = qualified.rpartition(":")[2]
+        tag = _OLDER_TAGS.get(tag, tag)
+        if tag == "Finals" and not self._open:
+            self._title, self._is_older = tag, True
         self._open.append((tag, attributes))
         self._characters.clear()
         self._elements += 1
@@ -145,18 +159,30 @@ class _Tree:
         parent, attributes = self._open[-1]
         if (parent, tag) == ("version", "product"):
             self._title = content
-        # finals repeats each value as Bulletin B gives it; the text form's reader leaves those out too.
-        elif tag not in _WANTED or (
-            attributes.get("source") == "BulletinB" and "finals" in self._title.lower()
-        ):
+        elif tag == "date" and self._is_older and content.count("-") == 2:
+            for part, number in zip(_DATE_TAGS, content.split("-"), strict=True):
+                self._store(part, number, {})
+        elif tag not in _WANTED or self._is_copy_of_bulletin_b():
             return
         elif parent == "product":
             self._units[tag] = content.lower()
-        elif self.starts:
-            row = len(self.starts) - 1
-            code = TYPE_CODES.get(attributes.get("type", "").lower())
-            if code is None:
-                self._fail("a type is not final, rapid or prediction")
-            number = Rows(self.text.name, [f"<{tag}>"], [self._line]).number(0, content)
-            self.values.setdefault(tag, {})[row] = number
-            self.types.setdefault(tag, {})[row] = code
+        else:
+            self._store(tag, content, attributes)
+
+    def _is_copy_of_bulletin_b(self) -> bool:
+        """finals repeats each value as Bulletin B gives it; the text form's reader leaves those out too."""
+        if self._is_older:
+            return any(tag == "bulletinB" for tag, _ in self._open)
+        return self._open[-1][1].get("source") == "BulletinB" and "finals" in self._title.lower()
+
+    def _store(self, tag: str, content: str, attributes: dict[str, str]) -> None:
+        if not self.starts:
+            return
+        row = len(self.starts) - 1
+        code = _TYPE_CODES.get(attributes.get("type", "").lower())
+        if code is None:
+            self._fail("a type is not final, rapid or prediction")
+        self.values.setdefault(tag, {})[row] = Rows(self.text.name, [f"<{tag}>"], [self._line]).number(
+            0, content
+        )
+        self.types.setdefault(tag, {})[row] = code

@@ -12,7 +12,8 @@ from ..units import Floats
 from .parsing.checks import Label
 from .parsing.dates import FIRST_MJD, LAST_MJD, utc_mjd
 from .parsing.gather import DPSI_DEPS, DX_DY, Gathered
-from .parsing.nutation import looks_like_dpsi
+from .parsing.nutation import are_from_1980
+from .parsing.sheet_text import find_header
 from .parsing.text import Rows, Text, usual
 
 _VERSION_3 = r"^%=IVS-EOP"
@@ -29,7 +30,10 @@ _FILLER = re.compile(r"-0|na|nan|\*+", re.IGNORECASE)
 
 
 def recognises(text: Text) -> bool:
-    return text.has(_VERSION_3) or text.has(_ROW)
+    """Such rows under headings of one's own are a table."""
+    if text.has(_VERSION_3) or not text.has(_ROW):
+        return text.has(_VERSION_3)
+    return text.has(r"^#.*\b(IVS|GETPAR_EOP)\b") or not ((header := find_header(text)) and header.is_whole)
 
 
 def read(text: Text) -> Series:
@@ -45,7 +49,7 @@ def read(text: Text) -> Series:
         values[:, 2] += BUILT_IN_LEAPS.tai_minus_utc_s(np.maximum(mjd, FIRST_MJD))
 
     gathered = Gathered(text)
-    offsets = _offset_names(text, mjd, values[:, 3])
+    offsets = _offset_names(text, mjd, values[:, 3:5])
     for names, first in ((("x_arcsec", "y_arcsec"), 0), (("ut1_utc_s",), 2), (offsets, 3), (("lod_s",), 5)):
         own = slice(first, first + len(names))
         given = np.flatnonzero(~np.isnan(values[:, own]).any(axis=1) & bool(names))
@@ -110,10 +114,10 @@ def _units(text: Text, fields: list[int]) -> list[float]:
     return units
 
 
-def _offset_names(text: Text, mjd: Floats, first_offset_arcsec: Floats) -> tuple[str, ...]:
+def _offset_names(text: Text, mjd: Floats, offsets_arcsec: Floats) -> tuple[str, ...]:
     """Empty where small offsets could as well be dpsi, deps from IAU 2000, which some centres publish."""
     if text.has(r"^NUTATION_TYPE[ \t]+CIO"):
         return DX_DY
-    if looks_like_dpsi(mjd, first_offset_arcsec):
+    if are_from_1980(mjd, *offsets_arcsec.T):
         return DPSI_DEPS
     return DX_DY if "eoxy" in text.file_name and not text.has(r"^NUTATION_TYPE") else ()

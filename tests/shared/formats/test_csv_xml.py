@@ -13,7 +13,7 @@ LOD;sigma_LOD;Type;dX;sigma_dX;dY;sigma_dY;Type;bulB/x_pole;bulB/y_pole;Type;bul
 60402;2024;04;02;;;;;;;;;;;;;;;;;;;;
 """
 CSV_SAMPLES = {name: make for name, make in SAMPLES.items() if name.endswith("csv")} | {
-    "finals-csv": lambda: FINALS_CSV
+    "with-bulletin-b": lambda: FINALS_CSV
 }
 
 
@@ -63,28 +63,30 @@ def test_a_lost_column_is_missing(name):
 
 
 @pytest.mark.parametrize(
-    ("name", "lost", "cause"),
-    [
-        ("celestrak-csv", "Y", "no y_pole or y column"),
-        ("celestrak-csv", "DATA_TYPE", "no DATA_TYPE column"),
-        ("finals-csv", "UT1-UTC", "no ut1-utc"),
-        ("finals-csv", "Type", "no Type values"),
-    ],
+    ("name", "lost", "need"), [("celestrak-csv", "Y", "y"), ("c04-csv", "UT1-UTC", "ut1_utc")]
 )
-def test_a_lost_column_that_is_needed_is_named(name, lost, cause):
-    with pytest.raises(FormatError, match=cause):
+def test_a_lost_column_that_is_needed_is_named(name, lost, need):
+    with pytest.raises(FormatError, match=f"no column for {need}"):
         read_text(without(CSV_SAMPLES[name](), lost))
 
 
+@pytest.mark.parametrize(
+    ("name", "lost"), [("celestrak-csv", "DATA_TYPE"), ("finals-csv", "Type"), ("c04-csv", "Type")]
+)
+def test_without_its_types_a_table_keeps_its_values_and_loses_its_standing(name, lost):
+    whole, bare = read_text(CSV_SAMPLES[name]()), read_text(without(CSV_SAMPLES[name](), lost))
+    assert (bare.kind, day(bare, 58_185)) == ("unknown", day(whole, 58_185))
+
+
 def test_a_download_cut_in_the_last_column_is_an_error():
-    with pytest.raises(FormatError, match="line 12: the row is cut in its last number"):
+    with pytest.raises(FormatError, match="line 9: the row is cut in its last number"):
         read_text(SAMPLES["c04-csv"]().rstrip()[:-2])
 
 
 def test_xml_units_are_those_it_states():
     text = SAMPLES["finals-xml"]()
-    in_mas = read_text(text.replace("<X>arcsec<", "<X>marcsec<"))
-    assert np.isclose(day(in_mas, 55327)[0], -0.056846e-3)
+    in_arcsec = read_text(text.replace("<sigma_X>marcsec<", "<sigma_X>arcsec<"))
+    assert np.isclose(day(in_arcsec, 58_184, "sigma")[0], 0.02)
     with pytest.raises(FormatError, match="unit of X is missing or unknown"):
         read_text(text.replace("<X>arcsec<", "<X>degree<"))
 

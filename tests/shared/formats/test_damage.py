@@ -42,21 +42,26 @@ def test_how_a_file_was_saved_changes_nothing(name):
     assert len(expected) >= 10
     for how, save in SAVED.items():
         assert facts(formats.read(save(text), "sample")) == expected, how
-    if "xml" not in name:
+    if not name.endswith(("xml", "json")):
         assert facts(formats.read(f"Copie de l'été\n{text}".encode("cp1252"), "sample")) == expected
 
 
 # A number in a row of data, where it is not the first one after an MJD.
 NUMBER = {
     "finals-xml": r"<Y>0\.\d+",
-    "c04-csv": r"0\.276982",
-    "bulletin-b-csv": r"318\.766",
+    **dict.fromkeys(("c04-csv", "finals-csv", "bulletin-a-csv", "bulletin-b-csv"), r"^58185.*?\.\d\d"),
+    "older-xml": r"<Y>0\.\d+",
+    "own-json": r'"y": 0\.\d+',
+    "erp": r"58185\.00 +\d+ +\d+",
+    "calc-solve": r"2458185\.5 +\S+",
+    "sinex": r"YPO .*?\.\d\d",
+    "naif": r"@1973",
     "heo": r"A  M2 +1200",
     "igs": r"282900",
     "leap-second-dat": r" 1973",
     "leap-seconds-list": r"^2303683200",
     "tai-utc": r"JD 2441683",
-    "utc-tai-history": r"1\.845",
+    "utc-tai-history": r"4\.213",
     "ners-leapsec": r"1973\.01",
 }
 
@@ -71,15 +76,15 @@ def a_number(name):
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_garbled_number_names_its_file_and_line(name):
     text, line, place = a_number(name)
-    with pytest.raises(FormatError, match=rf"^data/eop\.txt, line {line}: "):
+    with pytest.raises(FormatError, match=rf"^data/eop\.txt\b.* line {line}\b"):
         read_text(f"{text[:place]}?{text[place + 1 :]}", "data/eop.txt")
 
 
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_row_cut_short_names_its_line(name):
     text, line, place = a_number(name)
-    rest = "" if "xml" in name else text[text.index("\n", place) :]
-    with pytest.raises(FormatError, match=f"^sample, line {line}: "):
+    rest = "" if name.endswith(("xml", "json")) else text[text.index("\n", place) :]
+    with pytest.raises(FormatError, match=rf"^sample\b.* line {line}\b"):
         read_text(text[:place] + rest)
 
 
@@ -90,12 +95,6 @@ def test_a_lost_decimal_is_noticed_where_decimals_are_fixed(name):
     lines[line - 1] = re.sub(r"\.\d(\d\d)", r".\1", lines[line - 1], count=1)
     with pytest.raises(FormatError, match=f"line {line}: the fields or their decimals differ"):
         read_text("".join(lines))
-
-
-def test_an_old_c04_without_its_header_is_refused():
-    rows = "".join(line for line in SAMPLES["c04-14"]().splitlines(keepends=True) if line.startswith("2020"))
-    with pytest.raises(FormatError, match="tells dX, dY from dPsi"):
-        read_text(rows)
 
 
 def test_unix_compress_is_read_as_gzip_reads_it(shared_data):
@@ -119,8 +118,10 @@ REFUSED = {
     "empty": (lambda: b" \n", "the file is empty"),
     "html": (lambda: b"<!DOCTYPE html><title>Maintenance</title>", "an HTML page"),
     "prose": (lambda: b"Not found\x1b[2J", r"not a polhode message or an EOP file.*\\x1b"),
-    "header-only": (lambda: ROWS[: ROWS.index(b"\n2016")], "not a polhode message or an EOP file"),
+    "header-only": (lambda: ROWS[: ROWS.index(b"\n2016")], "no rows below the headings"),
     "bzip2": (lambda: bz2.compress(ROWS), "not a polhode message or an EOP file"),
+    "xlsx": (lambda: zipped("xl/workbook.xml", "", method=zipfile.ZIP_STORED), "save the sheet as CSV"),
+    "xls": (lambda: b"\xd0\xcf\x11\xe0" + bytes(500), "save the sheet as CSV"),
     "cut-gzip": (lambda: gzip.compress(ROWS)[:-9], "the gzip file is cut"),
     "cut-zip": (lambda: zipped(ROWS)[:-30], "the zip file is cut"),
     "bad-z": (lambda: b"\x1f\x9d\x90\xff\xff\xff", r"the \.Z file is cut"),

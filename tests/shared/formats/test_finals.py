@@ -55,14 +55,6 @@ def test_the_name_does_not_decide_between_finals_and_finals2000a(name):
     assert read_text(SAMPLES["finals-dpsi"](), name).format == "finals"
 
 
-def test_a_few_old_rows_need_the_name():
-    text = finals_text(48_000, 48_003)
-    assert read_text(text, "data/finals2000A.data").format == "finals2000A"
-    assert read_text(text, "2000/finals.data").format == "finals"
-    with pytest.raises(FormatError, match="Name the file"):
-        read_text(text, "download")
-
-
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [

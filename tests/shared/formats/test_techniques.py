@@ -55,8 +55,9 @@ def test_ivs_fields_and_units():
     assert series.kind == "vlbi"
     assert_allclose(day(series, MJD), EXPECTED)
     assert_allclose(day(series, MJD, "sigma"), [50e-6, 60e-6, 3e-6, 7e-6, 40e-6, 50e-6])
-    stated = read_text(ivs_3_text([ROW], units="# [MJD] [mas] [mas] [ms] [uas] [uas]\n"))
-    assert_allclose(day(stated, MJD), np.multiply(EXPECTED, [1e-3, 1e-3, 1e-3, 1, 1e-3, 1e-3]))
+    row = ivs_row(MJD, ("31.2", "282.1", "551.2345", "120", "-80", "0.0011"), IVS_SIGMAS)
+    stated = read_text(ivs_3_text([row], units="# [MJD] [mas] [mas] [ms] [uas] [uas]\n"))
+    assert_allclose(day(stated, MJD), EXPECTED)
 
 
 @pytest.mark.parametrize(

@@ -13,13 +13,14 @@ from ...message.series import POLE_RATES, QUANTITIES, Column, Kind, Series
 from ...units import Floats
 from .dates import FIRST_MJD, LAST_MJD, date_of
 from .nutation import with_offsets_from_1980
+from .plausible import check_plausible
 from .text import Rows
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 # Several times anything observed, yet far below a value in the next smaller unit.
-_LIMITS = {
+LIMITS = {
     "x_arcsec": 2.0,
     "y_arcsec": 2.0,
     "lod_s": 0.02,
@@ -70,7 +71,7 @@ def checked_series(
     dpsi_arcsec and deps_arcsec, from IAU 1980, which are used where there is no dX, dY.
     """
     check_epochs(rows, mjd, first_mjd)
-    columns = {name: Column.missing(mjd.size) for name in ("ut1_utc_s", *_LIMITS)} | dict(given)
+    columns = {name: Column.missing(mjd.size) for name in ("ut1_utc_s", *LIMITS)} | dict(given)
     tai_minus_utc_s = None
     if (ut1 := columns.pop("ut1_tai_s", None)) is not None:
         tai_minus_utc_s = BUILT_IN_LEAPS.tai_minus_utc_s(np.maximum(mjd, FIRST_MJD))
@@ -90,12 +91,13 @@ def checked_series(
         **{name: columns[name] for name in QUANTITIES},
         **{name: columns[name] for name in POLE_RATES if name in given},
     ).take(used)
+    check_plausible(series)
     return series
 
 
 def _check_rows(rows: Rows, columns: Mapping[str, Column]) -> None:
     for name, own in columns.items():
-        too_large = np.abs(own.value) > _LIMITS.get(name, np.inf)
+        too_large = np.abs(own.value) > LIMITS.get(name, np.inf)
         rows.refuse(too_large, f"{name} is impossibly large; check the unit")
         rows.refuse((own.sigma < 0) | (own.sigma > _LARGEST_SIGMA), f"the error of {name} is impossible")
     for pair in _PAIRS:

@@ -43,7 +43,7 @@ def date_of(mjd: float) -> datetime.date:
 
 
 def utc_mjd(mjd: Floats, scale: str) -> Floats:
-    """Dates on UTC or a scale of `AHEAD_OF_TAI_S`, as UTC. Impossible ones stay so, for the reader's check."""
+    """Dates on UTC or a scale of `AHEAD_OF_TAI_S`, as UTC. Impossible ones stay so, to be refused."""
     if scale == "utc":
         return mjd
     tai_mjd = mjd - AHEAD_OF_TAI_S[scale] / DAY_S

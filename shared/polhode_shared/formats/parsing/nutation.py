@@ -10,6 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from ...errors import FormatError
 from ...message.series import Column
 from ...units import JD_MINUS_MJD, MJD_J2000, RAD_PER_ARCSEC, Floats
 from .text import Rows
@@ -17,23 +18,33 @@ from .text import Rows
 _SIN_OBLIQUITY = 0.397777
 # psi_A cos(epsilon_0) - chi_A, to first order in time.
 _EQUINOX_DRIFT_RAD_PER_CENTURY = 4612.15 * RAD_PER_ARCSEC
-_MJD_1995 = 49_718
+# No month's dX, dY in C04 or finals2000A pass 2.5 mas, but for early VLBI's, from 1980 to 1985.
+_LARGEST_ARCSEC, _LARGEST_EARLY_ARCSEC, _EARLY_MJD = 0.0025, 0.01, (44_239, 46_431)
+OFFSET_MARGIN = 2  # on those, for a single technique's noise
+_ROWS_TO_TRY = 50
 
 
-def looks_like_dpsi(mjd: Floats, offset_arcsec: Floats) -> bool | None:
-    """Whether a column holds dpsi and not dX, or None if its size does not tell.
+def offset_excess(mjd: Floats, dx_arcsec: Floats, dy_arcsec: Floats) -> float:
+    """The median size of offsets, as a share of the most that dX, dY have been in those years."""
+    is_early = (mjd >= _EARLY_MJD[0]) & (mjd < _EARLY_MJD[1])
+    share = np.hypot(dx_arcsec, dy_arcsec) / np.where(is_early, _LARGEST_EARLY_ARCSEC, _LARGEST_ARCSEC)
+    return float(np.median(share[share > 0])) if (share > 0).any() else 0.0
 
-    dX stays near 0.3 mas. dpsi drifts by -3 mas a year, and has been beyond -15 mas since 1995.
+
+def are_from_1980(mjd: Floats, first_arcsec: Floats, second_arcsec: Floats) -> bool | None:
+    """Whether two columns hold dpsi, deps and not dX, dY. None unless just one of the readings is possible.
+
+    The two models drift apart by 3 mas a year, but were close from 1979 to 1990.
     """
-    given = offset_arcsec[~np.isnan(offset_arcsec)]
-    recent = offset_arcsec[~np.isnan(offset_arcsec) & (mjd >= _MJD_1995)]
-    if recent.size:
-        return bool(2 * np.count_nonzero(recent < -0.01) > recent.size)
-    if 2 * np.count_nonzero(np.abs(given) > 0.004) > given.size:
-        return True
-    if given.size >= 365:  # in any year dpsi swings by over 10 mas
-        return bool(np.subtract(*np.percentile(given, [90, 10])) > 0.006)
-    return None if given.size else False
+    given = np.flatnonzero(np.hypot(first_arcsec, second_arcsec) > 0)
+    if not given.size:
+        return False
+    tried = given[:: -(-given.size // _ROWS_TO_TRY)]
+    mjd, offsets = mjd[tried], (first_arcsec[tried], second_arcsec[tried])
+    as_2000, as_1980 = offset_excess(mjd, *offsets), offset_excess(mjd, *from_1980(mjd, *offsets))
+    if min(as_2000, as_1980) > 1:  # neither is: the checks of every series refuse the nearer
+        return as_1980 < as_2000
+    return None if max(as_2000, as_1980) <= 1 else as_1980 <= 1
 
 
 def from_1980(mjd: Floats, dpsi_arcsec: Floats, deps_arcsec: Floats) -> tuple[Floats, Floats]:
@@ -53,8 +64,13 @@ def to_1980(mjd: Floats, dx_arcsec: Floats, dy_arcsec: Floats) -> tuple[Floats, 
 def with_offsets_from_1980(rows: Rows, mjd: Floats, columns: dict[str, Column]) -> dict[str, Column]:
     """The columns, with dX, dY filled where only dpsi, deps are given."""
     dpsi, deps, dx, dy = (columns[f"{name}_arcsec"] for name in ("dpsi", "deps", "dx", "dy"))
-    wanted = np.isnan(dx.value) & ~np.isnan(dpsi.value)
+    wanted = np.isnan(dx.value) & (np.hypot(dpsi.value, deps.value) > 0)  # two zeros are padding
     converted = from_1980(mjd[wanted], dpsi.value[wanted], deps.value[wanted])
+    if offset_excess(mjd[wanted], *converted) > OFFSET_MARGIN:
+        raise FormatError(
+            f"{rows.name}: dpsi, deps cannot be offsets from IAU 1980. They may be dX, dY, or offsets from "
+            "IAU 2000, which are not read. Head them dx, dy if they are such, or else remove them"
+        )
 
     def filled(own: Column, offset_arcsec: Floats, origin: Column, sigma_scale: float) -> Column:
         value = own.value.copy()
@@ -74,7 +90,7 @@ def _models(mjd_bytes: bytes) -> tuple[Floats, Floats, Floats, Floats]:
 
     UTC serves for TT: a minute changes the difference of the models by under 1 microarcsecond.
     """
-    import erfa
+    import erfa  # noqa: PLC0415 - most files need no conversion, and it slows the start
 
     mjd = np.frombuffer(mjd_bytes)
     date = (JD_MINUS_MJD, mjd)

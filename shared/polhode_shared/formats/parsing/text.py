@@ -15,7 +15,7 @@ from ...units import MJD_1970, Bools, Floats
 MAX_LINES = 250_000
 MAX_LINE_CHARACTERS = 2000
 _HEAD_CHARACTERS = 20_000
-_NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[de][-+]?[0-9]{1,2})?", re.IGNORECASE)
+_NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[de][-+]?0?[0-9]{1,2})?", re.IGNORECASE)
 
 
 def decimals_of(number: str) -> int:
@@ -76,11 +76,12 @@ class Text:
 
 @dataclass(frozen=True)
 class Rows:
-    """Some lines of a file, each with its line number."""
+    """Some lines of a file, each with its number. JSON has rows and no lines, and `place` says so."""
 
     name: str
     lines: Sequence[str]
     numbers: Sequence[int]
+    place: str = "line"
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -89,10 +90,12 @@ class Rows:
         return iter(self.lines)
 
     def __getitem__(self, part: slice) -> Rows:
-        return Rows(self.name, self.lines[part], self.numbers[part])
+        return Rows(self.name, self.lines[part], self.numbers[part], self.place)
 
     def take(self, indices: Sequence[int]) -> Rows:
-        return Rows(self.name, [self.lines[i] for i in indices], [self.numbers[i] for i in indices])
+        return Rows(
+            self.name, [self.lines[i] for i in indices], [self.numbers[i] for i in indices], self.place
+        )
 
     def where(self, keep: Callable[[str], object]) -> Rows:
         return self.take([index for index, line in enumerate(self.lines) if keep(line)])
@@ -134,7 +137,7 @@ class Rows:
         shown = self.lines[row].strip()
         shown = shown if len(shown) <= 40 else shown[:40] + "..."
         return FormatError(
-            f"{self.name}, line {self.numbers[row]}: {problem} (in {shown!a}). "
+            f"{self.name}, {self.place} {self.numbers[row]}: {problem} (in {shown!a}). "
             "Correct the line or download the file again"
         )
 

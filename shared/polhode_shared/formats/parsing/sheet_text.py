@@ -1,0 +1,140 @@
+"""A `Sheet` from CSV or from columns apart by blanks, as a publisher, a spreadsheet or a script saves it."""
+
+from __future__ import annotations
+
+import csv
+import re
+from typing import NamedTuple
+
+from .headings import heading_of, is_unit, key_of
+from .sheet import MAX_CELLS, MAX_COLUMNS, NO_VALUE, Sheet, check_needed, lacking
+from .text import MAX_LINE_CHARACTERS, Rows, Text, decimals_of
+
+_BLANKS = " "
+_COMMENT = "#%!"
+_MOST_TITLE_LINES = 300
+_ROWS_TO_SHOW_A_FIXED_FORMAT = 100
+# Between blanks: quoted words, or a date with its time, or a word with its unit in brackets, or a word.
+_WORD = re.compile(
+    r'"([^"\s][^"]*|)"(?!\S)|(\d{4}-\d\d-\d\d \d\d:\S+|[^\s(\[]+ ?[(\[][^()\[\]]*[)\]](?!\S)|\S+)'
+)
+_DATE_UNIT = "|utc|mjd|jd|date|yyyymmdd"
+_RULE = re.compile(r'[-=+:|;,"\s]*')  # a line drawn under the headings, or a spreadsheet's empty row
+
+
+class Header(NamedTuple):
+    """`is_whole` if it has all that a table needs, and as many names as the row below has cells."""
+
+    line_number: int
+    separator: str
+    names: list[str]
+    is_whole: bool
+
+
+def find_header(text: Text) -> Header | None:
+    """Of the lines above the numbers that name half of what a table needs, the best and then the last."""
+    candidates = []
+    for number, line in enumerate(text.head.split("\n")[:_MOST_TITLE_LINES], 1):
+        line = line[:MAX_LINE_CHARACTERS].rstrip()
+        if candidates and _is_row(line):
+            break
+        if not re.search(r"(?i)ut1|dut|mjd|date|pole|\bxp?\b", line):
+            continue
+        bare = line.lstrip(_COMMENT + " ")
+        separator = max((_BLANKS, *";,\t|"), key=lambda mark: 0.5 if mark == _BLANKS else bare.count(mark))
+        names = _cells(bare, separator)
+        if len(missing := lacking(names[:MAX_COLUMNS])) <= 2:
+            rank = (-len(missing), line.lstrip()[0] not in _COMMENT, number)
+            candidates.append((rank, Header(number, separator, names, not missing)))
+    if not candidates:
+        return None
+    header = max(candidates)[1]
+    return header._replace(
+        is_whole=header.is_whole and len(_cells(line, header.separator)) == len(header.names)
+    )
+
+
+def sheet_of_text(text: Text, header: Header) -> Sheet:
+    lines = text.lines[text.lines.numbers.index(header.line_number) :]
+    separator, names = header.separator, list(header.names)
+    while not names[-1]:
+        names.pop()
+    if len(names) > MAX_COLUMNS:
+        raise lines.error(0, f"more than the limit of {MAX_COLUMNS} columns")
+    if len(names) * len(lines) > MAX_CELLS:
+        raise text.error(f"more than the limit of {MAX_CELLS} cells")
+    check_needed(text.name, names)
+    below = lines[1:].where(lambda line: not _RULE.fullmatch(line) and line != lines.lines[0])
+    if below and (units := _units(below.lines[0], separator)):
+        names, below = _with_units(names, units, below, separator), below[1:]
+    names = _with_ecsv_units(text, names)
+    rows = below.where(lambda line: line.lstrip()[0] not in _COMMENT)
+    if not rows:
+        raise text.error("no rows below the headings; the file is cut. Download it again")
+    table = [_cells(line, separator) for line in rows]
+    has_spare_count = all(
+        len(cells) == len(names) + 1 and cells[0].isdigit() and cells[-1] for cells in table
+    )
+    if has_spare_count and int(table[0][0][:9]) <= 1:  # the row numbers of pandas and R have no heading
+        names = ["", *names]
+    for row, cells in enumerate(table):
+        if separator == "\t":  # trailing tabs went with the trailing blanks
+            cells += [""] * (len(names) - len(cells))
+        if len(cells) < len(names) or any(cells[len(names) :]):
+            raise rows.error(
+                row, f"{len(cells)} fields under {len(names)} headings; the row is cut or garbled"
+            )
+    columns = list(zip(*table, strict=False))[: len(names)]
+    _check_end(rows, columns[-1], text.content.endswith("\n"))
+    return Sheet(rows, names, columns)
+
+
+def _is_row(line: str) -> bool:
+    return line.lstrip()[:1] not in _COMMENT and len(re.findall(r"\d[.,]\d", line)) >= 2
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    if separator == _BLANKS:
+        return [quoted or word for quoted, word in _WORD.findall(line)]
+    if '"' not in line:
+        return [cell.strip() for cell in line.split(separator)]
+    cells = next(csv.reader([line.replace("\0", "?")], delimiter=separator, skipinitialspace=True))
+    return [cell.strip() for cell in cells]
+
+
+def _units(line: str, separator: str) -> list[str]:
+    """The cells of a line of units. A remark that mentions a unit has other words too."""
+    cells = _cells(line.lstrip(_COMMENT), separator)
+    others = [cell for cell in cells if not is_unit(cell)]
+    is_remark = line[0] in _COMMENT and not all(re.fullmatch(_DATE_UNIT, key_of(cell)) for cell in others)
+    return [] if others == cells or is_remark or re.search(r"\d\d", line) else cells
+
+
+def _with_units(names: list[str], units: list[str], below: Rows, separator: str) -> list[str]:
+    """Names with the units of the line below them. Between blanks, only quantities may have one there."""
+    headings = list(map(heading_of, names))
+    measured = [place for place, own in enumerate(headings) if own and own.role.endswith(("_arcsec", "_s"))]
+    places = measured if separator == _BLANKS and len(units) != len(names) else range(len(units))
+    if len(places) != len(units):
+        raise below.error(0, "these units cannot be matched to the headings; put each in its heading")
+    stated = {place: unit for place, unit in zip(places, units, strict=True) if unit.lower() not in NO_VALUE}
+    return [
+        f"{name} ({stated[place]})" if place in stated and place in measured else name
+        for place, name in enumerate(names)
+    ]
+
+
+def _with_ecsv_units(text: Text, names: list[str]) -> list[str]:
+    """astropy's ECSV states units in its comments."""
+    stated = dict(re.findall(r"^# - \{name: ([^,\n]{1,60}), unit: ([^,}\n]{1,60})", text.head, re.MULTILINE))
+    return [f"{name} ({stated[name]})" if name in stated else name for name in names]
+
+
+def _check_end(rows: Rows, last_column: tuple[str, ...], ends_in_newline: bool) -> None:
+    """A spreadsheet drops trailing zeros in any row; a download cuts only the last."""
+    *above, last = (cell.replace(",", ".") for cell in last_column)
+    if ends_in_newline and (len(above) < _ROWS_TO_SHOW_A_FIXED_FORMAT or not last):
+        return
+    decimals = {decimals_of(cell) for cell in above if re.fullmatch(r"-?\d*\.?\d+(e[-+]\d+)?", cell)}
+    if len(decimals) == 1 and (last or above[-1]) and decimals_of(last) < min(decimals):
+        raise rows.error(len(above), "the row is cut in its last number")

@@ -1,0 +1,181 @@
+"""Tables with headings: one's own, polhode's CSV, JSON and text, and the CSV of the IERS and of CelesTrak.
+
+    date,x,y,ut1_utc,status
+    2017-02-06,0.031200,0.282100,0.5512345,rapid
+
+    MJD;Year;Month;Day;Type;x_pole;sigma_x_pole;y_pole;sigma_y_pole;Type;UT1-UTC;sigma_UT1-UTC;...
+    57790;2017;02;06;final;0.031200;0.000020;0.282100;0.000030;final;0.5512345;0.0000140;...
+
+`parsing/headings.py` has the spellings. A table that has no status says nothing of its standing.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..message.series import Column, Series, Status
+from ..units import Codes, Floats, Ints
+from .parsing.checks import LIMITS, Label, checked_series, column
+from .parsing.gather import DPSI_DEPS, DX_DY
+from .parsing.headings import key_of
+from .parsing.iers_products import BULLETIN_A, BULLETIN_B, C04, FINALS, TYPE_CODES, Product
+from .parsing.sheet import NO_VALUE, UT1_ROLES, Field, Sheet
+from .parsing.sheet_epochs import epochs_of
+from .parsing.sheet_json import sheet_of_json
+from .parsing.sheet_text import find_header, sheet_of_text
+from .parsing.text import Text
+from .parsing.tide_check import check_tides
+
+_JSON = r'\A\s*(\[\s*)?\{\s*"'
+_POLE = ("x_arcsec", "y_arcsec")
+_STATUS_WORDS = {
+    Status.FINAL: ("final", "f", "b"),  # B is astropy's mark of Bulletin B
+    Status.RAPID: ("rapid", "observed", "observation", "obs", "measured", "iers", "r", "o", "i"),
+    Status.PREDICTED: ("predicted", "prediction", "pred", "forecast", "p"),
+    Status.EXTRAPOLATED: ("extrapolated",),
+}
+_STATUSES = {word: status for status, words in _STATUS_WORDS.items() for word in words}
+_NO_STATUS = 255
+# The IERS publishes these in two units, so neither is the default. A typical size under the first figure is
+# possible only in arcseconds or seconds, and one over the second only in thousandths of them.
+_SIZES_THAT_TELL = {("lod_s",): (0.005, 0.02), DX_DY: (0.005, 0.02), DPSI_DEPS: (0.3, 1.0)}
+
+
+def recognises(text: Text) -> bool:
+    return text.has(_JSON) or find_header(text) is not None
+
+
+def read(text: Text) -> Series:
+    header = None if text.has(_JSON) else find_header(text)
+    sheet = sheet_of_text(text, header) if header else sheet_of_json(text)
+    mjd = epochs_of(sheet)
+    ut1 = next(role for role in UT1_ROLES if sheet.all(role))
+    fields = {
+        role: field for role in (*_POLE, ut1, "lod_s", *DX_DY, *DPSI_DEPS) if (field := sheet.one(role))
+    }
+    values = {role: sheet.numbers(field) for role, field in fields.items()}
+    product = _iers_product(sheet, fields, values)
+    columns = {role: _column(sheet, field, values, product) for role, field in fields.items()}
+    if ut1 in ("utc_ut1_s", "tai_ut1_s"):
+        own = columns.pop(ut1)
+        columns[f"ut1_{ut1[:3]}_s"] = Column(-own.value, own.sigma, own.status)
+    kept = _in_order(mjd, values)
+    label = product.label.saved_as("CSV") if product else _label(sheet)
+    columns = {role: own.take(kept) for role, own in columns.items()}
+    series = checked_series(sheet.rows.take(kept.tolist()), label, mjd[kept], columns)
+    if label.product == "table":  # a publisher's layout fixes the sign, and dates each row twice
+        check_tides(series)
+    return series
+
+
+def _in_order(mjd: Floats, values: dict[str, Floats]) -> Ints:
+    """The rows by date, less those in a leap second and exact repeats."""
+    order = np.argsort(mjd, kind="stable")
+    table = np.nan_to_num(np.column_stack([mjd, *values.values()])[order], nan=np.inf, posinf=np.inf)
+    is_new = np.append(True, (table[1:] != table[:-1]).any(axis=1))
+    return order[is_new & ~np.isinf(mjd[order])]
+
+
+def _label(sheet: Sheet) -> Label:
+    keys = set(map(key_of, sheet.names))
+    if {"dat", "datatype"} <= keys:
+        return Label("CelesTrak (CSV)", "rapid", "CelesTrak", "EOP")
+    has_status = all(_status_field(sheet, field) for field in sheet.all("x_arcsec"))
+    publisher = "polhode" if {"scale", "status", "ut1tais", "taiutcs"} <= keys else ""
+    return Label("table", "rapid" if has_status else "unknown", publisher, "table")
+
+
+def _iers_product(sheet: Sheet, fields: dict[str, Field], values: dict[str, Floats]) -> Product | None:
+    """The IERS's CSV has a Type for each group of columns. It names neither its product nor its units."""
+    types = sheet.all("type")
+    if len(types) < 2 or key_of(fields["x_arcsec"].name) != "xpole":
+        return None
+    words = {cell.lower() for field in types for cell in field.cells} - NO_VALUE
+    has_bulletin_b = any(key_of(name).startswith("bulb") for name in sheet.names)
+    if not words:
+        return C04 if sheet.all("x_arcsec", is_error=True) and not has_bulletin_b else None
+    if "rapid" in words:
+        return BULLETIN_A
+    pole = np.hypot(values["x_arcsec"], values["y_arcsec"])
+    in_mas = (pole > LIMITS["x_arcsec"]).any() and not (pole <= LIMITS["x_arcsec"]).any()
+    return BULLETIN_B if in_mas and not has_bulletin_b else FINALS
+
+
+def _column(sheet: Sheet, field: Field, values: dict[str, Floats], product: Product | None) -> Column:
+    role, errors = field.heading.role, sheet.one(field.heading.role, is_error=True)
+    value, sigma = values[role], sheet.numbers(errors)
+    unit = _stated_unit(sheet, field) or (
+        product.unit(role) if product else _usual_unit(sheet, field, values)
+    )
+    sigma *= unit / (_stated_unit(sheet, errors) or unit)
+    if product:
+        governing = _governing_type(sheet, field)
+        codes = _codes(sheet, governing, TYPE_CODES, "a Type is not final, rapid or prediction")
+        return product.column(sheet.rows, role, value, sigma, np.where(codes == _NO_STATUS, 0, codes), unit)
+    return column(value, sigma, _status(sheet, field, value), unit)
+
+
+def _stated_unit(sheet: Sheet, field: Field | None) -> float | None:
+    unit = field.heading.unit if field else None
+    if field and unit is not None and np.isnan(unit):
+        raise sheet.error(
+            f"the unit of {field.name!a} is not understood. Angles may be in arcsec, mas, uas, deg or rad, "
+            "and times in s, ms or us"
+        )
+    return unit
+
+
+def _usual_unit(sheet: Sheet, field: Field, values: dict[str, Floats]) -> float:
+    """For a heading that states none."""
+    role = field.heading.role
+    group = next((group for group in _SIZES_THAT_TELL if role in group), (role,))
+    sizes = np.abs(np.concatenate([values[own] for own in group if own in values]))
+    typical = np.percentile(sizes[sizes > 0], 75) if (sizes > 0).any() else 0
+    whole, thousandths = ("arcsec", "mas") if role.endswith("_arcsec") else ("s", "ms")
+    advice = f"Head the column {field.name[:20] + '_' + whole!a} or {field.name[:20] + '_' + thousandths!a}"
+    if group not in _SIZES_THAT_TELL:
+        if role in _POLE and typical > LIMITS[role]:
+            raise sheet.error(f"the pole is impossibly large for arcseconds, and states no unit. {advice}")
+        return 1
+    least, most = _SIZES_THAT_TELL[group]
+    if least <= typical <= most:
+        raise sheet.error(f"the unit of {field.name!a} may be {whole} or {thousandths}. {advice}")
+    return 1 if typical < least else 1000
+
+
+def _governing_type(sheet: Sheet, field: Field) -> Field:
+    """Each Type governs the columns after it, or those before it if the whole table is reversed."""
+    types = sheet.all("type")
+    way = -1 if sheet.all("x_arcsec")[0].place > sheet.all("y_arcsec")[0].place else 1
+    return min(types, key=lambda own: (way * own.place > way * field.place, abs(own.place - field.place)))
+
+
+def _status_field(sheet: Sheet, field: Field) -> Field | None:
+    """A column of types with none of our words in it is about something else."""
+    role = field.heading.role
+    group = "pole" if role in _POLE else "offsets" if role in DX_DY + DPSI_DEPS else "ut1"
+    own = sheet.one(f"{group}_status") or sheet.one("status")
+    if own is None and sheet.all("type"):
+        own = _governing_type(sheet, field)
+        return own if any(cell.lower() in _STATUSES for cell in own.cells) else None
+    return own if own and not NO_VALUE.issuperset(map(str.lower, own.cells)) else None
+
+
+def _status(sheet: Sheet, field: Field, value: Floats) -> Codes:
+    own = _status_field(sheet, field)
+    if own is None:
+        return np.full(value.size, Status.RAPID, dtype=np.uint8)
+    codes = _codes(sheet, own, _STATUSES, f"{own.name[:20]!a} is not final, rapid, observed or predicted")
+    sheet.rows.refuse((codes == _NO_STATUS) & ~np.isnan(value), f"{own.name[:20]!a} is blank; the row is cut")
+    # Under the IERS's heading, finals calls every observation final.
+    best = Status.RAPID if own.heading.role == "type" else Status.FINAL
+    return np.where(codes == _NO_STATUS, Status.PREDICTED, np.maximum(codes, best)).astype(np.uint8)
+
+
+def _codes(sheet: Sheet, field: Field, words: Mapping[str, int], problem: str) -> Codes:
+    known = dict.fromkeys(NO_VALUE, _NO_STATUS) | dict(words)
+    codes = np.array([known.get(cell.lower(), -1) for cell in field.cells])
+    sheet.rows.refuse(codes < 0, problem)
+    return codes.astype(np.uint8)

@@ -1,0 +1,184 @@
+"""Tables of one's own, and polhode's."""
+
+import io
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from astropy.table import QTable
+from astropy.utils import iers
+from numpy.testing import assert_allclose
+
+import polhode
+from polhode_shared import formats
+from polhode_shared.errors import FormatError
+from polhode_shared.message.series import QUANTITIES, Status
+from support import made_files as made
+from support.eop_files import FINALS, c04_text, read_text
+
+DAYS = made.days(58_184, 12)  # from 2018-03-07, so that a day passes 12
+RAD = np.pi / 648_000
+
+
+def table(header, row=lambda d: (d.mjd, d.x, d.y, d.ut1), separator=",", days=DAYS):
+    return f"{header}\n" + "".join(separator.join(map(str, row(day))) + "\n" for day in days)
+
+
+def dated(form, header="date", separator=";", days=DAYS):
+    return table(
+        f"{header};x;y;ut1_utc".replace(";", separator), lambda d: (form(d), d.x, d.y, d.ut1), separator, days
+    )
+
+
+def assert_is_the_days(series, seconds_off=0):
+    assert_allclose((series.mjd_utc - [d.mjd for d in DAYS]) * 86_400, seconds_off, atol=1e-4)
+    values = [series.x_arcsec.value, series.y_arcsec.value, series.ut1_utc_s.value]
+    assert_allclose(np.transpose(values), [(d.x, d.y, d.ut1) for d in DAYS], rtol=0, atol=1e-12)
+
+
+FRAME = pd.DataFrame([(d.mjd, d.x, d.y, d.ut1) for d in DAYS], columns=["mjd", "x", "y", "dut1"])
+TABLES = {
+    "pm": table("MJD,PM_x,PM_y,UT1_UTC"),
+    "xp": table("Modified Julian Date,xp,yp,DUT1"),
+    "words": table("mjd_utc,Polar Motion X (arcsec),Polar Motion Y (arcsec),UT1 minus UTC [s]"),
+    "marks": table('MJD;x(");y(\u2033);\u0394UT1 (s)', separator=";"),
+    "blanks-and-units": table("MJD  x [arcsec]  y (arcsec)  UT1-UTC (s)", separator="  "),
+    "mas": table("mjd,x_mas,y/mas,dut1 (ms)", lambda d: (d.mjd, d.x * 1e3, d.y * 1e3, d.ut1 * 1e3)),
+    "rad": table("mjd,x_rad,y [\u00b5as],ut1_utc_s", lambda d: (d.mjd, d.x * RAD, d.y * 1e6, d.ut1)),
+    "units-row": table("mjd,x,y,dut1\nd,mas,mas,s", lambda d: (d.mjd, d.x * 1e3, d.y * 1e3, d.ut1)),
+    "short-units-row": table(
+        "# mjd x y dut1\n#  mas  mas  s", lambda d: (d.mjd, d.x * 1e3, d.y * 1e3, d.ut1), " "
+    ),
+    "tai": table("mjd,x,y,UT1-TAI", lambda d: (d.mjd, d.x, d.y, d.ut1 - 37)),
+    "tai-reversed": table("mjd,x,y,TAI-UT1", lambda d: (d.mjd, d.x, d.y, 37 - d.ut1)),
+    "utc-reversed": table("mjd,x,y,UTC-UT1", lambda d: (d.mjd, d.x, d.y, -d.ut1)),
+    "jd": dated(lambda d: d.mjd + 2_400_000.5, "JD"),
+    "remarks": table(
+        "Table of MJD x y UT1-UTC in mas\n# mjd,y,x,dut1,lod\nmjd,x,y,dut1\n# not mjd, y, x, dut1 in s"
+    ),
+    "markdown": table(
+        "| mjd | x | y | dut1 |\n|---|---|---|---|", lambda d: ("", d.mjd, d.x, d.y, d.ut1, ""), "|"
+    ),
+    "newest-first": table("mjd,x,y,dut1", days=DAYS[::-1]),
+    "joined": table("mjd,x,y,dut1", days=DAYS[:7]) + table("mjd,x,y,dut1", days=DAYS[5:]),
+    "like-c04": table(
+        "year month day mjd y x dut1 a b c",
+        lambda d: (f"{d.date:%Y %m %d}", d.mjd, f"{d.y:f} {d.x:f} {d.ut1}", "0.1 0.1 0.1"),
+        " ",
+    ),
+    "day-of-year": dated(lambda d: f"{d.date:%Y;%j}", "year;doy"),
+    "date-and-time": dated(lambda d: f"{d.date};00:00", "date;time"),
+    "blank-in-date": dated(lambda d: f"{d.date} 00:00:00", separator=" "),
+    **{
+        form: dated(lambda d, form=form: d.date.strftime(form))
+        for form in ("%Y/%m/%d", "%Y%m%d", "%d.%m.%Y", "%m/%d/%Y", "%d/%m/%Y", "%d-%b-%Y", "%B %d, %Y")
+    },
+    **{
+        clock: dated(lambda d, clock=clock: f"{d.date}{clock}", "time")
+        for clock in ("T00:00:00.000Z", " 05:30:00+05:30", " 12:00 AM")
+    },
+    "pandas-csv": FRAME.to_csv(),
+    "pandas-print": FRAME.to_string(float_format="%.7f"),
+    "pandas-json": FRAME.to_json(),
+    "json-lines": FRAME.to_json(orient="records", lines=True),
+    "json-wrapped": json.dumps({"title": "mine", "rows": FRAME.to_dict("records")}),
+}
+
+
+@pytest.mark.parametrize("name", TABLES)
+def test_the_usual_spellings(name):
+    series = read_text(TABLES[name])
+    assert_is_the_days(series)
+    assert (series.kind, set(series.x_arcsec.status)) == ("unknown", {Status.RAPID})
+
+
+def test_a_time_scale_in_the_heading():
+    assert_is_the_days(read_text(table("MJD (TT),x,y,dut1")), -69.184)
+
+
+@pytest.mark.parametrize("unit", [1, 1000])
+def test_lod_and_offsets_are_in_the_one_unit_that_is_possible(unit):
+    row = lambda d: (d.mjd, d.x, d.y, d.ut1, "final", d.lod * unit, d.dx * unit, d.dy * unit)  # noqa: E731
+    series = read_text(table("mjd,x,y,ut1_utc,type,lod,dx,dy", row))
+    assert_allclose([series.lod_s.value, series.dx_arcsec.value], np.transpose([(d.lod, d.dx) for d in DAYS]))
+    assert set(series.x_arcsec.status) == {Status.RAPID}  # finals calls every observation final
+
+
+def test_a_status_column_is_honoured():
+    words = dict(zip(DAYS, ["Final", "rapid", "observed", "P", "predicted", "extrapolated"], strict=False))
+    series = read_text(table("mjd,x,y,dut1,status", lambda d: (d.mjd, d.x, d.y, d.ut1, words[d]), days=words))
+    assert (series.kind, series.x_arcsec.status.tolist()) == ("rapid", [0, 1, 1, 2, 2, 3])
+
+
+def with_offsets(header, first, second):
+    return table(f"mjd,x,y,dut1,{header}", lambda d: (d.mjd, d.x, d.y, d.ut1, first(d), second(d)))
+
+
+REFUSED = {
+    "headings": (table("mjd,x,y,clock"), "no column for ut1_utc. A table needs the headings mjd or date"),
+    "no-headings": (table(""), "A table needs the headings mjd or date"),
+    "ut1r": (table("mjd,x,y,UT1R-UTC"), "no column for ut1_utc"),
+    "unit": (table("mjd,x (km),y,dut1"), r"the unit of 'x \(km\)' is not understood"),
+    "dimension": (table("mjd,x,y,dut1_mas"), "the unit of 'dut1_mas'"),
+    "twice": (with_offsets("x_pole,note", lambda d: d.y, lambda d: "a"), "'x' and 'x_pole' name one thing"),
+    "mas": (table("mjd,x,y,dut1", lambda d: (d.mjd, d.x * 1e3, d.y * 1e3, d.ut1)), "'._arcsec' or '._mas'"),
+    "either-unit": (with_offsets("dx,dy", lambda d: 0.01, lambda d: 0.01), "may be arcsec or mas. Head"),
+    "either-order": (dated(lambda d: f"{d.date:%d/%m/%Y}", days=DAYS[:4]), "the day or the month first"),
+    "serial-number": (dated(lambda d: d.mjd - 15_018), "line 2: the date is not understood"),
+    "two-dates": (dated(lambda d: f"{d.date};{d.mjd + 1}", "date;mjd"), "the date and the MJD disagree"),
+    "ut1-scale": (table("mjd_ut1,x,y,dut1"), "the time scale is not one of"),
+    "status": (with_offsets("status,note", lambda d: "good", lambda d: "a"), "'status' is not final, rapid"),
+    "two-values": (table("mjd,x,y,dut1") + "58184,0.1,0.3,0.1\n", "line 14: the date repeats"),
+    "json-cut": (made.own_json()[:-20], "the JSON is cut"),
+    "json-cell": (made.own_json().replace("58185", "[1]"), "row 2: '.' is not a number"),
+    "json-deep": ('{"a":' * 100_000, "nested too deeply"),
+    "json-other": ('{"name": "mine"}', "no column for"),
+}
+
+
+@pytest.mark.parametrize("name", REFUSED)
+def test_what_is_unclear_is_refused_with_the_way_out(name):
+    text, cause = REFUSED[name]
+    with pytest.raises(FormatError, match=f"^sample.*{cause}"):
+        read_text(text)
+
+
+def test_astropy_s_own_table_as_ecsv():
+    theirs = QTable(iers.IERS_A.read(FINALS)[-420::20])
+    theirs["x"], theirs["y"] = theirs["PM_x"].to("rad"), theirs["PM_y"].to("deg")
+    text = io.StringIO()
+    theirs["MJD", "x", "y", "UT1_UTC", "UT1Flag", "PolPMFlag"].write(text, format="ascii.ecsv")
+    series = read_text(text.getvalue())
+    assert_allclose(
+        [series.x_arcsec.value, series.y_arcsec.value], [theirs["PM_x"].value, theirs["PM_y"].value]
+    )
+    assert ((series.ut1_utc_s.status == Status.PREDICTED) == (theirs["UT1Flag"] == "P")).all()
+
+
+@pytest.mark.parametrize(
+    ("form", "scale", "step"), [("csv", "utc", "1d"), ("json", "tt", "6h"), ("text", "gps", "1d")]
+)
+def test_polhode_reads_its_own_output_across_a_leap_second(tmp_path, form, scale, step):
+    source = tmp_path / "c04"
+    source.write_text(c04_text(57_740, 57_770))
+    command = ["series", "2016-12-25", "2017-01-08", "--step", step, "--scale", scale, "--format", form]
+    done = subprocess.run(
+        [sys.executable, "-m", "polhode", *command, "--source", source], capture_output=True
+    )
+    assert formats.read(done.stdout, "out").publisher == "polhode", done.stderr
+    (tmp_path / "out").write_bytes(done.stdout)
+    times = polhode.Time(["2016-12-28", "2017-01-04"], scale=scale)
+    expected, found = (polhode.load(tmp_path / name).eop(times) for name in ("c04", "out"))
+    assert list(found.status) == ["final"] * 2
+    for name in set(QUANTITIES) - {"lod_s"}:
+        assert_allclose(getattr(found, name), getattr(expected, name), rtol=0, atol=1e-7)
+        assert_allclose(getattr(found.sigma, name), getattr(expected.sigma, name), rtol=0, atol=1e-7)
+
+
+def test_a_row_in_a_leap_second_is_left_out():
+    rows = ("2016-12-31T00:00:00", -0.4078), ("2016-12-31T23:59:60", -0.4087), ("2017-01-01T00:00:00", 0.5913)
+    series = read_text(table("time,x,y,dut1", lambda row: (row[0], 0.08, 0.26, row[1]), days=rows))
+    assert series.mjd_utc.tolist() == [57_753, 57_754]
