@@ -1,4 +1,4 @@
-"""A small file of each format, written here from the installed C04, so that no reader's test needs ../shared."""
+"""A small file of each format, written from the installed C04, for tests that need no ../shared."""
 
 import datetime
 import functools
@@ -58,7 +58,8 @@ def finals(offsets=lambda day: (day.dx, day.dy)):
     def row(d):
         flag, (first, second) = _by_status(d, "I", "P"), offsets(d)
         return (
-            f"{d.date:%y}{d.date.month:2}{d.date.day:2} {d.mjd}.00 {flag} {d.x:9.6f} 0.000020 {d.y:9.6f} 0.000030"
+            f"{d.date:%y}{d.date.month:2}{d.date.day:2} {d.mjd}.00 {flag} {d.x:9.6f} 0.000020 "
+            f"{d.y:9.6f} 0.000030"
             f"  {flag}{d.ut1:10.7f} 0.0000140 {d.lod * 1e3:7.4f} 0.0070"
             f"  {flag} {first * 1e3:9.3f}    0.040 {second * 1e3:9.3f}    0.050"
         )
@@ -188,8 +189,9 @@ def erp(part=slice(None), title="Made for a test"):
     heading = " MJD Xpole Ypole UT1-UTC LOD Xsig Ysig UTsig LODsig Nr Nf Nt Xrt Yrt Xrtsig Yrtsig"
     return f"version 2\n{title}\n{heading}\n" + _rows(
         lambda d: (
-            f"{d.mjd}.00 {d.x * 1e6:8.0f} {d.y * 1e6:8.0f} {d.ut1 * 1e7:8.0f} {d.lod * 1e7:6.0f}  20  30  140  70 "
-            f"{_by_status(d, '150 90 32', '  0  0  0')} {d.x_rate * 1e6:6.0f} {d.y_rate * 1e6:6.0f}  110  120"
+            f"{d.mjd}.00 {d.x * 1e6:8.0f} {d.y * 1e6:8.0f} {d.ut1 * 1e7:8.0f} {d.lod * 1e7:6.0f}"
+            f"  20  30  140  70 {_by_status(d, '150 90 32', '  0  0  0')} "
+            f"{d.x_rate * 1e6:6.0f} {d.y_rate * 1e6:6.0f}  110  120"
         ),
         part,
     )
@@ -199,8 +201,9 @@ def eop2():
     last = days()[OBSERVED - 1].date
     rows = _rows(
         lambda d: (
-            f" {d.mjd}.0, {d.x * 1e3:9.4f}, {d.y * 1e3:9.4f}, {(TAI_UTC_S - d.ut1) * 1e3:.4f}, 0.0200, 0.0300, "
-            f"0.0140, 0.1, 0.2, 0.3, {d.dx * 1e3:7.3f}, {d.dy * 1e3:7.3f}, 0.040, 0.050, 0.000,  $ {d.date}"
+            f" {d.mjd}.0, {d.x * 1e3:9.4f}, {d.y * 1e3:9.4f}, {(TAI_UTC_S - d.ut1) * 1e3:.4f}, "
+            "0.0200, 0.0300, 0.0140, 0.1, 0.2, 0.3, "
+            f"{d.dx * 1e3:7.3f}, {d.dy * 1e3:7.3f}, 0.040, 0.050, 0.000,  $ {d.date}"
         )
     )
     return (
@@ -242,7 +245,8 @@ def sinex(technique="P", behind_utc_s=0):
 def c01():
     def row(mjd, x, y, ut1, dx, dy, lod):
         errors = "0.000020 0.000030 0.0000140 0.000040 0.000050 0. 0.000 0.000 0.000 0.000 0 0 0"
-        return f" {mjd:.3f} {x:.6f} {y:.6f} {ut1:.7f} {dx:.6f} {dy:.6f} {errors} 0 0 {lod:.7f} 0 0 0 0 0.00002 0 0"
+        values = f" {mjd:.3f} {x:.6f} {y:.6f} {ut1:.7f} {dx:.6f} {dy:.6f}"
+        return f"{values} {errors} 0 0 {lod:.7f} 0 0 0 0 0.00002 0 0"
 
     return (
         "#  MJD  PM-X  PM-Y  UT1-TAI  DX  DY  X-ERR  Y-ERR  UT1-ERR  DX -ERR  DY -ERR  RMS  CORR\n"
@@ -280,8 +284,8 @@ def tai_utc_dat():
     early = " 1968 FEB  1 =JD 2439887.5  TAI-UTC=   4.2131700 S + (MJD - 39126.) X 0.002592 S\n"
     return early + _leaps(
         lambda date, mjd, offset_s: (
-            f" {date:%Y %b}  1 =JD {mjd + 2_400_000.5}  TAI-UTC=  {offset_s}.0 S + (MJD - 41317.) X 0.0 S".upper()
-        )
+            f" {date:%Y %b}  1 =JD {mjd + 2_400_000.5}  TAI-UTC=  {offset_s}.0 S + (MJD - 41317.) X 0.0 S"
+        ).upper()
     )
 
 
@@ -294,7 +298,7 @@ def utc_tai_history():
 def ners_leap_seconds():
     label = "# NERS Leap Second file.  Format of 2016.06.17\n"
     rows = _leaps(lambda date, mjd, s: f"{(mjd - 51_544) * 86_400:12.1f}  {date:%Y.%m.%d}-00:00:00  -{s}.0")
-    return label + rows + label
+    return f"{label}{rows}1562025600.0  2049.07.01-00:00:00  -38.0\n{label}"  # the last is no leap second
 
 
 def naif_leap_seconds():

@@ -46,12 +46,12 @@ def test_c04_without_its_header_is_told_by_its_offsets(name):
 
 def test_c04_without_its_header_is_refused_where_both_models_fit():
     rows = "".join(line for line in c04_text(45_800, 45_810).splitlines(keepends=True) if line[0] != "#")
-    with pytest.raises(FormatError, match="dX, dY or dPsi, dEps. Restore"):
+    with pytest.raises(FormatError, match=r"dX, dY or dPsi, dEps. Restore"):
         read_text(rows)
 
 
 def test_offsets_under_the_other_model_s_heading_are_refused():
-    with pytest.raises(FormatError, match="cannot be offsets from IAU 1980. They may be dX, dY"):
+    with pytest.raises(FormatError, match=r"cannot be offsets from IAU 1980. They may be dX, dY"):
         read_text(made.c04_14(names="dPsi dEps"))
     with pytest.raises(FormatError, match="dx_arcsec is impossibly large"):
         read_text(made.c04_14(made.from_1980))

@@ -1,4 +1,4 @@
-"""The files of JPL, NASA and the GNSS centres, and the IERS's rarer ones, against C04 and their own digits."""
+"""The files of JPL, NASA and the GNSS centres, and the IERS's rarer ones, against C04 and as printed."""
 
 import numpy as np
 import pytest
@@ -16,7 +16,11 @@ NAN = np.nan
     ("name", "mjd", "expected"),
     [
         ("jpl-2025-10-16.eop2", 60_600 - 37 / 86_400, [0.2250653, 0.385991, 0.0566367, NAN, 442e-6, -38e-6]),
-        ("WUM0MGXRAP_20212100000_01D_01D_ERP.ERP.gz", 59_424.5, [0.244688, 0.383461, -0.1440292, -38e-5, NAN, NAN]),
+        (
+            "WUM0MGXRAP_20212100000_01D_01D_ERP.ERP.gz",
+            59_424.5,
+            [0.244688, 0.383461, -0.1440292, -38e-5, NAN, NAN],
+        ),
         ("usno_finals.erp.gz", 44_055 - 18 / 86_400, [-0.12438, 0.34158, 0.082148, NAN, NAN, NAN]),
         ("EOP_C01_IAU2000_1846-now.txt.gz", -4703.268, [-0.0567, -0.1009, NAN, NAN, NAN, NAN]),
         (

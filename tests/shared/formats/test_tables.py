@@ -2,8 +2,6 @@
 
 import io
 import json
-import subprocess
-import sys
 
 import numpy as np
 import pandas as pd
@@ -13,6 +11,7 @@ from astropy.utils import iers
 from numpy.testing import assert_allclose
 
 import polhode
+from polhode._cli import main
 from polhode_shared import formats
 from polhode_shared.errors import FormatError
 from polhode_shared.message.series import QUANTITIES, Status
@@ -129,7 +128,7 @@ REFUSED = {
     "either-order": (dated(lambda d: f"{d.date:%d/%m/%Y}", days=DAYS[:4]), "the day or the month first"),
     "serial-number": (dated(lambda d: d.mjd - 15_018), "line 2: the date is not understood"),
     "two-dates": (dated(lambda d: f"{d.date};{d.mjd + 1}", "date;mjd"), "the date and the MJD disagree"),
-    "ut1-scale": (table("mjd_ut1,x,y,dut1"), "the time scale is not one of"),
+    "ut1-scale": (table("mjd_ut1,x,y,dut1"), "dated in UT1"),
     "status": (with_offsets("status,note", lambda d: "good", lambda d: "a"), "'status' is not final, rapid"),
     "two-values": (table("mjd,x,y,dut1") + "58184,0.1,0.3,0.1\n", "line 14: the date repeats"),
     "json-cut": (made.own_json()[:-20], "the JSON is cut"),
@@ -159,17 +158,23 @@ def test_astropy_s_own_table_as_ecsv():
 
 
 @pytest.mark.parametrize(
-    ("form", "scale", "step"), [("csv", "utc", "1d"), ("json", "tt", "6h"), ("text", "gps", "1d")]
+    ("form", "scale", "step"),
+    [
+        ("csv", "utc", "1d"),
+        ("json", "tt", "6h"),
+        ("text", "gps", "1d"),
+        ("csv", "ut1", "1d"),
+        ("csv", "tcb", "1d"),
+        ("csv", "glonass", "1d"),
+    ],
 )
-def test_polhode_reads_its_own_output_across_a_leap_second(tmp_path, form, scale, step):
+def test_polhode_reads_its_own_output_across_a_leap_second(tmp_path, capsys, form, scale, step):
     source = tmp_path / "c04"
     source.write_text(c04_text(57_740, 57_770))
-    command = ["series", "2016-12-25", "2017-01-08", "--step", step, "--scale", scale, "--format", form]
-    done = subprocess.run(
-        [sys.executable, "-m", "polhode", *command, "--source", source], capture_output=True
-    )
-    assert formats.read(done.stdout, "out").publisher == "polhode", done.stderr
-    (tmp_path / "out").write_bytes(done.stdout)
+    command = ["series", "2016-12-25", "2017-01-08", step, "--scale", scale, "--format", form]
+    assert main([*command, "--source", str(source)]) in (0, None)
+    (tmp_path / "out").write_text(capsys.readouterr().out)
+    assert formats.read_file(tmp_path / "out").content.publisher == "polhode"
     times = polhode.Time(["2016-12-28", "2017-01-04"], scale=scale)
     expected, found = (polhode.load(tmp_path / name).eop(times) for name in ("c04", "out"))
     assert list(found.status) == ["final"] * 2

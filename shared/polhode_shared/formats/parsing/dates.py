@@ -12,11 +12,9 @@ from ...units import DAY_S, SECOND_NS, TT_MINUS_TAI_NS, Floats
 
 FIRST_MJD, LAST_MJD = 37_300, 124_592  # 1961, when UTC began, to 2199
 # TDB is within 2 ms of TT, in which time no parameter changes by a printed digit.
-AHEAD_OF_TAI_S = {
-    "tai": 0.0,
-    "gps": -19.0,
-    **dict.fromkeys(("tt", "tdt", "tdb"), TT_MINUS_TAI_NS / SECOND_NS),
-}
+AHEAD_OF_TAI_S = {"tai": 0.0, "gps": -19.0, "galileo": -19.0, "bdt": -33.0}
+AHEAD_OF_TAI_S |= dict.fromkeys(("tt", "tdt", "tdb", "tcg", "tcb"), TT_MINUS_TAI_NS / SECOND_NS)
+_RATES_SINCE_1977, _MJD_1977 = {"tcg": 6.969290134e-10, "tcb": 1.550519768e-8}, 43_144  # L_G and L_B
 MONTHS = (
     *("January", "February", "March", "April", "May", "June"),
     *("July", "August", "September", "October", "November", "December"),
@@ -42,13 +40,24 @@ def date_of(mjd: float) -> datetime.date:
     return _MJD_ZERO + datetime.timedelta(math.floor(mjd))
 
 
-def utc_mjd(mjd: Floats, scale: str) -> Floats:
-    """Dates on UTC or a scale of `AHEAD_OF_TAI_S`, as UTC. Impossible ones stay so, to be refused."""
+def utc_mjd(mjd: Floats, scale: str, in_leap_second: float | None = None) -> Floats:
+    """Dates on UTC or a scale of `AHEAD_OF_TAI_S`, as UTC. Impossible ones stay so, to be refused.
+
+    A leap second has no MJD. An epoch in one gives `in_leap_second`, or else falls in the next second.
+    """
     if scale == "utc":
         return mjd
-    tai_mjd = mjd - AHEAD_OF_TAI_S[scale] / DAY_S
-    utc = tai_mjd
-    for _ in range(2):  # TAI - UTC is tabled by UTC: 0 h TAI after a leap second's day is still before it
-        known = np.clip(np.nan_to_num(utc), FIRST_MJD, LAST_MJD)
-        utc = tai_mjd - BUILT_IN_LEAPS.tai_minus_utc_s(known) / DAY_S
-    return np.asarray(utc)
+    tai_mjd = (
+        mjd * (1 - (rate := _RATES_SINCE_1977.get(scale, 0)))
+        + rate * _MJD_1977
+        - AHEAD_OF_TAI_S[scale] / DAY_S
+    )
+
+    def by_offset_at(guess: Floats) -> Floats:
+        known = np.clip(np.nan_to_num(guess), FIRST_MJD, LAST_MJD)
+        return np.asarray(tai_mjd - BUILT_IN_LEAPS.tai_minus_utc_s(known) / DAY_S)
+
+    utc = by_offset_at(by_offset_at(tai_mjd))  # TAI - UTC is tabled by UTC, whose day ends later than TAI's
+    if in_leap_second is None:
+        return utc
+    return np.where(by_offset_at(utc) < utc - 0.5 / DAY_S, in_leap_second, utc)

@@ -27,6 +27,7 @@ _DATES = {
     for form, pattern in _FORMS.items()
 }
 _IN_A_LEAP_SECOND = math.inf  # which has no MJD
+_GLONASS_AHEAD_DAYS = 3 / 24  # of UTC
 
 
 def epochs_of(sheet: Sheet) -> Floats:
@@ -134,8 +135,14 @@ def _on_utc(sheet: Sheet, mjd: Floats, scale: str) -> Floats:
     """A scale column, as polhode writes, stands over a scale in the heading."""
     field = sheet.one("scale")
     scales = np.array([cell.lower()[:8] for cell in field.cells] if field else [scale] * mjd.size)
-    known = ("utc", *AHEAD_OF_TAI_S)
+    known = ("utc", "ut1", "glonass", *AHEAD_OF_TAI_S)
     sheet.rows.refuse(~np.isin(scales, known), f"the time scale is not one of {', '.join(known)}")
     for own in set(scales.tolist()):
-        mjd = np.where(scales == own, utc_mjd(mjd, own), mjd)
+        if own == "ut1":
+            if not sheet.all("ut1_tai_s"):
+                raise sheet.error("rows dated in UT1 need a column ut1_tai, in seconds. Add it, or use UTC")
+            utc = utc_mjd(mjd - sheet.numbers(sheet.one("ut1_tai_s")) / DAY_S, "tai", _IN_A_LEAP_SECOND)
+        else:
+            utc = mjd - _GLONASS_AHEAD_DAYS if own == "glonass" else utc_mjd(mjd, own, _IN_A_LEAP_SECOND)
+        mjd = np.where(scales == own, utc, mjd)
     return mjd
