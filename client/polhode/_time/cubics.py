@@ -67,7 +67,7 @@ def _fill_tdb(cubics: Floats, ready: Bools, pieces: Ints) -> None:
 def convert_tdb(count_ns: Ints, to_tai: bool) -> Ints:
     """TDB from TAI, or the reverse."""
     cubics, ready = table = _tdb_table()
-    flat_ns, out_ns = np.require(count_ns, requirements="CA"), np.empty(count_ns.shape, dtype=np.int64)
+    flat_ns, out_ns = np.require(count_ns, requirements=["C", "A"]), np.empty(count_ns.shape, dtype=np.int64)
     if accelerator.module and accelerator.module.tdb(table, to_tai, flat_ns, out_ns):
         return out_ns
     known = count_ns != NOT_A_TIME
@@ -99,7 +99,7 @@ def convert_ut1(table: Ut1Table, count_ns: Ints, to_tai: bool) -> Ints:
     """UT1 from TAI, or the reverse."""
     out_ns = np.empty(count_ns.shape, dtype=np.int64)
     if accelerator.module:
-        accelerator.module.ut1(table, to_tai, np.require(count_ns, requirements="CA"), out_ns)
+        accelerator.module.ut1(table, to_tai, np.require(count_ns, requirements=["C", "A"]), out_ns)
         return out_ns
     known = count_ns != NOT_A_TIME
     known_ns = count_ns[known]

@@ -63,7 +63,7 @@ def _from_array(value: Any, given: str | None) -> Counts:
             from_datetime64(np.asarray(value, dtype="datetime64[D]"))
         return Counts(from_datetime64(array), None, None)
     if array.dtype.kind in "OUS":
-        return _many(np.require(array.ravel(), array.dtype.newbyteorder("="), "CA"), array.shape, given)
+        return _many(np.require(array.ravel(), array.dtype.newbyteorder("="), ["C", "A"]), array.shape, given)
     is_missing = array.dtype.kind == "f" and np.isnan(array).all()
     if array.size and array.dtype.kind != "T" and not is_missing:
         raise _not_a_time(array.flat[0])
@@ -116,7 +116,7 @@ def _element(value: Any, given: str | None) -> Reading:
         or is_instance(value, "astropy.time", "Time")
         or is_instance(value, "skyfield.timelib", "Time")
     ):
-        if isinstance(value, list | tuple) or getattr(value, "shape", ()):
+        if isinstance(value, list | tuple) or value.shape:
             raise _ragged()
         counts = from_value(value, given)
     else:

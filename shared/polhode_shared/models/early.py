@@ -84,8 +84,11 @@ def _known_pole(early: EarlyPole | None, rotation: Table) -> _Rows:
     tai_ns = mjd_to_ns(early.mjd_ut1)  # within 40 s, in which the pole moves by 0.002 mas
     used = tai_ns < rotation.tai_ns[0] - 2 * DAY_NS
     sigma_rad = np.nan_to_num(early.sigma_rad, nan=_WOBBLE_ARCSEC * RAD_PER_ARCSEC)
-    before = _Rows(tai_ns[used], early.values_rad[used], sigma_rad[used])
-    return _Rows(*map(np.concatenate, zip(before, first, strict=True)))
+    return _Rows(
+        np.append(tai_ns[used], first.tai_ns),
+        np.vstack([early.values_rad[used], first.values_rad]),
+        np.vstack([sigma_rad[used], first.sigma_rad]),
+    )
 
 
 def _epochs(known_ns: Ints) -> Ints:
@@ -184,8 +187,9 @@ def _prepended(table: Table, rows: _Rows) -> Table:
 def _from_1961(leaps: LeapTable) -> LeapTable:
     """With the early UTC that a table may lack, so that only civil time before 1961 is read as UT1."""
     lacking = BUILT_IN_LEAPS.start_mjd < leaps.start_mjd[0]
-    columns = {
-        name: np.append(getattr(BUILT_IN_LEAPS, name)[lacking], getattr(leaps, name))
-        for name in ("start_mjd", "offset_s", "drift_s_per_day")
-    }
-    return replace(leaps, **columns) if lacking.any() else leaps
+    return replace(
+        leaps,
+        start_mjd=np.append(BUILT_IN_LEAPS.start_mjd[lacking], leaps.start_mjd),
+        offset_s=np.append(BUILT_IN_LEAPS.offset_s[lacking], leaps.offset_s),
+        drift_s_per_day=np.append(BUILT_IN_LEAPS.drift_s_per_day[lacking], leaps.drift_s_per_day),
+    )
