@@ -27,7 +27,10 @@ def starting(message, year, rows=400):
 def errors_in_sigmas(table, tai_ns, truth_rad):
     spline = Spline(table.tai_ns, table.values_rad)
     columns = slice(truth_rad.shape[1])
-    return np.abs(spline(tai_ns)[:, columns] - truth_rad) / table.sigma_rad[spline.interval(tai_ns), columns]
+    return (
+        np.abs(spline(tai_ns)[:, columns] - truth_rad)
+        / table.sigma_rad[table.tai_ns.searchsorted(tai_ns, side="right") - 1, columns]
+    )
 
 
 def test_the_series_is_the_one_that_skyfield_carries():
