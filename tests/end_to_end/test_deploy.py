@@ -85,6 +85,16 @@ def test_nginx_is_a_complete_mirror(tmp_path):
         assert (get(f"{url}/.lock").status, get(f"{url}/v1/head", method="PUT").status) == (404, 405)
 
 
+@pytest.mark.skipif(not NGINX, reason="nginx is not installed")
+def test_nginx_serves_the_spice_kernels(tmp_path):
+    text = files.local_config(tmp_path, "formats = ['spice-pck', 'spice-lsk']\npublish_dir = 'site'")
+    Cycle(files.load_config(tmp_path, text)).run()
+    with nginx(tmp_path / "site", tmp_path / "nginx") as url:
+        kernel, leap_seconds = get(f"{url}/earth.bpc", {"Accept-Encoding": "gzip"}), get(f"{url}/naif.tls")
+    assert (kernel.body[:7], kernel.headers["Content-Type"]) == (b"DAF/PCK", "application/octet-stream")
+    assert (leap_seconds.body[:7], leap_seconds.headers["Content-Type"]) == (b"KPL/LSK", "text/plain")
+
+
 @pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="systemd is not installed")
 def test_systemd_accepts_the_unit_and_rates_it_hardened(tmp_path):
     unit = tmp_path / "polhode-server.service"
