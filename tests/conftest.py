@@ -19,12 +19,13 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
 @pytest.fixture(scope="session", autouse=True)
 def _own_environment(tmp_path_factory):
-    """Keep the developer's source, cache and proxies away from the tests."""
+    """Keep the developer's source, cache, passwords and proxies away from the tests."""
     with pytest.MonkeyPatch.context() as patch:
         for name in list(os.environ):
             if name.startswith("POLHODE_") or name.lower().endswith("_proxy"):
                 patch.delenv(name)
         patch.setenv("POLHODE_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("NETRC", str(tmp_path_factory.mktemp("home") / "absent"))
         yield
 
 

@@ -68,7 +68,8 @@ def _errors(past: Message, current: Message) -> dict[str, Any]:
     tai_ns = tai_ns[tai_ns <= min(past.rotation.tai_ns[-1], current.rotation.last_observed_ns)]
     if not tai_ns.size or tai_ns[0] < current.rotation.tai_ns[0]:
         return {}
-    said, seen = (earth.eop(Time._of(tai_ns, "tai")) for earth in (Earth(past), earth_of(current)))
+    times = Time(tai_ns.astype("datetime64[ns]"), "tai")
+    said, seen = Earth(past).eop(times), earth_of(current).eop(times)
     errors = (
         np.hypot(said.x_arcsec - seen.x_arcsec, said.y_arcsec - seen.y_arcsec),
         np.hypot(said.sigma.x_arcsec, said.sigma.y_arcsec),

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
 from aiohttp import web
 
 from polhode import Time
+from polhode._output.coverage import whole_seconds
 from polhode._output.records import eop_columns
 from polhode_shared.message import Message
 from polhode_shared.message.leap import LeapTable
-from polhode_shared.units import SECOND_NS, mjd_to_date
+from polhode_shared.units import mjd_to_date
 
 from .parameters import QueryString
 from .replies import json_reply, message_of
@@ -28,12 +28,10 @@ async def seconds(request: web.Request) -> web.Response:
 def _seconds(message: Message, given: QueryString) -> dict[str, Any]:
     earth = earth_of(message)
     start = given.epoch("time", earth).to("utc", earth)
-    start_ns, past_ns = int(earth._tai_ns(start)), int(start._count_ns) % SECOND_NS
-    tai_ns = start_ns - past_ns + SECOND_NS * np.arange(_SECONDS)  # in TAI, so that 23:59:60 has its turn
-    times = Time._of(tai_ns.clip(earth._model.first_ns, earth._model.last_ns), "tai").to("utc", earth)
+    times, past_s = whole_seconds(earth, start, _SECONDS)
     return {
         "id": message.id,
-        "past_s": past_ns / SECOND_NS,
+        "past_s": past_s,
         "columns": eop_columns(earth.eop(times)) | {"sidereal_rad": earth.sidereal_time(times)},
         "next_leap": _next_leap(message.leaps, start),
         "leaps_expire": mjd_to_date(message.leaps.expires_mjd),

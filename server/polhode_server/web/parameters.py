@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 from polhode import Earth, Time
 from polhode._output.choices import check_scale
+from polhode._output.coverage import check_covered
 from polhode_shared.errors import ArgumentError, OutOfRangeError
 from polhode_shared.files.safe_text import printable
 
@@ -72,9 +73,5 @@ class QueryString:
         """A time that the message covers."""
         time = self.time(name)
         with blaming(name):
-            try:
-                earth._tai_ns(time)
-            except OutOfRangeError:  # the library's advice is for those who choose the data
-                covered = f"this server's data, which cover {earth._model.coverage}"
-                raise BadParameter(name, f"{time.iso} {time.scale.upper()} is outside {covered}") from None
+            check_covered(earth, time, "this server's")
             return time.to(self.text("scale", time.scale), earth)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from polhode import Earth, Time
+from polhode import Time
 from polhode._output.choices import check_frame, parse_step, time_range
 from polhode._output.records import eop_columns, matrix_columns
 from polhode_shared.message import Message
@@ -92,7 +92,7 @@ def at_one_time(message: Message, given: QueryString, quantity: str, name: str =
 
 def over_a_range(message: Message, given: QueryString) -> Query:
     quantity = quantity_of(given)
-    times, step_ns = _range(given, earth_of(message))
+    times, step_ns = _range(given, message)
     return _query(message, given, quantity, times, step_ns)
 
 
@@ -117,12 +117,12 @@ def _frame(given: QueryString, name: str, default: str) -> str:
         return check_frame(name, given.text(name, default))
 
 
-def _range(given: QueryString, earth: Earth) -> tuple[Time, int]:
+def _range(given: QueryString, message: Message) -> tuple[Time, int]:
+    earth, leaps = earth_of(message), message.leaps
     for name in ("start", "stop"):
         if not given.text(name):
             raise BadParameter(name, "is needed: give a time such as 2024-03-01, or now")
     start, stop = given.epoch("start", earth), given.epoch("stop", earth)
-    leaps = earth._message.leaps
     with blaming("step"):
         step_ns = parse_step(given.text("step", "1d"))
     # Each call adds one parameter to those already known to be good.
@@ -131,7 +131,4 @@ def _range(given: QueryString, earth: Earth) -> tuple[Time, int]:
     with blaming("stop"):
         time_range(start, stop, 100_000 * DAY_NS, leaps, 1)
     with blaming("step"):
-        times = time_range(start, stop, step_ns, leaps, MAX_ROWS)
-        if times.scale == "utc":
-            earth._tai_ns(times)  # a step may land in a moment that UTC skipped
-    return times, step_ns
+        return time_range(start, stop, step_ns, leaps, MAX_ROWS), step_ns

@@ -22,6 +22,9 @@ from ..archive import Archive
 from ..archive.report import Health, Report
 from . import wellness
 
+# The fields of the status that may name one of the server's files.
+_SENTENCES = ("error", "publish_error", "lost_history", "last_error", "warning")
+
 
 @dataclass(frozen=True)
 class Edition:
@@ -84,15 +87,14 @@ class State:
                 "peak_memory_bytes": report.peak_memory_bytes,
                 "error": report.error,
                 "publish_error": report.publish_error,
+                "lost_history": report.lost_history,
             },
             "upstreams": [_describe_upstream(name, health, now) for name, health in report.upstreams.items()],
             "files": [{"name": name, **vars(written)} for name, written in report.files.items()],
             "public_keys": list(self.public_keys),
         }
         for record in (status["last_run"], *status["upstreams"], *status["files"]):
-            record.update(
-                {key: self._public(text) for key, text in record.items() if "error" in key and text}
-            )
+            record.update({key: self._public(record[key]) for key in _SENTENCES if record.get(key)})
         return status
 
     def _public(self, text: str) -> str:

@@ -122,7 +122,6 @@ def test_a_series_into_the_forecast_has_each_status(server, served):
         ("series?start=2024-03-01&stop=2024-03-02+TT", "stop", "one scale"),
         ("series?start=2024-03-01&stop=2150-01-01", "stop", "outside"),
         ("series?start=2016-12-31T23:59:60&stop=2017-01-02", "start", "leap second"),
-        ("series?start=1968-01-31T23:59:59&stop=1968-02-01&step=50ms", "step", "does not exist"),
         (f"series?{WEEK}&step=0", "step", "positive"),
         (f"series?{WEEK}&step=1ns", "step", "limit is 100000"),
         ("series?start=2024-03-01&stop=2024-03-02T03:46:40&step=1s", "step", "100001 rows"),

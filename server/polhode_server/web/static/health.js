@@ -42,6 +42,7 @@ function showSummary({ healthy, problems, message, assembling, last_run: run, up
     ),
   );
   say("run-error", run.error && `The last run failed: ${run.error}`);
+  say("lost-history", run.lost_history);
   say("message-id", message && `Message ${message.id}`);
 }
 
