@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect, insort
 from collections.abc import Sequence
+from enum import IntEnum, auto
 from itertools import pairwise
 
 import numpy as np
@@ -24,7 +25,7 @@ from ..message.track import (
 from ..models import free_core
 from ..units import DAY_NS, RAD_PER_ARCSEC, ROTATION_RAD_S, SECOND_NS, ns_to_date
 from .bend import bent
-from .checks.observations import is_technique
+from .checks.observations import is_coarse, is_technique
 
 MAX_GAP_DAYS = 5  # the step of the oldest IERS tables
 _MAX_GAP_NS = MAX_GAP_DAYS * DAY_NS + DAY_NS // 2
@@ -34,6 +35,18 @@ _MAX_POLE_NOISE_ARCSEC, _MAX_POLE_ARCSEC_PER_DAY = 0.07, 0.01
 _JOIN_SIGMAS = 5
 
 _Layer = tuple[int, Status]  # the rows of one series that have one status
+
+
+class _Standing(IntEnum):
+    """Of a layer, from the best."""
+
+    FINAL_PRODUCT = auto()
+    CALLED_FINAL = auto()
+    COMBINED = auto()
+    ONE_TECHNIQUE = auto()
+    COARSE = auto()
+    PREDICTED = auto()
+    UNKNOWN = auto()
 
 
 def splice(series: Sequence[Series], leaps: LeapTable) -> tuple[Table, Table | None]:
@@ -53,7 +66,7 @@ def splice(series: Sequence[Series], leaps: LeapTable) -> tuple[Table, Table | N
         _check_pole(track)
     layers = _layers(series, rotations)
     pieces = _overlay(rotations, layers)
-    _check_continuity(pieces, {one.name for one in series if one.product == "C01"})
+    _check_continuity(pieces, {one.name for one in series if is_coarse(one)})
     rotation = joined([piece.table for piece in pieces])
     if rotation.tai_ns.size < 2:
         rotation = over_its_day(next(one for one in series if one.name == pieces[0].name), rotation)
@@ -71,29 +84,36 @@ def last_ns(table: Table, worst: Status) -> int:
 
 
 def _layers(series: Sequence[Series], rotations: Sequence[Track]) -> list[_Layer]:
-    """The best first: final values, observations, predictions, and last the tables of unknown standing.
+    """The best first: by standing, then the newer issue.
 
-    Among observations a combined series precedes a single technique. Then the newer issue comes first. Of
-    two issues of one day the short one is the daily, and so the newer. Content settles the rest.
+    Of two issues of one day the short one is the daily, and so the newer. Content settles the rest.
     """
     contents = [
         b"".join(part.tobytes() for part in (own.table.values_rad, own.table.sigma_rad, own.table.status))
         for own in rotations
     ]
 
-    def merit(layer: _Layer) -> tuple[bool, bool, int, bool, int, int, bytes]:
+    def merit(layer: _Layer) -> tuple[int, int, int, bytes]:
         index, status = layer
-        one, table = series[index], rotations[index].table
-        is_lesser = (
-            one.kind != "final" if status == Status.FINAL else status == Status.RAPID and is_technique(one)
-        )
+        table = rotations[index].table
         newest_ns = last_ns(table, min(status, Status.RAPID))
-        standing = (one.kind != "unknown", one.product != "C01", -status, not is_lesser)
-        return *standing, newest_ns, int(table.tai_ns[0]), contents[index]
+        return -_standing(series[index], status), newest_ns, int(table.tai_ns[0]), contents[index]
 
     by_name = sorted(range(len(series)), key=lambda index: series[index].name)
     statuses = (Status.FINAL, Status.RAPID, Status.PREDICTED)
     return sorted(((index, status) for index in by_name for status in statuses), key=merit, reverse=True)
+
+
+def _standing(series: Series, status: Status) -> _Standing:
+    if series.kind == "unknown":
+        return _Standing.UNKNOWN
+    if status == Status.PREDICTED:
+        return _Standing.PREDICTED
+    if is_coarse(series):
+        return _Standing.COARSE
+    if status == Status.FINAL:
+        return _Standing.FINAL_PRODUCT if series.kind == "final" else _Standing.CALLED_FINAL
+    return _Standing.ONE_TECHNIQUE if is_technique(series) else _Standing.COMBINED
 
 
 def _overlay(tracks: Sequence[Track], layers: Sequence[_Layer]) -> list[Track]:

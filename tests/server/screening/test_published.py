@@ -19,6 +19,7 @@ LISTS = int(os.environ.get("ISSUE_LISTS", "6"))
 FIELDS = ("x_arcsec", "y_arcsec", "ut1_utc_s")
 # What ../shared/data holds besides EOP and leap seconds, and one file that is cut on purpose.
 NOT_EOP = ("eam/", "desai", "ners/client", "ners/zonal", ".heo", "truncated")
+WITH_A_GAP = "finals2000A.daily.xml"  # this copy lacks seven weeks, so it cannot stand alone
 
 
 def best_values(paths, field):
@@ -90,7 +91,7 @@ def test_every_real_file_passes_without_a_word_alone_and_beside_the_installed_on
     documents, said = [formats.read_file(path) for path in paths], []
     for document in documents:
         assert isinstance(document.content, Series | LeapTable | Message)
-        if isinstance(document.content, Series):
+        if isinstance(document.content, Series) and document.input.name != WITH_A_GAP:
             message_from([document], warn=said.append)
     judgement = judge([*documents, *installed()])
     assert not [*said, *judgement.left_out.values(), *judgement.warnings.values()]

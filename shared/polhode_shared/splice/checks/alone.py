@@ -10,12 +10,14 @@ from ...errors import FormatError
 from ...message.leap import LeapTable
 from ...message.series import QUANTITIES, Column, Series, Status
 from ...units import mjd_to_date
-from .observations import MILLI, MJD_1994, ROTATION, SIGMAS, is_technique, observations
+from .observations import MILLI, MJD_1994, ROTATION, SIGMAS, is_coarse, is_technique, observations
 
 _LEAST_POLE_ARCSEC = 0.002  # the pole is some 0.3" from the origin, and drifts away from it
 _KINK_FACTOR = 3  # times the sharpest real bend
 # The stated error of an observed pole is 0.1 mas. That of a prediction starts at 0.6 mas and grows daily.
 _PREDICTED_SIGMA_MAS, _LEAST_PREDICTED_ROWS = 1.0, 10
+# How far a spline through C01 lies from C04 since 1994, as a root mean square.
+_COARSE_SIGMAS = {"x_arcsec": 0.6e-3, "y_arcsec": 0.6e-3, "ut1_utc_s": 0.7e-3}
 
 
 def check_last_pole(series: Series) -> None:
@@ -46,6 +48,18 @@ def unmasked(series: Series) -> tuple[Series, str | None]:
         f"{series.name}: from {mjd_to_date(first_mjd)} its errors grow day by day as those of predictions "
         "do, so those rows are taken as predictions, which the file does not say they are"
     )
+
+
+def with_daily_sigmas(series: Series) -> Series:
+    """A coarse series with errors that hold for any day, and not just for the means that it gives."""
+    if not is_coarse(series):
+        return series
+    columns: dict[str, Column] = {name: getattr(series, name) for name in _COARSE_SIGMAS}
+    widened = {
+        name: replace(own, sigma=np.hypot(np.nan_to_num(own.sigma), _COARSE_SIGMAS[name]))
+        for name, own in columns.items()
+    }
+    return replace(series, **widened)  # type: ignore[arg-type]
 
 
 def kink(series: Series, leaps: LeapTable) -> str | None:

@@ -119,7 +119,7 @@ def _examine(judgement: Judgement) -> dict[Witness, Input]:
         if entry in judgement.faults:
             continue
         series, cut = leap_seconds.before_unlisted_step(given, leaps)
-        series, relabelled = alone.unmasked(series)
+        series, relabelled = alone.unmasked(alone.with_daily_sigmas(series))
         try:
             alone.check_last_pole(series)
             witnesses[Witness(series, leaps)] = entry

@@ -15,7 +15,8 @@ from ...units import Bools, Floats
 MILLI = 1e3  # mas in an arcsecond, ms in a second
 SIGMAS = 3  # what is allowed for stated errors
 MJD_1994 = 49_353
-_EARLY_FACTOR = 10  # before the IGS began in 1994, real series lie so much further apart
+# Real series lie so much further apart before space geodesy took over in 1985, and before the IGS in 1994.
+_ERA_MJDS, _ERA_FACTORS = (46_066, MJD_1994), np.array([70.0, 25.0, 1.0])
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,12 @@ def observations(
 
 def era_factor(mjd: Floats) -> Floats:
     """What the limits are multiplied by."""
-    return np.where(mjd < MJD_1994, float(_EARLY_FACTOR), 1.0)
+    return np.asarray(_ERA_FACTORS[np.searchsorted(_ERA_MJDS, mjd)])
+
+
+def is_coarse(series: Series) -> bool:
+    """Whether it is IERS C01, which has one smoothed row for each twentieth of a year."""
+    return series.product == "C01"
 
 
 def is_technique(series: Series) -> bool:
