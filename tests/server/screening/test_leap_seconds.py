@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import polhode
 from support.data import SHARED
 from support.eop_files import FINALS, lines_of
 from support.issues import ROUTES, UT1, issue, leap_text, use
@@ -68,6 +69,13 @@ def test_a_leap_second_that_only_finals_announces_cuts_it_short_and_says_so(rout
     assert route == "combine" or outcome.span_mjd[1] == LEAP_MJD - 1
 
 
+def test_a_forecast_past_an_announced_leap_second_warns_though_the_table_claims_to_hold(tmp_path):
+    outcome = use("combine", tmp_path, {"finals": around_2030(40, 1), "table": leap_text(expires=KNOWING)})
+    outcome.earth.matrix("2029-12-30")
+    with pytest.warns(polhode.LeapSecondWarning):
+        outcome.earth.matrix("2030-01-02")
+
+
 @every_route
 @pytest.mark.parametrize("step_s", [1, -1])
 def test_one_that_was_observed_after_the_table_expired_is_taken_from_finals(route, tmp_path, step_s):
@@ -111,7 +119,7 @@ def test_two_valid_tables_that_nothing_decides_between_are_believed_up_to_their_
     outcome = use("splice", tmp_path, files)
     assert outcome.names("input=with ") and outcome.names("input=without ")
     outcome.earth.matrix("2029-12-30")
-    with pytest.warns(Warning, match="leap second"):
+    with pytest.warns(polhode.LeapSecondWarning):
         outcome.earth.matrix("2030-01-02")
 
 

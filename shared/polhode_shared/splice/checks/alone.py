@@ -17,7 +17,7 @@ _KINK_FACTOR = 3  # times the sharpest real bend
 # The stated error of an observed pole is 0.1 mas. That of a prediction starts at 0.6 mas and grows daily.
 _PREDICTED_SIGMA_MAS, _LEAST_PREDICTED_ROWS = 1.0, 10
 # How far a spline through C01 lies from C04 since 1994, as a root mean square.
-_COARSE_SIGMAS = {"x_arcsec": 0.6e-3, "y_arcsec": 0.6e-3, "ut1_utc_s": 0.7e-3}
+_COARSE_SIGMAS = {"x_arcsec": 1.3e-3, "y_arcsec": 0.8e-3, "ut1_utc_s": 0.9e-3}
 
 
 def check_last_pole(series: Series) -> None:

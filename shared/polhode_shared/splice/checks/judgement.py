@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import reduce
 from typing import TYPE_CHECKING
 
 from ...errors import FormatError, OutOfRangeError, TimeError
@@ -110,6 +111,7 @@ def _settle_leaps(judgement: Judgement) -> None:
     for entry, series in judgement.series.items():
         judgement.leaps, added = leap_seconds.with_observed_steps(judgement.leaps, series, everyone)
         judgement.warn(entry, added)
+    judgement.leaps = reduce(leap_seconds.until_unlisted_step, everyone, judgement.leaps)
 
 
 def _examine(judgement: Judgement) -> dict[Witness, Input]:
@@ -149,7 +151,9 @@ def _overrule(judgement: Judgement, hearing: Hearing, entries: dict[Witness, Inp
         if dispute.is_whole_seconds:  # the leap second table may be what is wrong
             judgement.faults[entries[worst]] = sentence
         else:
-            judgement.overruled[entries[worst]] = f"{sentence}. It is left out, and the other file is believed"
+            judgement.overruled[entries[worst]] = (
+                f"{sentence}. It is left out, and the other file is believed"
+            )
         hearing.dismiss(worst)
 
 

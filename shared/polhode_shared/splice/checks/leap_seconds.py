@@ -100,6 +100,12 @@ def with_observed_steps(
     )
 
 
+def until_unlisted_step(leaps: LeapTable, series: Series) -> LeapTable:
+    """The table, expiring before a leap second that the series has and it lacks, so that users are warned."""
+    found = _unlisted_step(series, leaps)
+    return leaps.before(found[0]) if found and found[0] > BUILT_IN_LEAPS.expires_mjd else leaps
+
+
 def before_unlisted_step(series: Series, leaps: LeapTable) -> tuple[Series, str | None]:
     """The rows before a leap second that the series has and the table lacks, and a sentence."""
     if (found := _unlisted_step(series, leaps)) is None:
