@@ -4,11 +4,13 @@
 #define NPY_NO_DEPRECATED_API NPY_1_22_API_VERSION
 #include <Python.h>
 #include <fenv.h>
+#include <math.h>
 #include <numpy/arrayobject.h>
 #include <numpy/ufuncobject.h>
 #include <stdbool.h>
 #include <string.h>
 
+#include "../../_kernel/api.h"
 #include "sight.h"
 
 enum { MOST_ARGUMENTS = 8 };
@@ -22,13 +24,13 @@ typedef struct {
 
 #define SITE_AND_AIR {LATITUDE, 1}, {LONGITUDE, 1}, {HEIGHT, 1}, {AIR, 5}
 static const Shape shapes[TASKS] = {
-    {OBSERVE, "observe", "(12),(),(),(),(5),(6),(),()->(),(),(),(),(),(),(),()", 8, 8,
-     {{MATRIX, 12}, SITE_AND_AIR, {ORBIT, 6}, {SOURCE, 1}, {SOURCE + 1, 1}}},
-    {DIRECTION, "direction", "(12),(),(),(),(5),(6),(),()->(),()", 8, 2,
-     {{MATRIX, 12}, SITE_AND_AIR, {ORBIT, 6}, {SOURCE, 1}, {SOURCE + 1, 1}}},
-    {LOOK, "look", "(9),(),(),(),(5),(3)->(),(),()", 6, 3, {{MATRIX, 9}, SITE_AND_AIR, {BODY, 3}}},
+    {OBSERVE, "observe", "(12),(6),(),(),(),(5),(),()->(),(),(),(),(),(),(),()", 8, 8,
+     {{TO_ITRS, 12}, {ORBIT, 6}, SITE_AND_AIR, {SOURCE, 1}, {SOURCE + 1, 1}}},
+    {DIRECTION, "direction", "(12),(6),(),(),(),(5),(),()->(),()", 8, 2,
+     {{TO_ITRS, 12}, {ORBIT, 6}, SITE_AND_AIR, {SOURCE, 1}, {SOURCE + 1, 1}}},
+    {LOOK, "look", "(9),(),(),(),(5),(3)->(),(),()", 6, 3, {{TO_ITRS, 9}, SITE_AND_AIR, {BODY, 3}}},
     {LOOK_WITH_RATES, "look_with_rates", "(12),(),(),(),(5),(3),(3)->(),(),(),(),(),()", 7, 6,
-     {{MATRIX, 12}, SITE_AND_AIR, {BODY, 3}, {BODY + 3, 3}}},
+     {{TO_ITRS, 12}, SITE_AND_AIR, {BODY, 3}, {BODY + 3, 3}}},
 };
 
 static void ufunc_loop(char **args, const npy_intp *size, const npy_intp *steps, void *data) {
@@ -76,30 +78,57 @@ static bool read_numbers(PyObject *object, int width, double *numbers) {
         return true;
     }
     const double *data = plain_data(object, NPY_DOUBLE, width);
-    /* A (1, 3) array is one vector, but its results must keep that axis. Only a matrix comes with two. */
-    if (!data || (width < 9 && PyArray_NDIM((PyArrayObject *)object) != 1)) return false;
+    if (!data || PyArray_NDIM((PyArrayObject *)object) != 1) return false; /* results keep the axis of a (1, 3) */
     memcpy(numbers, data, width * sizeof *numbers);
     return true;
 }
 
 static PyArray_Descr *float64;
 static PyObject *ufuncs[TASKS];
+static const KernelApi *kernel;
 
-/* one(ufunc, *arguments): a tuple of numpy floats, or None unless every argument is one plain item. */
+/* The arguments of one(), after which come those of the ufunc, less the rotation and the orbit. */
+enum { UFUNC, GATE, EPOCH, FROM_FRAME, TO_FRAME, WITH_HARMONICS, ORBIT_TABLE, ORBIT_READY, OWN_ARGUMENTS };
+
+static bool is_distant(Task task) { return task == OBSERVE || task == DIRECTION; }
+
+/* The rotation and the orbit at the one epoch. The result is as in the kernel's api.h. */
+static int read_epoch(Task task, PyObject *const *args, double given[INPUTS]) {
+    Rotation rotation;
+    Orbit table;
+    int64_t tai_ns;
+    int harmonics = PyObject_IsTrue(args[WITH_HARMONICS]);
+    int done = harmonics < 0 ? -1 : kernel->read_tai_ns(args[GATE], args[EPOCH], &tai_ns);
+    if (done > 0) done = kernel->find(args[GATE], args[FROM_FRAME], args[TO_FRAME], harmonics, &rotation);
+    if (done > 0) done = kernel->evaluate(rotation, task == LOOK ? MATRIX : MOTION, &tai_ns, 1, given + TO_ITRS);
+    if (done <= 0 || !is_distant(task)) return done;
+    return read_table(args[ORBIT_TABLE], args[ORBIT_READY], &table) && read_orbit(table, &tai_ns, 1, given + ORBIT);
+}
+
+/* A task's results as numpy floats. None unless every argument is one plain, valid item: tasks.py then takes the
+ * general way, which computes or explains. */
 static PyObject *one(PyObject *Py_UNUSED(module), PyObject *const *args, Py_ssize_t count) {
     const Shape *shape = NULL;
-    for (int task = 0; count && task < TASKS; task++)
-        if (args[0] == ufuncs[task] && count == 1 + shapes[task].arguments) shape = shapes + task;
+    for (Task task = 0; count && task < TASKS; task++)
+        if (args[UFUNC] == ufuncs[task] && count == OWN_ARGUMENTS + shapes[task].arguments - 1 - is_distant(task))
+            shape = shapes + task;
     if (!shape) return PyErr_Format(PyExc_TypeError, "one() takes a task and its arguments");
     double given[INPUTS], found[OUTPUTS];
     Column in[INPUTS] = {{0}}, out[OUTPUTS] = {{0}};
+    bool distant = is_distant(shape->task);
+    PyObject *const *next = args + OWN_ARGUMENTS;
     for (int k = 0; k < shape->arguments; k++) {
         int column = shape->argument[k].column, width = shape->argument[k].width;
-        if (!read_numbers(args[1 + k], width, given + column)) Py_RETURN_NONE;
+        bool from_epoch = column == TO_ITRS || (distant && column == ORBIT);
+        if (!from_epoch && !read_numbers(*next++, width, given + column)) Py_RETURN_NONE;
         for (int part = column; part < column + width; part++) in[part].data = (char *)(given + part);
     }
+    if (distant && (fabs(given[SOURCE]) > 360 || fabs(given[SOURCE + 1]) > 90)) Py_RETURN_NONE;
+    int done = read_epoch(shape->task, args, given);
+    if (done <= 0) return done ? NULL : Py_NewRef(Py_None);
     for (int k = 0; k < shape->outputs; k++) out[k].data = (char *)(found + k);
     run_task(shape->task, in, out, 1);
+    if (!distant && found[RANGE] < 0) Py_RETURN_NONE;
     PyObject *results = PyTuple_New(shape->outputs);
     for (int k = 0; results && k < shape->outputs; k++) {
         PyObject *number = PyArray_Scalar(found + k, float64, NULL);
@@ -139,6 +168,7 @@ PyMODINIT_FUNC PyInit_compiled(void) {
     static void *data[TASKS];
     import_array();
     import_umath();
+    if (!(kernel = import_kernel_api())) return NULL;
     select_instructions(NULL);
     memset(doubles, NPY_DOUBLE, sizeof doubles);
     float64 = PyArray_DescrFromType(NPY_DOUBLE);

@@ -25,7 +25,7 @@ INLINE bool any_varies(const Column *columns, int start, int stop) {
 INLINE void run(Task task, const Column *in, const Column *out, ptrdiff_t count) {
     Batch batch, *b = &batch;
     bool sites = any_varies(in, LATITUDE, AIR), sources = any_varies(in, SOURCE, INPUTS);
-    bool motions = sites || any_varies(in, MATRIX, LATITUDE) || any_varies(in, ORBIT, SOURCE);
+    bool motions = sites || any_varies(in, TO_ITRS, LATITUDE) || any_varies(in, ORBIT, SOURCE);
     bool has_air = false;
     for (ptrdiff_t start = 0; start < count; start += LANES) {
         int lanes = count - start < LANES ? (int)(count - start) : LANES;

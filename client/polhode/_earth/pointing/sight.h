@@ -9,8 +9,11 @@
 typedef enum { OBSERVE, DIRECTION, LOOK, LOOK_WITH_RATES, TASKS } Task;
 
 /* Where each input starts among the columns. A source is two angles; a body is r, and then v. */
-enum { MATRIX = 0, OMEGA = 9, LATITUDE = 12, LONGITUDE, HEIGHT, AIR, ORBIT = AIR + 5, SOURCE = ORBIT + 6 };
+enum { TO_ITRS = 0, OMEGA = 9, LATITUDE = 12, LONGITUDE, HEIGHT, AIR, ORBIT = AIR + 5, SOURCE = ORBIT + 6 };
 enum { BODY = ORBIT, INPUTS = SOURCE + 2, OUTPUTS = 8 };
+
+enum { AZIMUTH, ELEVATION, HOUR_ANGLE, DECLINATION, RATES }; /* the outputs of observe */
+enum { RANGE = 2, LOOK_RATES };                              /* look has azimuth and elevation too */
 
 /* One double for each item, `step` bytes apart. `data` is NULL in a column that the task does not use. */
 typedef struct {

@@ -8,8 +8,6 @@
 #define EACH_LANE for (int i = 0; i < lanes; i++)
 
 enum { LANES = 64 };
-enum { AZIMUTH, ELEVATION, HOUR_ANGLE, DECLINATION, RATES }; /* the outputs of observe */
-enum { RANGE = 2, LOOK_RATES };                              /* look has azimuth and elevation too */
 
 static const double WGS84_RADIUS_M = 6378137, WGS84_FLATTENING = 1 / 298.257223563;
 static const double AU_M = 149597870700, LIGHT_M_S = 299792458, GM_SUN_M3_S2 = 1.32712440041e20;
@@ -49,12 +47,12 @@ INLINE bool any(const Lane lane, int lanes) {
 }
 
 INLINE Vector to_itrs(Batch *b, int i, Vector v) {
-    return (Vector){dot(get(b->in + MATRIX, i), v), dot(get(b->in + MATRIX + 3, i), v), dot(get(b->in + MATRIX + 6, i), v)};
+    return (Vector){dot(get(b->in + TO_ITRS, i), v), dot(get(b->in + TO_ITRS + 3, i), v), dot(get(b->in + TO_ITRS + 6, i), v)};
 }
 
 INLINE Vector from_itrs(Batch *b, int i, Vector v) {
-    Vector level = plus(times(v.x, get(b->in + MATRIX, i)), times(v.y, get(b->in + MATRIX + 3, i)));
-    return plus(level, times(v.z, get(b->in + MATRIX + 6, i)));
+    Vector level = plus(times(v.x, get(b->in + TO_ITRS, i)), times(v.y, get(b->in + TO_ITRS + 3, i)));
+    return plus(level, times(v.z, get(b->in + TO_ITRS + 6, i)));
 }
 
 /* To the axes meridian, west and pole, in which longitude is hour angle. A reflection, so its own inverse. */

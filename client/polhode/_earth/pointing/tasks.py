@@ -38,25 +38,25 @@ def observe(earth: Any, t: Any, site: Any, ra_deg: Any, dec_deg: Any, air: Any, 
         if not (angles := foreign.icrs_direction("the source", ra_deg)):
             raise ArgumentError("give both ra_deg and dec_deg, or a SkyCoord or a Skyfield Star alone")
         ra_deg, dec_deg = angles
-    given = {
-        "ra_deg": numbers("ra_deg", ra_deg, -360, 360, "deg"),
-        "dec_deg": numbers("dec_deg", dec_deg, -90, 90, "deg"),
-    }
-    return Pointing(*_many("observe", earth, t, "gcrs", harmonics, site, air, given))
+    job = _Job(earth, t, "gcrs", harmonics, site, air)
+    return Pointing(
+        *job.one("observe", ra_deg, dec_deg) or job.many("observe", _angles(ra_deg=ra_deg, dec_deg=dec_deg))
+    )
 
 
 def direction(
     earth: Any, t: Any, site: Any, azimuth_deg: Any, elevation_deg: Any, air: Any, harmonics: bool
-) -> tuple[Any, Any]:
-    given = {
-        "azimuth_deg": numbers("azimuth_deg", azimuth_deg, -360, 360, "deg"),
-        "elevation_deg": numbers("elevation_deg", elevation_deg, -90, 90, "deg"),
-    }
-    ra_deg, dec_deg = _many("direction", earth, t, "gcrs", harmonics, site, air, given)
-    return ra_deg, dec_deg
+) -> tuple[Any, ...]:
+    job = _Job(earth, t, "gcrs", harmonics, site, air)
+    return job.one("direction", azimuth_deg, elevation_deg) or job.many(
+        "direction", _angles(azimuth_deg=azimuth_deg, elevation_deg=elevation_deg)
+    )
 
 
 def look(earth: Any, t: Any, site: Any, r_m: Any, v_m_s: Any, source: str, air: Any, harmonics: bool) -> Look:
+    job = _Job(earth, t, source, harmonics, site, air)
+    if found := job.one("look", r_m) if v_m_s is None else job.one("look_with_rates", r_m, v_m_s):
+        return Look(*found)
     if isinstance(v_m_s, str):
         raise ArgumentError(f"the fourth argument is v_m_s, not a frame: write source={v_m_s!r}")
     source = check_frame("source", source)
@@ -64,11 +64,16 @@ def look(earth: Any, t: Any, site: Any, r_m: Any, v_m_s: Any, source: str, air: 
     check_date_of_axes("r_m", r_m, t, earth._tai_ns)
     if v_m_s is not None or (v_m_s := foreign.own_velocity("r_m", r_m)) is not None:
         given["v_m_s"] = vectors("v_m_s", v_m_s, "m/s", source)
-    task = "look" if v_m_s is None else "look_with_rates"
-    seen = Look(*_many(task, earth, t, source, harmonics, site, air, given))
+    seen = Look(*job.many("look" if v_m_s is None else "look_with_rates", given))
     if np.fmin.reduce(seen.range_m, axis=None, initial=0) < 0:
         check_in_metres(given["r_m"])
     return seen
+
+
+def _angles(**pair: Any) -> dict[str, Floats]:
+    """A longitude and a latitude, by the caller's names for them."""
+    limits = zip(pair.items(), (360, 90), strict=True)
+    return {name: numbers(name, value, -limit, limit, "deg") for (name, value), limit in limits}
 
 
 def _place(site: Any) -> tuple[Any, Any, Any]:
@@ -116,40 +121,59 @@ def _empty_arrays(count: int, shape: tuple[int, ...]) -> list[Floats]:
     return [block[row, ...] for row in range(count)]
 
 
-def _many(
-    task: str, earth: Any, t: Any, source: str, harmonics: bool, site: Any, air: Any, given: dict[str, Floats]
-) -> list[Any]:
-    """A task's results. Each epoch costs one matrix, however many sites and targets share it."""
-    place, bending, epochs = _place(site), _bending(air), Epochs(t, earth._model)
-    distant = task in ("observe", "direction")
-    shape = common_shape(
-        t=epochs.shape,
-        site=np.broadcast(*place).shape,
-        **{name: array.shape if distant else array.shape[:-1] for name, array in given.items()},
-        air=bending.shape[:-1],
-    )
-    inputs = [*place, bending, *given.values()]
-    tails = [(), (), (), bending.shape[-1:], *[() if distant else (3,)] * len(given)]
-    if in_pieces := math.prod(epochs.shape) > _SCRATCH_EPOCHS:  # which must then index the others too
-        inputs = [np.broadcast_to(array, shape + tail) for array, tail in zip(inputs, tails, strict=True)]
-    outputs = _empty_arrays(_RESULT_COUNTS[task], shape)
-    table, inverse = earth._table(source, "itrs", harmonics)
-    quantity, rows = (cell_format.MATRIX, 3) if task == "look" else (cell_format.MOTION, 4)
+class _Job:
+    """The times, frame, sites and weather of a call."""
 
-    def work(index: Index) -> None:
-        tai_ns, piece_shape = epochs.tai_ns(index), epochs.shape_of(index)
-        rotation = np.empty((tai_ns.size, rows, 3))
-        table.evaluate(quantity, inverse, tai_ns, rotation)
-        part = (..., *index) if in_pieces else (...,)
-        arguments = [
-            array[part + (slice(None),) * len(tail)] if in_pieces else array
-            for array, tail in zip(inputs, tails, strict=True)
-        ]
-        if distant:
-            arguments.insert(4, _orbit(tai_ns).reshape(*piece_shape, orbit.CHANNELS))
-        getattr(arithmetic, task)(
-            rotation.reshape(*piece_shape, rows * 3), *arguments, out=tuple(array[part] for array in outputs)
+    __slots__ = ("_bending", "_earth", "_harmonics", "_place", "_source", "_t")
+
+    def __init__(self, earth: Any, t: Any, source: str, harmonics: bool, site: Any, air: Any) -> None:
+        self._earth, self._t, self._source, self._harmonics = earth, t, source, harmonics
+        self._place, self._bending = _place(site), _bending(air)
+
+    def one(self, task: str, *target: Any) -> tuple[Any, ...] | None:
+        """The task's results, or None unless every argument is one plain, valid item."""
+        found: tuple[Any, ...] | None = arithmetic.one(
+            getattr(arithmetic, task),
+            self._earth._gate,
+            self._t,
+            self._source,
+            "itrs",
+            self._harmonics,
+            orbit.cells,
+            orbit.ready,
+            *self._place,
+            self._bending,
+            *target,
         )
+        return found
 
-    epochs.each_piece(work, None, _SCRATCH_EPOCHS)
-    return [array[()] for array in outputs]
+    def many(self, task: str, target: dict[str, Floats]) -> tuple[Any, ...]:
+        """The task's results. Each epoch costs one matrix, however many sites and targets share it."""
+        table, inverse = self._earth._table(self._source, "itrs", self._harmonics)
+        epochs, distant = Epochs(self._t, table.timeline), task in ("observe", "direction")
+        shape = common_shape(
+            t=epochs.shape,
+            site=np.broadcast(*self._place).shape,
+            **{name: array.shape if distant else array.shape[:-1] for name, array in target.items()},
+            air=self._bending.shape[:-1],
+        )
+        inputs = [*self._place, self._bending, *target.values()]
+        tails = [(), (), (), self._bending.shape[-1:], *[() if distant else (3,)] * len(target)]
+        if in_pieces := math.prod(epochs.shape) > _SCRATCH_EPOCHS:  # which must then index the others too
+            inputs = [np.broadcast_to(array, shape + tail) for array, tail in zip(inputs, tails, strict=True)]
+        outputs = _empty_arrays(_RESULT_COUNTS[task], shape)
+        leading = (slice(None),) * (len(shape) - len(epochs.shape))
+        quantity, rows = (cell_format.MATRIX, 3) if task == "look" else (cell_format.MOTION, 4)
+
+        def work(index: Index) -> None:
+            tai_ns, piece_shape, part = epochs.tai_ns(index), epochs.shape_of(index), leading + index
+            rotation = np.empty((tai_ns.size, rows, 3))
+            table.evaluate(quantity, inverse, tai_ns, rotation)
+            of_epochs = [rotation.reshape(*piece_shape, rows * 3)]
+            if distant:
+                of_epochs.append(_orbit(tai_ns).reshape(*piece_shape, orbit.CHANNELS))
+            others = [array[part] for array in inputs] if in_pieces else inputs
+            getattr(arithmetic, task)(*of_epochs, *others, out=tuple(array[part] for array in outputs))
+
+        epochs.each_piece(work, None, _SCRATCH_EPOCHS)
+        return tuple(array[()] for array in outputs)

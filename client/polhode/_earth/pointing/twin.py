@@ -2,7 +2,8 @@
 
 Each task takes the rotation into the ITRS, the site's WGS84 latitude, longitude and height, and
 `refraction.coefficients`. A `motion` is the nine numbers of that matrix and then omega, the turning of the
-other frame as the ground sees it. Vectors are on the axes of the ITRS unless their name says otherwise.
+other frame as the ground sees it. `earth` holds the channels of orbit.py. Vectors are on the axes of the ITRS
+unless their name says otherwise.
 """
 
 from __future__ import annotations
@@ -50,6 +51,10 @@ def _task(*widths: int) -> Callable[[Callable[..., Sequence[Floats]]], Task]:
         return run
 
     return decorate
+
+
+def one(*arguments: Any) -> None:
+    """The compiled module's way for a single item. Here that takes the general way too."""
 
 
 def read_orbit(cells: Floats, ready: Any, tai_ns: Ints) -> Floats | None:
@@ -132,14 +137,14 @@ def _rates_deg_s(direction: Floats, rate: Floats) -> list[Floats]:
     return [scale * (x * y_rate - y * x_rate), scale * np.sqrt(square) * rising]
 
 
-@_task(12, 0, 0, 0, 5, 6, 0, 0)
+@_task(12, 6, 0, 0, 0, 5, 0, 0)
 def observe(
     motion: Floats,
+    earth: Floats,
     latitude: Floats,
     longitude: Floats,
     height: Floats,
     air: Floats,
-    earth: Floats,
     *source: Floats,
 ) -> list[Floats]:
     """The fields of `Pointing`, for a source's right ascension and declination."""
@@ -153,14 +158,14 @@ def observe(
     return angles + _rates_deg_s(*local) + _rates_deg_s(*equatorial)
 
 
-@_task(12, 0, 0, 0, 5, 6, 0, 0)
+@_task(12, 6, 0, 0, 0, 5, 0, 0)
 def direction(
     motion: Floats,
+    earth: Floats,
     latitude: Floats,
     longitude: Floats,
     height: Floats,
     air: Floats,
-    earth: Floats,
     *seen: Floats,
 ) -> list[Floats]:
     """Right ascension and declination, for the azimuth and elevation that are seen."""
