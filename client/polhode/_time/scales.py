@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from typing import Any
 
 import numpy as np
 
@@ -89,8 +90,13 @@ class Clocks:
 
         Where the data do not reach, UT1 is taken for UTC, and before 1961 both follow a published TT - UT1.
         """
-        if scale not in (*AHEAD_OF_UTC_NS, "ut1"):
+        if scale not in (*AHEAD_OF_UTC_NS, "ut1") or not count_ns.size:
             return self.to_tai(count_ns, in_leap, scale)
+        first_ns, last_ns = int(count_ns.min()), int(count_ns.max())
+        if scale == "utc" and first_ns >= self._first_utc_ns:
+            return self._by_leap_table(count_ns, in_leap, first_ns, last_ns)
+        if scale == "ut1" and self._covers(first_ns - DAY_NS) and self._covers(last_ns + DAY_NS):
+            return self._convert_ut1(count_ns, to_tai=True)
         tai_ns, known = np.full(count_ns.shape, NOT_A_TIME), count_ns != NOT_A_TIME
         civil_ns = count_ns - AHEAD_OF_UTC_NS.get(scale, 0) * known
         is_utc = civil_ns >= self._first_utc_ns
@@ -103,9 +109,7 @@ class Clocks:
             _refuse_early_leap(_part(in_leap, is_early))
             lag_ns = np.rint(tt_minus_ut1_s(julian_year(civil_ns[is_early])) * SECOND_NS).astype(np.int64)
             tai_ns[is_early] = civil_ns[is_early] + lag_ns - TT_MINUS_TAI_NS
-        if self._rotation is not None and (scale == "ut1" or self._predates_utc):
-            covered = (tai_ns >= self._rotation.tai_ns[0]) & (tai_ns <= self._rotation.tai_ns[-1])
-            covered &= is_early | (scale == "ut1")
+        if (covered := self._covers(tai_ns) & (is_early | (scale == "ut1"))).any():
             tai_ns[covered] = self._convert_ut1(civil_ns[covered], to_tai=True)
         return tai_ns
 
@@ -160,15 +164,23 @@ class Clocks:
     def _utc_to_tai(self, utc_ns: Ints, in_leap: Bools | None, first_ns: int) -> Ints:
         last_ns = int(utc_ns.max())
         self._note_use(last_ns)
-        start_ns, stop_ns, offset_ns = self._leaps.steady_span(first_ns)
-        if in_leap is None and start_ns <= first_ns and last_ns < stop_ns:
-            return np.asarray(utc_ns + offset_ns)
         if not (self._predates_utc and first_ns < self._first_utc_ns):
-            return self._leaps.utc_to_tai_ns(utc_ns, in_leap)
+            return self._by_leap_table(utc_ns, in_leap, first_ns, last_ns)
         tai_ns, is_utc = self._convert_ut1(utc_ns, to_tai=True), utc_ns >= self._first_utc_ns
         _refuse_early_leap(_part(in_leap, ~is_utc))
         tai_ns[is_utc] = self._leaps.utc_to_tai_ns(utc_ns[is_utc], _part(in_leap, is_utc))
         return tai_ns
+
+    def _by_leap_table(self, utc_ns: Ints, in_leap: Bools | None, first_ns: int, last_ns: int) -> Ints:
+        start_ns, stop_ns, offset_ns = self._leaps.steady_span(first_ns)
+        if in_leap is None and start_ns <= first_ns and last_ns < stop_ns:
+            return np.asarray(utc_ns + offset_ns)
+        return self._leaps.utc_to_tai_ns(utc_ns, in_leap)
+
+    def _covers(self, tai_ns: int | Ints) -> Any:
+        """Whether E(t) gives UT1 at each epoch."""
+        first_ns, last_ns = (1, 0) if self._rotation is None else self._rotation.tai_ns[[0, -1]].tolist()
+        return (first_ns <= tai_ns) & (tai_ns <= last_ns)
 
     def _tai_to_utc(self, tai_ns: Ints) -> tuple[Ints, Bools]:
         first_tai_ns = self._first_utc_ns + round(self._leaps.offset_s[0] * SECOND_NS)
