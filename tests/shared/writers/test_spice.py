@@ -173,7 +173,7 @@ def test_the_command_extrapolates_into_the_past(furnish, tmp_path):
     span = ["--start", "1901-01-01", "--stop", "1901-03-01", "--scale", "tai"]
     assert main(["export", path, "--source", str(tmp_path / "message"), "--extrapolate", *span]) == 0
     spiceypy.furnsh(path)
-    assert spiceypy.pxform("ITRF93", "J2000", spiceypy.str2et("1901-02-01"))[2, 2] > 0.9999
+    assert_both_read(path, Earth(SAMPLE, extrapolate=True), times(15_385, 15_444))
     assert "Extrapolated before:       2031 NOV 22" in comments(path)
 
 
