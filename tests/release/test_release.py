@@ -18,20 +18,27 @@ PICKLES = ROOT / "fixtures/pickles-1"
 RELEASED = json.loads((HERE / "results.json").read_text())
 WHEN = "2023-11-01T06:00:00"
 ACCURACY_RAD = 5e-12  # what the release promised of a matrix; a faster sum may differ below that
+PER_RAD = {"deg": np.degrees(1), "arcsec": 3600 * np.degrees(1)}
 
 
-def assert_holds(now, released, where, scale=1.0):
+def size_of(items):
+    """The largest element of a vector or of a matrix, and 0 for any other list."""
+    is_matrix = len(items) == 3 and all(isinstance(row, list) and len(row) == 3 for row in items)
+    elements = [value for row in items for value in row] if is_matrix else items
+    return max((abs(value) for value in elements if isinstance(value, float)), default=0.0)
+
+
+def assert_holds(now, released, where, scale=0.0):
     """A later release may add a key. A number must agree as well as an angle or a rotated vector does."""
     if isinstance(released, dict):
         for key, value in released.items():
             assert_holds(now[key], value, f"{where}.{key}")
     elif isinstance(released, list):
         assert len(now) == len(released), where
-        scale = max((abs(value) for value in released if isinstance(value, float)), default=0.0)
         for index, value in enumerate(released):
-            assert_holds(now[index], value, f"{where}[{index}]", scale)
+            assert_holds(now[index], value, f"{where}[{index}]", max(scale, size_of(released)))
     elif isinstance(released, float):
-        per_rad = np.degrees(1) if where.endswith("_deg") else 0.0
+        per_rad = PER_RAD.get(where.rpartition("_")[2], 0.0)
         assert abs(now - released) <= ACCURACY_RAD * max(scale, abs(released), per_rad), where
     else:
         assert now == released, where

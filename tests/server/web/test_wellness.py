@@ -55,3 +55,9 @@ def test_the_pages_give_the_verdict_the_age_and_the_files(visit, tmp_path, days,
                 page.get_by_role("link", name=name).press("Enter")
             assert download.value.path().read_bytes() == server.get(path).body
         page.close()
+
+
+def test_the_status_says_what_history_went_without_the_server_s_folders(tmp_path):
+    state = State(Archive(tmp_path), observed_days_ago(1), private_paths=(tmp_path / "data",))
+    state.report.lost_history = f"{tmp_path}/c04.txt now starts later"
+    assert state.status()["last_run"]["lost_history"] == "c04.txt now starts later"
