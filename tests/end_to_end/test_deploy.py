@@ -31,7 +31,7 @@ UNIT = (DEPLOY / "polhode-server.service").read_text()
 def test_the_public_configuration_is_valid_and_its_dates_fill_in():
     upstreams = {each.name: each for each in config.load(DEPLOY / "server.toml").upstreams}
     noon = datetime(2024, 1, 1, 12, tzinfo=UTC).timestamp()
-    first = {name: next(iter(each.issues(noon)[0].addresses.values())) for name, each in upstreams.items()}
+    first = {name: next(iter(each.addresses(noon).values())) for name, each in upstreams.items()}
     assert first["igs-rapid"].endswith("/2294/IGS0OPSRAP_20233640000_01D_01D_ERP.ERP.gz")
     assert first["igs-ultra-rapid"].endswith("/2295/IGS0OPSULT_20233650600_02D_01D_ERP.ERP.gz")
     assert all(mirror.startswith("https://") for each in upstreams.values() for mirror in each.mirrors)

@@ -65,6 +65,10 @@ class Upstream:
         """Those worth asking for, newest first. With no date fields there is one."""
         return dated.issues(self.mirrors, now_unix_s - self.lag_s, self.window_s)
 
+    def addresses(self, now_unix_s: float) -> dict[str, str]:
+        """Each mirror, with the date fields of a URL filled in for the newest issue."""
+        return self.issues(now_unix_s)[0].addresses
+
 
 @dataclass(frozen=True)
 class Config:

@@ -102,6 +102,26 @@ def test_a_mistake_is_named_with_the_way_out(tmp_path, text, advice):
         from_text(tmp_path, text)
 
 
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        ("harmonics = 'desai'", "expected 'iers2010', 'desai2016' or a HEO file"),
+        ("[upstream.a]\nmirrors = 'a'\nwindow = '1y'", "more than 60 days"),
+    ],
+)
+def test_a_misspelt_model_or_an_endless_window_is_refused(tmp_path, text, advice):
+    (tmp_path / "server.toml").write_text(text)
+    with pytest.raises(ConfigError, match=advice):
+        load(tmp_path / "server.toml")
+
+
+def test_a_file_that_is_named_like_a_model_stays_a_file(tmp_path):
+    (tmp_path / "server.toml").write_text("harmonics = 'desai2016'")
+    assert load(tmp_path / "server.toml").harmonics == "desai2016"
+    (tmp_path / "desai2016").touch()
+    assert load(tmp_path / "server.toml").upstreams[-1].mirrors == (str(tmp_path / "desai2016"),)
+
+
 @pytest.mark.parametrize("page", ["server.md", "operations.md"])
 def test_the_examples_in_the_manual_are_valid(tmp_path, page):
     examples = re.findall(r"```toml\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
