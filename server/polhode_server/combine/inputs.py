@@ -57,12 +57,12 @@ class Inputs:
             series = (one.content for one in self.documents if isinstance(one.content, Series))
             best = Status.RAPID if any(one.kind == "final" for one in series) else Status.FINAL
             content = series_of(content, document.input.name, best)
-        if isinstance(content, Series) and content.kind == "unknown":
-            content = self._uncovered(content)
-        if isinstance(content, Series):
-            self.readable.append(Contributor.of(number, content, self.leaps))
+        if not isinstance(content, Series):
+            return
+        if series := self._uncovered(content) if content.kind == "unknown" else content:
+            self.readable.append(Contributor.of(number, series, self.leaps))
 
-    def _uncovered(self, table: Series) -> Series:
+    def _uncovered(self, table: Series) -> Series | None:
         """Of a table of unknown standing, the days that no combined series has observed or predicted."""
         rows = np.ones(table.mjd_utc.size, dtype=bool)
         for document in self.documents:
@@ -74,12 +74,7 @@ class Inputs:
                 ends_predicted = other.kind == "rapid" and other.x_arcsec.status[-1] >= Status.PREDICTED
                 is_later = (table.mjd_utc > other.mjd_utc[-1]) & (not ends_predicted)
                 rows &= (table.mjd_utc < other.mjd_utc[0]) | is_later
-        if not rows.any():
-            raise FormatError(
-                f"{table.name}: it does not say whether it holds observations, and files that do cover "
-                "its days. Give it a status column"
-            )
-        return replace(table.take(rows), kind="rapid")
+        return replace(table.take(rows), kind="rapid") if rows.any() else None
 
     def sources(self) -> list[Contributor]:
         """Those in use, the most trusted first."""

@@ -110,9 +110,10 @@ def test_a_table_of_unknown_standing_only_fills_in(route, tmp_path):
     """It is the longer and the newer, and a little off."""
     table = issue("table", TODAY - 200, TODAY + 10).changed(X, 2e-4)
     known = {"finals": issue("finals", TODAY - 100, TODAY, 30)}
-    outcome, days = use(route, tmp_path, {"table.csv": table, **known}), np.arange(TODAY - 80.0, TODAY + 9)
+    outcome, days = use(route, tmp_path, {"table.csv": table, **known}), np.arange(TODAY - 80.0, TODAY + 1)
     assert not outcome.words and outcome.span_mjd[0] == TODAY - 200
     assert outcome.eop(days)[0] == pytest.approx(use(route, tmp_path, known).eop(days)[0], abs=1e-4)
+    assert outcome.status(TODAY + 5) == ["predicted"]
     assert "final" not in outcome.status(np.arange(TODAY - 199, TODAY))
 
 

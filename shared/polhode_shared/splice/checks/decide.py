@@ -49,7 +49,7 @@ class Hearing:
         if broken := self._discontinuous(dispute):
             return broken
         standing = [
-            (each.series.kind != "unknown", each.series.product != "table") for each in dispute.parties
+            (each.series.kind != "unknown") + (each.series.product != "table") for each in dispute.parties
         ]
         for merits in (votes, finals, standing):
             if merits[0] != merits[1]:
