@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from polhode_server.combine.contributors import kept
 from polhode_shared.formats import Document
 from polhode_shared.message import Input
 from polhode_shared.message.leap import BUILT_IN_LEAPS
@@ -29,13 +28,13 @@ def document(held):
 def c04(last_mjd=FINAL_END, days=400):
     series = content(C04)
     rows = (series.mjd_utc <= last_mjd) & (series.mjd_utc > last_mjd - days)
-    return document(replace(kept(series, rows), name="c04"))
+    return document(replace(series.take(rows), name="c04"))
 
 
 @functools.cache
 def truth():
     """y, x (mas) and UT1 - TAI (ms) of C04, as a function of the MJD in UTC."""
-    series = kept(content(C04), content(C04).mjd_utc > 45_000)
+    series = content(C04).take(content(C04).mjd_utc > 45_000)
     ut1_tai_s = series.ut1_utc_s.value - BUILT_IN_LEAPS.tai_minus_utc_s(series.mjd_utc)
     values = np.column_stack([series.y_arcsec.value, series.x_arcsec.value, ut1_tai_s])
     return CubicSpline(series.mjd_utc, values * 1e3)

@@ -3,77 +3,58 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 import numpy as np
 
 from polhode_shared.message import LAST_TAI_NS, Table
 from polhode_shared.message.leap import LeapTable
 from polhode_shared.message.series import Status
-from polhode_shared.message.spline import Spline
 from polhode_shared.message.track import MIN_STEP_NS, joined, rows_of
 from polhode_shared.models import free_core
 from polhode_shared.models.excitation import RAD_PER_MAS, ROTATION_SCALE
-from polhode_shared.units import Codes, Floats
+from polhode_shared.units import Floats
 
-from ..combine import contributors as quantity
-from ..combine.channels import OFFSETS, POLE, UT1, Channel, DailyValues
-from ..combine.contributors import Contributor
+from ..combine.feeds import CLOSE_DAYS, CLOSE_STEP_DAYS
+from ..combine.merge import Merged
 from ..combine.observed import Observed
-from ..forecast.predict import MAX_GUIDE_AGE_DAYS, Guide, Prediction
+from ..forecast.predict import Prediction
 
-# Far below any error, and far above the last bits, in which the arithmetic of processors differs.
-_STEP = 2.0**-14  # mas or ms
-PARTS: dict[Channel, tuple[tuple[quantity.Quantity, complex], ...]] = {
-    POLE: ((quantity.X, 1), (quantity.Y, -1j)),
-    UT1: ((quantity.UT1, 1),),
-    OFFSETS: ((quantity.DX, 1), (quantity.DY, 1j)),
-}
-_MAX_GUIDE_STEP_DAYS = 10
-_RATE_DAYS = 30  # for so long an error in the starting rate adds up
+FORECAST_DAYS = 400
+_MAX_FORECAST_DAYS = 2000  # of dX, dY that stopped long before the pole did
+_CLOSE_AHEAD_DAYS = 3  # after that a forecast is smooth enough for daily rows
+# Far below any error, and far above the last bits, in which the arithmetic of processors differs. Powers of
+# two leave the low bytes zero, which halves what clients download.
+_STEP_RAD = 2.0**-41  # 0.0001 mas, or 6 ns of UT1
+_SIGMA_BITS = 8
 
 
-def guides_of(channel: Channel, sources: Sequence[Contributor], leaps: LeapTable) -> list[Guide]:
-    """The predictions of each upstream that has some, at midnights, the newest first."""
-    guides = []
-    for source in sources:
-        parts = [source.samples(name, Status.PREDICTED) for name, _ in PARTS[channel]]
-        issued_mjd = source.samples(PARTS[channel][0][0]).mjd.max(initial=-np.inf)
-        if not (source.is_combined and issued_mjd > 0 and np.array_equal(parts[0].mjd, parts[-1].mjd)):
-            continue
-        rows = parts[0].mjd >= issued_mjd - MAX_GUIDE_AGE_DAYS
-        for gap in np.flatnonzero(np.diff(parts[0].mjd) > _MAX_GUIDE_STEP_DAYS):
-            rows[slice(gap + 1, None) if parts[0].mjd[gap] >= issued_mjd else slice(gap + 1)] = False
-        known_mjd = parts[0].mjd[rows]
-        if known_mjd[-1] >= issued_mjd + 1:
-            mjd = np.arange(math.ceil(known_mjd[0]), math.floor(known_mjd[-1]) + 1.0)
-            spline = Spline(
-                leaps.utc_mjd_to_tai_ns(known_mjd), np.column_stack([part.value[rows] for part in parts])
-            )
-            values = (spline(leaps.utc_mjd_to_tai_ns(mjd)) * [unit for _, unit in PARTS[channel]]).sum(axis=1)
-            guides.append(Guide(source.number, DailyValues(int(mjd[0]), values + 0j), math.floor(issued_mjd)))
-    return sorted(guides, key=lambda guide: -guide.issued_mjd)
+def rotation_epochs(observed: Observed, merged: Iterable[Merged]) -> Floats:
+    """Each midnight UTC, and every six hours about the present if observations fall between midnights."""
+    seen_mjd = np.concatenate([feed.mjd for one in merged for feed in one.feeds])
+    today = math.floor(seen_mjd.max())
+    mjd = np.arange(observed.first_open_mjd, today + FORECAST_DAYS + 1.0)
+    if (seen_mjd[seen_mjd > today - CLOSE_DAYS] % 1).any():
+        first_mjd = max(today - CLOSE_DAYS, observed.first_open_mjd)
+        mjd = np.union1d(mjd, np.arange(first_mjd, today + _CLOSE_AHEAD_DAYS, CLOSE_STEP_DAYS))
+    return mjd
 
 
-def rotation_of(observed: Observed, pole: Prediction, ut1: Prediction, leaps: LeapTable) -> Table:
-    first_mjd, settled = observed.first_merged_mjd, observed.settled
-    forecasts = (
-        (POLE, -pole.values.imag, pole.sigma.imag),
-        (POLE, pole.values.real, pole.sigma.real),
-        (UT1, ut1.values.real, ut1.sigma.real),
+def offset_epochs(offsets: Merged, end_mjd: float) -> Floats:
+    days = min(max(end_mjd - offsets.last_mjd, FORECAST_DAYS), _MAX_FORECAST_DAYS)
+    return np.asarray(offsets.last_mjd + np.arange(1.0, days + 1))
+
+
+def rotation_of(
+    observed: Observed, last_observed_mjd: float, pole: Prediction, ut1: Prediction, leaps: LeapTable
+) -> Table:
+    values, sigmas = (
+        np.column_stack([x_and_y[:, ::-1], own])
+        for x_and_y, own in ((pole.values, ut1.values), (pole.sigmas, ut1.sigmas))
     )
-    values, sigmas = [], []
-    for axis, (merged, (channel, value, sigma)) in enumerate(zip(observed.merged, forecasts, strict=True)):
-        today = observed.histories[channel].last_mjd
-        known = merged.daily.where(slice(today + 1 - first_mjd))
-        start = known.sigma[-3:]
-        if not start.size and settled is not None:
-            start = settled.sigma_rad[-1:, axis] / abs(ROTATION_SCALE[axis])
-        values.append(np.append(known.value, value))
-        sigmas.append(np.append(known.sigma, _from(start, today - merged.last_observed_mjd, sigma)))
-    mjd = first_mjd + np.arange(float(values[0].size))
-    status = np.where(mjd <= observed.last_mjd, Status.RAPID, Status.PREDICTED).astype(np.uint8)
-    return _after(settled, _table(mjd, values, sigmas, ROTATION_SCALE, leaps, status))
+    return _after(
+        observed.settled, _table(pole.mjd, last_observed_mjd, values, sigmas, ROTATION_SCALE, leaps)
+    )
 
 
 def offsets_of(
@@ -83,36 +64,20 @@ def offsets_of(
     if table is None:
         return None
     if forecast is not None:
-        mjd = observed.histories[OFFSETS].last_mjd + np.arange(1.0, forecast.values.size + 1)
-        values, sigmas = ([part.real, part.imag] for part in (forecast.values, forecast.sigma))
-        status = np.full(mjd.size, Status.PREDICTED, dtype=np.uint8)
-        table = _after(table, _table(mjd, values, sigmas, np.full(2, RAD_PER_MAS), leaps, status))
+        scale = np.full(2, RAD_PER_MAS)
+        table = _after(table, _table(forecast.mjd, -np.inf, forecast.values, forecast.sigmas, scale, leaps))
     return free_core.covering(table, rotation.tai_ns, LAST_TAI_NS)
 
 
-def _from(start: Floats, unobserved_days: float, sigma: Floats) -> Floats:
-    """A forecast's sigmas, widened where it starts from worse values than they were measured with.
-
-    `start` is the sigmas of the last days. Where they differ, observations are sparse and the rate is loose.
-    """
-    days = np.arange(sigma.size)
-    sigma = np.interp(days + max(unobserved_days, 0), days, sigma)
-    loose_rate = np.fmax(np.ptp(start) - sigma[0] / 2, 0)
-    return np.asarray(
-        np.hypot(sigma + np.fmax(start[-1] - sigma[0], 0), loose_rate * np.minimum(days + 1, _RATE_DAYS))
-    )
-
-
 def _table(
-    mjd: Floats,
-    values: Sequence[Floats],
-    sigmas: Sequence[Floats],
-    scale: Floats,
-    leaps: LeapTable,
-    status: Codes,
+    mjd: Floats, last_observed_mjd: float, values: Floats, sigmas: Floats, scale: Floats, leaps: LeapTable
 ) -> Table:
-    value, sigma = np.rint(np.column_stack(values) / _STEP), np.ceil(np.column_stack(sigmas) / _STEP)
-    return Table(leaps.utc_mjd_to_tai_ns(mjd), value * _STEP * scale, sigma * _STEP * np.abs(scale), status)
+    status = np.where(mjd <= last_observed_mjd, Status.RAPID, Status.PREDICTED).astype(np.uint8)
+    fraction, exponent = np.frexp(sigmas * np.abs(scale))
+    sigma_rad = np.ldexp(np.ceil(np.ldexp(fraction, _SIGMA_BITS)), exponent - _SIGMA_BITS)
+    return Table(
+        leaps.utc_mjd_to_tai_ns(mjd), np.rint(values * scale / _STEP_RAD) * _STEP_RAD, sigma_rad, status
+    )
 
 
 def _after(earlier: Table | None, later: Table) -> Table:

@@ -1,1 +1,1 @@
-"""The observed days: every source's values, weighed and smoothed."""
+"""The model of the Earth's rotation, what each source observes of it, and the estimate that follows."""

@@ -12,16 +12,26 @@ from polhode_shared.message.leap import LeapTable
 from polhode_shared.message.series import QUANTITIES, Column, Series, Status
 from polhode_shared.message.spline import Spline
 from polhode_shared.message.track import rows_of, ut1_minus_tai_s
-from polhode_shared.units import DAY_NS, RAD_PER_ARCSEC, ROTATION_RAD_S, Bools, Floats
+from polhode_shared.units import DAY_NS, RAD_PER_ARCSEC, ROTATION_RAD_S, Bools, Floats, Ints
 
-Quantity: TypeAlias = Literal["x_arcsec", "y_arcsec", "ut1_utc_s", "lod_s", "dx_arcsec", "dy_arcsec"]
+Quantity: TypeAlias = Literal[
+    "x_arcsec",
+    "y_arcsec",
+    "ut1_utc_s",
+    "lod_s",
+    "dx_arcsec",
+    "dy_arcsec",
+    "x_rate_arcsec_per_day",
+    "y_rate_arcsec_per_day",
+]
 X: Quantity = "x_arcsec"
 Y: Quantity = "y_arcsec"
 UT1: Quantity = "ut1_utc_s"
 LOD: Quantity = "lod_s"
 DX: Quantity = "dx_arcsec"
 DY: Quantity = "dy_arcsec"
-MESSAGE_FORMAT = "message"
+X_RATE: Quantity = "x_rate_arcsec_per_day"
+Y_RATE: Quantity = "y_rate_arcsec_per_day"
 _KINDS_BEST_FIRST = ("final", "rapid", "gnss", "vlbi")
 
 
@@ -32,7 +42,7 @@ class Samples(NamedTuple):
     value: Floats
     sigma: Floats
 
-    def where(self, rows: Bools | slice) -> Samples:
+    def where(self, rows: Bools | Ints | slice) -> Samples:
         return Samples(self.mjd[rows], self.value[rows], self.sigma[rows])
 
 
@@ -57,7 +67,7 @@ class Contributor:
 
     def samples(self, quantity: Quantity, worst: Status = Status.RAPID) -> Samples:
         """The values of that status or a better one."""
-        column: Column = getattr(self.series, quantity)
+        column: Column = getattr(self.series, quantity) or Column.missing(self.ut1_tai_s.size)
         value = self.ut1_tai_s if quantity == UT1 else column.value
         rows = ~np.isnan(value) & (column.status <= worst)
         return Samples(self.series.mjd_utc[rows], value[rows] * 1e3, column.sigma[rows] * 1e3)
@@ -74,34 +84,11 @@ class Contributor:
         return kind, -self.last_mjd(), lacks_errors, -float(series.mjd_utc[0]), self.number
 
 
-def kept(series: Series, rows: Bools, worst: Status = Status.EXTRAPOLATED) -> Series:
-    """Those rows of a series, with every value of a worse status made missing."""
-    columns = {}
-    for name in QUANTITIES:
-        column: Column = getattr(series, name)
-        value = np.where(column.status <= worst, column.value, np.nan)
-        columns[name] = Column(value[rows], column.sigma[rows], column.status[rows])
-    return Series(series.name, series.format, series.kind, series.mjd_utc[rows], **columns)
-
-
-def series_of(message: Message, name: str, best: Status) -> Series:
-    """Another server's message as one more upstream series, with no status better than `best`.
-
-    It ends at a break among its predictions: the long-term part of a NERS message starts with a jump.
-    """
-    table = replace(message.rotation, status=np.maximum(message.rotation.status, np.uint8(best)))
-    repeats = np.append(False, np.diff(table.tai_ns) == 0)
-    ended = np.logical_or.accumulate(repeats & (table.status >= Status.PREDICTED))
-    table = rows_of(table, ~repeats & ~ended & (table.status <= Status.PREDICTED))
-    mjd = message.leaps.tai_to_utc_mjd(table.tai_ns)
-    scale = np.array([RAD_PER_ARCSEC, RAD_PER_ARCSEC, -ROTATION_RAD_S])
-    values, sigmas = table.values_rad / scale, table.sigma_rad / np.abs(scale)
-    values[:, 2] += message.leaps.tai_minus_utc_s(mjd)
-    y, x, ut1 = (Column(values[:, axis], sigmas[:, axis], table.status) for axis in range(3))
-    dx = dy = Column.missing(mjd.size)
-    if (offsets := message.offsets) is not None:
-        values = Spline(offsets.tai_ns, offsets.values_rad)(table.tai_ns) / RAD_PER_ARCSEC
-        row = offsets.tai_ns[:-1].searchsorted(table.tai_ns - DAY_NS // 100)
-        sigmas = offsets.sigma_rad[row] / RAD_PER_ARCSEC
-        dx, dy = (Column(values[:, axis], sigmas[:, axis], offsets.status[row]) for axis in range(2))
-    return Series(name, MESSAGE_FORMAT, "rapid", mjd, x, y, ut1, Column.missing(mjd.size), dx, dy)
+def observations_of(series: Series) -> Series:
+    """The series with its predictions made missing."""
+    columns: dict[str, Column] = {name: getattr(series, name) for name in QUANTITIES}
+    blanked = {
+        name: replace(column, value=np.where(column.status <= Status.RAPID, column.value, np.nan))
+        for name, column in columns.items()
+    }
+    return replace(series, **blanked)  # type: ignore[arg-type]

@@ -1,172 +1,108 @@
-"""The days after the settled table: every source's observations of one angle, weighed and smoothed."""
+"""One angle's observations after the settled table: cleared of outliers, weighed and smoothed."""
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
 from polhode_shared.errors import FormatError
-from polhode_shared.message.series import Status
-from polhode_shared.models.excitation import tides_ms
+from polhode_shared.models.excitation import Complexes
 from polhode_shared.units import Floats, mjd_to_date
 
-from .contributors import LOD, MESSAGE_FORMAT, UT1, Contributor, Quantity, Samples, X, Y
-from .smoother import Bias, Observations, outliers, smooth
+from . import errors
+from .channels import Channel, Climate
+from .feeds import NO_ROWS, OVERLAP_DAYS, Recent, Rows, feeds_of
+from .observed import HISTORY_DAYS
+from .smoother import OUTLIER_SIGMAS, Feed, Smoother
 
-OVERLAP_DAYS = 60  # of settled values, on which biases are learnt
 MAX_GAP_DAYS = 30
-_EXACT = 1e-3  # mas or ms
-_ROUGHNESS_ROWS, _MEDIAN_PER_SIGMA = 20, 0.6745
-_SETTLED = -1  # in place of a source's number
-
-
-class _Errors(NamedTuple):
-    """In mas or ms. `floor` is added in quadrature to a stated error; `assumed` stands in for none."""
-
-    floor: float
-    assumed: float
-    bias: Bias
-
-
-_NO_BIAS = Bias(0.0, 0.0, 1.0)
-_POLE_ERRORS = {
-    "settled": _Errors(0.03, 0.03, _NO_BIAS),
-    "rapid": _Errors(0.02, 0.05, Bias(0.1, 0.03, 2.0)),
-    "gnss": _Errors(0.03, 0.05, Bias(0.1, 0.02, 20.0)),
-    "vlbi": _Errors(0.1, 0.2, Bias(0.5, 0.05, 20.0)),
-}
-_ERRORS: dict[Quantity, dict[str, _Errors]] = {
-    X: _POLE_ERRORS,
-    Y: _POLE_ERRORS,
-    UT1: {
-        "settled": _Errors(0.015, 0.015, _NO_BIAS),
-        "rapid": _Errors(0.005, 0.02, Bias(0.02, 0.03, 5.0)),
-        "vlbi": _Errors(0.01, 0.03, Bias(0.1, 0.005, 20.0)),
-    },
-    LOD: {
-        "gnss": _Errors(0.01, 0.02, Bias(0.03, 0.01, 10.0)),
-        "vlbi": _Errors(0.02, 0.03, Bias(0.02, 0.005, 10.0)),
-    },
-}
-# How far the rate drifts in a day, mas/day or ms/day: the scatter of second differences, tides removed.
-_WALK = {X: 0.35, Y: 0.3, UT1: 0.07}
-_FREE_WALK = 10.0  # so loose that nothing is smoothed
+# The work grows as the cube of the rows, so a longer run of them is settled a block at a time.
+_MAX_OPEN_DAYS, _BLOCK_DAYS = 150, 90
+_FREEDOM = 2.0  # a lone rapid value may move by this many times the unusual part of its stated sigma
 
 
 @dataclass(frozen=True, eq=False)
 class Merged:
-    """Daily values after the settled ones, to the midnight nearest the last observation.
+    """One channel's observations, as the smoother takes them.
 
-    The counts of observations offered and rejected are by the number of their source.
+    Attributes:
+        feeds: Without their outliers.
+        last_mjd: The date of the last observation that is kept.
+        early: The days of the blocks settled on the way, with their sigmas as `stated`.
+        published: The rapid rows, if nothing else is observed after the settled table.
+            `stated` is how far each may be moved.
+        offered: The count of observations, by the number of their source. Likewise `rejected`.
     """
 
-    daily: Samples
-    last_observed_mjd: float
+    channel: Channel
+    climate: Climate
+    feeds: list[Feed]
+    last_mjd: float
+    early: Rows
+    published: Rows
     offered: Counter[int]
     rejected: Counter[int]
 
+    def at(self, mjd: Floats, fluids: Sequence[Feed] = ()) -> tuple[Complexes, Floats]:
+        """The angle at those dates and the variance of its error, with angular momentum if there is any."""
+        value, variance = Smoother(self.channel, self.climate, [*self.feeds, *fluids]).at(mjd)
+        value = value + 0j
+        _, wanted, found = np.intersect1d(mjd, self.published.mjd, return_indices=True)
+        change = value[wanted] - self.published.value[found]
+        allowed = np.minimum(np.abs(change), self.published.stated[found])
+        value[wanted] = self.published.value[found] + allowed * np.exp(1j * np.angle(change))
+        _, wanted, found = np.intersect1d(mjd, self.early.mjd, return_indices=True)
+        value[wanted], variance[wanted] = self.early.value[found], self.early.stated[found] ** 2
+        return value, variance
 
-class _Feed(NamedTuple):
-    number: int
-    product: str  # feeds of one product share a bias
-    errors: _Errors
-    samples: Samples
-    is_rate: bool = False
 
-
-def merge(quantity: Quantity, settled: Samples, sources: Sequence[Contributor], first_mjd: float) -> Merged:
-    """The pole's x or y, or UT1 - TAI, from `first_mjd` on. `sources` are the most trusted first."""
-    feeds = _feeds(quantity, settled, sources, first_mjd - OVERLAP_DAYS)
-    if all(feed.is_rate for feed in feeds):
-        raise FormatError(
-            f"too few observations of {_label(quantity)} in the inputs. Add a file such as finals2000A.all"
+def merge(channel: Channel, climate: Climate, past: Rows, recent: Recent, first_mjd: int) -> Merged:
+    """`past` is the settled days before `first_mjd`."""
+    early, offered, rejected = NO_ROWS, Counter[int](), Counter[int]()
+    while True:
+        is_last = recent.mjd.max(initial=-np.inf) <= first_mjd + _MAX_OPEN_DAYS
+        part = recent.between(first_mjd - OVERLAP_DAYS, first_mjd + _MAX_OPEN_DAYS)
+        feeds = feeds_of(channel, past, part)
+        outliers = Smoother(channel, climate, feeds).outliers() if part.mjd.size else []
+        for number, bad in enumerate(outliers):
+            offered.update(feeds[number].source.tolist())
+            rejected.update(feeds[number].source[bad].tolist())
+            feeds[number] = feeds[number].where(~bad)
+        seen_mjd = np.concatenate([past.mjd[-1:], *(feed.mjd for feed in feeds)])
+        _check_gaps(
+            channel, seen_mjd[seen_mjd >= first_mjd - 1], recent.mjd[recent.mjd > seen_mjd.max()], is_last
         )
-    seen, biases = _observations(quantity, feeds)
-    rejected = outliers(seen, biases, _WALK[quantity])
-    _check_gaps(quantity, seen.mjd[~rejected])
-    last_mjd = float(seen.mjd[~rejected].max())
-    mjd = np.arange(first_mjd, math.floor(last_mjd + 0.5) + 1.0)
-    smoothed = smooth(seen, ~rejected, biases, _WALK[quantity], mjd)
-    # A rapid series has been smoothed once already, with data not at hand here, so its errors are not white.
-    products = {feed.product: feed.errors for feed in feeds if feed.number != _SETTLED}
-    alone = list(products.values()) == [_ERRORS[quantity]["rapid"]]
-    white = [_EXACT if alone else _roughness(quantity, feed) for feed in feeds]
-    limit = np.repeat(white, [feed.samples.mjd.size for feed in feeds])
-    sharper = replace(seen, sigma=np.where(seen.trusted, seen.sigma, np.minimum(seen.sigma, limit)))
-    value = smooth(sharper, ~rejected, biases, _FREE_WALK if alone else _WALK[quantity], mjd).value
-    numbers = np.repeat([feed.number for feed in feeds], [feed.samples.mjd.size for feed in feeds])
-    daily = Samples(mjd, value + _tides(quantity, mjd), smoothed.sigma)
-    return Merged(daily, last_mjd, Counter(numbers.tolist()), Counter(numbers[rejected].tolist()))
+        if is_last:
+            published = _published(channel, past, part, feeds)
+            return Merged(channel, climate, feeds, float(seen_mjd.max()), early, published, offered, rejected)
+        mjd = np.arange(first_mjd, first_mjd + float(_BLOCK_DAYS))
+        value, variance = Smoother(channel, climate, feeds).at(mjd)
+        block = Rows.of(mjd, value + 0j)
+        past, first_mjd = past.filled_from(block).where(slice(-HISTORY_DAYS, None)), first_mjd + _BLOCK_DAYS
+        # The next block takes these days for settled, so their error passes on to it.
+        inherited = early.stated[-1:].sum() if not part.angles else 0
+        early = early.filled_from(block._replace(stated=np.hypot(np.sqrt(variance), inherited)))
 
 
-def _feeds(
-    quantity: Quantity, settled: Samples, sources: Sequence[Contributor], since_mjd: float
-) -> list[_Feed]:
-    settled = settled._replace(sigma=np.zeros_like(settled.sigma))
-    feeds = [_Feed(_SETTLED, "settled", _ERRORS[quantity]["settled"], settled)]
-    revised = np.empty(0)
-    # Bulletin B's preliminary values only fill in where there are no rapid ones.
-    for source in sorted(sources, key=lambda one: one.series.kind == "final"):
-        kind = "rapid" if source.is_combined else source.series.kind
-        last_final_mjd = source.last_mjd(Status.FINAL)
-        for measured in (UT1, LOD) if quantity == UT1 else (quantity,):
-            if kind not in _ERRORS[measured]:
-                continue
-            samples, product = source.samples(measured), f"{source.number} {measured}"
-            samples = samples.where(samples.mjd > last_final_mjd)
-            if source.is_combined and source.series.format != MESSAGE_FORMAT:
-                # Bulletin A, finals and CelesTrak are issues of one series, and the newest revises the rest.
-                samples, product = samples.where(~np.isin(samples.mjd, revised)), "rapid"
-                revised = np.append(revised, samples.mjd)
-            feeds.append(_Feed(source.number, product, _ERRORS[measured][kind], samples, measured == LOD))
-    feeds = [feed._replace(samples=feed.samples.where(feed.samples.mjd >= since_mjd)) for feed in feeds]
-    return [feed for feed in feeds if feed.samples.mjd.size]
+def _published(channel: Channel, past: Rows, recent: Recent, feeds: Sequence[Feed]) -> Rows:
+    """A rapid series that nothing else can check stands as it is, unless it is plainly in another frame."""
+    if list(recent.angles) != ["rapid"] or recent.rates:
+        return NO_ROWS
+    rows, own = recent.angles["rapid"], errors.ANGLES[channel, "rapid"]
+    bias = rows.offset_from(past)
+    value = rows.value - bias * (abs(bias) > OUTLIER_SIGMAS * own.bias)
+    rows = rows._replace(value=value, stated=_FREEDOM * own.unusual(rows.stated))
+    return rows.where(np.isin(rows.mjd, feeds[-1].mjd))
 
 
-def _observations(quantity: Quantity, feeds: Sequence[_Feed]) -> tuple[Observations, list[Bias]]:
-    biases = {feed.product: feed.errors.bias for feed in feeds}
-    columns = []
-    for feed in feeds:
-        mjd, value, stated = feed.samples
-        sigma = np.hypot(np.where(np.isnan(stated), feed.errors.assumed, stated), feed.errors.floor)
-        if feed.number == _SETTLED:
-            sigma[-1] = _EXACT  # so that the smoothed values start from the last settled one
-        if feed.is_rate:  # A length of day is the mean over that day of minus the rate of UT1.
-            value = -value - (_tides(quantity, mjd + 0.5) - _tides(quantity, mjd - 0.5))
-        else:
-            value = value - _tides(quantity, mjd)
-        labels = (feed.is_rate, list(biases).index(feed.product), feed.number == _SETTLED)
-        columns.append((mjd, value, sigma, *(np.full(mjd.size, label) for label in labels)))
-    return Observations(*map(np.concatenate, zip(*columns, strict=True))), list(biases.values())
-
-
-def _roughness(quantity: Quantity, feed: _Feed) -> float:
-    """The most white noise that a daily rapid series can hold, from its sixth differences."""
-    mjd, value, _ = feed.samples
-    if feed.product != "rapid" or mjd.size < _ROUGHNESS_ROWS:
-        return np.inf
-    typical = float(np.median(np.abs(np.diff(value - _tides(quantity, mjd), 6)))) / _MEDIAN_PER_SIGMA
-    return max(typical / math.sqrt(math.comb(12, 6)), _EXACT)
-
-
-def _tides(quantity: Quantity, mjd: Floats) -> Floats:
-    return tides_ms(mjd) if quantity == UT1 else np.zeros_like(mjd)
-
-
-def _check_gaps(quantity: Quantity, mjd: Floats) -> None:
-    dates = np.unique(mjd)
+def _check_gaps(channel: Channel, seen_mjd: Floats, later_mjd: Floats, is_last: bool) -> None:
+    dates = np.unique(seen_mjd if is_last else np.append(seen_mjd, later_mjd[:1]))
     for row in np.flatnonzero(np.diff(dates) > MAX_GAP_DAYS)[:1]:
         raise FormatError(
-            f"no observation of {_label(quantity)} from {mjd_to_date(dates[row])} to "
+            f"no observation of {channel.label} from {mjd_to_date(dates[row])} to "
             f"{mjd_to_date(dates[row + 1])}: a gap of over {MAX_GAP_DAYS} days is not bridged. "
             "Add a file that covers it, or leave out the older one"
         )
-
-
-def _label(quantity: Quantity) -> str:
-    return "UT1" if quantity == UT1 else "the pole"

@@ -1,9 +1,8 @@
-"""What has been observed: the table that stands as published, and the merged days after it."""
+"""What has been observed: the tables that stand as published, and the rows after them."""
 
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -20,67 +19,56 @@ from polhode_shared.models.excitation import RAD_PER_MAS, ROTATION_SCALE
 from polhode_shared.splice import splice
 from polhode_shared.units import Floats
 
-from . import contributors as quantity
-from .channels import CHANNELS, OFFSETS, POLE, UT1, Channel, DailyValues
-from .contributors import Contributor, Samples, kept
-from .merge import Merged, merge
+from .channels import OFFSETS, POLE, UT1, Channel
+from .contributors import Contributor, observations_of
+from .feeds import NO_ROWS, OVERLAP_DAYS, Recent, Rows
 
 # With no final values for this long, older rapid ones stand as published, and so stay the same bytes.
 WINDOW_DAYS = 90
-_AXES = (quantity.Y, quantity.X, quantity.UT1)
-HISTORY_DAYS = max(channel.history_days for channel in CHANNELS)
+HISTORY_DAYS = 1500  # a longer past adds nothing to the forecast
 
 
 @dataclass(frozen=True, eq=False)
 class Observed:
-    """`merged` is y, x and UT1 from `first_merged_mjd`. A history runs to its channel's last observation."""
+    """`past` is the last years of the two tables, daily. The rotation's rows go on from `first_open_mjd`."""
 
     settled: Table | None
     offsets: Table | None
-    first_merged_mjd: int
-    merged: tuple[Merged, ...]
-    histories: dict[Channel, DailyValues]
-
-    @property
-    def last_mjd(self) -> float:
-        """Up to when both the pole and UT1 are observed."""
-        return min(part.last_observed_mjd for part in self.merged)
-
-    @property
-    def offered(self) -> Counter[int]:
-        return sum((part.offered for part in self.merged), Counter())
-
-    @property
-    def rejected(self) -> Counter[int]:
-        return sum((part.rejected for part in self.merged), Counter())
+    first_open_mjd: int
+    past: dict[Channel, Rows]
+    recent: dict[Channel, Recent]
 
 
 def observe(sources: Sequence[Contributor], leaps: LeapTable) -> Observed:
     """`sources` are the most trusted first."""
     settled, offsets = _settle([source for source in sources if source.is_combined], leaps)
+    past, since_mjd = {POLE: NO_ROWS, UT1: NO_ROWS}, -np.inf
+    if settled is not None:
+        mjd, values_rad = _daily(settled, leaps)
+        y, x, ut1 = (values_rad / ROTATION_SCALE).T
+        past = {POLE: Rows.of(mjd, x - 1j * y), UT1: Rows.of(mjd, ut1 + 0j)}
+        first_mjd = math.floor(leaps.tai_to_utc_mjd(settled.tai_ns[-1:])[0]) + 1
+        since_mjd = first_mjd - OVERLAP_DAYS
+    recent = {channel: Recent.of(channel, sources, since_mjd) for channel in past}
+    for channel, own in recent.items():
+        if not (own.angles or past[channel].mjd.size):
+            raise FormatError(
+                f"too few observations of {channel.label} in the inputs. Add a file such as finals2000A.all"
+            )
+        if np.ptp(np.append(past[channel].mjd, own.mjd)) < 1:
+            names = ", ".join(source.series.name for source in sources)
+            raise FormatError(
+                f"{names}: under two days of observations are too few to forecast from. Add more"
+            )
     if settled is None:
-        starts = [[source.samples(axis).mjd.min(initial=np.inf) for source in sources] for axis in _AXES]
-        first_mjd = math.ceil(max((min(own) for own in starts if min(own) < np.inf), default=0))
-        known = [Samples(*np.empty((3, 0)))] * 3
-        past = np.empty((0, 3))
-    else:
-        mjd = leaps.tai_to_utc_mjd(settled.tai_ns)
-        first_mjd = math.floor(mjd[-1]) + 1
-        values, sigmas = settled.values_rad / ROTATION_SCALE, settled.sigma_rad / np.abs(ROTATION_SCALE)
-        known = [Samples(mjd, values[:, axis], sigmas[:, axis]) for axis in range(3)]
-        past = _daily(settled, leaps) / ROTATION_SCALE
-    merged = tuple(merge(axis, own, sources, first_mjd) for axis, own in zip(_AXES, known, strict=True))
-    y, x, ut1 = (np.append(past[:, axis], part.daily.value) for axis, part in enumerate(merged))
-    count, start_mjd = min(x.size, y.size), first_mjd - len(past)
-    if min(count, ut1.size) < 2:
-        names = ", ".join(source.series.name for source in sources)
-        raise FormatError(f"{names}: under two days of observations are too few to forecast from. Add more")
-    pole = np.asarray(x[:count] - 1j * y[:count], dtype=np.complex128)
-    histories = {POLE: DailyValues(start_mjd, pole), UT1: DailyValues(start_mjd, ut1.astype(np.complex128))}
-    if offsets is not None and len(days := _daily(offsets, leaps) / RAD_PER_MAS) >= 2:
-        last_mjd = math.floor(leaps.tai_to_utc_mjd(offsets.tai_ns[-1:])[0])
-        histories[OFFSETS] = DailyValues(last_mjd + 1 - len(days), days[:, 0] + 1j * days[:, 1])
-    return Observed(settled, offsets, first_mjd, merged, histories)
+        first_mjd = math.ceil(
+            max(min(rows.mjd[0] for rows in own.angles.values()) for own in recent.values())
+        )
+    if offsets is not None and offsets.tai_ns.size > 1:
+        mjd, values_rad = _daily(offsets, leaps)
+        if mjd.size > 1:
+            past[OFFSETS], recent[OFFSETS] = Rows.of(mjd, values_rad @ [1, 1j] / RAD_PER_MAS), Recent({}, {})
+    return Observed(settled, offsets, first_mjd, past, recent)
 
 
 def _settle(combined: Sequence[Contributor], leaps: LeapTable) -> tuple[Table | None, Table | None]:
@@ -92,7 +80,7 @@ def _settle(combined: Sequence[Contributor], leaps: LeapTable) -> tuple[Table | 
     end_mjd = max(end_mjd, min(source.series.mjd_utc[:2].max() for source in combined))
 
     def spliced(last_mjd: float) -> tuple[Table | None, Table | None]:
-        parts = [kept(one.series, one.series.mjd_utc <= last_mjd, Status.RAPID) for one in combined]
+        parts = [observations_of(one.series.take(one.series.mjd_utc <= last_mjd)) for one in combined]
         parts = [part for part in parts if part.mjd_utc.size and rotation_table(part, leaps).tai_ns.size]
         return splice(parts, leaps) if any(part.mjd_utc.size > 1 for part in parts) else (None, None)
 
@@ -109,15 +97,13 @@ def _settle(combined: Sequence[Contributor], leaps: LeapTable) -> tuple[Table | 
     return (rotation if rotation.tai_ns.size > 1 else None), offsets
 
 
-def _daily(table: Table, leaps: LeapTable) -> Floats:
-    """The table's last years at each midnight."""
+def _daily(table: Table, leaps: LeapTable) -> tuple[Floats, Floats]:
+    """The midnights of the table's last years, and its values at them."""
     first_mjd, last_mjd = leaps.tai_to_utc_mjd(table.tai_ns[[0, -1]])
     mjd = np.arange(
         max(math.ceil(first_mjd), math.floor(last_mjd) - HISTORY_DAYS), math.floor(last_mjd) + 1.0
     )
-    if table.tai_ns.size < 2:
-        return table.values_rad
     # At most a row a day: a spline through closer ones would carry their noise, magnified, into a gap.
     midnights_ns, last = leaps.utc_mjd_to_tai_ns(mjd), table.tai_ns.size - 1
     rows = np.union1d([0, last], table.tai_ns.searchsorted(midnights_ns).clip(max=last))
-    return Spline(table.tai_ns[rows], table.values_rad[rows])(midnights_ns)
+    return mjd, Spline(table.tai_ns[rows], table.values_rad[rows])(midnights_ns)

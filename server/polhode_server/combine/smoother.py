@@ -1,128 +1,130 @@
-"""A Kalman smoother for one angle, seen at uneven epochs by sources that each have a bias.
+"""The best linear estimate of one angle, past and future, from everything that bears on it.
 
-The state is the angle, its rate (a random walk), and for each source a constant and a wandering
-(Gauss-Markov) bias. The backward pass is de Jong's (1989), which needs no inverse and gives the
-residual that each observation would have if it were left out.
+The angle is a Gaussian process, and every observation a weighted sum of its values at a few epochs, plus
+an error that may be correlated with others of its feed. The formulas, and those for the residual that an
+observation would have if left out, are in Rasmussen and Williams (2006), Gaussian Processes for Machine
+Learning, sections 2.2 and 5.4.2.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.linalg import block_diag, cho_factor, cho_solve
+from scipy.sparse import csr_array
 
+from polhode_shared.models.excitation import Complexes
 from polhode_shared.units import Bools, Floats, Ints
 
+from .channels import Channel, Climate
+
 OUTLIER_SIGMAS = 5.0
-_MAX_PASSES = 30
-_OUTLIER_REACH_DAYS = 3.0  # one bad value makes its neighbours look bad this far away
-_PRIOR_VALUE, _PRIOR_RATE = 100.0, 10.0  # mas or ms, and per day: wide, yet sparing with digits
-
-
-@dataclass(frozen=True)
-class Bias:
-    """One sigma of a source's constant offset and of the part that wanders, and the latter's memory."""
-
-    constant: float
-    wander: float
-    memory_days: float
+NO_SOURCE = -1  # in place of a source's number, for rows that are never taken for outliers
 
 
 @dataclass(frozen=True, eq=False)
-class Observations:
-    """In any order. `bias` indexes the list of biases; `trusted` ones are never taken for outliers."""
+class Feed:
+    """Observations of one kind. Each `value` is the sum of `weights` times the angle at `epochs_mjd`.
+
+    Attributes:
+        mjd: The date of each, (n,), increasing.
+        value: (n,).
+        epochs_mjd: (n, k).
+        weights: (n, k).
+        noise: The covariance of the errors, (n, n).
+        source: The number of the file that each came from, or `NO_SOURCE`.
+        is_angle: Whether it says where the angle is, and not only how it changes.
+        is_fluid: Whether it sees only the part that air and sea drive, with their seasons taken off.
+        trust: It is weighed as if `noise` were this many times smaller. The sigmas allow for that.
+    """
 
     mjd: Floats
-    value: Floats
-    sigma: Floats
-    is_rate: Bools
-    bias: Ints
-    trusted: Bools
+    value: Complexes
+    epochs_mjd: Floats
+    weights: Complexes
+    noise: Complexes
+    source: Ints
+    is_angle: bool = False
+    is_fluid: bool = False
+    trust: float = 1.0
+
+    def where(self, rows: Bools) -> Feed:
+        return replace(
+            self,
+            mjd=self.mjd[rows],
+            value=self.value[rows],
+            epochs_mjd=self.epochs_mjd[rows],
+            weights=self.weights[rows],
+            noise=self.noise[np.ix_(rows, rows)],
+            source=self.source[rows],
+        )
 
 
-@dataclass(frozen=True, eq=False)
-class Smoothed:
-    """`value` and `sigma` are at the dates asked for; `misfit` is each observation's, in sigmas."""
+class Smoother:
+    """One channel given its feeds, of which one at least must hold angles."""
 
-    value: Floats
-    sigma: Floats
-    misfit: Floats
+    def __init__(self, channel: Channel, climate: Climate, feeds: Sequence[Feed]) -> None:
+        self._channel, self._climate, self._feeds = channel, climate, feeds
+        latest = max(
+            (feed for feed in feeds if feed.is_angle and feed.mjd.size), key=lambda feed: feed.mjd[-1]
+        )
+        self._origin_mjd = round(float(latest.mjd[-1]))
+        self._start = channel.typed(latest.value[-1:] - channel.usual(climate.seasons, latest.mjd[-1:]))
+        self._epochs_mjd, self._design = self._design_of(feeds)
+        self._is_earth = np.concatenate([np.full(feed.mjd.size, not feed.is_fluid) for feed in feeds])
+        values = channel.typed(np.concatenate([feed.value for feed in feeds]))
+        self._surprise = values - self._is_earth * (self._design @ self._prior_mean(self._epochs_mjd))
+        noise = channel.typed(block_diag(*(feed.noise / feed.trust for feed in feeds)))
+        fluids, others = (self._design @ part.conj().T for part in self._covariances(self._epochs_mjd))
+        self._covariance = fluids + others * np.outer(self._is_earth, self._is_earth) + noise
 
+    def outliers(self) -> list[Bools]:
+        """For each feed, the rows to drop, the worst first, until each left agrees with all the others."""
+        can_fail = np.concatenate([feed.source != NO_SOURCE for feed in self._feeds])
+        inverse, rejected = self._solve(np.eye(can_fail.size)), np.zeros_like(can_fail)
+        while (rows := np.flatnonzero(can_fail & ~rejected)).size:
+            misfit = np.abs(inverse @ self._surprise)[rows] / np.sqrt(inverse.diagonal().real[rows])
+            if misfit.max() <= OUTLIER_SIGMAS:
+                break
+            worst = rows[misfit.argmax()]
+            rejected[worst] = True
+            inverse = inverse - np.outer(inverse[:, worst], inverse[worst] / inverse[worst, worst])
+        return np.split(rejected, np.cumsum([feed.mjd.size for feed in self._feeds])[:-1])
 
-def outliers(seen: Observations, biases: Sequence[Bias], walk: float) -> Bools:
-    """Drop the worst observation of each neighbourhood until the rest agree."""
-    rejected = np.zeros(seen.mjd.size, dtype=bool)
-    for _ in range(_MAX_PASSES):
-        misfit = np.abs(smooth(seen, ~rejected, biases, walk, np.empty(0)).misfit) * ~seen.trusted
-        suspects = np.flatnonzero(misfit > OUTLIER_SIGMAS)
-        if not suspects.size:
-            break
-        # A gross error drags the biases with it, so lesser suspects wait for the next pass.
-        for row in suspects[misfit[suspects] > misfit.max() / 4]:
-            near = np.abs(seen.mjd[suspects] - seen.mjd[row]) <= _OUTLIER_REACH_DAYS
-            rejected[row] = misfit[row] >= misfit[suspects[near]].max()
-    return rejected
+    def at(self, mjd: Floats) -> tuple[Complexes, Floats]:
+        """The angle at those dates, and the variance of its error."""
+        fluids, others = self._covariances(mjd)
+        shared = fluids + others * self._is_earth[:, None]
+        gains = self._solve(shared)
+        variance = self._channel.variance(self._climate, mjd - self._origin_mjd)
+        variance = variance - np.sum(gains.conj() * shared, axis=0).real
+        first = 0
+        for feed in self._feeds:
+            own, first = gains[first : first + feed.mjd.size], first + feed.mjd.size
+            if feed.trust != 1:
+                variance += (1 - 1 / feed.trust) * np.sum(own.conj() * (feed.noise @ own), axis=0).real
+        return self._prior_mean(mjd) + self._surprise @ gains.conj(), np.maximum(variance, 0)
 
+    def _design_of(self, feeds: Sequence[Feed]) -> tuple[Floats, csr_array]:
+        """Every epoch that is observed, and the matrix from the angles at them to the observations."""
+        epochs = np.concatenate([feed.epochs_mjd.ravel() for feed in feeds])
+        weights = self._channel.typed(np.concatenate([feed.weights.ravel() for feed in feeds]))
+        widths = np.concatenate([np.full(feed.mjd.size, feed.weights.shape[1]) for feed in feeds])
+        rows, used = np.repeat(np.arange(widths.size), widths), weights != 0
+        distinct, columns = np.unique(epochs[used], return_inverse=True)
+        return distinct, csr_array((weights[used], (rows[used], columns)), shape=(widths.size, distinct.size))
 
-def smooth(seen: Observations, used: Bools, biases: Sequence[Bias], walk: float, mjd: Floats) -> Smoothed:
-    """The angle at the dates `mjd`. `walk` is how far its rate drifts in a day, one sigma."""
-    rows = np.flatnonzero(used)
-    dates = np.concatenate([seen.mjd[rows], mjd])
-    order = np.argsort(dates, kind="stable")
-    transition, noise = _dynamics(np.diff(dates[order], prepend=dates.min()), biases, walk)
-    size = transition.shape[1]
-    design = np.zeros((rows.size, size))
-    for state_index in (seen.is_rate[rows].astype(int), 2 + 2 * seen.bias[rows], 3 + 2 * seen.bias[rows]):
-        design[np.arange(rows.size), state_index] = 1
+    def _covariances(self, mjd: Floats) -> tuple[Complexes, Complexes]:
+        """Between each observation and the angle at those dates: the fluids' part, and the rest."""
+        seen, wanted = self._epochs_mjd - self._origin_mjd, mjd - self._origin_mjd
+        fluids, others = self._channel.covariances(self._climate, seen, wanted)
+        return self._design @ fluids, self._design @ others
 
-    state = np.zeros(size)
-    angles = rows[~seen.is_rate[rows]]
-    state[0] = np.median(seen.value[angles[np.argsort(seen.mjd[angles], kind="stable")[:5]]])
-    spreads = [_PRIOR_VALUE, _PRIOR_RATE, *(part for bias in biases for part in (bias.constant, bias.wander))]
-    covariance = np.diag(np.square(spreads))
-    value, variance = np.empty(mjd.size), np.empty(mjd.size)
-    links = np.empty((dates.size, size))  # the gain of an observation, or the angle's covariances at a date
-    innovation, spread = np.empty(rows.size), np.empty(rows.size)
-    for step, event in enumerate(order):
-        state = transition[step] @ state
-        covariance = transition[step] @ covariance @ transition[step].T + noise[step]
-        if event >= rows.size:
-            value[event - rows.size], links[event] = state[0], covariance[0]
-            continue
-        shared = covariance @ design[event]
-        spread[event] = design[event] @ shared + seen.sigma[rows[event]] ** 2
-        innovation[event] = seen.value[rows[event]] - design[event] @ state
-        links[event] = shared / spread[event]
-        state = state + links[event] * innovation[event]
-        covariance = covariance - shared[:, None] * shared / spread[event]
+    def _prior_mean(self, mjd: Floats) -> Complexes:
+        free = self._start * self._channel.free(mjd - self._origin_mjd) if self._channel.gain_per_day else 0
+        return np.asarray(self._channel.usual(self._climate.seasons, mjd) + free)
 
-    pull, weight, misfit = np.zeros(size), np.zeros((size, size)), np.zeros(seen.mjd.size)
-    identity = np.eye(size)
-    for step, event in reversed(list(enumerate(order))):
-        link = links[event]
-        if event >= rows.size:
-            value[event - rows.size] += link @ pull
-            variance[event - rows.size] = link[0] - link @ weight @ link
-        else:
-            residual = innovation[event] / spread[event] - link @ pull
-            misfit[rows[event]] = residual / np.sqrt(1 / spread[event] + link @ weight @ link)
-            pull = pull + design[event] * residual
-            passed = identity - link[:, None] * design[event]
-            weight = passed.T @ weight @ passed + design[event][:, None] * design[event] / spread[event]
-        pull = transition[step].T @ pull
-        weight = transition[step].T @ weight @ transition[step]
-    return Smoothed(value, np.sqrt(np.maximum(variance, 0)), misfit)
-
-
-def _dynamics(days: Floats, biases: Sequence[Bias], walk: float) -> tuple[Floats, Floats]:
-    """The transition matrix and the process noise of each step."""
-    size = 2 + 2 * len(biases)
-    transition, noise = np.tile(np.eye(size), (days.size, 1, 1)), np.zeros((days.size, size, size))
-    transition[:, 0, 1] = days
-    noise[:, :2, :2] = walk**2 * np.array([[days**3 / 3, days**2 / 2], [days**2 / 2, days]]).T
-    for index, bias in zip(range(3, size, 2), biases, strict=True):
-        remembered = np.exp(-days / bias.memory_days)
-        transition[:, index, index] = remembered
-        noise[:, index, index] = bias.wander**2 * (1 - remembered**2)
-    return transition, noise
+    def _solve(self, columns: Complexes) -> Complexes:
+        return np.asarray(cho_solve(cho_factor(self._covariance), columns))

@@ -1,7 +1,7 @@
-"""What the angular momentum of air and sea, analysed and forecast, says about the coming days' excitation.
+"""The angular momentum of air and sea, analysed and forecast, as one more feed of the smoother.
 
-The observed excitation and the fluids' mass and motion terms follow one vector autoregression. The news
-is the excitation that it expects given all of them, minus what it expects given the observed one alone.
+Its forecasts tell the coming days' excitation. Its past tells the weather's part of the length of day
+from the core's, which lasts for years, and so serves the longest leads as well.
 """
 
 from __future__ import annotations
@@ -10,117 +10,113 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import solveh_banded
 
 from polhode_shared.message.series import AngularMomentum, Status
 from polhode_shared.models.excitation import RAD_PER_MAS, Complexes
-from polhode_shared.units import DAY_S, Floats
+from polhode_shared.units import DAY_S, Floats, Ints
 
-from ..combine.channels import POLE, Channel, DailyValues
-from .model import Coupling
-from .predict import Outlook
+from ..combine.channels import POLE, UT1, Channel, Climate
+from ..combine.errors import Errors, shared_by
+from ..combine.process import Component
+from ..combine.smoother import NO_SOURCE, Feed
 
 FLUIDS = ("atmosphere", "ocean")
-OUTLOOK_DAYS = 10
-_PAST_DAYS, _SETTLING_DAYS = 15, 45
-_LEVEL_MEMORY = 0.95  # a day, of the running level from which anomalies are taken
-_SAMPLES_PER_DAY = 8
-_MAX_GAP_DAYS = 2
-_ABSURD_SPREADS = 10
-# Assumed, since no archive of forecasts was at hand: a forecast's error reaches the size of the signal in
-# eight days, and at best halves the error of the result.
-_USELESS_LEAD_DAYS, _LEAST_ERROR_SHARE = 8, 0.5
-_ANALYSIS_ERROR = 0.01  # in spreads
+STEP_DAYS = 0.125  # of GFZ's files
+ERROR_MEMORY_DAYS = 3.0  # of a forecast's error; assumed
+_AHEAD_DAYS = 20
+_HALF_DAYS = (-0.5, 0.5, 1.5)  # near the present the steps are halved
+_MAX_GAP_DAYS, _MAX_AGE_DAYS, _LEAST_DAYS = 2, 10, 5
+_ABSURD_SPREADS = 5
 
 
-class Fluid(NamedTuple):
-    """Daily means of the mass and motion terms (n, 2, 3), and by how many days each was forecast."""
+class FluidErrors(NamedTuple):
+    """How the sum of air and sea differs from the excitation that they cause, in mas or ms.
 
-    terms: Floats
-    lead_days: Floats
+    Attributes:
+        past_days: How much of its past helps.
+        analysis: Chosen on GFZ's analyses against C04.
+        first_day: The error of a forecast at one day, which grows as the lead to the power `growth`.
+        ocean: The error where the ocean is missing.
+    """
+
+    past_days: int
+    analysis: Errors
+    first_day: float
+    growth: float
+    ocean: float
+
+    def of_forecast(self, lead_days: Floats) -> Floats:
+        return np.asarray(self.first_day * lead_days**self.growth)
 
 
-def daily_fluid(files: Sequence[AngularMomentum], end_mjd: Floats) -> Fluid:
-    """One fluid over the days that end at those dates; NaN where no file covers the day.
+# No archive of forecasts was at hand, so their errors are set to published sizes. GFZ's real forecasts leave
+# 1.13 and 2.32 mas of the pole at 5 and 10 days where perfect ones leave 1.10 and 2.11
+# (doi 10.2478/arsa-2023-0013), and in 2025 missed the length of day by 0.026 and 0.040 ms at 3 and 7 days.
+ERRORS = {
+    POLE: FluidErrors(40, Errors(22, (Component(19, 0.4), Component(25, 100)), bias=1e3), 2.0, 1.0, 30),
+    UT1: FluidErrors(
+        600, Errors(0.004, (Component(0.022, 3), Component(0.03, 200)), bias=10), 0.015, 0.5, 0.03
+    ),
+}
+
+
+def excitation_by(
+    channel: Channel, files: Sequence[AngularMomentum], mjd: Floats
+) -> tuple[Complexes, Floats]:
+    """One fluid's excitation at those dates, NaN where no file has it, and by how many days it was forecast.
 
     An analysis wins over a forecast, and a later file over an earlier.
     """
-    mjd = (end_mjd[:, None] - 1 + np.arange(_SAMPLES_PER_DAY) / _SAMPLES_PER_DAY).ravel()
-    terms, lead_days = np.full((mjd.size, 6), np.nan), np.zeros(mjd.size)
+    values, lead_days = np.full(mjd.size, np.nan + 0j), np.zeros(mjd.size)
     for status in (Status.PREDICTED, Status.FINAL):
         for file in sorted(files, key=lambda one: one.mjd_utc[-1]):
             rows = file.status == status
-            known, values = file.mjd_utc[rows], np.hstack([file.mass, file.motion])[rows]
+            known, chi = file.mjd_utc[rows], file.mass[rows] + file.motion[rows]
             if known.size > 1:
+                own = chi[:, :2] @ [1, 1j] / RAD_PER_MAS if channel is POLE else chi[:, 2] * DAY_S * 1e3
                 row = known[1:-1].searchsorted(mjd)
                 inside = (mjd >= known[0]) & (mjd <= known[-1]) & (np.diff(known)[row] <= _MAX_GAP_DAYS)
-                terms[inside] = np.column_stack([np.interp(mjd[inside], known, term) for term in values.T])
+                values[inside] = np.interp(mjd[inside], known, own)
                 lead_days[inside] = (mjd[inside] - known[0]) * (status == Status.PREDICTED)
-    shape = (end_mjd.size, _SAMPLES_PER_DAY)
-    return Fluid(terms.reshape(*shape, 2, 3).mean(axis=1), lead_days.reshape(shape).mean(axis=1))
+    return values, lead_days
 
 
-def side_by_side(
-    channel: Channel, history: DailyValues, files: Sequence[AngularMomentum], end_mjd: Floats
-) -> tuple[Complexes, Floats]:
-    """Anomalies of the observed excitation and of each fluid's two terms (n, 5), and their forecast leads."""
-    observed = channel.excitation(history.between(int(end_mjd[0]) - 1, int(end_mjd[-1])))
-    columns = [np.full(end_mjd.size, np.nan + 0j)]
-    columns[0][np.isin(end_mjd, observed.mjd)] = observed.values
-    leads = [np.zeros(end_mjd.size)]
-    for name in FLUIDS:
-        chi, lead_days = daily_fluid([file for file in files if file.fluid == name], end_mjd)
-        terms = (
-            (chi[..., 0] + 1j * chi[..., 1]) / RAD_PER_MAS if channel is POLE else chi[..., 2] * DAY_S * 1e3
-        )
-        columns += list(terms.T)
-        leads += [lead_days] * 2
-    return _anomalies(np.column_stack(columns)), np.column_stack(leads)
-
-
-def outlook(
-    channel: Channel, coupling: Coupling, history: DailyValues, files: Sequence[AngularMomentum]
-) -> Outlook | None:
-    """None if the files do not reach the last days observed, or hold values that weather cannot explain."""
-    end_mjd = history.last_mjd + np.arange(1.0 - _SETTLING_DAYS - _PAST_DAYS, OUTLOOK_DAYS + 1)
-    anomalies, lead_days = (part[_SETTLING_DAYS:] for part in side_by_side(channel, history, files, end_mjd))
-    spread = np.array(coupling.spread)
-    known = ~np.isnan(anomalies) & ~(np.abs(anomalies) > _ABSURD_SPREADS * spread).any(axis=0)
-    if not known[_PAST_DAYS - 3 :, 1:].any():
+def fluid_feed(
+    channel: Channel, climate: Climate, files: Sequence[AngularMomentum], today: int
+) -> Feed | None:
+    """None if the atmosphere's files do not reach the last days observed, or weather cannot explain them."""
+    errors = ERRORS[channel]
+    edges = np.concatenate([-channel.ages_days(errors.past_days), _HALF_DAYS, np.arange(1, _AHEAD_DAYS + 1)])
+    mjd = today + np.arange(edges[0], edges[-1] + STEP_DAYS, STEP_DAYS)
+    (air, air_lead), (sea, sea_lead) = (
+        excitation_by(channel, [file for file in files if file.fluid == name], mjd) for name in FLUIDS
+    )
+    known, no_sea = ~np.isnan(air), np.isnan(sea)
+    if known.sum() * STEP_DAYS < _LEAST_DAYS or not known[np.abs(mjd - today) <= _MAX_AGE_DAYS].any():
         return None
-    weight = known / (spread * np.hypot(_ANALYSIS_ERROR, lead_days / _USELESS_LEAD_DAYS)) ** 2
-    informed, informed_variance = _expected(coupling, np.nan_to_num(anomalies), weight)
-    weight[:, 1:] = 0
-    blind, blind_variance = _expected(coupling, np.nan_to_num(anomalies), weight)
-    change = informed - blind
-    news = change + (1 - _LEVEL_MEMORY) * (np.cumsum(change) - change)
-    share = np.maximum(np.sqrt(informed_variance / blind_variance), _LEAST_ERROR_SHARE)
-    return Outlook(news, share, sees_ahead=bool(known[_PAST_DAYS + 1 :, 1].any()))
+    sea[no_sea] = 0 if no_sea.all() else sea[~no_sea].mean()
+    anomaly = air + sea - climate.fluid_seasons.at(mjd)
+    anomaly -= anomaly[known].mean()  # The models' zero is not the Earth's.
+    if anomaly[known].std() > _ABSURD_SPREADS * np.linalg.norm([one.sigma for one in climate.fluids]):
+        return None
+
+    cuts = np.union1d(mjd.searchsorted(today + edges), np.flatnonzero(known)[[0, -1]])
+    # As the Earth does, each step's mean weighs the excitation by what the free motion makes of it.
+    turn = 1 / channel.free(mjd - today)
+    weight = _sums(turn, cuts)
+    value = _sums(anomaly * turn, cuts) / weight
+    middle_mjd = (mjd[cuts[:-1]] + mjd[cuts[1:]]) / 2
+    noise = errors.analysis.noise(middle_mjd, np.zeros(middle_mjd.size))
+    for error in (errors.of_forecast(np.maximum(air_lead, sea_lead)), errors.ocean * no_sea):
+        size = _sums(error, cuts) / _sums(np.ones(mjd.size), cuts)
+        noise = noise + np.outer(size, size) * shared_by((Component(1, ERROR_MEMORY_DAYS),), middle_mjd)
+    ends = np.column_stack([cuts[:-1], cuts[1:]])
+    weights = turn[ends] * [-1, 1] / (channel.gain_per_day * weight[:, None])
+    feed = Feed(middle_mjd, value, mjd[ends], weights, noise, np.full(value.size, NO_SOURCE), is_fluid=True)
+    return feed.where(~np.isnan(value))
 
 
-def _anomalies(values: Complexes) -> Complexes:
-    """Each value minus the running level before it. A column's first values only set that level."""
-    level, count = np.zeros(values.shape[1], dtype=np.complex128), np.zeros(values.shape[1])
-    anomalies = np.empty_like(values)
-    for day, row in enumerate(values):
-        anomalies[day] = np.where(count >= _PAST_DAYS, row - level, np.nan)
-        count += ~np.isnan(row)
-        level += np.nan_to_num(row - level) * np.maximum(1 / np.maximum(count, 1), 1 - _LEVEL_MEMORY)
-    return anomalies
-
-
-def _expected(coupling: Coupling, anomalies: Complexes, weight: Floats) -> tuple[Complexes, Floats]:
-    """The observed excitation's anomaly on each coming day, and the variance of its sum up to that day."""
-    whitening, (days, width) = np.array(coupling.whitening), anomalies.shape
-    reach, size = whitening.shape[1], anomalies.size
-    normal = np.diag(weight.ravel() + 0j)
-    normal[range(reach - width), range(reach - width)] += np.resize(coupling.spread, reach - width) ** -2.0
-    block = np.einsum("ki,kj->ij", whitening.conj(), whitening)
-    for start in range(0, size - reach + 1, width):
-        normal[start : start + reach, start : start + reach] += block
-    bands = np.array([np.pad(normal.diagonal(-below), (0, below)) for below in range(reach)])
-    sums = np.zeros((days, width, OUTLOOK_DAYS))
-    sums[_PAST_DAYS:, 0] = np.tri(OUTLOOK_DAYS).T
-    sums = sums.reshape(size, OUTLOOK_DAYS)
-    solved = solveh_banded(bands, np.column_stack([(weight * anomalies).ravel(), sums]), lower=True)
-    return solved[_PAST_DAYS * width :: width, 0], (sums * solved[:, 1:].real).sum(axis=0)
+def _sums(values: Complexes | Floats, cuts: Ints) -> Complexes:
+    """The integral over days between each two of the rows `cuts`, by trapezoids."""
+    steps = (values[:-1] + values[1:]) / 2 * STEP_DAYS
+    return np.asarray(np.add.reduceat(steps[: cuts[-1]], cuts[:-1]))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import json
 from typing import Any
 
 LEADS = (1, 5, 10, 30, 90, 180, 360)
@@ -28,16 +27,22 @@ def add_command(subparsers: Any) -> None:
         action="store_true",
         help="also use six days of angular momentum from after each issue, as if forecast perfectly",
     )
+    add(
+        "--simulate",
+        action="store_true",
+        help="also use ten days of later angular momentum, with made-up errors, as if it were a forecast",
+    )
+    add("--gnss", nargs="+", default=[], metavar="PATH", help="IGS ultra-rapid files or directories")
+    add(
+        "--now",
+        action="store_true",
+        help="score the present moment, 1 and 1.5 days after each issue's last observation, in place of --leads",
+    )
     add("--json", action="store_true", help="print the figures as JSON")
     parser.set_defaults(run=_run)
 
 
 def _run(args: argparse.Namespace) -> None:
-    from .replay import PastInputs, Setting, replay
-    from .report import as_text, summary
+    from .command import run  # noqa: PLC0415 - scipy takes half a second, which other commands need not wait
 
-    archive = PastInputs.read(args.issues, args.final, args.momentum)
-    setting = Setting(history=not args.no_history, blend=not args.alone, upper_bound=args.upper_bound)
-    notes = setting.describe(archive) + archive.describe_fit()
-    figures = summary(replay(archive, setting, sorted(set(args.leads))), notes)
-    print(json.dumps(figures, indent=2) if args.json else as_text(figures))
+    run(args)

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
+from polhode_shared.models.excitation import RAD_PER_MAS, ROTATION_SCALE
 from polhode_shared.units import Floats, mjd_to_date
 
 from .replay import Outcomes
@@ -22,9 +23,10 @@ _GROUPS = {
     "UT1": ("ms", {"UT1": 2}),
     "dX, dY": ("mas", {"dX": 3, "dY": 4}),
 }
+_NRAD_PER_UNIT = {"pole": RAD_PER_MAS * 1e9, "UT1": abs(float(ROTATION_SCALE[2])) * 1e9}
 
 
-def half_width(series: Floats, issued_mjd: Floats, lead_days: int) -> float | None:
+def half_width(series: Floats, issued_mjd: Floats, lead_days: float) -> float | None:
     """Of the 95 per cent interval of the series' mean; None if it spans under twice the lead."""
     count = series.size
     terms = min(int(np.ptp(issued_mjd) // max(lead_days, _LEAST_MEMORY_DAYS)), count - 1)
@@ -46,12 +48,28 @@ def summary(outcomes: Outcomes, notes: list[str]) -> dict[str, Any]:
     }
 
 
+def root_mean_squares(outcomes: Outcomes) -> dict[str, dict[str, float]]:
+    """In nanoradians, over all leads together: the measure for the present moment."""
+    figures = {}
+    for name, nrad in _NRAD_PER_UNIT.items():
+        ours, theirs = _distances(outcomes, name)
+        if (scored := ~np.isnan(ours + theirs)).any():
+            own, other = (float(np.sqrt(np.mean(part[scored] ** 2))) * nrad for part in (ours, theirs))
+            figures[name] = {"polhode": own, "bulletin_a": other}
+    return figures
+
+
+def _distances(outcomes: Outcomes, name: str) -> tuple[Floats, Floats]:
+    """From the final values, by issue and lead: the forecast's and Bulletin A's."""
+    columns = list(_GROUPS[name][1].values())
+    errors = (outcomes.error, outcomes.bulletin_error)
+    ours, theirs = (np.linalg.norm(error[..., columns], axis=-1) for error in errors)
+    return ours, theirs
+
+
 def _group(outcomes: Outcomes, name: str) -> dict[str, Any] | None:
     unit, parts = _GROUPS[name]
-    ours, theirs = (
-        np.linalg.norm(error[..., list(parts.values())], axis=-1)
-        for error in (outcomes.error, outcomes.bulletin_error)
-    )
+    ours, theirs = _distances(outcomes, name)
     rows, influence = [], np.zeros(outcomes.issued_mjd.size)
     for index, lead in enumerate(outcomes.leads):
         scored = ~np.isnan(ours[:, index] + theirs[:, index])
@@ -78,7 +96,7 @@ def _group(outcomes: Outcomes, name: str) -> dict[str, Any] | None:
     return {"unit": unit, "leads": rows, "mean_ratio": mean}
 
 
-def _with_interval(value: float, relative: Floats, issued_mjd: Floats, lead_days: int) -> dict[str, Any]:
+def _with_interval(value: float, relative: Floats, issued_mjd: Floats, lead_days: float) -> dict[str, Any]:
     """The interval is symmetric in the logarithm, so that it stays positive."""
     width = half_width(relative, issued_mjd, lead_days)
     interval = None if width is None else [float(value * np.exp(side * width)) for side in (-1, 1)]
@@ -97,6 +115,9 @@ def as_text(figures: dict[str, Any]) -> str:
             inside = ", ".join(f"{part} {share:.0%}" for part, share in row["within_one_sigma"].items())
             lines.append(row_layout(row["lead_days"], row["count"], *errors, _figure(row["ratio"]), inside))
         lines.append(row_layout("mean", "", "", "", _figure(group["mean_ratio"]), "").rstrip())
+    for number, (name, rms) in enumerate(figures.get("now_rms_nrad", {}).items()):
+        lines += [] if number else ["", "The present moment, root mean square in nrad"]
+        lines.append(f"{name}: {rms['polhode']:.2f}, Bulletin A {rms['bulletin_a']:.2f}")
     return "\n".join(lines)
 
 

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from ..errors import FormatError
-from ..message import LAST_TAI_NS, Message, Provenance, Table
+from ..message import LAST_TAI_NS, EarlyPole, Message, Provenance, Table
 from ..message.harmonics import HarmonicTable
 from ..message.leap import LeapTable
 from ..message.series import Status
-from ..units import DAY_NS, Ints
+from ..units import DAY_NS, Floats, Ints
 from .fields import Fields, field, number, pack, unpack
 
 # Angles are rounded to this, 3e-12 arcseconds or 2e-13 s of UT1, so that noise bits are not shipped.
@@ -31,7 +31,7 @@ _HARMONIC_COLUMNS = {
 
 
 def cut(message: Message) -> list[bytes]:
-    """The content of each part: H(t), the leap seconds, then the tables period by period."""
+    """The content of each part: H(t), the leap seconds, any early pole, then the tables period by period."""
     harmonics, leaps = message.harmonics, message.leaps
     harmonic_fields = {
         "name": harmonics.name,
@@ -46,6 +46,9 @@ def cut(message: Message) -> list[bytes]:
         "expires_mjd": int(leaps.expires_mjd),
     }
     parts: list[Fields] = [{"harmonics": harmonic_fields}, {"leaps": leap_fields}]
+    if (early := message.early_pole) is not None:
+        columns = {"mjd_ut1": early.mjd_ut1, "value_rad": early.values_rad, "sigma_rad": early.sigma_rad}
+        parts.append({"early_pole": {key: _planes(_canonical(own), "<f8") for key, own in columns.items()}})
     tables = {"rotation": message.rotation} | ({"offsets": message.offsets} if message.offsets else {})
     for period in pairwise(_cuts_ns(message.rotation)):
         rows = {key: slice(*table.tai_ns.searchsorted(period)) for key, table in tables.items()}
@@ -56,9 +59,9 @@ def cut(message: Message) -> list[bytes]:
 def assemble(contents: Sequence[bytes], provenance: Provenance, message_id: str) -> Message:
     """The message that parts make up, in the order in which the head lists them."""
     parts = [unpack(content, "a part", _MAX_VALUES_IN_PART) for content in contents]
-    rotation, offsets, harmonics, leaps = (
+    rotation, offsets, harmonics, leaps, early = (
         [field(part, key, dict) for part in parts if key in part]
-        for key in ("rotation", "offsets", "harmonics", "leaps")
+        for key in ("rotation", "offsets", "harmonics", "leaps", "early_pole")
     )
     if not rotation or len(harmonics) != 1 or len(leaps) != 1:
         raise FormatError("a message needs E(t), one H(t) table and one leap second table")
@@ -79,7 +82,16 @@ def assemble(contents: Sequence[bytes], provenance: Provenance, message_id: str)
         ),
         provenance,
         message_id,
+        _early_pole(early) if early else None,
     )
+
+
+def _early_pole(pieces: list[Fields]) -> EarlyPole:
+    if len(pieces) > 1:
+        raise FormatError("a message has at most one early pole")
+    values_rad, sigma_rad = (_array(pieces[0], key, "<f8", 2) for key in ("value_rad", "sigma_rad"))
+    with np.errstate(invalid="ignore"):  # a signalling NaN is a NaN like any other
+        return EarlyPole(_array(pieces[0], "mjd_ut1", "<f8"), values_rad, sigma_rad)
 
 
 def _cuts_ns(rotation: Table) -> list[int]:
@@ -91,14 +103,17 @@ def _cuts_ns(rotation: Table) -> list[int]:
 
 
 def _rows(table: Table, rows: slice) -> Fields:
-    # Equal numbers must give equal bytes: adding zero clears the sign of -0, and NaN has many patterns.
-    sigma_rad = table.sigma_rad[rows]
     return {
         "step_ns": _planes(np.diff(table.tai_ns[rows], prepend=0), "<i8"),
-        "value_rad": _planes(np.rint(table.values_rad[rows] / QUANTUM_RAD) * QUANTUM_RAD + 0.0, "<f8"),
-        "sigma_rad": _planes(np.where(np.isnan(sigma_rad), np.nan, sigma_rad + 0.0), "<f4"),
+        "value_rad": _planes(_canonical(np.rint(table.values_rad[rows] / QUANTUM_RAD) * QUANTUM_RAD), "<f8"),
+        "sigma_rad": _planes(_canonical(table.sigma_rad[rows]), "<f4"),
         "status": _planes(table.status[rows], "u1"),
     }
+
+
+def _canonical(values: Floats) -> Floats:
+    """Equal numbers must give equal bytes: adding zero clears the sign of -0, and NaN has many patterns."""
+    return np.where(np.isnan(values), np.nan, values + 0.0)
 
 
 def _table(pieces: list[Fields], width: int) -> Table:

@@ -21,8 +21,9 @@ RAD_PER_MAS = RAD_PER_ARCSEC / 1e3
 ROTATION_SCALE = np.array([RAD_PER_MAS, RAD_PER_MAS, -ROTATION_RAD_S / 1e3])
 YEAR_DAYS = 365.25
 CHANDLER_DAYS, CHANDLER_Q = 433.0, 100.0
-# Liouville's equation, dp/dt = i sigma (p - chi), turns a free pole by this in a day.
-_DAILY_TURN = np.exp(2j * np.pi / CHANDLER_DAYS * (1 + 0.5j / CHANDLER_Q))
+# i sigma in Liouville's equation, dp/dt = i sigma (p - chi).
+CHANDLER_PER_DAY = 2j * np.pi / CHANDLER_DAYS * (1 + 0.5j / CHANDLER_Q)
+_DAILY_TURN = np.exp(CHANDLER_PER_DAY)
 
 
 def pole_excitation(pole_mas: Complexes) -> Complexes:
@@ -58,10 +59,25 @@ class Seasons:
     trend_per_year: complex
     waves: tuple[tuple[float, complex], ...]
 
-    def mean(self, end_mjd: Floats) -> Complexes:
-        """Over the days that end at those dates."""
-        days = end_mjd - 0.5 - MJD_J2000
+    def at(self, mjd: Floats) -> Complexes:
+        days = mjd - MJD_J2000
         total = self.level + self.trend_per_year * days / YEAR_DAYS + 0j
         for period_days, amplitude in self.waves:
             total += amplitude * np.exp(2j * np.pi / period_days * days)
+        return np.asarray(total)
+
+    def mean(self, end_mjd: Floats) -> Complexes:
+        """Over the days that end at those dates."""
+        return self.at(end_mjd - 0.5)
+
+    def integral(self, mjd: Floats, free_per_day: complex) -> Complexes:
+        """A solution z of dz/dt = free_per_day * z + the excitation, with t in days."""
+        days, slope = mjd - MJD_J2000, self.trend_per_year / YEAR_DAYS
+        if free_per_day:
+            total = -(self.level + slope * (days + 1 / free_per_day)) / free_per_day
+        else:
+            total = (self.level + slope * days / 2) * days + 0j
+        for period_days, amplitude in self.waves:
+            turn = 2j * np.pi / period_days
+            total += amplitude * np.exp(turn * days) / (turn - free_per_day)
         return np.asarray(total)

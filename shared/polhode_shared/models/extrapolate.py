@@ -16,10 +16,29 @@ from .excitation import ROTATION_SCALE, YEAR_DAYS, excited_pole, pole_excitation
 from .seasons import LOD_MS, POLE_MAS
 
 HORIZON_YEARS = 50
-_LEVEL_DAYS = 365  # over which the excitation's present level is measured
-_PRIOR_DAYS = 3  # the weight of the long-term mean against that
+_LEVEL_DAYS = 365  # a whole round of the seasons, over which the excitation's present level is measured
+_PRIOR_DAYS = 3  # for the pole, the long-term mean weighs as much as this many days of the table
 _LOD_MEMORY_DAYS = 3650  # the core takes a decade to bring the length of day back to its mean
-_SMALLEST_TIDE_MS = 0.05
+_SMALLEST_TIDE_MS = 0.05  # smaller zonal tides are lost in the error of the first days
+# One sigma at a lead: the error that about 68 per cent of this model's forecasts stayed within, from cuts of
+# C04 every 130 days since 1977. Those years hold only four decades, and the cuts since 1990 erred more in UT1,
+# so from five years on its sigmas lean towards theirs. A power law runs between two rows, and past the last.
+_SIGMAS = np.array(
+    [  # lead (days), y (mas), x (mas), UT1 (ms)
+        (1, 0.2, 0.22, 0.035),
+        (10, 2.3, 3.4, 1.05),
+        (30, 4.5, 7.4, 3.9),
+        (90, 11.3, 14.8, 13.2),
+        (365, 26, 25, 76),
+        (730, 36, 37, 195),
+        (1826, 47, 45, 830),
+        (3652, 52, 55, 2000),
+        (7305, 61, 67, 4400),
+    ]
+)
+# A table of one day has sigmas larger by this share, since it shows little of the excitation's level. The
+# share falls as the square root of the table's length, as the error of a mean does. From cuts of 10 days.
+_SHORT_TABLE_SHARE = 1.5
 # How long a rate out of the ordinary lasts: weather, in the pole and in UT1.
 _ROTATION_MEMORY_DAYS, _OFFSETS_MEMORY_DAYS = (4.0, 4.0, 30.0), (4.0, 4.0)
 _SLOPE_ROWS = 64  # a row further off has no effect on a spline's first slope
@@ -73,12 +92,13 @@ def _seasonal(spline: Spline, tai_ns: Ints) -> Floats:
 
 
 def _sigmas(table: Table, tai_ns: Ints) -> Floats:
-    """From the last row's, by laws that hold two thirds of this model's errors on C04 since 1977."""
-    days = (tai_ns - table.last_observed_ns) / DAY_NS
-    pole_mas = 0.3 * days / np.sqrt(1 + days / 20) / np.cbrt(1 + days / 1000)
-    ut1_ms = 0.05 * days**1.25
-    shortness = 1 + 1.5 / np.sqrt(1 + (tai_ns[0] - table.tai_ns[0]) / DAY_NS)
-    law_rad = np.column_stack([pole_mas, pole_mas, ut1_ms]) * shortness * np.abs(ROTATION_SCALE)
+    """In radians: `_SIGMAS` at the time since the last observation, shifted to start from the last row's."""
+    lead_days = (tai_ns - table.last_observed_ns) / DAY_NS
+    span_days = (tai_ns[0] - table.tai_ns[0]) / DAY_NS
+    row = _SIGMAS[1:-1, 0].searchsorted(lead_days)
+    before, growth = _SIGMAS[row], np.diff(np.log(_SIGMAS), axis=0)[row]
+    law = before[:, 1:] * (lead_days[:, None] / before[:, :1]) ** (growth[:, 1:] / growth[:, :1])
+    law_rad = law * (1 + _SHORT_TABLE_SHARE / np.sqrt(1 + span_days)) * np.abs(ROTATION_SCALE)
     return np.asarray(law_rad + np.nan_to_num(table.sigma_rad[-1] - law_rad[0]))
 
 

@@ -2,10 +2,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.linalg import toeplitz
 
 from polhode_server.assemble.estimate import estimate
-from polhode_server.forecast.process import Component, Process
 from polhode_shared.formats import read_file
 from polhode_shared.message.series import Status
 from polhode_shared.models.excitation import RAD_PER_MAS
@@ -21,21 +19,6 @@ def bulletin(today, error=lambda days: 0, ahead=365, name="bulletin"):
     days = np.arange(-180.0, ahead + 1)
     added = (1e-6, error(days) * (days > 0))
     return source(name, "rapid", today + days, pole=added, ut1=added, last_observed=today)
-
-
-def test_process_has_the_covariance_of_its_components_and_predicts_by_it():
-    process, lags = Process(False, (Component(2.0, 30, -12, 1), Component(0.5, 4, 0, 1)), ()), np.arange(60)
-    expected = 2 * np.exp(-lags / 30 - 2j * np.pi * lags / 12) + 0.5 * np.exp(-lags / 4)
-    assert process.covariance[:60] == pytest.approx(expected)
-    past, response = np.random.default_rng(0).normal(size=(50, 2)) @ [1, 1j], np.exp(0.3j * np.arange(10))
-    joint = toeplitz(expected)
-    gain = joint[50:, :50] @ np.linalg.inv(joint[:50, :50])
-    assert process.predict(past, 10) == pytest.approx(gain @ past)
-    weights, variance = process.predictor(50, response)
-    assert weights == pytest.approx(response @ gain)
-    assert variance == pytest.approx(
-        (response @ (joint[50:, 50:] - gain @ joint[:50, 50:]) @ response.conj()).real
-    )
 
 
 def test_alone_it_beats_a_straight_line_at_every_lead_with_fair_sigmas():

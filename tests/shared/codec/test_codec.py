@@ -10,7 +10,7 @@ import pytest
 from polhode_shared import codec
 from polhode_shared.codec import protocol, signing
 from polhode_shared.errors import FormatError, SignatureError
-from polhode_shared.message import Input, Table
+from polhode_shared.message import EarlyPole, Input, Table
 from polhode_shared.splice import embedded
 from support.small_messages import closed, opened, small_message, with_checksum
 
@@ -172,3 +172,14 @@ def test_the_index_gives_the_message_current_at_a_time():
 def test_a_bad_index_is_refused(data):
     with pytest.raises(FormatError, match=r"^index: "):
         protocol.decode_index(data, "index")
+
+
+def test_early_pole_is_one_more_part_and_survives():
+    sigma_rad = np.array([[1e-7, np.nan], [2e-7, 3e-7]])
+    early = EarlyPole(np.array([15_020.0, 15_038.25]), np.array([[1e-6, -2e-7], [9e-7, 0]]), sigma_rad)
+    data = codec.encode(replace(MESSAGE, early_pole=early))
+    again = codec.decode(data, "m").early_pole
+    for name in ("mjd_ut1", "values_rad", "sigma_rad"):
+        assert np.array_equal(getattr(again, name), getattr(early, name), equal_nan=True)
+    assert len(codec.split(data)[1].keys() - codec.split(DATA)[1].keys()) == 1
+    assert codec.decode(DATA, "m").early_pole is None

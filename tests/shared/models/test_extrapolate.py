@@ -69,6 +69,23 @@ def test_it_beats_a_frozen_value_and_its_sigmas_hold_on_past_years(days):
     assert (ours < 0.6 * frozen).all()
 
 
+@pytest.mark.parametrize("end", [49_718, 50_082, 57_388], ids=["early 1995", "late 1995", "2016"])
+def test_the_two_worst_decades_stay_within_two_sigma(end):
+    table = extend(message_from([c04(end, 1000)])).rotation
+    error, sigma = errors(table, [end + 3652.0])[0], sigmas(table, [end + 3652.0])[0]
+    assert abs(error[2]) > 3000
+    assert (np.abs(error) < 2 * sigma).all()
+
+
+def test_sigmas_of_years_ahead_hold_their_share():
+    leads, inside = np.array([1826.0, 3652]), []
+    for end in range(45_100, 57_000, 250):
+        table = extend(message_from([c04(end, 1000)])).rotation
+        inside.append(np.abs(errors(table, end + leads)) < sigmas(table, end + leads))
+    shares = np.mean(inside, axis=0)
+    assert ((shares >= 0.6) & (shares <= 0.78)).all(), shares
+
+
 def test_table_of_an_hour_with_no_sigmas_or_offsets():
     table = messages.table([0, DAY_NS // 24], [1e-6, 2e-7, 1e-3])
     new = extend(messages.message(replace(table, sigma_rad=table.sigma_rad * np.nan)))

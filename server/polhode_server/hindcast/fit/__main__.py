@@ -1,29 +1,30 @@
-"""Fit the forecast's constants, write the two modules that hold them, and print the cross-validation."""
+"""Fit the forecast's constants, write the two modules that hold them, and print how they fare walking forward."""
 
 from __future__ import annotations
 
 import argparse
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from polhode_shared.errors import ArgumentError, PolhodeError
-from polhode_shared.message.series import Status
 from polhode_shared.models import seasons
 from polhode_shared.units import mjd_to_date
 
-from ...assemble.tables import PARTS
-from ...combine.channels import CHANNELS, POLE, UT1, Channel, DailyValues
+from ...combine.channels import POLE, UT1
+from ...combine.contributors import Contributor
 from ...forecast import fitted
-from .. import LEADS
-from ..replay import PastInputs, Setting
-from ..report import as_text, summary
-from .climate import fit_climate, fit_coupling
-from .skill import cross_validate, fit_skill, run_trials
+from ...forecast.model import Constants
+from ..past import PastInputs, Setting, new_year_mjd
+from ..replay import Outcomes, replay_now
+from ..report import as_text, root_mean_squares, summary
+from .walk import walk_forward
 
 _NOTICE = "Written by `python -m polhode_server.hindcast.fit` from {}. Do not edit."
+_WALKED = "Walked forward: each year has constants fitted on the years before it."
 _SEASONS = '''"""The usual course of the excitation of the pole and of the length of day.
 
 {notice}
@@ -42,13 +43,11 @@ _FITTED = '''"""The constants of the forecast, in mas, ms and days.
 from polhode_shared.models.excitation import Seasons
 from polhode_shared.models.seasons import LOD_MS, POLE_MAS
 
-from .model import Climate, Coupling, Skill
-from .process import Component, Process
+from ..combine.channels import Climate
+from ..combine.process import Component
+from .model import Constants
 
-CLIMATES = {climates}
-FITTED_TO_MJD = {last_mjd}  # of SKILLS; the rest was fitted on the years before the first issue
-SKILLS = {skills}
-COUPLINGS = {couplings}
+CONSTANTS = {constants}
 '''
 
 
@@ -56,7 +55,14 @@ def main() -> None:
     parser = argparse.ArgumentParser("python -m polhode_server.hindcast.fit", description=__doc__)
     parser.add_argument("issues", nargs="+", metavar="ISSUE", help="a year or more of finals2000A as issued")
     parser.add_argument(
-        "--momentum", nargs="+", required=True, metavar="PATH", help="GFZ analyses of earlier years"
+        "--momentum", nargs="+", required=True, metavar="PATH", help="GFZ analyses of those and earlier years"
+    )
+    parser.add_argument(
+        "--gnss",
+        nargs="+",
+        default=[],
+        metavar="PATH",
+        help="IGS ultra-rapid files, to score the present moment",
     )
     parser.add_argument("--final", metavar="FILE", help="C04 from 1962 (default: the installed one)")
     parser.add_argument(
@@ -66,49 +72,62 @@ def main() -> None:
     if args.output and not args.output.is_dir():
         parser.error(f"--output: {args.output} is not a directory")
     try:
-        _fit(PastInputs.read(args.issues, args.final, args.momentum), args.output)
+        _fit(PastInputs.read(args.issues, args.final, args.momentum, args.gnss), args.output)
     except PolhodeError as error:
         sys.exit(f"{parser.prog}: {error}")
 
 
 def _fit(archive: PastInputs, output: Path | None) -> None:
-    """Nothing after the last issue is fitted on, and nothing after the first but weights and sigmas."""
+    """Nothing after the last issue is fitted on, or scored."""
     first_mjd, last_mjd = archive.issues[0].mjd, archive.issues[-1].mjd
     if last_mjd - first_mjd < 365:
         raise ArgumentError("the issues span under a year, too little to measure skill on. Give more")
-    truths = {channel: _truth(archive, channel) for channel in CHANNELS}
-    pasts = {channel: truth.between(0, first_mjd) for channel, truth in truths.items()}
-    climates = {channel.name: fit_climate(channel, past) for channel, past in pasts.items()}
-    files = [file for _, file in archive.momentum]
-    couplings = {channel.name: fit_coupling(channel, pasts[channel], files) for channel in (POLE, UT1)}
-    archive.momentum.clear()
-    trials = run_trials(archive, truths, climates)
-    skills = {channel.name: fit_skill(own, last_mjd) for channel, own in trials.items()}
+    final = archive.truth.series
+    archive = replace(archive, truth=Contributor.of(0, final.take(final.mjd_utc <= last_mjd), archive.leaps))
+    walk = walk_forward(archive)
+    _write_modules(walk.last, len(archive.issues), output)
+    for outcomes, own in ((walk.plain, replace(archive, momentum=[])), (walk.with_momentum, archive)):
+        notes = [*Setting().describe(replace(own, gnss=[])), _WALKED]
+        print(
+            as_text(summary(outcomes, notes)),
+            _by_year(outcomes, sorted(walk.by_year)),
+            sep="\n\n",
+            end="\n\n",
+        )
+    present = [
+        replay_now(replace(archive, issues=issues), Setting(), constants)
+        for year, constants in walk.by_year.items()
+        if (issues := [issue for issue in archive.issues if issue.year == year and archive.has_gnss(issue)])
+    ]
+    if present:
+        outcomes = Outcomes.joined(present)
+        figures = summary(outcomes, [*Setting().describe(archive), _WALKED])
+        print(as_text(figures | {"now_rms_nrad": root_mean_squares(outcomes)}))
+        for own in present:
+            each = (f"{name} {rms['polhode']:.2f}" for name, rms in root_mean_squares(own).items())
+            print(f"{mjd_to_date(own.issued_mjd[0])[:4]}:", ", ".join(each))
 
-    pole, lod = (_literal(climates[channel.name].seasons) for channel in (POLE, UT1))
-    notice = _NOTICE.format(f"C04 up to {mjd_to_date(first_mjd)}")
-    _write(Path(seasons.__file__), output, _SEASONS.format(notice=notice, pole=pole, lod=lod))
+
+def _by_year(outcomes: Outcomes, years: list[int]) -> str:
+    lines = ["Mean ratio of each year's issues"]
+    for year in years:
+        rows = (outcomes.issued_mjd >= new_year_mjd(year)) & (outcomes.issued_mjd < new_year_mjd(year + 1))
+        scores = summary(outcomes.of_issues(rows), [])["scores"]
+        each = (f"{name} {group['mean_ratio']['value']:.2f}" for name, group in scores.items())
+        lines.append(f"{year}: {', '.join(each)}")
+    return "\n".join(lines)
+
+
+def _write_modules(constants: Constants, issues: int, output: Path | None) -> None:
+    date = mjd_to_date(constants.last_mjd)
+    pole, lod = (_literal(constants.climates[channel.name].seasons) for channel in (POLE, UT1))
+    text = _SEASONS.format(notice=_NOTICE.format(f"C04 up to {date}"), pole=pole, lod=lod)
+    _write(Path(seasons.__file__), output, text)
     text = _FITTED.format(
-        notice=_NOTICE.format(f"{len(archive.issues)} issues up to {mjd_to_date(last_mjd)}"),
-        climates=_literal(climates).replace(pole, "POLE_MAS").replace(lod, "LOD_MS"),
-        last_mjd=last_mjd,
-        skills=_literal(skills),
-        couplings=_literal(couplings),
+        notice=_NOTICE.format(f"{issues} issues up to {date}"),
+        constants=_literal(constants).replace(pole, "POLE_MAS").replace(lod, "LOD_MS"),
     )
     _write(Path(fitted.__file__), output, text)
-    for history in (True, False):
-        notes = [*Setting(history=history).describe(archive), "Cross-validated in five blocks, with gaps."]
-        print(as_text(summary(cross_validate(archive, trials, last_mjd, LEADS, history), notes)), end="\n\n")
-
-
-def _truth(archive: PastInputs, channel: Channel) -> DailyValues:
-    parts = [(archive.truth.samples(name, Status.FINAL), unit) for name, unit in PARTS[channel]]
-    mjd = parts[0][0].mjd
-    if mjd[0] % 1 or (np.diff(mjd) != 1).any():
-        raise ArgumentError(
-            f"{archive.final.input.name} lacks a value at 0 h of some day. Give the whole C04"
-        )
-    return DailyValues(int(mjd[0]), np.sum([samples.value * (unit + 0j) for samples, unit in parts], axis=0))
 
 
 def _literal(value: object) -> str:
@@ -122,7 +141,7 @@ def _literal(value: object) -> str:
         return "{" + ", ".join(f"{key!r}: {_literal(item)}" for key, item in value.items()) + "}"
     fields = getattr(value, "_fields", None) or getattr(value, "__dataclass_fields__", None)
     if fields:
-        return f"{type(value).__name__}({', '.join(_literal(getattr(value, name)) for name in fields)})"
+        return f"{type(value).__name__}({', '.join(f'{name}={_literal(getattr(value, name))}' for name in fields)})"
     if isinstance(value, tuple):
         return f"({', '.join(map(_literal, value))}{',' * (len(value) == 1)})"
     return repr(value)

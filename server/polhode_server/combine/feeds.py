@@ -1,0 +1,178 @@
+"""The recent observations of one angle, from every source, with none counted twice.
+
+Series of one kind rest on the same measurements: Bulletin A and JPL's EOP2 on the same GNSS and VLBI data,
+and the IGS's on those of its centres, such as ESA. So each kind is one feed, in which the best series
+stands and the others only fill the dates that it lacks.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from polhode_shared.message.series import Status
+from polhode_shared.models.excitation import Complexes
+from polhode_shared.units import Bools, Floats, Ints
+
+from . import errors
+from .channels import POLE, UT1, Channel
+from .contributors import LOD, X_RATE, Y_RATE, Contributor
+from .smoother import NO_SOURCE, Feed
+
+OVERLAP_DAYS = 30  # of settled values, on which biases are learnt
+CLOSE_DAYS, CLOSE_STEP_DAYS = 7, 0.25  # for so long every ultra-rapid row counts; before that, one a day
+_LEAST_SHARED_DAYS = 3  # to show a bias
+# The IERS's daily pole is GNSS's of each noon, carried to midnight by a cubic. That damps periods of under
+# four days, as the spectra of C04 and of the ultra-rapid series show.
+NOON_DAYS, NOON_WEIGHTS = np.array([-1.5, -0.5, 0.5, 1.5]), np.array([-1, 9, 9, -1]) / 16
+# A length of day is a mean over the day. A pole rate is the slope of a line fitted to a day, which weighs
+# the middle more, as a mean over sqrt(3 / 5) of a day does.
+_RATE_SPAN_DAYS = {POLE: 0.75, UT1: 1.0}
+
+
+class Rows(NamedTuple):
+    """Values of one channel at increasing UTC dates, their stated sigmas, and their files' numbers."""
+
+    mjd: Floats
+    value: Complexes
+    stated: Floats
+    source: Ints
+
+    @classmethod
+    def of(cls, mjd: Floats, value: Complexes) -> Rows:
+        """Values that state no error and are not open to doubt."""
+        return cls(mjd, value, np.zeros(mjd.size), np.full(mjd.size, NO_SOURCE))
+
+    def where(self, rows: Bools | Ints | slice) -> Rows:
+        return Rows(self.mjd[rows], self.value[rows], self.stated[rows], self.source[rows])
+
+    def filled_from(self, other: Rows) -> Rows:
+        """With the rows of `other` that fall in a quarter of a day that has none."""
+        other = other.where(~np.isin(_slots(other.mjd, CLOSE_STEP_DAYS), _slots(self.mjd, CLOSE_STEP_DAYS)))
+        both = Rows(*map(np.concatenate, zip(self, other, strict=True)))
+        return both.where(np.argsort(both.mjd, kind="stable"))
+
+    def offset_from(self, other: Rows) -> complex:
+        """The median of these values less the other's on the dates that they share; zero if none."""
+        _, own, theirs = np.intersect1d(self.mjd, other.mjd, return_indices=True)
+        difference = self.value[own] - other.value[theirs]
+        return complex(np.median(difference.real), np.median(difference.imag)) if own.size else 0j
+
+
+NO_ROWS = Rows.of(np.empty(0), np.empty(0, dtype=np.complex128))
+
+
+class Recent(NamedTuple):
+    """By kind ("rapid", "gnss", "vlbi"): a channel's angles, and its rates in mas or ms a day."""
+
+    angles: dict[str, Rows]
+    rates: dict[str, Rows]
+
+    @classmethod
+    def of(cls, channel: Channel, sources: Sequence[Contributor], since_mjd: float) -> Recent:
+        """`sources` are the most trusted first."""
+        angles, rates = (
+            {
+                kind: _one_of_each_date(channel, kind, is_rate, sources, since_mjd)
+                for own, kind in table
+                if own is channel
+            }
+            for is_rate, table in ((False, errors.ANGLES), (True, errors.RATES))
+        )
+        return cls(angles, rates).between(since_mjd, np.inf)
+
+    @property
+    def mjd(self) -> Floats:
+        """Every date observed, in order."""
+        return np.unique(np.concatenate([rows.mjd for part in self for rows in (NO_ROWS, *part.values())]))
+
+    def between(self, first_mjd: float, last_mjd: float) -> Recent:
+        """Less the kinds that have nothing then."""
+        angles, rates = (
+            {
+                kind: rows.where(inside)
+                for kind, rows in part.items()
+                if (inside := (rows.mjd >= first_mjd) & (rows.mjd <= last_mjd)).any()
+            }
+            for part in self
+        )
+        return Recent(angles, rates)
+
+
+def feeds_of(channel: Channel, settled: Rows, recent: Recent) -> list[Feed]:
+    """`settled` is daily, and may be empty."""
+    feeds, known_mjd, now_mjd = [], settled.mjd, recent.mjd.max(initial=0)
+    if settled.mjd.size:
+        ages = channel.ages_days(settled.mjd.size)
+        rows = settled.where(np.unique((settled.mjd.size - 1 - ages).clip(0)).astype(np.int64))
+        feeds.append(_angle_feed(channel, rows, errors.SETTLED[channel], is_daily=True))
+    for kind, rows in recent.angles.items():
+        rows, own = _thinned(rows, now_mjd if kind != "rapid" else np.inf), errors.ANGLES[channel, kind]
+        if np.isin(_slots(rows.mjd, 1), _slots(known_mjd, 1)).sum() >= _LEAST_SHARED_DAYS:
+            own = own._replace(bias=errors.FREE_BIAS[channel])
+        feeds.append(_angle_feed(channel, rows, own, is_daily=kind == "rapid"))
+        known_mjd = np.append(known_mjd, rows.mjd)
+    for kind, rows in recent.rates.items():
+        rows, span_days = _thinned(rows, now_mjd), _RATE_SPAN_DAYS[channel]
+        epochs_mjd = rows.mjd[:, None] + np.array([-0.5, 0.5]) * span_days
+        weights = np.tile(np.array([-1, 1 + 0j]) / span_days, (rows.mjd.size, 1))
+        noise = errors.RATES[channel, kind].noise(rows.mjd, rows.stated)
+        feeds.append(Feed(rows.mjd, rows.value, epochs_mjd, weights, noise, rows.source))
+    return feeds
+
+
+def _angle_feed(channel: Channel, rows: Rows, own: errors.Errors, is_daily: bool) -> Feed:
+    from_noons = (rows.mjd % 1 == 0) & (is_daily and channel is POLE)
+    epochs_mjd = rows.mjd[:, None] + np.append(0, NOON_DAYS)
+    weights = np.column_stack([~from_noons, np.outer(from_noons, NOON_WEIGHTS)]).astype(np.complex128)
+    noise = own.noise(rows.mjd, rows.stated)
+    return Feed(rows.mjd, rows.value, epochs_mjd, weights, noise, rows.source, is_angle=True)
+
+
+def _one_of_each_date(
+    channel: Channel, kind: str, is_rate: bool, sources: Sequence[Contributor], since_mjd: float
+) -> Rows:
+    """The newest issue of a product revises the older. A lesser product is moved onto the better."""
+    products: dict[tuple[str, str], Rows] = {}
+    for source in sorted(sources, key=_precedence):
+        if kind == ("rapid" if source.is_combined else source.series.kind):
+            mjd, value, stated = channel.read(source, parts=_RATE_PARTS[channel] if is_rate else ())
+            if is_rate and channel is UT1:
+                value = -value
+            rows = Rows(mjd, value, stated, np.full(mjd.size, source.number))
+            rows = rows.where((mjd >= since_mjd) & (mjd > source.last_mjd(Status.FINAL)))
+            product = (source.series.publisher, source.series.product)
+            products[product] = products.get(product, NO_ROWS).filled_from(rows)
+    best = NO_ROWS
+    for rows in products.values():
+        best = best.filled_from(rows._replace(value=rows.value - rows.offset_from(best)))
+    return best
+
+
+_RATE_PARTS = {POLE: (X_RATE, Y_RATE), UT1: (LOD,)}
+
+
+def _precedence(source: Contributor) -> tuple[bool, ...]:
+    """Among equals, the order of trust holds.
+
+    Bulletin B's preliminary rows come last. The IGS's combination comes before its centres, and its
+    ultra-rapid series before its others, since the present is judged from the run of the last rows.
+    """
+    series = source.series
+    if series.kind == "gnss":
+        return series.publisher != "IGS", series.product != "ultra-rapid"
+    return series.kind == "final", False
+
+
+def _slots(mjd: Floats, step_days: float) -> Floats:
+    """The end of the step that each date falls in."""
+    return np.asarray(np.ceil(mjd / step_days) * step_days)
+
+
+def _thinned(rows: Rows, now_mjd: float) -> Rows:
+    """The last row of each day, or of each quarter of a day near the present."""
+    close = rows.mjd > np.floor(now_mjd) - CLOSE_DAYS
+    slots = np.where(close, _slots(rows.mjd, CLOSE_STEP_DAYS), _slots(rows.mjd, 1))
+    return rows.where(np.diff(slots, append=np.inf) > 0)
