@@ -7,12 +7,10 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from polhode_shared.message import Message
 from polhode_shared.message.leap import LeapTable
 from polhode_shared.message.series import QUANTITIES, Column, Series, Status
-from polhode_shared.message.spline import Spline
-from polhode_shared.message.track import rows_of, ut1_minus_tai_s
-from polhode_shared.units import DAY_NS, RAD_PER_ARCSEC, ROTATION_RAD_S, Bools, Floats, Ints
+from polhode_shared.message.track import ut1_minus_tai_s
+from polhode_shared.units import Bools, Floats, Ints
 
 Quantity: TypeAlias = Literal[
     "x_arcsec",

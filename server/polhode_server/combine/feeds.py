@@ -30,6 +30,7 @@ NOON_DAYS, NOON_WEIGHTS = np.array([-1.5, -0.5, 0.5, 1.5]), np.array([-1, 9, 9, 
 # A length of day is a mean over the day. A pole rate is the slope of a line fitted to a day, which weighs
 # the middle more, as a mean over sqrt(3 / 5) of a day does.
 _RATE_SPAN_DAYS = {POLE: 0.75, UT1: 1.0}
+_RATE_PARTS = {POLE: (X_RATE, Y_RATE), UT1: (LOD,)}
 
 
 class Rows(NamedTuple):
@@ -109,13 +110,13 @@ def feeds_of(channel: Channel, settled: Rows, recent: Recent) -> list[Feed]:
         rows = settled.where(np.unique((settled.mjd.size - 1 - ages).clip(0)).astype(np.int64))
         feeds.append(_angle_feed(channel, rows, errors.SETTLED[channel], is_daily=True))
     for kind, rows in recent.angles.items():
-        rows, own = _thinned(rows, now_mjd if kind != "rapid" else np.inf), errors.ANGLES[channel, kind]
+        rows, own = _thinned(rows, kind, now_mjd), errors.ANGLES[channel, kind]
         if np.isin(_slots(rows.mjd, 1), _slots(known_mjd, 1)).sum() >= _LEAST_SHARED_DAYS:
             own = own._replace(bias=errors.FREE_BIAS[channel])
         feeds.append(_angle_feed(channel, rows, own, is_daily=kind == "rapid"))
         known_mjd = np.append(known_mjd, rows.mjd)
     for kind, rows in recent.rates.items():
-        rows, span_days = _thinned(rows, now_mjd), _RATE_SPAN_DAYS[channel]
+        rows, span_days = _thinned(rows, kind, now_mjd), _RATE_SPAN_DAYS[channel]
         epochs_mjd = rows.mjd[:, None] + np.array([-0.5, 0.5]) * span_days
         weights = np.tile(np.array([-1, 1 + 0j]) / span_days, (rows.mjd.size, 1))
         noise = errors.RATES[channel, kind].noise(rows.mjd, rows.stated)
@@ -151,9 +152,6 @@ def _one_of_each_date(
     return best
 
 
-_RATE_PARTS = {POLE: (X_RATE, Y_RATE), UT1: (LOD,)}
-
-
 def _precedence(source: Contributor) -> tuple[bool, ...]:
     """Among equals, the order of trust holds.
 
@@ -171,8 +169,8 @@ def _slots(mjd: Floats, step_days: float) -> Floats:
     return np.asarray(np.ceil(mjd / step_days) * step_days)
 
 
-def _thinned(rows: Rows, now_mjd: float) -> Rows:
-    """The last row of each day, or of each quarter of a day near the present."""
-    close = rows.mjd > np.floor(now_mjd) - CLOSE_DAYS
+def _thinned(rows: Rows, kind: str, now_mjd: float) -> Rows:
+    """The last row of each quarter of a day; of each day, where closer rows repeat the same measurements."""
+    close = (kind == "vlbi") | ((kind == "gnss") & (rows.mjd > np.floor(now_mjd) - CLOSE_DAYS))
     slots = np.where(close, _slots(rows.mjd, CLOSE_STEP_DAYS), _slots(rows.mjd, 1))
     return rows.where(np.diff(slots, append=np.inf) > 0)

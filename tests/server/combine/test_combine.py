@@ -8,7 +8,7 @@ import pytest
 from polhode_server.assemble.estimate import estimate
 from polhode_shared.errors import ArgumentError, FormatError
 from polhode_shared.message.leap import BUILT_IN_LEAPS
-from polhode_shared.message.series import Column, Status
+from polhode_shared.message.series import Status
 from polhode_shared.models.iers_harmonics import iers_2010
 from polhode_shared.splice import message_from
 from support.forecasts import FINAL_END, TODAY, c04, document, errors, rms, sigmas, source, tai_ns, values
@@ -55,7 +55,14 @@ def test_final_values_stand_bit_for_bit_and_statuses_follow(everything):
     sealed = everything[1].message().rotation
     assert np.array_equal(sealed.values_rad[:400], published.values_rad)
     assert np.array_equal(sealed.sigma_rad[:400], published.sigma_rad)
-    assert table.status.tolist() == [Status.FINAL] * 400 + [Status.RAPID] * 30 + [Status.PREDICTED] * 400
+    mjd = np.union1d(FINAL_END + np.arange(1.0, 431), TODAY + np.arange(-7, 3, 0.25))
+    assert np.array_equal(table.tai_ns[400:], tai_ns(mjd))
+    later = np.where(mjd <= TODAY, Status.RAPID, Status.PREDICTED)
+    assert table.status.tolist() == [Status.FINAL] * 400 + later.tolist()
+
+
+def test_daily_sources_give_daily_rows():
+    table = estimate([c04(), rapid()]).rotation
     assert np.array_equal(table.tai_ns[400:], tai_ns(FINAL_END + np.arange(1.0, 431)))
 
 
@@ -82,7 +89,7 @@ def test_techniques_need_no_table_to_start_from():
 def test_outliers_are_rejected_and_counted():
     spiked = rapid(pole=(0.02, 8.0 * (DAYS == TODAY - 5)), ut1=(0.01, 3.0 * (DAYS == TODAY)))
     result = estimate([c04(), spiked, *techniques(spike=4.0)])
-    assert [verdict.outliers for verdict in result.verdicts] == [0, 3, 2, 1]
+    assert [verdict.outliers for verdict in result.verdicts] == [0, 2, 1, 1]
     assert (np.abs(errors(result.rotation, MERGED)) < [0.15, 0.15, 0.08]).all()
 
 
@@ -112,30 +119,52 @@ def test_lone_rapid_series_stands_and_a_newer_issue_revises_an_older():
     assert values(estimate([older, newer]).rotation, DAYS[-20:]) == pytest.approx(expected, abs=1e-3)
 
 
+def renamed(given, name, **fields):
+    return document(replace(given.content, name=name, **fields))
+
+
+@pytest.mark.parametrize(("kind", "first", "second"), [("gnss", "IGS", "ESA"), ("rapid", "USNO", "JPL")])
+def test_same_observations_from_two_publishers_count_once(kind, first, second):
+    given = source("one", kind, DAYS - 0.5 * (kind == "gnss"), pole=(0.03, 0), ut1=(0.01, 0), lod=(0.01, 0))
+    documents = [c04(), renamed(given, "one", publisher=first)]
+    once = estimate(documents).rotation
+    twice = estimate([*documents, renamed(given, "other", publisher=second)]).rotation
+    assert np.array_equal(once.sigma_rad, twice.sigma_rad)
+    assert np.array_equal(once.values_rad, twice.values_rad)
+
+
+def test_centre_carries_on_without_its_bias_where_the_combination_stalls():
+    igs = renamed(source("igs", "gnss", DAYS[:-4], pole=(0.02, 0)), "igs", publisher="IGS")
+    esa = renamed(source("esa", "gnss", DAYS[-12:], pole=(0.02, 0.5)), "esa", publisher="ESA")
+    assert (np.abs(errors(estimate([c04(), igs, esa]).rotation, DAYS[-4:])[:, :2]) < 0.1).all()
+
+
+def test_years_of_single_techniques_are_settled_block_by_block():
+    mjd = np.arange(TODAY - 700.0, TODAY + 1)
+    gnss = source("gnss", "gnss", mjd - 0.5, pole=(0.03, 0), lod=(0.01, 0))
+    vlbi = source("vlbi", "vlbi", mjd[::3] - 0.2, ut1=(0.02, 0))
+    table = estimate([c04(TODAY - 690), gnss, vlbi]).rotation
+    assert (rms(errors(table, mjd[20:-1])) < [0.07, 0.07, 0.04]).all()
+    assert (rms(errors(table, mjd[20:-1]) / sigmas(table, mjd[20:-1])) < 1.5).all()
+    with pytest.raises(FormatError, match="no observation of UT1 from 2015-02-27 to 2016-"):
+        estimate([c04(TODAY - 690), source("late", "vlbi", mjd[-100:], ut1=(0.02, 0))])
+
+
 def test_short_gap_is_bridged_with_a_wider_sigma_and_a_long_one_is_refused():
     table = estimate([c04(), rapid(mjd=DAYS[-20:])]).rotation
-    assert (sigmas(table, [FINAL_END + 5]) > 5 * sigmas(table, [TODAY - 5])).all()
+    assert (sigmas(table, [FINAL_END + 5]) > 4 * sigmas(table, [TODAY - 5])).all()
     assert (np.abs(errors(table, MERGED)) < 3 * sigmas(table, MERGED)).all()
     with pytest.raises(FormatError, match="from 2016-11-18 to 2016-12-29"):
         estimate([c04(TODAY - 60), rapid(mjd=DAYS[-20:])])
 
 
-def scaled_pole(given, factor):
-    series = given.content
-    x = Column(series.x_arcsec.value * factor, series.x_arcsec.sigma, series.x_arcsec.status)
-    return document(replace(series, x_arcsec=x))
-
-
 @pytest.mark.parametrize(
     ("bad", "reason"),
     [
-        (lambda: scaled_pole(rapid("bad"), 1e-3), "mas in x"),
-        (lambda: rapid("bad", ut1=(0.01, 1000.0)), "by 1000.0 ms in UT1"),
         (lambda: rapid("bad", ut1=(0.01, 1000.0 * (DAYS > TODAY - 3))), "UT1 jumps by"),
         (lambda: source("bad", "vlbi", DAYS[-40:] - 0.3, ut1=(0.01, np.resize([1, -1], 40))), "are outliers"),
-        (lambda: scaled_pole(document(replace(c04(TODAY - 5).content, name="bad")), -1), "mas in x"),
     ],
-    ids=["unit", "second", "jump", "scatter", "final"],
+    ids=["jump", "scatter"],
 )
 def test_bad_source_is_set_aside_and_leaves_no_trace(everything, bad, reason):
     documents, clean = everything

@@ -48,9 +48,8 @@ def test_alone_it_beats_a_straight_line_at_every_lead_with_fair_sigmas():
 
 def test_upstreams_week_of_ut1_is_followed_and_narrows_the_sigma():
     guided, alone = (estimate([bulletin(TODAY, ahead=ahead)]).rotation for ahead in (365, 0))
-    assert (
-        np.abs(errors(guided, TODAY + WEEK)[:, 2]).max() < 0.005 < np.abs(errors(alone, TODAY + WEEK)[-1, 2])
-    )
+    missed, unaided = (np.abs(errors(table, TODAY + WEEK)[:, 2]).max() for table in (guided, alone))
+    assert missed < 0.2 * unaided
     assert sigmas(guided, [TODAY + 5])[0, 2] < 0.8 * sigmas(alone, [TODAY + 5])[0, 2]
 
 
@@ -64,8 +63,18 @@ def test_forecast_runs_on_smoothly_where_an_upstream_ends():
 
 def test_later_observations_move_the_start_and_the_upstreams_weather_still_counts():
     later = source("vlbi", "vlbi", TODAY + np.arange(-30.0, 4), ut1=(0.01, 0))
-    table = estimate([bulletin(TODAY, lambda days: 0.1 * np.minimum(days, 3)), later]).rotation
-    assert np.abs(errors(table, TODAY + WEEK)[:, 2]).max() < 0.05
+    guided, alone = (estimate([bulletin(TODAY, lambda _: 0.1, ahead), later]).rotation for ahead in (365, 0))
+    assert np.abs(errors(guided, TODAY + WEEK[:3])[:, 2]).max() < 0.03
+    assert abs(errors(guided, [TODAY + 7])[0, 2]) < 0.5 * abs(errors(alone, [TODAY + 7])[0, 2])
+
+
+def test_predictions_move_no_observed_value():
+    one, other = (
+        estimate([bulletin(TODAY, error)]).rotation for error in (lambda _: 0, lambda days: days / 20)
+    )
+    observed = one.status <= Status.RAPID
+    assert np.array_equal(one.values_rad[observed], other.values_rad[observed])
+    assert not np.array_equal(one.values_rad, other.values_rad)
 
 
 def test_old_or_absurd_predictions_are_not_used():

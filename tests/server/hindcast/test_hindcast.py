@@ -2,13 +2,17 @@ import json
 import runpy
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from polhode_server.cli import main
+from polhode_server.combine.contributors import Contributor
+from polhode_server.combine.process import covariance
 from polhode_server.forecast import fitted
-from polhode_server.hindcast.replay import PastInputs, Setting
+from polhode_server.hindcast.fit.walk import walk_forward
+from polhode_server.hindcast.past import PastInputs, Setting
 from polhode_server.hindcast.report import half_width
 from polhode_shared.message.series import AngularMomentum, Series, Status
 from support.eop_files import c04_text, finals_text, lines_of
@@ -65,6 +69,41 @@ def test_forecast_is_given_nothing_from_after_its_date(shared_data, issues, sett
     assert any("UPPER BOUND" in note for note in setting.describe(archive)) == setting.upper_bound
 
 
+@pytest.fixture(scope="module")
+def older(shared_data):
+    return sorted((shared_data / "vintages-older").glob("finals2000A-202[0-2]*"))
+
+
+def test_gnss_rows_are_given_fifteen_hours_after_their_epoch(shared_data, older):
+    archive = PastInputs.read(older[:1], None, [], [shared_data / "igs-ultra-rapid"])
+    issue = archive.issues[0]
+    last_mjd = [Setting().known(issue, archive, days)[-1].content.mjd_utc[-1] for days in (0.75, 1, 1.5)]
+    assert last_mjd == [issue.mjd, issue.mjd + 0.25, issue.mjd + 0.75]
+
+
+def test_present_moment_on_every_eighth_issue(shared_data, older, capsys):
+    momentum = sorted((shared_data / "eam").glob("ESMGFZ_[AO]AM*202[0-2]*"))
+    arguments = ("--now", "--json", "--gnss", shared_data / "igs-ultra-rapid", "--momentum", *momentum)
+    figures = json.loads(hindcast(capsys, *older[::8], *arguments)[1])
+    pole, ut1 = (figures["now_rms_nrad"][name] for name in ("pole", "UT1"))
+    assert [row["lead_days"] for row in figures["scores"]["pole"]["leads"]] == [1, 1.5]
+    assert pole["polhode"] < 0.4 * pole["bulletin_a"]
+    assert ut1["polhode"] < min(4.5, 0.6 * ut1["bulletin_a"])
+
+
+def test_simulated_forecasts_are_labelled_and_err_by_the_published_size(shared_data, issues):
+    archive = PastInputs.read(issues[32:78], None, [shared_data / "eam" / "ESMGFZ_AAM_v1.0_03h_2024.asc.gz"])
+    setting, real, errors_us = Setting(simulate=True), archive.momentum[0][1], []
+    for issue in archive.issues:
+        made = setting.known(issue, archive)[-1].content
+        assert ((made.status == Status.PREDICTED) == (made.mjd_utc >= issue.mjd)).all()
+        error = made.motion[:, 2] - real.motion[: made.mjd_utc.size, 2]
+        assert not error[made.mjd_utc < issue.mjd].any()
+        errors_us.append(error[made.mjd_utc.searchsorted([issue.mjd + 3, issue.mjd + 7])] * 86_400e6)
+    assert np.sqrt(np.mean(np.square(errors_us), axis=0)) == pytest.approx([26, 40], rel=0.25)
+    assert any("SIMULATED" in note for note in setting.describe(archive))
+
+
 def test_table_for_a_directory(tmp_path, capsys):
     for week in range(2):
         (tmp_path / f"issue{week}").write_bytes(finals(TODAY_MJD + 7 * week))
@@ -85,6 +124,8 @@ def test_table_for_a_directory(tmp_path, capsys):
         (["issue", "--final", "old"], "old has no value"),
         (["issue", "--momentum", "old"], "old is not angular momentum"),
         (["issue", "--upper-bound"], "needs angular momentum"),
+        (["issue", "--simulate"], "--simulate needs angular momentum"),
+        (["issue", "--gnss", "old"], "old is not a GNSS series"),
         (["issue", "--leads", "0"], "from 1 to 400"),
     ],
 )
@@ -106,20 +147,47 @@ def test_interval_holds_the_mean_of_overlapping_errors(weeks):
 
 
 def test_fit_makes_the_shipped_climate_again_from_nothing_later(shared_data, issues, tmp_path):
-    """Every fourth issue gives the same climate as all of them, and weights and sigmas that are near."""
-    (tmp_path / "c04").write_text(c04_text(37_665, LAST_FITTED_MJD))
-    momentum = sorted((shared_data / "eam").glob("ESMGFZ_[AO]AM*202[0-3]*"))
-    command = [sys.executable, "-m", "polhode_server.hindcast.fit", *issues[:-2:4], issues[-1], "--momentum"]
-    printed = subprocess.check_output(
-        [*command, *momentum, "--final", tmp_path / "c04", "--output", tmp_path]
-    )
-    assert printed.count(b"Cross-validated") == 2
-    code = (tmp_path / "fitted.py").read_text().replace("from .", "from polhode_server.forecast.")
+    """A few issues give the same climate as all of them. The installed C04 runs on past the last."""
+    momentum = sorted((shared_data / "eam").glob("ESMGFZ_[AO]AM*202[3-5]*"))
+    command = [
+        sys.executable,
+        "-m",
+        "polhode_server.hindcast.fit",
+        *issues[40:-2:12],
+        issues[-1],
+        "--momentum",
+    ]
+    printed = subprocess.check_output([*command, *momentum, "--output", tmp_path], text=True)
+    assert printed.count("Walked forward") == 2 and "\n2025: pole" in printed
+    code = (tmp_path / "fitted.py").read_text()
+    code = code.replace("from ..", "from polhode_server.").replace("from .", "from polhode_server.forecast.")
     (tmp_path / "fitted.py").write_text(code)
-    made = runpy.run_path(tmp_path / "fitted.py")
-    assert made["FITTED_TO_MJD"] == fitted.FITTED_TO_MJD == LAST_FITTED_MJD
-    for name in ("pole", "ut1"):
-        new, shipped = made["CLIMATES"][name].process, fitted.CLIMATES[name].process
-        assert new.covariance[:400] == pytest.approx(shipped.covariance[:400], rel=0.05)
-        assert made["SKILLS"][name].sigma_alone == pytest.approx(fitted.SKILLS[name].sigma_alone, rel=0.35)
-        assert made["COUPLINGS"][name].spread == pytest.approx(fitted.COUPLINGS[name].spread, rel=0.25)
+    made = runpy.run_path(tmp_path / "fitted.py")["CONSTANTS"]
+    assert made.last_mjd == fitted.CONSTANTS.last_mjd == LAST_FITTED_MJD
+    assert made.sigma_scales.keys() == fitted.CONSTANTS.sigma_scales.keys()
+    for name, shipped in fitted.CONSTANTS.climates.items():
+        new, lags = made.climates[name], np.array([0.0, 3, 30, 400])
+        expected = covariance(shipped.fluids + shipped.others, lags)
+        assert covariance(new.fluids + new.others, lags) == pytest.approx(expected, rel=0.05)
+
+
+def test_a_years_constants_depend_on_nothing_from_that_year(shared_data, issues):
+    momentum = sorted((shared_data / "eam").glob("ESMGFZ_[AO]AM*202[2-4]*"))
+    archive = PastInputs.read([issues[0], issues[24], issues[40]], None, momentum)
+    final, new_year = archive.truth.series, 60_310  # 2024
+    later = final.mjd_utc >= new_year
+    columns = {name: getattr(final, name) for name in ("x_arcsec", "ut1_utc_s", "dx_arcsec")}
+    final = replace(
+        final, **{name: replace(own, value=own.value + 0.01 * later) for name, own in columns.items()}
+    )
+    spoiled = replace(
+        archive,
+        truth=Contributor.of(0, final, archive.leaps),
+        momentum=[
+            (one, replace(file, mass=file.mass * (1 + (file.mjd_utc >= new_year))[:, None]))
+            for one, file in archive.momentum
+        ],
+    )
+    one, other = walk_forward(archive), walk_forward(spoiled)
+    assert one.by_year == other.by_year and list(one.by_year) == [2024]
+    assert one.by_year[2024].sigma_scales and one.last != other.last
