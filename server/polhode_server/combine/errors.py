@@ -65,13 +65,13 @@ SETTLED: dict[Channel, Errors] = {
     OFFSETS: Errors(0.02, ()),
 }
 ANGLES: dict[tuple[Channel, str], Errors] = {
-    (POLE, "rapid"): Errors(0.01, (Component(0.025, 3),), bias=0.06, usual_stated=0.1, per_stated=2),
+    (POLE, "rapid"): Errors(0.02, (Component(0.025, 3),), bias=0.06, usual_stated=0.1, per_stated=2),
     (POLE, "gnss"): Errors(
         0.02, (Component(0.035, 1), _DIURNAL_ANGLE), bias=0.1, usual_stated=0.02, per_stated=1.4
     ),
     (POLE, "vlbi"): Errors(0.14, (Component(0.07, 20),), bias=0.5, per_stated=1.4, assumed_stated=0.2),
     # A large stated sigma marks a last day that no VLBI session has reached yet.
-    (UT1, "rapid"): Errors(0.022, (Component(0.02, 1),), bias=0.02, usual_stated=0.018, per_stated=4),
+    (UT1, "rapid"): Errors(0.022, (Component(0.02, 1),), bias=0.02, usual_stated=0.02, per_stated=5),
     (UT1, "vlbi"): Errors(0.01, (Component(0.005, 20),), bias=0.1, assumed_stated=0.03),
 }
 RATES: dict[tuple[Channel, str], Errors] = {
@@ -87,3 +87,5 @@ RATES: dict[tuple[Channel, str], Errors] = {
 }
 # The bias of a source that shares days with a better one is left to those days to show.
 FREE_BIAS = {POLE: 3.0, UT1: 1.0}
+# Real errors have heavier tails than these, so a few times this much is no sign of a fault.
+HARMLESS = {POLE: 0.08, UT1: 0.02}

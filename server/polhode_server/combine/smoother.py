@@ -80,12 +80,17 @@ class Smoother:
         fluids, others = (self._design @ part.conj().T for part in self._covariances(self._epochs_mjd))
         self._covariance = fluids + others * np.outer(self._is_earth, self._is_earth) + noise
 
-    def outliers(self) -> list[Bools]:
-        """For each feed, the rows to drop, the worst first, until each left agrees with all the others."""
+    def outliers(self, least_sigma: float = 0.0) -> list[Bools]:
+        """For each feed, the rows to drop, the worst first, until each left agrees with all the others.
+
+        `least_sigma` is added in quadrature to the sigma of each disagreement.
+        """
         can_fail = np.concatenate([feed.source != NO_SOURCE for feed in self._feeds])
         inverse, rejected = self._solve(np.eye(can_fail.size)), np.zeros_like(can_fail)
         while (rows := np.flatnonzero(can_fail & ~rejected)).size:
-            misfit = np.abs(inverse @ self._surprise)[rows] / np.sqrt(inverse.diagonal().real[rows])
+            variance = 1 / inverse.diagonal().real[rows]
+            residual = np.abs(inverse @ self._surprise)[rows] * variance
+            misfit = residual / np.sqrt(variance + least_sigma**2)
             if misfit.max() <= OUTLIER_SIGMAS:
                 break
             worst = rows[misfit.argmax()]

@@ -1,6 +1,6 @@
 """The constants of the forecast, in mas, ms and days.
 
-Written by `python -m polhode_server.hindcast.fit` from 0 issues up to 2018-12-31. Do not edit.
+Written by `python -m polhode_server.hindcast.fit` from 346 issues up to 2025-06-26. Do not edit.
 """
 
 from polhode_shared.models.excitation import Seasons
@@ -11,70 +11,76 @@ from ..combine.process import Component
 from .model import Constants
 
 CONSTANTS = Constants(
-    last_mjd=58483,
+    last_mjd=60852,
     climates={
         "pole": Climate(
             seasons=POLE_MAS,
             fluids=(
-                Component(sigma=37.4428, memory_days=2.92939, smoothing_days=0.816804, period_days=0),
-                Component(sigma=25.6825, memory_days=2.64891, smoothing_days=0.564975, period_days=-10),
-                Component(sigma=7.28302, memory_days=2.19732, smoothing_days=0.803118, period_days=-2.5),
+                Component(sigma=39.8449, memory_days=3.07176, smoothing_days=0.670504, period_days=0),
+                Component(sigma=21.1797, memory_days=4.33223, smoothing_days=2.0298, period_days=-10),
+                Component(sigma=20.5008, memory_days=1.15211, smoothing_days=0.4707, period_days=-2.5),
             ),
             others=(
-                Component(sigma=21.8118, memory_days=4442.23, smoothing_days=33.1312, period_days=0),
-                Component(sigma=7.4713, memory_days=139.273, smoothing_days=3.47763, period_days=0),
+                Component(sigma=22.4849, memory_days=4507.48, smoothing_days=36.0643, period_days=0),
+                Component(sigma=5.54094, memory_days=197.927, smoothing_days=4.9493, period_days=0),
             ),
             fluid_seasons=Seasons(
                 level=0,
                 trend_per_year=0,
                 waves=(
-                    (365.25, 4.24399 - 19.5653j),
-                    (182.625, -1.47721 - 0.0761229j),
-                    (121.75, -3.3673 - 1.11575j),
-                    (-365.25, 2.05664 - 14.359j),
-                    (-182.625, -4.00567 - 1.70316j),
-                    (-121.75, 3.03292 - 5.08872j),
+                    (365.25, 5.47224 - 17.9648j),
+                    (182.625, -0.426596 - 1.37327j),
+                    (121.75, -3.15243 - 1.34255j),
+                    (-365.25, 1.52728 - 12.2415j),
+                    (-182.625, -3.84835 - 1.35635j),
+                    (-121.75, 3.04151 - 4.90599j),
                 ),
             ),
         ),
         "ut1": Climate(
             seasons=LOD_MS,
             fluids=(
-                Component(sigma=0.170011, memory_days=303.309, smoothing_days=16.5474, period_days=0),
-                Component(sigma=0.159066, memory_days=6.16722, smoothing_days=2.56471, period_days=0),
-                Component(sigma=0.059335, memory_days=30.9306, smoothing_days=2.05518, period_days=50),
+                Component(sigma=0.161157, memory_days=254.892, smoothing_days=11.0103, period_days=0),
+                Component(sigma=0.143732, memory_days=8.33922, smoothing_days=1.49331, period_days=0),
+                Component(sigma=0.0805531, memory_days=26.8925, smoothing_days=1.40343, period_days=50),
             ),
-            others=(Component(sigma=1.30306, memory_days=5547.41, smoothing_days=1380.48, period_days=0),),
+            others=(Component(sigma=1.21313, memory_days=4158.82, smoothing_days=900.178, period_days=0),),
             fluid_seasons=Seasons(
                 level=0,
                 trend_per_year=0,
                 waves=(
-                    (365.25, 0.144939 - 0.111072j),
-                    (182.625, -0.0555158 + 0.127453j),
-                    (121.75, 0.0162749 - 0.0103603j),
-                    (91.3125, -0.0138795 - 0.00348136j),
-                    (-365.25, 0.144939 + 0.111072j),
-                    (-182.625, -0.0555158 - 0.127453j),
-                    (-121.75, 0.0162749 + 0.0103603j),
-                    (-91.3125, -0.0138795 + 0.00348136j),
+                    (365.25, 0.149041 - 0.121682j),
+                    (182.625, -0.0493249 + 0.130409j),
+                    (121.75, 0.0166772 - 0.0131562j),
+                    (91.3125, -0.0204435 - 0.00443221j),
+                    (-365.25, 0.149041 + 0.121682j),
+                    (-182.625, -0.0493249 - 0.130409j),
+                    (-121.75, 0.0166772 + 0.0131562j),
+                    (-91.3125, -0.0204435 + 0.00443221j),
                 ),
             ),
         ),
         "offsets": Climate(
             seasons=Seasons(
-                level=0.0378465 - 0.0773786j,
+                level=0.0912851 - 0.0785348j,
                 trend_per_year=0,
-                waves=((365.25, -0.000239575 - 0.000328363j), (-365.25, 0.0372839 + 0.00966111j)),
+                waves=((365.25, -0.00316683 + 0.00240939j), (-365.25, 0.0319647 + 0.0167877j)),
             ),
             fluids=(),
             others=(
-                Component(sigma=0.0894171, memory_days=3860.21, smoothing_days=0, period_days=0),
-                Component(sigma=0.184959, memory_days=2454.31, smoothing_days=0, period_days=-430.21),
-                Component(sigma=0.0108378, memory_days=61.9277, smoothing_days=0, period_days=0),
-                Component(sigma=0.138887, memory_days=1.37957, smoothing_days=1.12404, period_days=0),
+                Component(sigma=0.145417, memory_days=4060.69, smoothing_days=0, period_days=0),
+                Component(sigma=0.174293, memory_days=3142.05, smoothing_days=0, period_days=-430.21),
+                Component(sigma=0.00788977, memory_days=63.58, smoothing_days=0, period_days=0),
+                Component(sigma=0.132528, memory_days=1.47695, smoothing_days=1.25857, period_days=0),
             ),
             fluid_seasons=Seasons(level=0, trend_per_year=0, waves=()),
         ),
     },
-    sigma_scales={},
+    sigma_scales={
+        "y_arcsec": (1.33142, 0.74038, 0.79536, 1.00541),
+        "x_arcsec": (1.53389, 1.23566, 1.13849, 1.00732),
+        "ut1_utc_s": (0.992161, 1.14474, 1.00605, 0.864826),
+        "dx_arcsec": (0.626524, 0.734905, 1.00204, 1.00223),
+        "dy_arcsec": (0.812839, 0.793629, 0.830889, 0.879929),
+    },
 )

@@ -36,7 +36,7 @@ def add_command(subparsers: Any) -> None:
     add(
         "--now",
         action="store_true",
-        help="score the present moment, 1 and 1.5 days after each issue's last observation, in place of --leads",
+        help="score the present moment: 1 and 1.5 days after each issue's last observation",
     )
     add("--json", action="store_true", help="print the figures as JSON")
     parser.set_defaults(run=_run)

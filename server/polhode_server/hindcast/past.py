@@ -88,7 +88,7 @@ class PastInputs:
 
 @dataclass(frozen=True)
 class Setting:
-    """What each forecast is given. `simulate` and `upper_bound` use later analyses as its weather forecast."""
+    """What each forecast is given. `simulate` and `upper_bound` pass later analyses as forecasts."""
 
     history: bool = True
     blend: bool = True

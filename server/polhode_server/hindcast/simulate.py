@@ -1,4 +1,4 @@
-"""Made-up weather forecasts, for want of an archive of real ones: analyses plus errors of the published size."""
+"""Made-up weather forecasts, for want of real ones: analyses plus errors of the published size."""
 
 from __future__ import annotations
 

@@ -21,7 +21,7 @@ _PRIOR_DAYS = 3  # for the pole, the long-term mean weighs as much as this many 
 _LOD_MEMORY_DAYS = 3650  # the core takes a decade to bring the length of day back to its mean
 _SMALLEST_TIDE_MS = 0.05  # smaller zonal tides are lost in the error of the first days
 # One sigma at a lead: the error that about 68 per cent of this model's forecasts stayed within, from cuts of
-# C04 every 130 days since 1977. Those years hold only four decades, and the cuts since 1990 erred more in UT1,
+# C04 every 130 days since 1977. That is only four decades, and the cuts since 1990 erred more in UT1,
 # so from five years on its sigmas lean towards theirs. A power law runs between two rows, and past the last.
 _SIGMAS = np.array(
     [  # lead (days), y (mas), x (mas), UT1 (ms)

@@ -1,4 +1,4 @@
-"""Fit the forecast's constants, write the two modules that hold them, and print how they fare walking forward."""
+"""Fit the forecast's constants, write the modules that hold them, and print their walk-forward skill."""
 
 from __future__ import annotations
 
@@ -141,7 +141,8 @@ def _literal(value: object) -> str:
         return "{" + ", ".join(f"{key!r}: {_literal(item)}" for key, item in value.items()) + "}"
     fields = getattr(value, "_fields", None) or getattr(value, "__dataclass_fields__", None)
     if fields:
-        return f"{type(value).__name__}({', '.join(f'{name}={_literal(getattr(value, name))}' for name in fields)})"
+        named = (f"{name}={_literal(getattr(value, name))}" for name in fields)
+        return f"{type(value).__name__}({', '.join(named)})"
     if isinstance(value, tuple):
         return f"({', '.join(map(_literal, value))}{',' * (len(value) == 1)})"
     return repr(value)
