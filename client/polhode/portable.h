@@ -22,6 +22,21 @@ typedef const void *Published;
 INLINE const void *published(Published *place) { return __atomic_load_n(place, __ATOMIC_ACQUIRE); }
 INLINE void publish(Published *place, const void *data) { __atomic_store_n(place, data, __ATOMIC_RELEASE); }
 
+#if defined(__clang__) || __GNUC__ >= 12
+#define SHUFFLES 1
+/* Four doubles from each of four places become four rows, `step` apart. */
+INLINE void transpose_four(const double *a, const double *b, const double *c, const double *d, double *out, int step) {
+    typedef double Four __attribute__((vector_size(32), aligned(8), may_alias));
+    Four one = *(const Four *)a, two = *(const Four *)b, three = *(const Four *)c, four = *(const Four *)d;
+    Four even_ab = __builtin_shufflevector(one, two, 0, 4, 2, 6), even_cd = __builtin_shufflevector(three, four, 0, 4, 2, 6);
+    Four odd_ab = __builtin_shufflevector(one, two, 1, 5, 3, 7), odd_cd = __builtin_shufflevector(three, four, 1, 5, 3, 7);
+    *(Four *)out = __builtin_shufflevector(even_ab, even_cd, 0, 1, 4, 5);
+    *(Four *)(out + step) = __builtin_shufflevector(odd_ab, odd_cd, 0, 1, 4, 5);
+    *(Four *)(out + 2 * step) = __builtin_shufflevector(even_ab, even_cd, 2, 3, 6, 7);
+    *(Four *)(out + 3 * step) = __builtin_shufflevector(odd_ab, odd_cd, 2, 3, 6, 7);
+}
+#endif
+
 #ifndef __clang__
 /* gcc cannot see that scratch arrays are written and read under the same condition. */
 #pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
@@ -68,6 +83,12 @@ INLINE void publish(Published *place, const void *data) { *place = data; }
 #define FOR_AVX512
 INLINE bool has_avx2(void) { return false; }
 INLINE bool has_avx512(void) { return false; }
+#endif
+
+#ifndef SHUFFLES
+INLINE void transpose_four(const double *a, const double *b, const double *c, const double *d, double *out, int step) {
+    for (int row = 0; row < 4; row++, out += step) out[0] = a[row], out[1] = b[row], out[2] = c[row], out[3] = d[row];
+}
 #endif
 
 /* Sets `sum` to a + b, unless that would overflow. */

@@ -18,8 +18,8 @@ from .pointing.methods import PointingMethods
 class Earth(RotationMethods, ParameterMethods, PointingMethods):
     """The Earth's orientation, from one message. Get one from `polhode.load`.
 
-    It never changes and does no I/O. Threads may share it, and it survives a fork or a pickle. An epoch's result
-    is the same bit for bit, alone or in any array.
+    It never changes and does no I/O. Threads may share it, and it survives a fork or a pickle. An epoch's
+    result is the same bit for bit, alone or in any array.
 
     `t` is a `Time`, or anything that `Time` accepts. Results have the shape of `t` first, with NaN for NaT.
 
@@ -85,7 +85,7 @@ class Earth(RotationMethods, ParameterMethods, PointingMethods):
         """These data, for astropy to use in place of its own.
 
         Returns:
-            An `IERS_A` table with a row for each midnight, which astropy interpolates linearly. It has no H(t).
+            An `IERS_A` table with a row for each midnight, which astropy interpolates linearly; no H(t).
 
         Raises:
             ImportError: astropy is not installed.

@@ -55,8 +55,8 @@ class Eop(Parameters):
         dx_arcsec: The celestial pole's offset in X from the IAU 2006/2000A model.
         dy_arcsec: The same in Y.
         tai_utc_s: TAI - UTC.
-        sigma: The one-sigma errors of the first seven, under the same names. Between two rows of the data they
-            are interpolated. That of `lod_s` is a rough estimate from those of UT1.
+        sigma: The one-sigma errors of the first seven, under the same names. Between two rows of the data
+            they are interpolated. That of `lod_s` is a rough estimate from those of UT1.
         status: `"final"`, `"rapid"`, `"predicted"` or `"extrapolated"`, and empty for NaT. It is that of the
             pole and UT1: between two rows, the less certain of theirs.
         time: The epochs, on the scale in which they were given.

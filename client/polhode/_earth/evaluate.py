@@ -39,7 +39,7 @@ def evaluate(
 def transform(
     table: CellTable, inverse: bool, epochs: Epochs, given: dict[str, Floats], threads: int | None
 ) -> list[Floats]:
-    """r and perhaps v and a, in the other frame. Each epoch costs one matrix, however many vectors share it."""
+    """The vectors in the other frame. Each epoch costs one matrix, however many of them share it."""
     shape = common_shape(t=epochs.shape, **{name: array.shape[:-1] for name, array in given.items()})
     inputs, outputs = list(given.values()), [np.empty((*shape, 3)) for _ in given]
     quantity = _NEEDED_TO_CARRY[len(given) - 1]

@@ -5,7 +5,7 @@ A cell is a span of at most a day with no knot of E(t) inside. In it, any two fr
     M = tilt(X, Y) . R3(-spin) . R2(x) R1(y),   spin = SPIN0 + carrier + SPIN,   carrier = k * seconds
 
 with time counted from the cell's middle, and the carrier left out unless one frame turns with the Earth.
-`slow[power, channel]` holds polynomials in days. `waves[power, axis * 9 + j]` holds those that
+`slow[power, channel]` holds polynomials in days. `waves[power, 3 * j + axis]` holds those that
 multiply 1, cos(carrier), sin(carrier), ... sin(4 carrier) in H1, H2 and H3, which add to y, x and -spin.
 """
 
@@ -24,11 +24,12 @@ BANDS = 4
 WAVES_PER_AXIS = 1 + 2 * BANDS
 SPIN_RAD_DAY = ROTATION_RAD_S * DAY_S
 
-# The frames whose cells the C code builds, as arithmetic/frames.h numbers them. Any other has the next number.
+# The frames whose cells the C code builds, as arithmetic/frames.h numbers them. Any other comes next.
 COMPILED_FRAMES = (*TERRESTRIAL, *OF_DATE, *LEGACY, "mod", "eme2000", "gcrs")
 
 # Quantities. MATRIX + n and HARMONICS + n are n-th derivatives. MOTION is the matrix, with the angular
-# velocity in the target's axes as a fourth row; ACCELERATED_MOTION has its rate as a fifth. ANGLE is the spin.
+# velocity in the target's axes as a fourth row; ACCELERATED_MOTION has its rate as a fifth.
+# ANGLE is the spin.
 MATRIX, HARMONICS = 0, 3
 MOTION, ACCELERATED_MOTION, ANGLE, QUATERNION, JACOBIAN = range(6, 11)
 SHAPES: tuple[tuple[int, ...], ...] = ((3, 3),) * 3 + ((3,),) * 3 + ((4, 3), (5, 3), (), (4,), (6, 6))

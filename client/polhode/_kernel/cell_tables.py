@@ -50,7 +50,7 @@ class CellTables:
 
     def _new_table(self, route: Route, harmonics: bool) -> CellTable:
         if not route.needs_data:
-            return CellTable(route, None, False, None, *_all_time(active.Grid), AnyEpoch(self._model.clocks))
+            return CellTable(route, None, False, None, *_all_time(active.Grid), AnyEpoch(self._model))
         terms = self._terms if harmonics and (route.spins or route.polar) else None
         return CellTable(route, self._model, harmonics, terms, self._edges_ns, self._grid, self._model)
 

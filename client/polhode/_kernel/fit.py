@@ -76,7 +76,6 @@ class Block:
         """Each cell's `waves`, as `cell_format` describes it."""
         days, tt_s = (part.reshape(-1, 1) for part in self._nodes(WAVE_TERMS))
         envelopes = np.zeros((tt_s.size, cell_format.WAVE_CHANNELS))
-        axes = np.arange(3) * cell_format.WAVES_PER_AXIS
         for band, own in enumerate(map(slice, [0, *terms.band_stops], terms.band_stops)):
             constant, linear, square = terms.phase_turns[:, own]
             turns = (
@@ -87,13 +86,11 @@ class Block:
             wave = np.array([np.cos(phase), np.sin(phase)])
             for power, weights in enumerate(terms.weights_rad[..., own].astype(np.float32)):
                 sums = np.einsum("wnt,wkt->nk", wave, weights) * (tt_s - terms.reference_tt_s) ** power
-                envelopes[:, axes + max(2 * band - 1, 0)] += sums[:, :3]
-                if band:
-                    envelopes[:, axes + 2 * band] += sums[:, 3:]
+                envelopes[:, max(6 * band - 3, 0) : 6 * band + 3] += sums if band else sums[:, :3]
         return self._fit(envelopes.reshape(-1, *cell_format.WAVE_SHAPE)).astype(np.float32, order="C")
 
     def _nodes(self, count: int) -> tuple[Floats, Floats]:
-        """Where to sample each cell, (cells, count): in days from its middle, and in seconds since J2000.0."""
+        """Where to sample each cell, (cells, count): in days from its middle, and seconds from J2000.0."""
         days = np.outer(self._reach_days, _lobatto(count)[0])
         return days, tt_s_since_j2000(self._middle_ns)[:, None] + days * DAY_S
 

@@ -124,10 +124,14 @@ class Model:
 class AnyEpoch:
     """The timeline of a rotation that needs no data: every epoch that a `Time` can hold has an answer."""
 
-    def __init__(self, clocks: Clocks) -> None:
-        self._clocks = clocks
+    def __init__(self, model: Model) -> None:
+        self._clocks, self._leaps = model.clocks, model.message.leaps
 
     def tai_ns(self, count_ns: Ints, in_leap: Bools | None, scale: str) -> Ints:
+        if scale == "utc" and in_leap is None and count_ns.size:
+            start_ns, stop_ns, offset_ns = self._leaps.steady_span(last_ns := int(count_ns.max()))
+            if start_ns <= count_ns.min() and last_ns < stop_ns:
+                return count_ns + offset_ns
         return self._clocks.to_tai_without_eop(count_ns, in_leap, scale)
 
     def check(self, tai_ns: Ints) -> Ints:

@@ -1,4 +1,4 @@
-"""H(t) as slow envelopes on multiples of the Earth's rotation, so an epoch's cost is not that of its terms."""
+"""H(t) as slow envelopes on multiples of the Earth's rotation, so its cost is not that of its terms."""
 
 from __future__ import annotations
 

@@ -23,8 +23,8 @@ class Angles:
         M = R3(zeta) R2(-theta) R3(z) . R1(-epsilon0) R3(delta_psi) R1(epsilon0 + delta_epsilon)
             . R3(-s1 + E3) R2(E2) R1(E1) . R3(H3) R2(H2) R1(H1)
 
-    where R1, R2 and R3 turn the axes anticlockwise, as ERFA's `rx`, `ry` and `rz` do. Each angle is a float for
-    one epoch, and an array of the shape of `t` for many.
+    where R1, R2 and R3 turn the axes anticlockwise, as ERFA's `rx`, `ry` and `rz` do. Each angle is a float
+    for one epoch, and an array of the shape of `t` for many.
 
     Attributes:
         zeta: The first of the equatorial precession angles of IAU 2006.

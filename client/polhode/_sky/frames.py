@@ -27,9 +27,9 @@ _ALIASES = {
     "true of date": "tod",
 }
 _AMBIGUOUS_ECI = (
-    "could mean several frames, which lie from a metre to tens of kilometres apart in low orbit. Use 'gcrs' for "
-    "the IERS's, and for SPICE's J2000; 'eme2000' for the mean equator and equinox of J2000.0; 'fk5' for the same "
-    "by the IAU 1976/1980 theory; 'teme' for SGP4's; or 'tod' or 'mod' for the true or mean equator of date"
+    "could mean several frames, which lie from a metre to tens of kilometres apart in low orbit. Use 'gcrs' "
+    "for the IERS's, and for SPICE's J2000; 'eme2000' for the mean equator and equinox of J2000.0; 'fk5' for "
+    "the same by the IAU 1976/1980 theory; 'teme' for SGP4's; or 'tod' or 'mod' for the equator of date"
 )
 
 

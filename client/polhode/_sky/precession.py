@@ -1,4 +1,7 @@
-"""The IAU 2006/2000A precession and nutation, from ERFA's series. Equations are of the IERS Conventions (2010)."""
+"""The IAU 2006/2000A precession and nutation, from ERFA's series.
+
+Equations are those of the IERS Conventions (2010).
+"""
 
 from __future__ import annotations
 

@@ -62,8 +62,8 @@ class ParameterMethods(Evaluator):
             derivative: 0, or 1 or 2 for a derivative per SI second.
 
         Returns:
-            The y pole, the x pole and -k (UT1 - TAI), in radians, `t.shape + (3,)`. k is the rate of the Earth
-            rotation angle, 7.292115e-5 rad/s.
+            The y pole, the x pole and -k (UT1 - TAI), in radians, `t.shape + (3,)`. k is the rate of the
+            Earth rotation angle, 7.292115e-5 rad/s.
 
         Raises:
             OutOfRangeError: An epoch is outside `span`.
@@ -154,7 +154,8 @@ class ParameterMethods(Evaluator):
 
         Examples:
             >>> import math, polhode
-            >>> print(f"{polhode.load().sidereal_time('2020-01-01', longitude_deg=-70.4) * 12 / math.pi:.4f} h")
+            >>> angle = polhode.load().sidereal_time("2020-01-01", longitude_deg=-70.4)
+            >>> print(f"{angle * 12 / math.pi:.4f} h")
             1.9811 h
         """
         if not isinstance(kind, str) or not (origin := _SIDEREAL_ORIGINS.get(kind.lower())):

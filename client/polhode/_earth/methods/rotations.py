@@ -8,7 +8,7 @@ from typing import Any, overload
 from polhode_shared.errors import ArgumentError
 from polhode_shared.units import Floats
 
-from ..._checks.arguments import state_vectors
+from ..._checks.arguments import check_date_of_axes, state_vectors
 from ..._kernel.cell_format import JACOBIAN, MATRIX, MOTION, QUATERNION
 from ..._sky.frames import check_frame
 from .. import evaluate
@@ -80,7 +80,7 @@ class RotationMethods(Evaluator):
             derivative: As in `matrix`.
 
         Returns:
-            A function of elapsed SI seconds, a number or an array, that gives what `matrix` would, bit for bit.
+            A function of elapsed SI seconds, a number or an array, that gives the very bits of `matrix`.
             It counts through leap seconds, and can be pickled.
 
         Raises:
@@ -127,7 +127,7 @@ class RotationMethods(Evaluator):
 
         Args:
             t: One time or an array.
-            r: Positions, `(..., 3)`, in any unit of length. A value of astropy or Skyfield may carry its own.
+            r: Positions, `(..., 3)`, in any unit of length. One of astropy or Skyfield may carry its own.
             v: Velocities as seen in `source`, in that unit per second. Zeros stand for a point at rest there.
             source: The frame of `r`, `v` and `a`.
             target: The frame of the results.
@@ -139,7 +139,7 @@ class RotationMethods(Evaluator):
             `r`, `(r, v)` or `(r, v, a)` in `target`, each in the unit and of the kind that it was given in.
 
         Raises:
-            ArgumentError: The shapes do not broadcast, only some vectors have units, or `a` comes without `v`.
+            ArgumentError: The shapes do not broadcast, only some vectors have units, or `a` lacks `v`.
             OutOfRangeError: As in `matrix`.
 
         Examples:
@@ -158,6 +158,7 @@ class RotationMethods(Evaluator):
         if v is None and a is not None:
             raise ArgumentError("an acceleration in a turning frame depends on the velocity: give v too")
         table, inverse = self._table(source, target, harmonics)
+        check_date_of_axes("r", r, t, self._tai_ns)
         given, as_given = state_vectors(check_frame("source", source), r, v, a)
         moved = as_given(evaluate.transform(table, inverse, Epochs(t, table.timeline), given, threads))
         return moved[0] if v is None else tuple(moved)

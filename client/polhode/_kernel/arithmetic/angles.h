@@ -15,19 +15,23 @@
 
 typedef struct { double cosine, sine; } Phasor;
 
-/* Within half a turn of zero, Taylor series give the half angle to 1e-17. */
+/* 1 + c[0] x + ... + c[7] x^8 by Estrin's scheme, whose steps do not wait for one another as Horner's do. */
+INLINE double one_plus_powers(const double c[8], double x) {
+    double square = x * x, low = (c[0] + c[1] * x) + square * (c[2] + c[3] * x);
+    return 1 + x * (low + square * square * ((c[4] + c[5] * x) + square * (c[6] + c[7] * x)));
+}
+
+/* For up to 1.006 half turns either way. The half angle's Taylor series, economised by Chebyshev polynomials over
+ * that range, hold to 5e-18. */
 INLINE Phasor phasor_of(double angle_rad) {
-    static const double over_factorial[] = {
-        1, 1, 1. / 2, 1. / 6, 1. / 24, 1. / 120, 1. / 720, 1. / 5040, 1. / 40320, 1. / 362880, 1. / 3628800,
-        1. / 39916800, 1. / 479001600, 1. / 6227020800, 1. / 87178291200, 1. / 1307674368000,
-        1. / 20922789888000, 1. / 355687428096000, 1. / 6402373705728000, 1. / 121645100408832000.,
-        1. / 2432902008176640000., 1. / 51090942171709440000.};
-    double half = angle_rad / 2, square = -half * half, cosine = over_factorial[20], sine = over_factorial[21];
-    UNROLLED for (int power = 18; power >= 0; power -= 2) {
-        cosine = cosine * square + over_factorial[power];
-        sine = sine * square + over_factorial[power + 1];
-    }
-    sine *= half;
+    static const double of_cosine[] = {-0.4999999999999997, 0.04166666666666362, -0.001388888888876364,
+                                       2.4801587275800603e-05, -2.755731624072201e-07, 2.0876554133903753e-09,
+                                       -1.1462697238238427e-11, 4.606778690280168e-14};
+    static const double of_sine[] = {-0.16666666666666666, 0.008333333333333172, -0.00019841269841203735,
+                                     2.7557319210376424e-06, -2.5052106811137592e-08, 1.605893680624976e-10,
+                                     -7.642918408863961e-13, 2.720413347584502e-15};
+    double half = angle_rad / 2, square = half * half;
+    double cosine = one_plus_powers(of_cosine, square), sine = half * one_plus_powers(of_sine, square);
     return (Phasor){(cosine - sine) * (cosine + sine), 2 * sine * cosine};
 }
 

@@ -90,7 +90,7 @@ static void fit_waves(const WaveTerms *terms, double middle_tt_s, double reach_d
             for (int k = 0; k < 6; k++) samples[k][n] = sums[k];
         }
         for (int k = 0; k < (band ? 6 : 3); k++) { /* the band of no cycles a day has no sine */
-            int channel = k % 3 * WAVES_PER_AXIS + (band ? 2 * band - 1 + k / 3 : 0);
+            int channel = band ? 6 * band - 3 + k : k;
             fit_samples(&wave_fit, WAVE_TERMS, samples[k], reach_days, fitted);
             for (int power = 0; power < WAVE_TERMS; power++) cell->waves[power][channel] = (float)fitted[power];
         }

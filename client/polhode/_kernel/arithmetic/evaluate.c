@@ -15,14 +15,22 @@ static const struct { int width, order; } FORMS[QUANTITIES] = {
 
 int width_of(Quantity quantity) { return FORMS[quantity].width; }
 
-INLINE void prefetch(const Cell *cell, bool has_waves) {
+/* For epochs within 26 days. Before AVX-512 no vector instruction converts an int64, but a count added to the bits
+ * of 1.5 * 2^52 is added to its value. */
+INLINE double days_between(int64_t middle_ns, int64_t tai_ns) {
+    union { uint64_t bits; double value; } sum = {UINT64_C(0x4338000000000000) + (uint64_t)tai_ns - (uint64_t)middle_ns};
+    return (sum.value - 6755399441055744.0) * DAYS_PER_NS;
+}
+
+INLINE void prefetch(const Cell *cell, int waves) {
     UNROLLED for (size_t at = 0; at < sizeof cell->slow; at += 64) PREFETCH((const char *)cell->slow + at);
-    if (has_waves) UNROLLED for (size_t at = 0; at < sizeof cell->waves; at += 64) PREFETCH((const char *)cell->waves + at);
+    if (waves) UNROLLED for (int power = 0; power < WAVE_TERMS; power++) PREFETCH(cell->waves[power]);
+    if (waves > FEW_WAVES) UNROLLED for (int power = 0; power < WAVE_TERMS; power++) PREFETCH(cell->waves[power] + FEW_WAVES);
 }
 
 INLINE bool read_batch(Batch *restrict b, const Table *table, const int64_t *tai_ns, int order, int lanes) {
     const Grid *grid = &table->grid;
-    bool has_waves = table->waves.powers;
+    int waves = count_waves(&table->waves);
     ptrdiff_t first = lanes > 1 ? find_cell(grid, tai_ns[0]) : -1;
     int64_t strays = first < 0;
     if (!strays) {
@@ -33,9 +41,9 @@ INLINE bool read_batch(Batch *restrict b, const Table *table, const int64_t *tai
         const Cell *cell = published(table->cells + first);
         if (!cell) return false;
         int64_t middle = middle_ns(grid, first);
-        EACH_LANE b->days[i] = ns_between(middle, tai_ns[i]) * DAYS_PER_NS;
+        EACH_LANE b->days[i] = days_between(middle, tai_ns[i]);
         EACH_LANE b->days_single[i] = (float)b->days[i];
-        UNROLLED for (int each = 0; each <= order; each++) read_cell(b, cell, has_waves, each, lanes);
+        UNROLLED for (int each = 0; each <= order; each++) read_cell(b, cell, waves, each, lanes);
         return true;
     }
     const Cell *cells[LANES];
@@ -45,41 +53,49 @@ INLINE bool read_batch(Batch *restrict b, const Table *table, const int64_t *tai
         if (tai_ns[i] != NOT_A_TIME) {
             ptrdiff_t number = find_cell(grid, tai_ns[i]);
             if (number < 0 || !(cells[i] = published(table->cells + number))) return false;
-            b->days[i] = ns_between(middle_ns(grid, number), tai_ns[i]) * DAYS_PER_NS;
+            b->days[i] = days_between(middle_ns(grid, number), tai_ns[i]);
         }
         b->days_single[i] = (float)b->days[i];
     }
     EACH_LANE {
         enum { AHEAD = 4 };
-        if (i + AHEAD < lanes) prefetch(cells[i + AHEAD], has_waves);
-        UNROLLED for (int each = 0; each <= order; each++) read_lane(b, cells[i], has_waves, each, i);
+        if (i + AHEAD < lanes) prefetch(cells[i + AHEAD], waves);
+        UNROLLED for (int each = 0; each <= order; each++) read_lane(b, cells[i], waves, each, i);
     }
     return true;
 }
 
-/* Each matrix goes `width` after the last, and its rows `row_step` apart. */
-INLINE void write_matrices(const Batch *restrict b, bool inverse, int width, int row_step, int lanes, double *restrict out) {
-    if (inverse) EACH_LANE UNROLLED for (int k = 0; k < 9; k++)
-        out[width * i + k / 3 * row_step + k % 3] = b->matrix[k % 3 * 3 + k / 3][i];
-    else EACH_LANE UNROLLED for (int k = 0; k < 9; k++) out[width * i + k / 3 * row_step + k % 3] = b->matrix[k][i];
+/* Each lane's `width` numbers, one from each of the rows, go out together. */
+INLINE void write_rows(const double *const *rows, int width, int lanes, double *restrict out) {
+    int fours = lanes % 4 ? 0 : width - width % 4;
+    for (int i = 0; fours && i < lanes; i += 4) UNROLLED for (int k = 0; k < fours; k += 4)
+        transpose_four(rows[k] + i, rows[k + 1] + i, rows[k + 2] + i, rows[k + 3] + i, out + width * i + k, width);
+    EACH_LANE UNROLLED for (int k = fours; k < width; k++) out[width * i + k] = rows[k][i];
 }
 
-INLINE void write_motions(Batch *restrict b, bool inverse, int order, int lanes, double *restrict out) {
-    int width = 9 + 3 * order;
-    write_matrices(b, inverse, width, 3, lanes, out);
-    UNROLLED for (int each = 0; each < order; each++) {
+/* The matrix, then the first `omegas` of the angular velocity and its rate. */
+INLINE void write_matrices(Batch *restrict b, bool inverse, int omegas, int lanes, double *restrict out) {
+    const double *rows[15];
+    UNROLLED for (int k = 0; k < 9; k++) rows[k] = b->matrix[inverse ? k % 3 * 3 + k / 3 : k];
+    UNROLLED for (int each = 0; each < omegas; each++) {
         if (inverse) invert_omega(b, each, lanes);
-        EACH_LANE for (int axis = 0; axis < 3; axis++) out[width * i + 9 + 3 * each + axis] = b->omega[each][axis][i];
+        UNROLLED for (int axis = 0; axis < 3; axis++) rows[9 + 3 * each + axis] = b->omega[each][axis];
     }
+    write_rows(rows, 9 + 3 * omegas, lanes, out);
 }
 
 /* [[M, 0], [M', M]]. The zeros are NaN for NaT. */
 INLINE void write_jacobians(Batch *restrict b, bool inverse, int lanes, double *restrict out) {
-    write_matrices(b, inverse, 36, 6, lanes, out);
-    write_matrices(b, inverse, 36, 6, lanes, out + 21);
-    EACH_LANE UNROLLED for (int k = 0; k < 9; k++) out[36 * i + k / 3 * 6 + 3 + k % 3] = b->days[i] - b->days[i];
+    double matrix[9][LANES], zero[LANES];
+    const double *rows[WIDEST];
+    UNROLLED for (int k = 0; k < 9; k++) {
+        int own = inverse ? k % 3 * 3 + k / 3 : k, at = k / 3 * 6 + k % 3;
+        EACH_LANE matrix[k][i] = b->matrix[k][i];
+        rows[at] = rows[at + 21] = matrix[own], rows[at + 3] = zero, rows[at + 18] = b->matrix[own];
+    }
+    EACH_LANE zero[i] = b->days[i] - b->days[i];
     differentiate(b, 1, lanes);
-    write_matrices(b, inverse, 36, 6, lanes, out + 18);
+    write_rows(rows, WIDEST, lanes, out);
 }
 
 INLINE void write_angles(const Batch *restrict b, bool spins, int lanes, double *restrict out) {
@@ -98,9 +114,12 @@ INLINE bool run_order(const Table *table, Quantity quantity, bool inverse, const
     Batch batch, *b = &batch;
     bool has_waves = table->waves.powers;
     if (!read_batch(b, table, tai_ns, order, lanes)) return false;
+    if (lanes > 1) /* the output is then on its way to the cache while the arithmetic runs */
+        for (int at = 0; at < lanes * FORMS[quantity].width; at += 8) PREFETCH_TO_WRITE(out + at);
     if (quantity != ANGLE || has_waves) turn_carrier(b, lanes);
     if (has_waves) UNROLLED for (int each = 0; each <= order; each++) {
-        sum_waves(b, each, lanes);
+        if (count_waves(&table->waves) == FEW_WAVES) sum_waves(b, FEW_BANDS, each, lanes);
+        else sum_waves(b, BANDS, each, lanes);
         add_harmonics(b, table, each, lanes);
     }
     if (order == 0 && quantity == ANGLE) {
@@ -116,14 +135,14 @@ INLINE bool run_order(const Table *table, Quantity quantity, bool inverse, const
     if (order) find_omega(b, table->spins, order, lanes);
     if ((int)quantity == MATRIX + order) {
         if (order) differentiate(b, order, lanes);
-        write_matrices(b, inverse, 9, 3, lanes, out);
+        write_matrices(b, inverse, 0, lanes, out);
     } else if (order == 0) {
         find_quaternions(b, inverse, lanes);
-        EACH_LANE for (int k = 0; k < 4; k++) out[4 * i + k] = b->quaternion[k][i];
+        write_rows((const double *[]){b->quaternion[0], b->quaternion[1], b->quaternion[2], b->quaternion[3]}, 4, lanes, out);
     } else if (order == 1 && quantity == JACOBIAN) {
         write_jacobians(b, inverse, lanes, out);
     } else {
-        write_motions(b, inverse, order, lanes, out);
+        write_matrices(b, inverse, order, lanes, out);
     }
     return true;
 }

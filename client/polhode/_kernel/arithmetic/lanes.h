@@ -11,7 +11,7 @@ static const double DAYS_PER_S = 1.0 / 86400;
 /* The first index of slow, wave and harmonic is the order of the derivative, per day. */
 typedef struct {
     _Alignas(64) double days[LANES], cos_carrier[LANES], sin_carrier[LANES], cos_spin[LANES], sin_spin[LANES];
-    double slow[3][SLOW_CHANNELS][LANES];
+    double slow[3][SLOW_CHANNELS][LANES], pole_z[LANES], pole_a[LANES];
     double harmonic[3][3][LANES];
     double matrix[9][LANES], omega[2][3][LANES], quaternion[4][LANES];
     float days_single[LANES], wave[3][WAVE_CHANNELS][LANES];
@@ -31,27 +31,27 @@ HORNER(double, slow_at, slow, SLOW_TERMS)
 HORNER(float, wave_at, waves, WAVE_TERMS)
 
 /* All lanes lie in one cell: vectors run across the lanes. */
-INLINE void read_cell(Batch *restrict b, const Cell *restrict cell, bool has_waves, int order, int lanes) {
+INLINE void read_cell(Batch *restrict b, const Cell *restrict cell, int waves, int order, int lanes) {
     for (int channel = 0; channel < COS_SPIN0; channel++)
         EACH_LANE b->slow[order][channel][i] = slow_at(cell, channel, order, b->days[i]);
     for (int channel = COS_SPIN0; order == 0 && channel < SLOW_CHANNELS; channel++)
         EACH_LANE b->slow[0][channel][i] = cell->slow[0][channel];
-    if (!has_waves) return;
-    for (int channel = 0; channel < WAVES; channel++)
+    for (int channel = 0, stop = waves == FEW_WAVES ? 3 + 6 * FEW_BANDS : waves ? 3 + 6 * BANDS : 0; channel < stop; channel++)
         EACH_LANE b->wave[order][channel][i] = wave_at(cell, channel, order, b->days_single[i]);
 }
 
 /* One lane has a cell of its own: vectors run across the channels. */
-INLINE void read_lane(Batch *restrict b, const Cell *restrict cell, bool has_waves, int order, int i) {
+INLINE void read_lane(Batch *restrict b, const Cell *restrict cell, int waves, int order, int i) {
     double slow[SLOW_CHANNELS];
     NOT_UNROLLED for (int channel = 0; channel < SLOW_CHANNELS; channel++)
         slow[channel] = slow_at(cell, channel, order, b->days[i]);
     UNROLLED for (int channel = 0; channel < SLOW_CHANNELS; channel++) b->slow[order][channel][i] = slow[channel];
-    if (!has_waves) return;
-    float wave[WAVE_CHANNELS];
-    for (int channel = 0; channel < WAVE_CHANNELS; channel++)
-        wave[channel] = wave_at(cell, channel, order, b->days_single[i]);
-    UNROLLED for (int channel = 0; channel < WAVES; channel++) b->wave[order][channel][i] = wave[channel];
+    UNROLLED for (int first = 0; first < WAVE_CHANNELS; first += FEW_WAVES) {
+        if (first >= waves) break;
+        float wave[FEW_WAVES];
+        NOT_UNROLLED for (int k = 0; k < FEW_WAVES; k++) wave[k] = wave_at(cell, first + k, order, b->days_single[i]);
+        UNROLLED for (int k = 0; k < FEW_WAVES; k++) b->wave[order][first + k][i] = wave[k];
+    }
 }
 
 /* The rotation since the cell's middle. It is within half a turn, so no range reduction is needed. */
@@ -64,14 +64,14 @@ INLINE void turn_carrier(Batch *restrict b, int lanes) {
 }
 
 /* H(t) is a few nanoradians, so single precision holds it to 1e-15 rad at twice the speed. */
-INLINE void sum_waves(Batch *restrict b, int order, int lanes) {
+INLINE void sum_waves(Batch *restrict b, int bands, int order, int lanes) {
     EACH_LANE {
         float cos1 = (float)b->cos_carrier[i], sin1 = (float)b->sin_carrier[i], cosine = cos1, sine = sin1, sum[3];
-        UNROLLED for (int axis = 0; axis < 3; axis++) sum[axis] = b->wave[order][axis * WAVES_PER_AXIS][i];
-        UNROLLED for (int band = 1; band <= BANDS; band++) {
+        UNROLLED for (int axis = 0; axis < 3; axis++) sum[axis] = b->wave[order][axis][i];
+        UNROLLED for (int band = 1; band <= bands; band++) {
             float speed = (float)(band * SPIN_RAD_DAY);
             UNROLLED for (int axis = 0; axis < 3; axis++) {
-                int c = axis * WAVES_PER_AXIS + 2 * band - 1, s = c + 1;
+                int c = 6 * band - 3 + axis, s = c + 3;
                 float of_cos = b->wave[order][c][i], of_sin = b->wave[order][s][i];
                 if (order >= 1) {
                     of_cos += order * speed * b->wave[order - 1][s][i];
@@ -102,6 +102,7 @@ INLINE void add_harmonics(Batch *restrict b, const Table *table, int order, int 
 typedef struct { double x, y, z; } Vector;
 
 INLINE Vector plus(Vector a, Vector b) { return (Vector){a.x + b.x, a.y + b.y, a.z + b.z}; }
+INLINE Vector minus(Vector a, Vector b) { return (Vector){a.x - b.x, a.y - b.y, a.z - b.z}; }
 INLINE Vector times(double k, Vector a) { return (Vector){k * a.x, k * a.y, k * a.z}; }
 INLINE Vector cross(Vector a, Vector b) {
     return (Vector){a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
@@ -113,10 +114,13 @@ INLINE Vector turned(double cosine, double sine, Vector v) {
 /* The celestial pole (X, Y, Z) and a = 1 / (1 + Z), by a series that holds the matrix to 1e-16 for 300 years of precession. */
 typedef struct { double x, y, z, a; } Pole;
 
-INLINE Pole pole_of(const Batch *b, int i) {
-    double x = b->slow[0][POLE_X][i], y = b->slow[0][POLE_Y][i], square = x * x + y * y;
-    double a = 0.5 + square * (0.125 + square * (0.0625 + square * 0.0390625));
+INLINE Pole find_pole(double x, double y) {
+    double square = x * x + y * y, a = 0.5 + square * (0.125 + square * (0.0625 + square * 0.0390625));
     return (Pole){x, y, 1 - a * square, a};
+}
+
+INLINE Pole pole_of(const Batch *b, int i) {
+    return (Pole){b->slow[0][POLE_X][i], b->slow[0][POLE_Y][i], b->pole_z[i], b->pole_a[i]};
 }
 
 /* IERS Conventions (2010) equation 5.10: the shortest rotation that takes the z axis to the pole. */
@@ -125,26 +129,47 @@ INLINE Vector tilted(Pole pole, Vector v) {
     return (Vector){v.x + pole.x * lift, v.y + pole.y * lift, pole.z * v.z - along};
 }
 
+INLINE Vector column_of(const Batch *b, int column, int i) {
+    return (Vector){b->matrix[column][i], b->matrix[3 + column][i], b->matrix[6 + column][i]};
+}
+
+INLINE void set_column(Batch *b, int column, int i, Vector v) {
+    b->matrix[column][i] = v.x;
+    b->matrix[3 + column][i] = v.y;
+    b->matrix[6 + column][i] = v.z;
+}
+
+/* Several short loops, because the processor overlaps their turns better than those of a long one.
+ * Building a cell checks that the angles are small enough for the short series. */
 INLINE void assemble(Batch *restrict b, bool spins, int lanes) {
     if (!spins) EACH_LANE b->cos_carrier[i] = 1, b->sin_carrier[i] = 0;
     EACH_LANE {
-        /* Building a cell checks that these three angles are small enough for the short series. */
-        double rest = b->slow[0][SPIN][i], sin_x = b->slow[0][POLAR_X][i], sin_y = b->slow[0][POLAR_Y][i];
-        double cos_x = 1 - 0.5 * sin_x * sin_x, cos_y = 1 - 0.5 * sin_y * sin_y, square = rest * rest;
+        double rest = b->slow[0][SPIN][i], square = rest * rest;
         Vector spin = {1 - 0.5 * square, rest - rest * square * (1. / 6), 0};
         spin = turned(b->slow[0][COS_SPIN0][i], b->slow[0][SIN_SPIN0][i], spin);
         spin = turned(b->cos_carrier[i], b->sin_carrier[i], spin);
         b->cos_spin[i] = spin.x;
         b->sin_spin[i] = spin.y;
-        Vector wobbled[3] = {
-            {cos_x, 0, sin_x}, {sin_x * sin_y, cos_y, -cos_x * sin_y}, {-sin_x * cos_y, sin_y, cos_x * cos_y}};
+        Pole pole = find_pole(b->slow[0][POLE_X][i], b->slow[0][POLE_Y][i]);
+        b->pole_z[i] = pole.z;
+        b->pole_a[i] = pole.a;
+    }
+    EACH_LANE { /* the columns of tilt . R3(-spin); the last is the pole */
         Pole pole = pole_of(b, i);
-        UNROLLED for (int column = 0; column < 3; column++) {
-            Vector v = tilted(pole, turned(spin.x, spin.y, wobbled[column]));
-            b->matrix[column][i] = v.x;
-            b->matrix[3 + column][i] = v.y;
-            b->matrix[6 + column][i] = v.z;
-        }
+        double cosine = b->cos_spin[i], sine = b->sin_spin[i];
+        double one = pole.x * cosine + pole.y * sine, two = pole.y * cosine - pole.x * sine;
+        double ax = pole.a * pole.x, ay = pole.a * pole.y;
+        set_column(b, 0, i, (Vector){cosine - ax * one, sine - ay * one, -one});
+        set_column(b, 1, i, (Vector){-(sine + ax * two), cosine - ay * two, -two});
+    }
+    EACH_LANE { /* times R2(x) R1(y) */
+        double sin_x = b->slow[0][POLAR_X][i], sin_y = b->slow[0][POLAR_Y][i];
+        double cos_x = 1 - 0.5 * sin_x * sin_x, cos_y = 1 - 0.5 * sin_y * sin_y;
+        Vector one = column_of(b, 0, i), two = column_of(b, 1, i), pole = {b->slow[0][POLE_X][i], b->slow[0][POLE_Y][i], b->pole_z[i]};
+        Vector three = minus(times(cos_x, pole), times(sin_x, one));
+        set_column(b, 0, i, plus(times(cos_x, one), times(sin_x, pole)));
+        set_column(b, 1, i, minus(times(cos_y, two), times(sin_y, three)));
+        set_column(b, 2, i, plus(times(cos_y, three), times(sin_y, two)));
     }
 }
 
@@ -181,18 +206,12 @@ INLINE void find_omega(Batch *restrict b, bool spins, int order, int lanes) {
     }
 }
 
-INLINE Vector column_of(const Batch *b, int column, int i) {
-    return (Vector){b->matrix[column][i], b->matrix[3 + column][i], b->matrix[6 + column][i]};
-}
-
 /* Replaces M by M' = omega x M, or by M'' = omega' x M + omega x M'. */
 INLINE void differentiate(Batch *restrict b, int order, int lanes) {
     EACH_LANE UNROLLED for (int column = 0; column < 3; column++) {
         Vector v = column_of(b, column, i), rate = cross(omega_of(b, 0, i), v);
         if (order == 2) rate = plus(cross(omega_of(b, 1, i), v), cross(omega_of(b, 0, i), rate));
-        b->matrix[column][i] = rate.x;
-        b->matrix[3 + column][i] = rate.y;
-        b->matrix[6 + column][i] = rate.z;
+        set_column(b, column, i, rate);
     }
 }
 

@@ -93,30 +93,39 @@ void prepare_series(void) {
     }
 }
 
-/* Both results of some rows at `t` centuries, with their derivatives per day. */
+#define EACH_TERM NOT_UNROLLED for (int i = 0; i < WIDTH; i++)
+
+/* Both results of some rows at `t` centuries, with their derivatives per day. The processor overlaps the turns of
+ * short loops better than those of a long one. */
 INLINE bool sum_rows_inline(const Row *restrict row, int count, double t, double out[2][TAYLOR_TERMS]) {
-    _Alignas(64) double sums[2][TAYLOR_TERMS][WIDTH] = {{{0}}};
-    for (const Row *end = row + count; row < end; row++)
-        NOT_UNROLLED for (int i = 0; i < WIDTH; i++) {
-            double turns = row->phase_turns[PHASE_TERMS - 1][i], turns_rate = 0;
+    _Alignas(64) double sums[2][TAYLOR_TERMS][WIDTH] = {{{0}}}, angle[WIDTH], speed[WIDTH], cosine[WIDTH], sine[WIDTH];
+    for (const Row *end = row + count; row < end; row++) {
+        EACH_TERM {
+            double turns = row->phase_turns[PHASE_TERMS - 1][i], turns_rate = turns;
             UNROLLED for (int power = PHASE_TERMS - 2; power >= 0; power--) {
-                turns_rate = turns_rate * t + turns;
                 turns = turns * t + row->phase_turns[power][i];
+                if (power) turns_rate = turns_rate * t + turns;
             }
-            Phasor wave = phasor_of_turns(turns);
-            double speed = turns_rate * (TURN / CENTURY_DAYS), twice_differentiated = -speed * speed;
-            UNROLLED for (int result = 0; result < 2; result++) {
-                double of_sine = row->amplitude_rad[2 * result][i], of_cosine = row->amplitude_rad[2 * result + 1][i];
-                double even = of_sine * wave.sine + of_cosine * wave.cosine;
-                double odd = speed * (of_sine * wave.cosine - of_cosine * wave.sine);
-                UNROLLED for (int order = 0; order < TAYLOR_TERMS; order += 2) {
-                    sums[result][order][i] += even;
-                    sums[result][order + 1][i] += odd;
-                    even *= twice_differentiated;
-                    odd *= twice_differentiated;
-                }
+            angle[i] = TURN * within_half_turn(turns);
+            speed[i] = turns_rate * (TURN / CENTURY_DAYS);
+        }
+        EACH_TERM {
+            Phasor wave = phasor_of(angle[i]);
+            cosine[i] = wave.cosine;
+            sine[i] = wave.sine;
+        }
+        for (int result = 0; result < 2; result++) EACH_TERM {
+            double of_sine = row->amplitude_rad[2 * result][i], of_cosine = row->amplitude_rad[2 * result + 1][i];
+            double even = of_sine * sine[i] + of_cosine * cosine[i];
+            double odd = speed[i] * (of_sine * cosine[i] - of_cosine * sine[i]);
+            UNROLLED for (int order = 0; order < TAYLOR_TERMS; order += 2) {
+                sums[result][order][i] += even;
+                sums[result][order + 1][i] += odd;
+                even *= -speed[i] * speed[i];
+                odd *= -speed[i] * speed[i];
             }
         }
+    }
     for (int result = 0; result < 2; result++)
         for (int order = 0; order < TAYLOR_TERMS; order++) {
             out[result][order] = 0;

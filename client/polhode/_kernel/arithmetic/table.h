@@ -5,7 +5,7 @@
 #include "spline.h"
 
 enum { SLOW_TERMS = NODES, SLOW_CHANNELS = 8, WAVE_TERMS = 5, WAVE_CHANNELS = 32, BANDS = 4 };
-enum { WAVES_PER_AXIS = 1 + 2 * BANDS, WAVES = 3 * WAVES_PER_AXIS };
+enum { FEW_BANDS = 2, FEW_WAVES = 16 }; /* enough for the tides of once and twice a day, which are all that most H(t) hold */
 enum { POLE_X, POLE_Y, SPIN, POLAR_X, POLAR_Y, COS_SPIN0, SIN_SPIN0, SPIN0 };
 enum { BUCKET_BITS = 46 }; /* 0.81 days in nanoseconds */
 enum { LANES = 32 };       /* epochs that are evaluated side by side */
@@ -39,6 +39,11 @@ typedef struct {
     WaveTerms waves;
     Published *cells; /* NULL for a cell not yet built */
 } Table;
+
+/* How many channels of `waves` can hold anything. */
+INLINE int count_waves(const WaveTerms *terms) {
+    return !terms->powers ? 0 : terms->band_stops[FEW_BANDS] == terms->band_stops[BANDS] ? FEW_WAVES : WAVE_CHANNELS;
+}
 
 /* The cell that holds an epoch, or -1. The last edge belongs to the last cell. */
 INLINE ptrdiff_t find_cell(const Grid *grid, int64_t tai_ns) {

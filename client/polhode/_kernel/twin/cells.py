@@ -155,13 +155,11 @@ def _matmul(a: Any, b: Any) -> Any:
 
 
 def _harmonics(waves: Jet, carrier: Jet) -> Jet:
-    by_axis = [
-        part[: 3 * cell_format.WAVES_PER_AXIS].reshape(3, cell_format.WAVES_PER_AXIS, -1) for part in waves
-    ]
-    terms = [[part[:, 0] for part in by_axis]]
+    envelopes = [part[: 3 * cell_format.WAVES_PER_AXIS].reshape(cell_format.WAVES_PER_AXIS, 3, -1) for part in waves]
+    terms = [[part[0] for part in envelopes]]
     for band in range(1, cell_format.BANDS + 1):
-        for column, wave in enumerate(_cos_sin([band * part for part in carrier]), start=2 * band - 1):
-            terms.append(_product([part[:, column] for part in by_axis], wave))
+        for row, wave in enumerate(_cos_sin([band * part for part in carrier]), start=2 * band - 1):
+            terms.append(_product([part[row] for part in envelopes], wave))
     return [sum(parts) for parts in zip(*terms, strict=True)]
 
 

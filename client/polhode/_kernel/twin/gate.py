@@ -29,7 +29,7 @@ class Gate:
         """One position, or a tuple of it, its velocity and perhaps its acceleration."""
 
     def eop(self, t: Any, source: str, target: str, harmonics: bool) -> Any:
-        """An `Eop`, once `register_eop` has been called. H(t) is taken from the table between the two frames."""
+        """An `Eop`, once `register_eop` has been called. H(t) comes from the table of the two frames."""
 
 
 def register_eop(eop: type, sigma: type, fields: tuple[str, ...], statuses: tuple[str, ...]) -> None:

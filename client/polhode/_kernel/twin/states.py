@@ -1,4 +1,4 @@
-"""Positions, velocities and accelerations from one frame to another. arithmetic/states.h says the same in C."""
+"""Positions, velocities and accelerations from one frame to another. arithmetic/states.h is the twin."""
 
 from __future__ import annotations
 
