@@ -3,11 +3,24 @@
 A peer takes MJDs in TT, prepares its own kind of time, and returns the call that is timed.
 """
 
+import time
+
 import astropy_iers_data
 import erfa
 import numpy as np
 
 import polhode
+
+
+def best_s(*calls, rounds=7):
+    """The shortest time of each call. They take turns, so that a busy spell hits them alike."""
+    best = [np.inf] * len(calls)
+    for _ in range(rounds):
+        for index, call in enumerate(calls):
+            start = time.perf_counter()
+            call()
+            best[index] = min(best[index], time.perf_counter() - start)
+    return best
 
 
 def seconds_since_j2000(mjd_tt):

@@ -5,14 +5,16 @@ import platform
 import subprocess
 import sys
 import tempfile
-import time
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+import calls
 import peers
+import pointing
 import polhode
+from peers import best_s
 from polhode import Time
 from polhode_shared import formats
 
@@ -42,17 +44,6 @@ print(megabytes("VmHWM") - before - out.nbytes / 1.024e6)
 """
 
 
-def best_s(*calls, rounds=7):
-    """The shortest time of each call. They take turns, so that a busy spell hits them alike."""
-    best = [np.inf] * len(calls)
-    for _ in range(rounds):
-        for index, call in enumerate(calls):
-            start = time.perf_counter()
-            call()
-            best[index] = min(best[index], time.perf_counter() - start)
-    return best
-
-
 def python(code, **environment):
     return subprocess.check_output([sys.executable, "-c", code], env=os.environ | environment)
 
@@ -67,26 +58,30 @@ def header(*names):
     row(*["---"] * len(names))
 
 
+def ratio(number):
+    return f"{number:,.0f}" if number >= 10 else f"{number:.2g}"
+
+
 def against_spice(work, ours_s, spice_s, count=MILLION):
-    row(work, f"{ours_s / count * 1e9:.0f}", f"{spice_s / count * 1e9:.0f}", f"{spice_s / ours_s:.1f}")
+    row(work, f"{ours_s / count * 1e9:,.0f}", ratio(spice_s / ours_s))
 
 
 def compare_peers(earth):
     sample = YEAR_MJD[::200]
     t, expected = Time.from_mjd(YEAR_MJD, scale="tt"), peers.reference(sample)
-    calls = {"polhode": lambda: earth.matrix(t, threads=1), "SPICE": peers.spice(YEAR_MJD)}
-    calls |= {name: prepare(sample) for name, prepare in peers.SLOW_PEERS.items()}
-    results = {name: call() for name, call in calls.items()}
-    each_s = np.divide(best_s(*calls.values(), rounds=4), [len(result) for result in results.values()])
-    header("tool", "ns per epoch", "time against polhode", "rms error, nrad")
+    tools = {"polhode": lambda: earth.matrix(t, threads=1), "SPICE": peers.spice(YEAR_MJD)}
+    tools |= {name: prepare(sample) for name, prepare in peers.SLOW_PEERS.items()}
+    results = {name: call() for name, call in tools.items()}
+    each_s = np.divide(best_s(*tools.values(), rounds=4), [len(result) for result in results.values()])
+    header("Tool", "ns per epoch", "Time against polhode", "rms error, nrad")
     for (name, result), seconds in zip(results.items(), each_s, strict=True):
         error_nrad = (
             np.linalg.norm(result[:: len(result) // len(sample)] - expected, axis=(1, 2)) * 1e9 / 2**0.5
         )
         row(
             name,
-            f"{seconds * 1e9:.0f}",
-            f"{seconds / each_s[0]:.0f}",
+            f"{seconds * 1e9:,.0f}",
+            f"{seconds / each_s[0]:,.0f}",
             f"{np.sqrt(np.mean(error_nrad**2)):.2g}",
         )
 
@@ -95,17 +90,17 @@ def arrays(earth):
     t, out = Time.from_mjd(YEAR_MJD, scale="tt"), np.empty((MILLION, 3, 3))
     utc = np.array(t.to("utc").iso, dtype="datetime64[us]")
     r, v = np.random.default_rng(0).normal(size=(2, MILLION, 3))
-    calls = {
-        "1e6 sorted epochs over a year": lambda: earth.matrix(t, threads=1),
-        "the same into `out=`": lambda: earth.matrix(t, out=out, threads=1),
-        f"the same on {os.cpu_count()} threads": lambda: earth.matrix(t, threads=os.cpu_count()),
-        "the same from `datetime64` UTC": lambda: earth.matrix(utc, threads=1),
-        "`transform` of 1e6 positions and velocities": lambda: earth.transform(t, r, v, threads=1),
+    works = {
+        "1e6 sorted epochs": lambda: earth.matrix(t, threads=1),
+        "into `out=`": lambda: earth.matrix(t, out=out, threads=1),
+        f"on {os.cpu_count()} threads": lambda: earth.matrix(t, threads=os.cpu_count()),
+        "from `datetime64` UTC": lambda: earth.matrix(utc, threads=1),
+        "`transform` of states": lambda: earth.transform(t, r, v, threads=1),
         "`sidereal_time`": lambda: earth.sidereal_time(t),
-        "only filling a new output array": lambda: np.ones_like(out),
+        "only filling the output": lambda: np.ones_like(out),
     }
     spice_s = best_s(peers.spice(YEAR_MJD), rounds=3)[0]
-    for work, seconds in zip(calls, best_s(*calls.values(), rounds=15), strict=True):
+    for work, seconds in zip(works, best_s(*works.values(), rounds=15), strict=True):
         against_spice(work, seconds, spice_s)
 
 
@@ -115,7 +110,7 @@ def scattered(earth):
     # SPICE's kernel starts in 2000, so it has 25 years where polhode has 30.
     spice_s = best_s(peers.spice(rng.uniform(51545, 60675, MILLION)), rounds=2)[0]
     against_spice("1e6 random epochs over 30 years", best_s(lambda: earth.matrix(t, threads=1))[0], spice_s)
-    against_spice("the same, cold, from `load()` on", min(float(python(COLD)) for _ in range(3)), spice_s)
+    against_spice("cold, `load()` included", min(float(python(COLD)) for _ in range(3)), spice_s)
 
 
 def singles(earth):
@@ -137,12 +132,12 @@ def singles(earth):
             earth.matrix(t)
 
     spice_s, rotator_s, matrix_s = best_s(by_spice, by_rotator, by_matrix, rounds=15)
-    against_spice("one epoch per call, `rotator`", rotator_s, spice_s, count)
-    against_spice("one epoch per call, `matrix` of a `Time`", matrix_s, spice_s, count)
+    against_spice("one epoch, `rotator`", rotator_s, spice_s, count)
+    against_spice("one `Time`, `matrix`", matrix_s, spice_s, count)
 
 
 def other_costs(earth):
-    header("work", "measured")
+    header("Work", "Measured")
     t = Time.from_mjd(YEAR_MJD, scale="tt")
     if HEO.exists():
         table = formats.read_file(HEO).content
@@ -151,23 +146,24 @@ def other_costs(earth):
             lambda: nasa.matrix(t, threads=1), lambda: earth.matrix(t, threads=1), rounds=15
         )
         row(
-            f"NASA's H(t) of {table.phase_rad.size} terms",
-            f"{nasa_s / default_s:.2f} times the default's time",
+            f"NASA's H(t), {table.phase_rad.size} terms",
+            f"{nasa_s / default_s:.2f} times the default's",
         )
     ours_s, skyfield_s = best_s(
         *(lambda code=code: python(code) for code in FIRST_MATRIX.values()), rounds=25
     )
-    row("new process to first matrix", f"{ours_s * 1e3:.0f} ms, {ours_s / skyfield_s:.2f} times Skyfield's")
+    row("New process to first matrix", f"{ours_s * 1e3:.0f} ms, {ours_s / skyfield_s:.2f} times Skyfield's")
     with tempfile.TemporaryDirectory() as cache:
         first_s = best_s(lambda: python(FIRST_MATRIX["polhode"], POLHODE_CACHE=cache), rounds=1)[0]
-    row("the same once, with an empty cache", f"{first_s * 1e3:.0f} ms")
+    row("Once, with an empty cache", f"{first_s * 1e3:.0f} ms")
+    row("Setting up an `Earth`", f"{best_s(lambda: polhode.Earth(earth._message))[0] * 1e3:.1f} ms")
     if sys.platform == "linux":
-        row("memory beyond the output at 1e7 epochs", f"{float(python(MEMORY)):.0f} MB")
+        row("Memory beyond the output, 1e7 epochs", f"{float(python(MEMORY)):.0f} MB")
     many = Time.from_mjd(np.linspace(YEAR_MJD[0], YEAR_MJD[-1], 10 * MILLION), scale="tt")
     many_s, few_s = best_s(
         lambda: earth.matrix(many, threads=1), lambda: earth.matrix(t, threads=1), rounds=5
     )
-    row("1e7 epochs", f"{many_s / few_s:.1f} times the time of 1e6")
+    row("1e7 epochs", f"{many_s / few_s:.1f} times 1e6")
 
 
 def main():
@@ -179,10 +175,14 @@ def main():
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     print(f"polhode {polhode.__version__}, {polhode.kernel} kernel")
     compare_peers(earth)
-    header("work", "ns per epoch", "SPICE, ns", "times as fast as SPICE")
+    header("Work", "ns per epoch", "Times as fast as SPICE")
     arrays(earth)
     scattered(earth)
     singles(earth)
+    header("Work", "Peer", "Times as fast")
+    for source in (calls, pointing):
+        for work, peer, ours_s, peer_s in source.rows(earth):
+            row(work, peer, ratio(peer_s / ours_s))
     other_costs(earth)
 
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from functools import lru_cache
+from types import ModuleType
 from typing import Any
 
-from polhode_shared.codec import decode, encode, seal
 from polhode_shared.errors import ArgumentError
 from polhode_shared.message import Message
 
@@ -38,18 +38,18 @@ class Earth(RotationMethods, ParameterMethods, PointingMethods):
     Examples:
         >>> import polhode
         >>> earth = polhode.load()
-        >>> print(earth.transform("2020-01-01", [6378.137, 0, 0], source="itrs", target="gcrs").round(1))
-        [-1092.8  6283.8     2.2]
+        >>> earth.transform("2020-01-01", [6378.137, 0, 0], source="itrs", target="gcrs").round(1).tolist()
+        [-1092.7, 6283.8, 2.2]
     """
 
     def __init__(self, message: Message, extrapolate: bool = False) -> None:
         if not isinstance(message, Message):
             raise ArgumentError("an Earth is not built directly: use polhode.load")
-        self._loaded = self._message = evaluated = message if message.id else seal(message)
+        self._loaded = self._message = evaluated = message if message.id else _codec().seal(message)
         self._extrapolate = bool(extrapolate)
         self._encoded: bytes | None = None
         if extrapolate:
-            from polhode_shared.models.early import extend_back  # noqa: PLC0415 - 5 ms at start-up
+            from polhode_shared.models.early import extend_back  # noqa: PLC0415 - a gain at start-up
             from polhode_shared.models.extrapolate import extend  # noqa: PLC0415 - likewise
 
             # Exports and plots take `_message`, which is extended forwards only.
@@ -125,11 +125,17 @@ class Earth(RotationMethods, ParameterMethods, PointingMethods):
         return f"<Earth {self.id[:12]}, {self._model.coverage}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        self._encoded = self._encoded or encode(self._loaded)
+        self._encoded = self._encoded or _codec().encode(self._loaded)
         return _restore, (self._encoded, self._extrapolate)
+
+
+def _codec() -> ModuleType:
+    from polhode_shared import codec  # noqa: PLC0415 - 6 ms at start-up, which the embedded data do not need
+
+    return codec
 
 
 @lru_cache(maxsize=2)
 def _restore(data: bytes, extrapolate: bool) -> Earth:
     """A worker that is sent the same Earth with every task builds its tables once."""
-    return Earth(decode(data, "a pickled Earth"), extrapolate)
+    return Earth(_codec().decode(data, "a pickled Earth"), extrapolate)

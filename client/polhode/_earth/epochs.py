@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 import math
 import os
-import threading
 from collections.abc import Callable
 from typing import Any
 
@@ -121,6 +120,8 @@ def _default_threads() -> int:
 
 def _in_threads(work: Callable[[Index], None], pieces: list[Index], count: int) -> None:
     """Threads live for one call: a pool would be dead in a forked child."""
+    import threading  # noqa: PLC0415 - 1.6 ms at start-up
+
     errors: list[BaseException] = []
 
     def run(share: int) -> None:

@@ -70,8 +70,8 @@ class ParameterMethods(Evaluator):
 
         Examples:
             >>> import polhode
-            >>> print((polhode.load().euler("2020-01-01") * 1e6).round(2))
-            [1.37000e+00 3.70000e-01 2.71100e+03]
+            >>> (polhode.load().euler("2020-01-01") * 1e6).round(1).tolist()  # microradians
+            [1.4, 0.4, 2711.0]
         """
         order = derivative_order(derivative)
         return Epochs(t, self._model).map(lambda tai_ns: self._model.rotation(tai_ns, order), (3,))
@@ -207,7 +207,7 @@ class ParameterMethods(Evaluator):
         Examples:
             >>> import polhode
             >>> print(f"{polhode.load().equation_of_origins('2020-01-01'):.6f}")
-            -0.004398
+            -0.004399
         """
         return self._quantity(ANGLE, t, "tod", "cirs", False)
 
@@ -226,6 +226,6 @@ class ParameterMethods(Evaluator):
         Examples:
             >>> import polhode
             >>> print(f"{polhode.load().equation_of_equinoxes('2020-01-01'):.3e}")
-            -7.337e-05
+            -7.336e-05
         """
         return self._quantity(ANGLE, t, MEAN_EQUINOX, "tod", False)

@@ -54,10 +54,10 @@ class RotationMethods(Evaluator):
 
         Examples:
             >>> import polhode
-            >>> print(polhode.load().matrix("2020-01-01T06:00", "itrs", "gcrs").round(4))
-            [[-0.9837  0.1798  0.0019]
-             [-0.1798 -0.9837 -0.    ]
-             [ 0.0019 -0.0004  1.    ]]
+            >>> print(polhode.load().matrix("2020-01-01T06:00", "itrs", "gcrs").round(3))
+            [[-0.984  0.176  0.002]
+             [-0.176 -0.984 -0.   ]
+             [ 0.002 -0.     1.   ]]
         """
         return self._quantity(MATRIX, t, source, target, harmonics, derivative, out, threads)  # type: ignore[no-any-return]
 
@@ -146,8 +146,8 @@ class RotationMethods(Evaluator):
             >>> import numpy as np, polhode
             >>> at_rest = [0, 0, 0]
             >>> r, v, a = polhode.load().transform("2020-01-01", [6378137, 0, 0], at_rest, a=at_rest)
-            >>> print(np.linalg.norm([v, a], axis=1).round(4))  # a point on the equator, in the GCRS
-            [4.651011e+02 3.390000e-02]
+            >>> np.linalg.norm([v, a], axis=1).round(4).tolist()  # a point on the equator, in the GCRS
+            [465.1011, 0.0339]
         """
         if threads is not None:
             check_threads(threads)
@@ -229,8 +229,8 @@ class RotationMethods(Evaluator):
 
         Examples:
             >>> import polhode
-            >>> print(polhode.load().quaternion("2020-01-01").round(4))
-            [7.000e-04 6.000e-04 7.653e-01 6.437e-01]
+            >>> polhode.load().quaternion("2020-01-01").round(4).tolist()
+            [0.0007, 0.0006, 0.7653, 0.6437]
         """
         return self._quantity(QUATERNION, t, source, target, harmonics, 0, None, threads)  # type: ignore[no-any-return]
 

@@ -155,7 +155,9 @@ def _matmul(a: Any, b: Any) -> Any:
 
 
 def _harmonics(waves: Jet, carrier: Jet) -> Jet:
-    envelopes = [part[: 3 * cell_format.WAVES_PER_AXIS].reshape(cell_format.WAVES_PER_AXIS, 3, -1) for part in waves]
+    envelopes = [
+        part[: 3 * cell_format.WAVES_PER_AXIS].reshape(cell_format.WAVES_PER_AXIS, 3, -1) for part in waves
+    ]
     terms = [[part[0] for part in envelopes]]
     for band in range(1, cell_format.BANDS + 1):
         for row, wave in enumerate(_cos_sin([band * part for part in carrier]), start=2 * band - 1):
