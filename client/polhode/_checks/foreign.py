@@ -219,7 +219,7 @@ def icrs_direction(name: str, value: Any) -> tuple[Any, Any] | None:
     icrs = sys.modules["astropy.coordinates"].SkyCoord(value).icrs
     distance = icrs.spherical.distance
     parallax_mas = 1 / distance.to_value("kpc") if unit_of(distance) else 0.0
-    motion = [icrs.pm_ra_cosdec.value, icrs.pm_dec.value] if _moves_across(frame) else []
+    motion = list(icrs.proper_motion.to_value("mas/yr")) if _moves_across(frame) else []
     _check_distant(name, parallax_mas, motion)
     return icrs.spherical.lon, icrs.spherical.lat
 

@@ -125,6 +125,35 @@ def test_look(earth, state, frame):
     assert_same(earth.look(T, LOCATION, *state, source=frame), earth.look(T, SITE, R_M, V_M_S, frame))
 
 
+def test_transform_answers_in_the_kind_and_unit_that_it_was_given(earth):
+    r_m, v_m_s, a_m_s2 = earth.transform(T, R_M, V_M_S, "teme", "itrs", a=V_M_S / 1000)
+    given = R_M / 1000 * u.km, V_M_S * 3.6 * u.km / u.h
+    r, v, a = earth.transform(T, *given, "teme", "itrs", a=V_M_S * u.mm / u.s**2)
+    assert (r.unit, v.unit, a.unit) == (u.km, u.km / u.h, u.mm / u.s**2)
+    assert_allclose([r.si.value, v.si.value, a.si.value], [r_m, v_m_s, a_m_s2], rtol=1e-12)
+    r, v = earth.transform(T, DISTANCE, VELOCITY, "teme", "itrs")
+    assert_allclose([r.m.T, v.m_per_s.T], [r_m, v_m_s], rtol=1e-12)
+    teme = SkyCoord(coordinates.TEME(STATE, obstime=Time(T)))
+    r, v = earth.transform(T, teme, teme.velocity, "teme", "itrs")
+    assert_allclose([r.si.value, v.si.value], [r_m, v_m_s], rtol=1e-12)
+
+
+def test_a_location_at_rest_is_transformed(earth):
+    r, v = earth.transform(T, LOCATION, [0, 0, 0])
+    assert_allclose([r.si.value, v.si.value], earth.transform(T, SITE.itrs_m, [0, 0, 0]), rtol=1e-12)
+
+
+@pytest.mark.parametrize("longitude", [LOCATION, LOCATION.lon.to("hourangle"), wgs84.latlon(-24.63, -70.4)])
+def test_sidereal_time(earth, longitude):
+    expected = earth.sidereal_time(T, longitude_deg=-70.4)
+    assert earth.sidereal_time(T, longitude_deg=longitude) == pytest.approx(expected, abs=1e-13)
+
+
+def test_rotator(earth):
+    at = earth.rotator(T)
+    assert (at(2 * u.min) == at(120)).all()
+
+
 MOVING = {"pm_ra_cosdec": 5 * u.mas / u.yr, "pm_dec": 0 * u.mas / u.yr}
 ELSEWHERE = CartesianRepresentation([6e6, 0, 0] * u.m)
 
@@ -138,9 +167,24 @@ ELSEWHERE = CartesianRepresentation([6e6, 0, 0] * u.m)
         (lambda earth: Site([1 * u.deg, 2], 0), "with and without units"),
         (lambda earth: Site(LOCATION, height_m=5), "EarthLocation alone"),
         (lambda earth: Site.from_itrs(coordinates.GCRS(POSITION)), "'gcrs'"),
+        (lambda earth: earth.transform(T, R_M * u.m, V_M_S), "v has no unit"),
+        (lambda earth: earth.transform(T, R_M, V_M_S * u.m / u.s), "r has no unit"),
+        (lambda earth: earth.transform(T, R_M * u.s), "r carries a unit"),
+        (lambda earth: earth.transform(T, LOCATION, source="teme"), "source='itrs'"),
+        (lambda earth: earth.transform(T, coordinates.GCRS(STATE), source="gcrs"), "would be lost"),
+        (
+            lambda earth: earth.transform(T, coordinates.TEME(POSITION, obstime="2020-01-01"), source="teme"),
+            "obstime",
+        ),
         (lambda earth: Air(1000 * u.m, 10), "pressure_hpa"),
         (lambda earth: Air(1000, 10, 5 * u.deg), "relative_humidity"),
         (lambda earth: earth.observe(T, SITE, 1 * u.h, 2 * u.deg), "ra_deg"),
+        (
+            lambda earth: earth.observe(
+                T, SITE, coordinates.ICRS(STATE * 1e14, representation_type="cartesian")
+            ),
+            "motion",
+        ),
         (lambda earth: earth.observe(T, SITE, STAR, 2), "ra_deg"),
         (lambda earth: earth.observe(T, SITE, SkyCoord(STAR.ra, STAR.dec, **MOVING)), "proper motion"),
         (lambda earth: earth.observe(T, SITE, SkyCoord(STAR.ra, STAR.dec, 2.6 * u.pc)), "parallax"),

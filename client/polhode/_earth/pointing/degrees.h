@@ -1,4 +1,4 @@
-/* Sine, cosine and arc tangent in degrees, good to 2 units in the last place.
+/* Sine, cosine and arc tangent in degrees, good to a few units in the last place.
  *
  * The C library's versions branch and cannot be put into vector instructions, and differ between systems. */
 #ifndef POLHODE_DEGREES_H

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 @functools.cache
 def _tasks() -> Any:
-    from . import tasks  # noqa: PLC0415 - with ERFA, 20 ms at start-up
+    from . import tasks  # noqa: PLC0415 - 3 ms at start-up
 
     return tasks
 

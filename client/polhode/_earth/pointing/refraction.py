@@ -62,7 +62,9 @@ def coefficients(
     first, second, third = (
         row[0] + row[2] * wetness + curving * (row[1] + row[3] * wetness + row[4] * curving) for row in shape
     )
-    return np.stack([a, b, first * thickness, second * thickness, third * np.sqrt(thickness)], axis=-1)
+    # refco clamps its arguments, which turns NaN into a number.
+    gap = np.where(np.isnan(pressure_hpa + temperature_c + relative_humidity + wavelength_um), np.nan, 0)
+    return np.stack([a + gap, b, first * thickness, second * thickness, third * np.sqrt(thickness)], axis=-1)
 
 
 def _saturation_hpa(temperature_c: Any) -> Any:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,13 +17,14 @@ from ..._checks import foreign
 from ..._checks.arguments import common_shape, numbers, vectors
 
 NEAREST_M = 1e6  # from the geocentre: even the Moon's distance in kilometres is less
+_PLAIN, _LARGEST = (float, int, np.float64), sys.float_info.max
 
 
 def _store(record: object, **limits: tuple[float, float, str]) -> None:
     """Check a frozen record's fields by their least value, greatest and unit. Leave floats or arrays."""
     fields, shapes = vars(record), {}
     for name, (low, high, unit) in limits.items():
-        if type(value := fields[name]) not in (float, int) or not low <= value <= min(high, 1e300):
+        if type(value := fields[name]) not in _PLAIN or not low <= value <= min(high, _LARGEST):
             value = numbers(name, value, low, high, unit)
             shapes[name] = value.shape
         fields[name] = value.copy() if shapes.get(name) else float(value)

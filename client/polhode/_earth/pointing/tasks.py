@@ -30,6 +30,7 @@ if _kernel.NAME == "compiled":
 
 _SCRATCH_EPOCHS = 1 << 13  # their matrices stay in the processor's cache
 _LARGEST_SHARED = 1 << 21  # items
+_SHORT_AXIS = 16
 _RESULT_COUNTS = {"observe": 8, "direction": 2, "look": 3, "look_with_rates": 6}
 
 
@@ -165,6 +166,9 @@ class _Job:
         leading = (slice(None),) * (len(shape) - len(epochs.shape))
         quantity, rows = (cell_format.MATRIX, 3) if task == "look" else (cell_format.MOTION, 4)
 
+        # The innermost loop must be long for vector instructions to pay, as it is not with t[:, None].
+        order = "F" if shape and shape[-1] < min(shape[0], _SHORT_AXIS) else "C"
+
         def work(index: Index) -> None:
             tai_ns, piece_shape, part = epochs.tai_ns(index), epochs.shape_of(index), leading + index
             rotation = np.empty((tai_ns.size, rows, 3))
@@ -173,7 +177,9 @@ class _Job:
             if distant:
                 of_epochs.append(_orbit(tai_ns).reshape(*piece_shape, orbit.CHANNELS))
             others = [array[part] for array in inputs] if in_pieces else inputs
-            getattr(arithmetic, task)(*of_epochs, *others, out=tuple(array[part] for array in outputs))
+            getattr(arithmetic, task)(
+                *of_epochs, *others, out=tuple(array[part] for array in outputs), order=order
+            )
 
         epochs.each_piece(work, None, _SCRATCH_EPOCHS)
         return tuple(array[()] for array in outputs)

@@ -30,11 +30,12 @@ Task = Callable[..., None]
 def _task(*widths: int) -> Callable[[Callable[..., Sequence[Floats]]], Task]:
     """Give a function of flat arrays the manners of a ufunc with `out`, and bounded scratch memory.
 
-    A width is the length of that argument's last axis, or 0 for plain numbers.
+    A width is the length of that argument's last axis, or 0 for plain numbers. `order` changes only a
+    ufunc's speed, and is ignored.
     """
 
     def decorate(function: Callable[..., Sequence[Floats]]) -> Task:
-        def run(*arguments: Any, out: tuple[Floats, ...]) -> None:
+        def run(*arguments: Any, out: tuple[Floats, ...], order: str = "C") -> None:
             shape, size = out[0].shape, out[0].size
             tails = [(width,) if width else () for width in widths]
             spread = [
@@ -196,7 +197,7 @@ def look_with_rates(
     return [*_angles_deg(local[0]), range_m, *_rates_deg_s(*local), erfa.pdp(v_m_s, seen)]
 
 
-def look(matrix: Floats, *arguments: Any, out: tuple[Floats, ...]) -> None:
+def look(matrix: Floats, *arguments: Any, out: tuple[Floats, ...], order: str = "C") -> None:
     """The first three fields of `Look`, which need neither omega nor v."""
     motion = np.concatenate([matrix, np.zeros_like(matrix[..., :3])], axis=-1)
     unwanted = np.empty_like(out[0])

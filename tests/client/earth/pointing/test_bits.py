@@ -44,7 +44,7 @@ def test_alone_or_in_any_array_cold_or_warm(either):
     fresh = variant(either)
     for item in [*range(12), *range(12)]:
         assert_array_equal(results(fresh, item), together[item])
-    for shape in ((1,), (3, 1), (67,), (2, 9000)):
+    for shape in ((1,), (3, 1), (67,), (2, 9000), (9000, 2)):
         index = RNG.integers(COUNT, size=shape)
         assert_array_equal(results(fresh, index), together[index])
 

@@ -48,6 +48,12 @@ def test_from_15_degrees_up_it_is_the_two_terms_of_refco(either, weather):
     )
 
 
+def test_a_gap_in_the_weather_is_a_gap_in_the_result(either):
+    air = Air(*np.where(np.eye(4, 5), np.nan, [[1000], [10], [0.5], [0.55]]))
+    assert np.isnan(lift_arcsec(either, 40.0, air)).tolist() == [True] * 4 + [False]
+    assert np.isnan(either.direction(NOON, SITE, 10, 40, air)[0]).tolist() == [True] * 4 + [False]
+
+
 def test_it_has_no_step_and_no_kink(either):
     slopes = np.diff(lift_arcsec(either, np.arange(-8, 16, 0.001), Air(1010, 10, 0.5))) / 3.6
     assert np.abs(np.diff(slopes)).max() < 0.001
