@@ -1,4 +1,4 @@
-"""Drives the build of the pointing module named on the command line with extreme values, shapes and layouts."""
+"""Drives the build of the pointing module named on the command line with extreme values and layouts."""
 
 import contextlib
 import importlib.util

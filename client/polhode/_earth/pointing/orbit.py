@@ -9,6 +9,8 @@ Threads that race to fill a cell write the same bytes, and it is marked ready on
 
 from __future__ import annotations
 
+from typing import Any
+
 import erfa
 import numpy as np
 
@@ -46,7 +48,7 @@ def fill(tai_ns: Ints) -> None:
     ready[missing] = True
 
 
-def _through(states: Floats) -> Floats:
+def _through(states: Any) -> Floats:
     """(power, cell, axis) in metres. Summed in a fixed order, which a matrix product does not promise."""
     values_m = np.concatenate([states["p"], states["v"] * _HALF_CELL_DAYS]) * erfa.DAU
     return np.asarray(

@@ -107,10 +107,10 @@ def unrefracted(air: Floats, seen: Floats) -> Floats:
     return true
 
 
-def _bent(air: Floats, sine: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+def _bent(air: Floats, true_sine: Floats) -> tuple[Floats, Floats, Floats, Floats]:
     """The factor on a unit vector's level part and its new upward part, each with its slope."""
-    g, g_slope = _lift_over_cosine(air, sine)
-    g, sine = g + 1j * _STEP * g_slope, sine + 1j * _STEP
+    g, g_slope = _lift_over_cosine(air, true_sine)
+    g, sine = g + 1j * _STEP * g_slope, true_sine + 1j * _STEP
     lift_square = g * g * (1 - sine * sine)
     # cos(lift) and sin(lift) / lift, as series that need no root of `lift_square`. A lift is under 0.1 rad.
     cosine = 1 - lift_square / 2 * (1 - lift_square / 12 * (1 - lift_square / 30))
@@ -119,7 +119,7 @@ def _bent(air: Floats, sine: Floats) -> tuple[Floats, Floats, Floats, Floats]:
     return level.real, level.imag / _STEP, up.real, up.imag / _STEP
 
 
-def _lift_over_cosine(air: Floats, sine: Floats) -> tuple[Floats, Floats]:
+def _lift_over_cosine(air: Floats, sine: Floats) -> tuple[Any, Any]:
     """g and its slope, for the sine of the true elevation."""
     terms = np.moveaxis(air, -1, 0)
     held = np.maximum(sine, _KNEE)

@@ -125,9 +125,10 @@ class Air:
 
     Above 14.5 degrees of true elevation, refraction is ERFA's A tan z + B tan^3 z. From 10 degrees down to
     the horizon it is a continued fraction, fitted to rays traced through a standard atmosphere, and between
-    the two a smooth blend. At sea level it reaches 34 arcminutes on the horizon, where real air may differ
-    by several. Below -1 degree the ground is in the way: there it fades, to nothing at -6 degrees, so that
-    angles and rates stay continuous and `Earth.direction` has one answer.
+    the two a smooth blend. In other weather than was fitted it follows such rays to 10 arcseconds rms on the
+    horizon, and 1 at 5 degrees. At sea level it reaches 34 arcminutes on the horizon, where real air may
+    differ by several. Below -1 degree the ground is in the way: there it fades, to nothing at -6 degrees, so
+    that angles and rates stay continuous and `Earth.direction` has one answer.
 
     The fields may be arrays that broadcast together, and astropy quantities: a temperature in kelvin, a
     humidity in percent or a frequency for the wavelength are converted. They are kept as floats or arrays.

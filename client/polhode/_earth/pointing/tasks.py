@@ -19,6 +19,7 @@ from ..._checks.arguments import check_date_of_axes, common_shape, numbers, vect
 from ..._kernel import cell_format
 from ..._sky.frames import check_frame
 from ..epochs import Epochs, Index
+from ..methods.base import Evaluator
 from . import orbit, refraction, twin
 from .results import Look, Pointing
 from .site import Air, Site, check_in_metres
@@ -30,11 +31,13 @@ if _kernel.NAME == "compiled":
 
 _SCRATCH_EPOCHS = 1 << 13  # their matrices stay in the processor's cache
 _LARGEST_SHARED = 1 << 21  # items
-_SHORT_AXIS = 16
+_SHORT_AXIS = 16  # items
 _RESULT_COUNTS = {"observe": 8, "direction": 2, "look": 3, "look_with_rates": 6}
 
 
-def observe(earth: Any, t: Any, site: Any, ra_deg: Any, dec_deg: Any, air: Any, harmonics: bool) -> Pointing:
+def observe(
+    earth: Evaluator, t: Any, site: Any, ra_deg: Any, dec_deg: Any, air: Any, harmonics: bool
+) -> Pointing:
     if dec_deg is None:
         if not (angles := foreign.icrs_direction("the source", ra_deg)):
             raise ArgumentError("give both ra_deg and dec_deg, or a SkyCoord or a Skyfield Star alone")
@@ -46,7 +49,7 @@ def observe(earth: Any, t: Any, site: Any, ra_deg: Any, dec_deg: Any, air: Any, 
 
 
 def direction(
-    earth: Any, t: Any, site: Any, azimuth_deg: Any, elevation_deg: Any, air: Any, harmonics: bool
+    earth: Evaluator, t: Any, site: Any, azimuth_deg: Any, elevation_deg: Any, air: Any, harmonics: bool
 ) -> tuple[Any, ...]:
     job = _Job(earth, t, "gcrs", harmonics, site, air)
     return job.one("direction", azimuth_deg, elevation_deg) or job.many(
@@ -54,7 +57,9 @@ def direction(
     )
 
 
-def look(earth: Any, t: Any, site: Any, r_m: Any, v_m_s: Any, source: str, air: Any, harmonics: bool) -> Look:
+def look(
+    earth: Evaluator, t: Any, site: Any, r_m: Any, v_m_s: Any, source: str, air: Any, harmonics: bool
+) -> Look:
     job = _Job(earth, t, source, harmonics, site, air)
     if found := job.one("look", r_m) if v_m_s is None else job.one("look_with_rates", r_m, v_m_s):
         return Look(*found)
@@ -127,7 +132,7 @@ class _Job:
 
     __slots__ = ("_bending", "_earth", "_harmonics", "_place", "_source", "_t")
 
-    def __init__(self, earth: Any, t: Any, source: str, harmonics: bool, site: Any, air: Any) -> None:
+    def __init__(self, earth: Evaluator, t: Any, source: str, harmonics: bool, site: Any, air: Any) -> None:
         self._earth, self._t, self._source, self._harmonics = earth, t, source, harmonics
         self._place, self._bending = _place(site), _bending(air)
 

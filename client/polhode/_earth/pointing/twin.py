@@ -1,9 +1,9 @@
 """The arithmetic of `observe`, `direction` and `look` in numpy: the reference for stages.h, and its stand-in.
 
-Each task takes the rotation into the ITRS, the site's WGS84 latitude, longitude and height, and
-`refraction.coefficients`. A `motion` is the nine numbers of that matrix and then omega, the turning of the
-other frame as the ground sees it. `earth` holds the channels of orbit.py. Vectors are on the axes of the ITRS
-unless their name says otherwise.
+A task takes what the epoch gives; then the site's WGS84 latitude, longitude and height; then
+`refraction.coefficients`; then its target. A `motion` is the nine numbers of the rotation into the ITRS and
+then omega, the turning of the other frame as the ground sees it. `earth` holds the channels of orbit.py.
+Vectors are on the axes of the ITRS unless their name says otherwise.
 """
 
 from __future__ import annotations
@@ -139,17 +139,9 @@ def _rates_deg_s(direction: Floats, rate: Floats) -> list[Floats]:
 
 
 @_task(12, 6, 0, 0, 0, 5, 0, 0)
-def observe(
-    motion: Floats,
-    earth: Floats,
-    latitude: Floats,
-    longitude: Floats,
-    height: Floats,
-    air: Floats,
-    *source: Floats,
-) -> list[Floats]:
+def observe(motion: Floats, earth: Floats, *arguments: Floats) -> list[Floats]:
     """The fields of `Pointing`, for a source's right ascension and declination."""
-    place = _Place.at(latitude, longitude, height)
+    place, air, source = _Place.at(*arguments[:3]), arguments[3], arguments[4:]
     observer = _Observer.at(place, motion, earth)
     seen = observer.aberrated(observer.deflected(erfa.rxp(observer.matrix, erfa.s2c(*np.radians(source)))))
     rate = erfa.pxp(observer.omega, seen) + _across(observer.beta_rate, seen)
@@ -160,17 +152,9 @@ def observe(
 
 
 @_task(12, 6, 0, 0, 0, 5, 0, 0)
-def direction(
-    motion: Floats,
-    earth: Floats,
-    latitude: Floats,
-    longitude: Floats,
-    height: Floats,
-    air: Floats,
-    *seen: Floats,
-) -> list[Floats]:
+def direction(motion: Floats, earth: Floats, *arguments: Floats) -> list[Floats]:
     """Right ascension and declination, for the azimuth and elevation that are seen."""
-    place = _Place.at(latitude, longitude, height)
+    place, air, seen = _Place.at(*arguments[:3]), arguments[3], arguments[4:]
     observer = _Observer.at(place, motion, earth)
     local = refraction.unrefracted(air, erfa.s2c(*np.radians(seen)))
     source = deflected = observer.aberrated(
@@ -182,11 +166,9 @@ def direction(
 
 
 @_task(12, 0, 0, 0, 5, 3, 3)
-def look_with_rates(
-    motion: Floats, latitude: Floats, longitude: Floats, height: Floats, air: Floats, *state: Floats
-) -> list[Floats]:
+def look_with_rates(motion: Floats, *arguments: Floats) -> list[Floats]:
     """The fields of `Look`, for r and v. A body deep in the Earth gets the range -1: its unit is wrong."""
-    place = _Place.at(latitude, longitude, height)
+    place, air, state = _Place.at(*arguments[:3]), arguments[3], arguments[4:]
     r_m, v_m_s = (erfa.rxp(motion[:, :9].reshape(-1, 3, 3), vector) for vector in state)
     offset_m = place.to_horizon(r_m - place.r_m)
     v_m_s = place.to_horizon(v_m_s + erfa.pxp(motion[:, 9:], r_m))
