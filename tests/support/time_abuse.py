@@ -9,6 +9,7 @@ import contextlib
 import ctypes
 import datetime
 import importlib.util
+import itertools
 import random
 import sys
 
@@ -102,6 +103,13 @@ def read():
     return compiled.read_one(values[0]) is not None
 
 
+def read_neighbours():
+    """Every text that differs from a good one in one digit, which finds each limit and each rounding."""
+    for good in ("2016-12-31T23:59:59.9999999994+23:59", "2000-366 00:00:00,1234567891", "19000228T2359"):
+        for at, digit in itertools.product(range(len(good)), "0123456789"):
+            same_in_both(Time, [good[:at] + digit + good[at + 1 :]])
+
+
 def convert():
     knots_ns = (np.cumsum(rng.integers(1, 40, pick.randint(2, 60))) + pick.randint(-9000, 9000)) * DAY_NS
     clocks = Clocks(BUILT_IN_LEAPS, Spline(knots_ns, rng.normal(0, 1e-7, (knots_ns.size, 3)).cumsum(axis=0)))
@@ -140,6 +148,7 @@ if __name__ == "__main__":
     Time("2024-03-01 TDB").to("tai")  # shows the module the table of TDB
     if sys.argv[2] == "overrun":
         overrun()
+    read_neighbours()
     taken = sum(read() for _ in range(int(sys.argv[2])))
     for _ in range(int(sys.argv[2]) // 50):
         convert()

@@ -4,7 +4,7 @@ import os
 
 from support.sanitizers import sanitized
 
-ROUNDS = 50_000 if os.environ.get("HYPOTHESIS_PROFILE") == "fuzz" else 1000
+ROUNDS = 20_000 if os.environ.get("HYPOTHESIS_PROFILE") == "fuzz" else 1000
 
 
 def test_compiled_code_gives_pythons_results_and_errors(tmp_path):
