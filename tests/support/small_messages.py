@@ -15,6 +15,8 @@ from polhode_shared.message.leap import BUILT_IN_LEAPS
 from polhode_shared.units import DAY_NS, DAY_S, MJD_1970
 
 HOUR_S = 3600
+# Messages made since then start alike, so that on no date does a later one seem to have lost history.
+_SETTLED_DAY = int(time.time() // DAY_S) - 12
 
 
 def small_message(made_unix_s=None, *, due_in_s=HOUR_S, observed_unix_s=None, days=200, x_shift_rad=0.0):
@@ -22,7 +24,7 @@ def small_message(made_unix_s=None, *, due_in_s=HOUR_S, observed_unix_s=None, da
     the issue, as in real data."""
     made_unix_s = float(int(time.time()) if made_unix_s is None else made_unix_s)
     today = int((observed_unix_s or made_unix_s) // DAY_S)
-    day = np.arange((today - days) // 64 * 64, today + 31)
+    day = np.arange((min(today, _SETTLED_DAY) - days) // 64 * 64, today + 31)
     status = np.searchsorted([today - 10, today], day).astype(np.uint8)
     revision = (status > 0) * 1e-10 * np.sin(made_unix_s)
     y, x = 2e-6 + 1e-6 * np.sin(day / 69), 1e-6 * np.cos(day / 69) + revision + x_shift_rad

@@ -23,7 +23,7 @@ def resolve(source: Source, options: Options, cache: Cache | None = None) -> Loa
     else:
         loaded = _newest(source, cache, options)
     must_keep = source.is_remote or options.is_pinned
-    for note in filter(None, (*loaded.notes, must_keep and cache.write_failure)):
+    for note in filter(None, (*loaded.notes, cache.write_failure if must_keep else None)):
         staleness.warn_of(note, once=must_keep)
     if not options.is_pinned:
         staleness.enforce(source, loaded, options)

@@ -3,6 +3,7 @@
 import pytest
 
 import polhode
+from polhode._load.origins import mirrors
 from polhode_shared.codec import signing
 from polhode_shared.files import fetch
 from support import upstream_files as files
@@ -14,7 +15,7 @@ from support.nginx import NGINX, nginx
 @pytest.mark.filterwarnings("ignore:.*stopped advancing")  # the files end in 2017
 def test_a_day_costs_under_30_kb_and_no_change_a_single_304(tmp_path, monkeypatch):
     replies, real = [], fetch.fetch
-    monkeypatch.setattr(fetch, "fetch", lambda url, **k: replies.append(real(url, **k)) or replies[-1])
+    monkeypatch.setattr(mirrors, "fetch", lambda url, **k: replies.append(real(url, **k)) or replies[-1])
     signing.save(key := signing.generate(), tmp_path / "key")
     config = "formats = []\npublish_dir = 'tree'\n" + "".join(
         f"[upstream.{name}]\nmirrors = '{name}'\nevery = '1s'\n" for name in ("c04", "finals")

@@ -93,8 +93,9 @@ class Holding:
         )
 
     def _losses(self, entry: CacheEntry, new: Loaded) -> tuple[str, ...]:
-        """What a message lacks of the past that its forerunner had."""
-        if (held := self.newest()) is None:
+        """What a message lacks of the past that its forerunner had: this mirror's last, or a live rival's."""
+        rivals = (each for each in self.own.values() if not staleness.has_stalled(self.source, each.message))
+        if (held := self.own.get(entry) or max(rivals, key=_rank, default=None)) is None:
             return ()
         if held.message.id == new.message.id:
             return held.notes
