@@ -39,7 +39,7 @@ def for_combination(judgement: Judgement) -> list[Document]:
 
 def covered(message: Message, judgement: Judgement) -> Message:
     """With sigmas no smaller than the disagreements."""
-    doubts = [doubt for doubt in judgement.doubts if not _is_learnt(doubt)]
+    doubts = [doubt for doubt in judgement.doubts if not _is_learnt(doubt, judgement)]
     if not doubts:
         return message
     rotation = _covered(message.rotation, ROTATION, doubts, judgement)
@@ -47,9 +47,15 @@ def covered(message: Message, judgement: Judgement) -> Message:
     return replace(message, rotation=rotation, offsets=offsets, id="")
 
 
-def _is_learnt(doubt: Doubt) -> bool:
+def _is_learnt(doubt: Doubt, judgement: Judgement) -> bool:
     """A slight difference from better values is a bias, which the combination takes out."""
-    return doubt.dispute.level == Level.SLIGHT and doubt.is_decided and doubt.party.series.kind != "final"
+    return doubt.dispute.level == Level.SLIGHT and _is_outweighed(doubt, judgement)
+
+
+def _is_outweighed(doubt: Doubt, judgement: Judgement) -> bool:
+    """Whether the party is the wrong one, and not of the best kind at hand, to which the rest are aligned."""
+    best = max((one.kind for one in judgement.series.values()), key=_KINDS_WORST_FIRST.index)
+    return doubt.is_decided and doubt.party.series.kind != best
 
 
 def _gives_way(doubt: Doubt) -> bool:
@@ -86,7 +92,7 @@ def _covered(
         sound = [one for entry, one in judgement.series.items() if all(each.input != entry for each in own)]
         is_vouched_for = _observed_by(sound, quantity, mjd)
         for doubt in own:
-            exposed = ~is_final & ~(is_vouched_for & doubt.is_decided)
+            exposed = ~is_final & ~(is_vouched_for & _is_outweighed(doubt, judgement))
             # A final series stands as published, and the days after it are aligned to it.
             exposed |= doubt.party.series.kind == "final"
             least[:, axis] = np.maximum(least[:, axis], doubt.size(mjd) * exposed * abs(RAD_PER_UNIT[axis]))
