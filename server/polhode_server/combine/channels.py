@@ -135,6 +135,11 @@ class Channel:
         return self.typed(np.exp(self.free_per_day * days + 0j))
 
 
+def as_complex(pairs: Floats) -> Complexes:
+    """From rows of a real and an imaginary part."""
+    return np.asarray(pairs[:, 0] + 1j * pairs[:, 1])
+
+
 # Liouville's equation.
 POLE = Channel(
     "pole", "the pole", ((quantity.X, 1), (quantity.Y, -1j)), CHANDLER_PER_DAY, -CHANDLER_PER_DAY, 45

@@ -28,6 +28,7 @@ class Errors(NamedTuple):
         usual_stated: The stated sigma that the rest already allows for.
         per_stated: How much more white error there is for each unit stated beyond that.
         assumed_stated: Stands in where no sigma is stated.
+        last_per_stated: Added to `per_stated` for the last value.
     """
 
     white: float
@@ -36,6 +37,7 @@ class Errors(NamedTuple):
     usual_stated: float = 0.0
     per_stated: float = 1.0
     assumed_stated: float = 0.0
+    last_per_stated: float = 0.0
 
     def unusual(self, stated: Floats) -> Floats:
         """By how much each stated sigma exceeds the usual one."""
@@ -43,7 +45,8 @@ class Errors(NamedTuple):
 
     def noise(self, mjd: Floats, stated: Floats) -> Complexes:
         """The covariance of the errors of values at those dates."""
-        white = self.white**2 + (self.per_stated * self.unusual(stated)) ** 2
+        per_stated = self.per_stated + self.last_per_stated * (mjd == mjd[-1])
+        white = self.white**2 + (per_stated * self.unusual(stated)) ** 2
         return np.asarray(np.diag(white) + shared_by(self.wander, mjd) + self.bias**2)
 
 
@@ -71,7 +74,7 @@ ANGLES: dict[tuple[Channel, str], Errors] = {
     ),
     (POLE, "vlbi"): Errors(0.14, (Component(0.07, 20),), bias=0.5, per_stated=1.4, assumed_stated=0.2),
     # A large stated sigma marks a last day that no VLBI session has reached yet.
-    (UT1, "rapid"): Errors(0.022, (Component(0.02, 1),), bias=0.02, usual_stated=0.02, per_stated=5),
+    (UT1, "rapid"): Errors(0.022, (Component(0.02, 1),), bias=0.02, usual_stated=0.02, last_per_stated=10),
     (UT1, "vlbi"): Errors(0.01, (Component(0.005, 20),), bias=0.1, assumed_stated=0.03),
 }
 RATES: dict[tuple[Channel, str], Errors] = {

@@ -52,7 +52,7 @@ class Rows(NamedTuple):
     def filled_from(self, other: Rows) -> Rows:
         """With the rows of `other` that fall in a quarter of a day that has none."""
         other = other.where(~np.isin(_slots(other.mjd, CLOSE_STEP_DAYS), _slots(self.mjd, CLOSE_STEP_DAYS)))
-        both = Rows(*map(np.concatenate, zip(self, other, strict=True)))
+        both = Rows._make(map(np.concatenate, zip(self, other, strict=True)))
         return both.where(np.argsort(both.mjd, kind="stable"))
 
     def offset_from(self, other: Rows) -> complex:

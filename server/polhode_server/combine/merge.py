@@ -66,7 +66,9 @@ def merge(channel: Channel, climate: Climate, past: Rows, recent: Recent, first_
         is_last = recent.mjd.max(initial=-np.inf) <= first_mjd + _MAX_OPEN_DAYS
         part = recent.between(first_mjd - OVERLAP_DAYS, first_mjd + _MAX_OPEN_DAYS)
         feeds = feeds_of(channel, past, part)
-        outliers = Smoother(channel, climate, feeds).outliers(errors.HARMLESS[channel]) if part.mjd.size else []
+        outliers = (
+            Smoother(channel, climate, feeds).outliers(errors.HARMLESS[channel]) if part.mjd.size else []
+        )
         for number, bad in enumerate(outliers):
             offered.update(feeds[number].source.tolist())
             rejected.update(feeds[number].source[bad].tolist())

@@ -19,7 +19,7 @@ from polhode_shared.models.excitation import RAD_PER_MAS, ROTATION_SCALE
 from polhode_shared.splice import splice
 from polhode_shared.units import Floats
 
-from .channels import OFFSETS, POLE, UT1, Channel
+from .channels import OFFSETS, POLE, UT1, Channel, as_complex
 from .contributors import Contributor, observations_of
 from .feeds import NO_ROWS, OVERLAP_DAYS, Recent, Rows
 
@@ -67,7 +67,10 @@ def observe(sources: Sequence[Contributor], leaps: LeapTable) -> Observed:
     if offsets is not None and offsets.tai_ns.size > 1:
         mjd, values_rad = _daily(offsets, leaps)
         if mjd.size > 1:
-            past[OFFSETS], recent[OFFSETS] = Rows.of(mjd, values_rad @ [1, 1j] / RAD_PER_MAS), Recent({}, {})
+            past[OFFSETS], recent[OFFSETS] = (
+                Rows.of(mjd, as_complex(values_rad / RAD_PER_MAS)),
+                Recent({}, {}),
+            )
     return Observed(settled, offsets, first_mjd, past, recent)
 
 

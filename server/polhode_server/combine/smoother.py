@@ -86,7 +86,10 @@ class Smoother:
         `least_sigma` is added in quadrature to the sigma of each disagreement.
         """
         can_fail = np.concatenate([feed.source != NO_SOURCE for feed in self._feeds])
-        inverse, rejected = self._solve(np.eye(can_fail.size)), np.zeros_like(can_fail)
+        inverse, rejected = (
+            self._solve(np.eye(can_fail.size, dtype=self._covariance.dtype)),
+            np.zeros_like(can_fail),
+        )
         while (rows := np.flatnonzero(can_fail & ~rejected)).size:
             variance = 1 / inverse.diagonal().real[rows]
             residual = np.abs(inverse @ self._surprise)[rows] * variance

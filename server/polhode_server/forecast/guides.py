@@ -14,7 +14,7 @@ from polhode_shared.message.spline import Spline
 from polhode_shared.models.excitation import Complexes
 from polhode_shared.units import Floats
 
-from ..combine.channels import Channel
+from ..combine.channels import Channel, as_complex
 from ..combine.contributors import Contributor
 from ..combine.errors import shared_by
 from ..combine.process import Component
@@ -79,5 +79,5 @@ def guides_of(channel: Channel, sources: Sequence[Contributor], leaps: LeapTable
         mjd = np.arange(max(math.floor(issued_mjd), math.ceil(known_mjd[0])), math.floor(known_mjd[-1]) + 1.0)
         if mjd.size > 1 and mjd[-1] > max(today, issued_mjd):
             spline = Spline(leaps.utc_mjd_to_tai_ns(known_mjd), np.column_stack([value.real, value.imag]))
-            guides.append(Guide(source.number, mjd, spline(leaps.utc_mjd_to_tai_ns(mjd)) @ [1, 1j]))
+            guides.append(Guide(source.number, mjd, as_complex(spline(leaps.utc_mjd_to_tai_ns(mjd)))))
     return sorted(guides, key=lambda guide: -guide.mjd[0])

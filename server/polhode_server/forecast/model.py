@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import TypeAlias
 
 import numpy as np
 
@@ -11,7 +12,8 @@ from polhode_shared.units import Floats
 from ..combine.channels import Climate
 from ..combine.contributors import Quantity
 
-SCALE_LEADS = (1, 10, 90, 360)
+SCALE_LEADS = (1, 3, 10, 30, 90, 360)
+Scales: TypeAlias = dict[Quantity, tuple[float, ...]]
 
 
 @dataclass(frozen=True)
@@ -24,12 +26,16 @@ class Constants:
         sigma_scales: By quantity and at `SCALE_LEADS`: the error that 68 per cent of past forecasts
             stayed within, over the model's own sigma. Weather has heavier tails than the model, and
             moves x more than y.
+        fluid_sigma_scales: The same, for forecasts that had angular momentum.
     """
 
     last_mjd: int
     climates: dict[str, Climate]
-    sigma_scales: dict[Quantity, tuple[float, ...]]
+    sigma_scales: Scales = field(default_factory=dict)
+    fluid_sigma_scales: Scales = field(default_factory=dict)
 
-    def sigma_scale(self, quantity: Quantity, lead_days: Floats) -> Floats:
-        scales = self.sigma_scales.get(quantity, (1.0,) * len(SCALE_LEADS))
-        return np.asarray(np.interp(np.log(np.maximum(lead_days, 1)), np.log(SCALE_LEADS), scales))
+    def sigma_scale(self, quantity: Quantity, lead_days: Floats, has_fluids: bool) -> Floats:
+        """One for the observed days, and where nothing was measured."""
+        scales = self.fluid_sigma_scales if has_fluids else self.sigma_scales
+        own = (1.0, *scales.get(quantity, (1.0,) * len(SCALE_LEADS)))
+        return np.asarray(np.interp(np.log1p(np.maximum(lead_days, 0)), np.log1p((0, *SCALE_LEADS)), own))

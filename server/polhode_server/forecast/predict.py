@@ -58,7 +58,7 @@ def predict(
 
     # Users meet the final values, whose own error counts too.
     variance = variance + errors.SETTLED[channel].noise(np.zeros(1), np.zeros(1)).real[0]
-    scales = [constants.sigma_scale(name, mjd - merged.last_mjd) for name, _ in channel.parts]
+    scales = [constants.sigma_scale(name, mjd - merged.last_mjd, bool(fluids)) for name, _ in channel.parts]
     sigmas = np.sqrt(variance / len(scales))[:, None] * np.column_stack(scales)
     sigmas[ahead] = np.maximum.accumulate(sigmas[ahead])
     return Prediction(mjd, channel.axes(value), sigmas, tuple(refused))

@@ -121,8 +121,13 @@ class Setting:
         rows: Bools = ~is_forecast & (file.mjd_utc < issue.mjd + ahead_days)
         rows |= is_forecast & (file.mjd_utc[is_forecast].min(initial=np.inf) <= issue.mjd)
         rows &= file.mjd_utc >= new_year_mjd(issue.year - 1)
-        columns = (column[rows] for column in (file.mjd_utc, file.mass, file.motion, file.status))
-        known = AngularMomentum(file.name, file.fluid, *columns)
+        known = replace(
+            file,
+            mjd_utc=file.mjd_utc[rows],
+            mass=file.mass[rows],
+            motion=file.motion[rows],
+            status=file.status[rows],
+        )
         return with_forecast_errors(known, issue.mjd) if self.simulate else known
 
     def describe(self, archive: PastInputs) -> list[str]:

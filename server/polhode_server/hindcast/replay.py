@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -39,10 +39,16 @@ class Outcomes:
     @classmethod
     def joined(cls, parts: Sequence[Outcomes]) -> Outcomes:
         """The issues of each, one after another."""
-        names = ("issued_mjd", "error", "sigma", "bulletin_error")
-        return replace(
-            parts[0], **{name: np.concatenate([getattr(one, name) for one in parts]) for name in names}
-        )  # type: ignore[arg-type]
+        columns = zip(
+            *((one.issued_mjd, one.error, one.sigma, one.bulletin_error) for one in parts), strict=True
+        )
+        issued_mjd, error, sigma, bulletin_error = map(np.concatenate, columns)
+        return cls(issued_mjd, parts[0].leads, error, sigma, bulletin_error)
+
+    def at_leads(self, leads: Sequence[float]) -> Outcomes:
+        places = [self.leads.index(lead) for lead in leads]
+        columns = (own[:, places] for own in (self.error, self.sigma, self.bulletin_error))
+        return Outcomes(self.issued_mjd, leads, *columns)
 
     def of_issues(self, rows: Bools) -> Outcomes:
         return Outcomes(

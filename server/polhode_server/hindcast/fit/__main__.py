@@ -94,9 +94,13 @@ def _fit(archive: PastInputs, output: Path | None) -> None:
             sep="\n\n",
             end="\n\n",
         )
+    _print_present(archive, walk.by_year)
+
+
+def _print_present(archive: PastInputs, by_year: dict[int, Constants]) -> None:
     present = [
         replay_now(replace(archive, issues=issues), Setting(), constants)
-        for year, constants in walk.by_year.items()
+        for year, constants in by_year.items()
         if (issues := [issue for issue in archive.issues if issue.year == year and archive.has_gnss(issue)])
     ]
     if present:

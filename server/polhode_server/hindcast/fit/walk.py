@@ -9,17 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ...combine.channels import CHANNELS
-from ...combine.contributors import Quantity
-from ...forecast.model import SCALE_LEADS, Constants
+from ...combine.contributors import X, Y
+from ...forecast.model import SCALE_LEADS, Constants, Scales
 from .. import LEADS
-from ..past import PastInputs, Setting, new_year_mjd
+from ..past import Issue, PastInputs, Setting, new_year_mjd
 from ..replay import QUANTITIES, Outcomes, replay
 from .climate import fit_climate
 
 _LEAST_EARLIER_ISSUES = 30  # before the first year that is scored
 _ONE_SIGMA_PER_CENT = 68.3
 _ISSUE_DAYS = 7
-_PRIOR_OUTCOMES = 4  # the model's own sigma counts as much as this many independent outcomes
+# A scale's first guess counts as much as this many independent outcomes. It is 1, but for the pole: its
+# slow excitation, by ice and ground water, has been livelier since 2020 than in the decades of the fit.
+_PRIOR_OUTCOMES, _PRIOR_SCALES = 4, {X: 1.1, Y: 1.1}
 
 
 class Walk(NamedTuple):
@@ -35,52 +37,62 @@ def walk_forward(archive: PastInputs, leads: Sequence[int] = LEADS) -> Walk:
     """Sigmas are scaled on outcomes that the climates had not seen, but for those before the first year."""
     years = [issue.year for issue in archive.issues]
     first_year = min(years[min(_LEAST_EARLIER_ISSUES, len(years)) - 1] + 1, years[-1])
+    earlier = [issue for issue in archive.issues if issue.year < first_year]
+    trials = [_Trials(replace(archive, momentum=own, gnss=[]), leads) for own in ([], archive.momentum)]
+
+    def scaled(bare: Constants) -> Constants:
+        plain, with_momentum = (own.scales(bare.last_mjd) for own in trials)
+        return replace(bare, sigma_scales=plain, fluid_sigma_scales=with_momentum)
+
     by_year: dict[int, Constants] = {}
-    trials: list[Outcomes] = []
-    scored: tuple[list[Outcomes], list[Outcomes]] = ([], [])
     for year in sorted({year for year in years if year >= first_year}):
         bare = _climates(archive, new_year_mjd(year) - 1)
-        if not trials and years[0] < year:
-            trials += _both_ways(archive, range(years[0], year), leads, bare)
-        constants = by_year[year] = replace(bare, sigma_scales=_sigma_scales(trials, bare.last_mjd))
-        for own, outcomes in zip(
-            scored, _both_ways(archive, range(year, year + 1), leads, constants), strict=True
-        ):
-            own.append(outcomes)
-            scales = [constants.sigma_scale(name, np.array(leads, float)) for name in QUANTITIES]
-            trials.append(replace(outcomes, sigma=outcomes.sigma / np.column_stack(scales)))
-    last = _climates(archive, archive.issues[-1].mjd)
-    last = replace(last, sigma_scales=_sigma_scales(trials, last.last_mjd))
-    return Walk(by_year, Outcomes.joined(scored[0]), Outcomes.joined(scored[1]), last)
+        for own in trials if earlier and not by_year else ():
+            own.run(earlier, bare)
+        by_year[year] = scaled(bare)
+        for own in trials:
+            own.run([issue for issue in archive.issues if issue.year == year], by_year[year])
+    plain, with_momentum = (own.since(new_year_mjd(first_year)) for own in trials)
+    return Walk(by_year, plain, with_momentum, scaled(_climates(archive, archive.issues[-1].mjd)))
 
 
 def _climates(archive: PastInputs, last_mjd: int) -> Constants:
     files = [file for _, file in archive.momentum]
     return Constants(
-        last_mjd, {one.name: fit_climate(one, archive.truth, files, last_mjd) for one in CHANNELS}, {}
+        last_mjd, {one.name: fit_climate(one, archive.truth, files, last_mjd) for one in CHANNELS}
     )
 
 
-def _both_ways(
-    archive: PastInputs, years: range, leads: Sequence[int], constants: Constants
-) -> list[Outcomes]:
-    part = replace(archive, issues=[issue for issue in archive.issues if issue.year in years], gnss=[])
-    return [replay(own, Setting(), leads, constants) for own in (replace(part, momentum=[]), part)]
+class _Trials:
+    """The forecasts made so far from one kind of input."""
 
+    def __init__(self, archive: PastInputs, leads: Sequence[int]) -> None:
+        self._archive, self._shown, self._leads = archive, leads, sorted({*leads, *SCALE_LEADS})
+        self._outcomes: list[Outcomes] = []
+        self._unscaled: list[Outcomes] = []
 
-def _sigma_scales(trials: Sequence[Outcomes], last_mjd: int) -> dict[Quantity, tuple[float, ...]]:
-    """From the outcomes known by that date, drawn towards 1 as far as independent ones are few."""
-    if not trials:
-        return {}
-    outcomes = Outcomes.joined(trials)
-    scales = np.ones((len(QUANTITIES), len(SCALE_LEADS)))
-    for (column, place), _ in np.ndenumerate(scales):
-        lead = SCALE_LEADS[place]
-        ratio = np.abs(outcomes.error / outcomes.sigma)[:, outcomes.leads.index(lead), column]
-        known = ~np.isnan(ratio) & (outcomes.issued_mjd + lead <= last_mjd)
-        if known.any():
-            count = np.unique(outcomes.issued_mjd[known]).size * min(_ISSUE_DAYS / lead, 1)
-            scales[column, place] = np.percentile(ratio[known], _ONE_SIGMA_PER_CENT) ** (
-                count / (count + _PRIOR_OUTCOMES)
-            )
-    return {name: tuple(own) for name, own in zip(QUANTITIES, scales.tolist(), strict=True)}
+    def run(self, issues: list[Issue], constants: Constants) -> None:
+        outcomes = replay(replace(self._archive, issues=issues), Setting(), self._leads, constants)
+        lead_days, has_fluids = np.array(self._leads, float), bool(self._archive.momentum)
+        scales = np.column_stack([constants.sigma_scale(name, lead_days, has_fluids) for name in QUANTITIES])
+        self._outcomes.append(outcomes)
+        self._unscaled.append(replace(outcomes, sigma=outcomes.sigma / scales))
+
+    def since(self, mjd: int) -> Outcomes:
+        outcomes = Outcomes.joined(self._outcomes)
+        return outcomes.of_issues(outcomes.issued_mjd >= mjd).at_leads(self._shown)
+
+    def scales(self, last_mjd: int) -> Scales:
+        """From the outcomes known by that date, drawn to a first guess as far as independent ones are few."""
+        if not self._unscaled:
+            return {}
+        outcomes = Outcomes.joined(self._unscaled).at_leads(SCALE_LEADS)
+        ratios = np.abs(outcomes.error / outcomes.sigma)
+        scales = np.array([[_PRIOR_SCALES.get(name, 1.0)] * len(SCALE_LEADS) for name in QUANTITIES])
+        for (column, place), prior in np.ndenumerate(scales):
+            lead, own = SCALE_LEADS[place], ratios[:, place, column]
+            own = own[~np.isnan(own) & (outcomes.issued_mjd + lead <= last_mjd)]
+            if count := own.size * min(_ISSUE_DAYS / lead, 1):
+                measured = np.percentile(own, _ONE_SIGMA_PER_CENT)
+                scales[column, place] *= (measured / prior) ** (count / (count + _PRIOR_OUTCOMES))
+        return {name: tuple(own) for name, own in zip(QUANTITIES, scales.tolist(), strict=True)}
