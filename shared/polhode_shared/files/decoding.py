@@ -21,7 +21,8 @@ _BYTE_ORDER_MARKS = (
 )
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"  # .xls
 _WORKBOOK_PARTS = (b"xl/workbook.", b"application/vnd.oasis.opendocument", b"Index/Document.iwa")
-_PLAIN_CHARACTERS = {"\u00a0": " ", "\u2212": "-", "\ufeff": "", "\u200b": ""}
+_PLAIN_CHARACTERS = {"\u00a0": " ", "\u202f": " ", "\ufeff": "", "\u200b": "", "\u201c": '"', "\u201d": '"'}
+_PLAIN_CHARACTERS |= dict.fromkeys("\u2018\u2019", "'") | dict.fromkeys("\u2010\u2011\u2013\u2014\u2212", "-")
 
 
 def unpack(data: bytes, name: str) -> bytes:

@@ -34,18 +34,18 @@ def recognises(text: Text) -> bool:
 
 def read(text: Text) -> Series:
     """Final pole and UT1 are left out: they are Bulletin B rounded, and weeks apart from the rest."""
+    text.check_single(_PREDICTION_HEADING)
     gathered = Gathered(text)
-    rows, table = _dated(text, r"^\s*IERS Rapid Service$", 10)
-    gathered.add(rows, table[:, 3], ROTATION, table[:, 4::2], table[:, 5::2], Status.RAPID)
-    rows, table = _dated(text, _PREDICTION_HEADING, 7)
-    mjd = table[:, 3]
+    rows, mjd, numbers = _dated(text, r"^\s*IERS Rapid Service$", 2 * len(ROTATION))
+    gathered.add(rows, mjd, ROTATION, *_values_and_errors(numbers), Status.RAPID)
+    rows, mjd, numbers = _dated(text, _PREDICTION_HEADING, len(ROTATION))
     sigma = np.column_stack([_prediction_sigma(text, label, mjd) for label in ("x,y", "x,y", "t")])
-    gathered.add(rows, mjd, ROTATION, table[:, 4:], sigma, Status.PREDICTED)
+    gathered.add(rows, mjd, ROTATION, numbers, sigma, Status.PREDICTED)
     for title, names, has_errors in _OFFSET_TABLES:
         rows = _table_rows(text, title)
-        table = rows.table(5 if has_errors else 3)
-        values, errors = (table[:, 1::2], table[:, 2::2]) if has_errors else (table[:, 1:], table[:, 1:] * 0)
-        gathered.add(rows, table[:, 0], names, values, errors, Status.RAPID, 1000)
+        days, numbers = np.hsplit(rows.table(1 + len(names) * (1 + has_errors)), [1])
+        values, errors = _values_and_errors(numbers) if has_errors else (numbers, numbers * np.nan)
+        gathered.add(rows, days.ravel(), names, values, errors, Status.RAPID, 1000)
     if is_figures(text.lines.lines[-1]) or text.lines[-3:].find(r"Offset.* Series|\bMJD\b|msec") < 3:
         raise text.lines.error(-1, "the bulletin is cut: it ends inside a table, and not with its notes")
     return gathered.series(BULLETIN_A.label)
@@ -56,13 +56,16 @@ def _table_rows(text: Text, title: str) -> Rows:
     return text.lines.between(title, r"^(?!\s*\d)(?!.*msec).*(___|[a-z]{4} +[a-z]{4}|PREDICTIONS)").figures()
 
 
-def _dated(text: Text, title: str, count: int) -> tuple[Rows, Floats]:
+def _values_and_errors(numbers: Floats) -> tuple[Floats, Floats]:
+    """Each value is followed by its error."""
+    return numbers[:, ::2], numbers[:, 1::2]
+
+
+def _dated(text: Text, title: str, count: int) -> tuple[Rows, Floats, Floats]:
     rows = _table_rows(text, title)
     if not rows:
         raise text.error("Bulletin A without its rapid values or predictions; it is cut. Download it again")
-    table = rows.table(count)
-    rows.check_dates(table[:, 3], *table.T[:3])
-    return rows, table
+    return rows, *rows.dated(count)
 
 
 def _prediction_sigma(text: Text, label: str, mjd: Floats) -> Floats:

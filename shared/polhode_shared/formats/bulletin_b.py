@@ -20,6 +20,8 @@ from .parsing.text import Rows, Text, is_figures
 
 _SECTION = r"^\s*{} - [a-z]"
 _PRELIMINARY = r"Preliminary extension"
+_OLD_SECTION_1 = ("day", "mjd", "x", "y", "ut1r_utc", "ut1r_tai", "offset_1_mas", "offset_2_mas")
+_OLD_SECTION_2 = ("day", "mjd", *ROTATION, "ut1_ut1r_ms", "lod_ms", "offset_1_mas", "offset_2_mas")
 
 
 def recognises(text: Text) -> bool:
@@ -27,6 +29,7 @@ def recognises(text: Text) -> bool:
 
 
 def read(text: Text) -> Series:
+    text.check_single(r"^[ \t]*1 - (DAILY FINAL|EARTH ORIENTATION)")
     gathered = Gathered(text)
     if text.has(r"1 - DAILY FINAL VALUES"):
         _add_since_2009(text, gathered)
@@ -49,29 +52,30 @@ def _add_since_2009(text: Text, gathered: Gathered) -> None:
     first = _section(text, 1)
     split = first.find(_PRELIMINARY)
     for part, status in ((first[:split], Status.FINAL), (first[split:], Status.RAPID)):
-        rows, table = _dated(part, 14)
-        gathered.add(rows, table[:, 3], ROTATION + DX_DY, table[:, 4:9], table[:, 9:], status, 1000)
-    rows, table = _dated(_section(text, 3), 8)
-    gathered.add(rows, table[:, 3], ("lod_s",), table[:, 4:5], table[:, 5:6], Status.FINAL, 1000)
+        rows, names = _dated_rows(part), ROTATION + DX_DY
+        mjd, numbers = rows.dated(2 * len(names))
+        values, errors = np.hsplit(numbers, 2)
+        gathered.add(rows, mjd, names, values, errors, status, 1000)
+    rows = _dated_rows(_section(text, 3))
+    mjd, numbers = rows.dated(4)
+    lod, lod_error, _angular_velocity, _its_error = np.hsplit(numbers, 4)
+    gathered.add(rows, mjd, ("lod_s",), lod, lod_error, Status.FINAL, 1000)
 
 
-def _dated(part: Rows, count: int) -> tuple[Rows, Floats]:
-    rows = part.figures().where(lambda line: not line.lstrip()[:3].isalpha())
-    table = rows.table(count)
-    rows.check_dates(table[:, 3], *table.T[:3])
-    return rows, table
+def _dated_rows(part: Rows) -> Rows:
+    return part.figures().where(lambda line: not line.lstrip()[:3].isalpha())
 
 
 def _add_before_2009(text: Text, gathered: Gathered) -> None:
     """Section 2, the daily values. Section 1 holds UT1R, and serves only to tell where the final ones end."""
     first, second = _section(text, 1), _section(text, 2)
-    _, final = _by_month(first[: first.find(_PRELIMINARY)], 8)
-    rows, table = _by_month(second, 9)
-    mjd = table[:, 1]
-    status = np.where(mjd <= final[:, 1].max(initial=0), Status.FINAL, Status.RAPID)
-    gathered.add(rows, mjd, ROTATION, table[:, 2:5], np.nan, status)
-    gathered.add(rows, mjd, ("lod_s",), table[:, 6:7], np.nan, status, 1000)
-    offsets = table[:, 7:]
+    _, final = _by_month(first[: first.find(_PRELIMINARY)], _OLD_SECTION_1)
+    rows, fields = _by_month(second, _OLD_SECTION_2)
+    mjd = fields["mjd"]
+    status = np.where(mjd <= final["mjd"].max(initial=0), Status.FINAL, Status.RAPID)
+    gathered.add(rows, mjd, ROTATION, np.column_stack([fields[name] for name in ROTATION]), np.nan, status)
+    gathered.add(rows, mjd, ("lod_s",), fields["lod_ms"][:, None], np.nan, status, 1000)
+    offsets = np.column_stack([fields["offset_1_mas"], fields["offset_2_mas"]])
     # The bulletin fills the days after its last offsets with zeros.
     offsets[np.flatnonzero(offsets.any(axis=1)).max(initial=-1) + 1 :] = np.nan
     names = DPSI_DEPS if second.find(r"\bMJD\b.*\bUT1.*\bdpsi\b") < len(second) else DX_DY
@@ -85,10 +89,10 @@ def _is_month_row(line: str) -> bool:
     return is_figures(line) and "MJD" not in line.upper() and '"' not in line
 
 
-def _by_month(part: Rows, count: int) -> tuple[Rows, Floats]:
-    """Rows that start with a month's name and a day."""
+def _by_month(part: Rows, names: tuple[str, ...]) -> tuple[Rows, dict[str, Floats]]:
+    """Rows that start with a month's name."""
     rows = part.where(_is_month_row)
-    table = rows.without_words(1).table(count)
+    fields = rows.without_words(1).columns(names)
     month = np.array([month_number(line.split()[0]) for line in rows], dtype=np.float64)
-    rows.check_dates(table[:, 1], None, month, table[:, 0])
-    return rows, table
+    rows.check_dates(fields["mjd"], None, month, fields["day"])
+    return rows, fields

@@ -14,16 +14,18 @@ from .parsing.checks import Label
 from .parsing.gather import DPSI_DEPS, DX_DY, ROTATION, Gathered
 from .parsing.text import Text
 
+_START = r"^[ \t]*BEGIN OBSERVED"
 _FIELDS = ("year", "month", "day", "mjd", *ROTATION, "lod_s", *DPSI_DEPS, *DX_DY, "tai_utc_s")
 _USED = (*ROTATION, "lod_s", *DX_DY)
 
 
 def recognises(text: Text) -> bool:
-    return text.has(r"^[ \t]*BEGIN OBSERVED")
+    return text.has(_START)
 
 
 def read(text: Text) -> Series:
     """dPsi, dEpsilon and TAI - UTC are left out: CelesTrak derives the first two, and rounds the last."""
+    text.check_single(_START)
     gathered, lines = Gathered(text), text.lines
     for part, status in (("OBSERVED", Status.RAPID), ("PREDICTED", Status.PREDICTED)):
         end = rf"^\s*END {part}"

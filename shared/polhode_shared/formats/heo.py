@@ -1,5 +1,8 @@
 """Harmonic variations of the Earth's orientation in NASA's HEO format of 2007.08.23.
 
+    H  M2    4.000000000   -1.405189027044D-04   2.0000D-23      phase (rad), frequency and acceleration
+    A  M2    1200.  -90.  670.  -1100.       cosine and sine amplitudes of the pole, then of E3 (prad)
+
 The format's header adds (UT1 - TT) 2 pi / 86400 to every argument, and gives the time once as TT and once
 as TAI. NERS puts the same phases into its messages and evaluates them in TAI with no such term. So does
 this reader: one table then gives one H(t), whichever way it arrives.

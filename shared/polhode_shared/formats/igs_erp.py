@@ -57,12 +57,7 @@ def read(text: Text) -> Series:
     """Where two files give one epoch, an observation stands, and then the file that reaches further."""
     # A file with no last line end runs into the next one's first line.
     lines = Text(text.name, re.sub(r"(?i)(?<=\d)(?=version[ \t]+2\b)", "\n", text.content)).lines
-    version = re.compile(_VERSION, re.IGNORECASE)
-    starts = [row for row, line in enumerate(lines) if version.match(line)]
-    if not starts:
-        raise text.error(
-            "an IGS ERP file without the line 'version 2'; version 1 has other units and is not read"
-        )
+    starts = _starts(lines)
     if len(starts) > _MAX_FILES:
         raise text.error(f"more than the limit of {_MAX_FILES} joined files")
     files = [
@@ -86,6 +81,22 @@ def read(text: Text) -> Series:
     }
     label = Label("IGS ERP", "gnss", files[-1].publisher, files[-1].product)
     return checked_series(rows.take(kept.tolist()), label, mjd, columns)
+
+
+def _starts(lines: Rows) -> list[int]:
+    """Where each file starts: at its line of version, which a header may repeat."""
+    version, starts, in_header = re.compile(_VERSION, re.IGNORECASE), [], False
+    for row, line in enumerate(lines):
+        if version.match(line) and not in_header:
+            starts.append(row)
+            in_header = True
+        elif _HEADING.match(line):
+            if not in_header:
+                raise lines.error(
+                    row, "no line 'version 2' is above; version 1 has other units and is not read"
+                )
+            in_header = False
+    return starts
 
 
 class _File:

@@ -1,4 +1,9 @@
-"""IVS EOP series (.eops, .eoxy, .eopi), format versions 2.1, 2.2 and 3.0."""
+"""IVS EOP series (.eops, .eoxy, .eopi), format versions 2.1, 2.2 and 3.0.
+
+    57790.250000 0.031200 0.282100 0.5512345 0.120 -0.080 0.000050 0.000060 0.0000030 0.040 0.050 21.5 ...
+
+A row is one session, and `_FIELDS` names its first fields. NA, or -0, marks what was not estimated.
+"""
 
 from __future__ import annotations
 
@@ -18,9 +23,25 @@ from .parsing.text import Rows, Text, usual
 
 _VERSION_3 = r"^%=IVS-EOP"
 _ROW = r"^[ \t]*\d{5}\.\d{3,}([ \t]+\S+){16}"
-_MIN_FIELDS, _FIELDS = 17, 27
-# From 0: x, y, UT1, the two offsets and LOD, and their errors.
-_VALUES, _SIGMAS = [1, 2, 3, 4, 5, 21], [6, 7, 8, 9, 10, 26]
+_FIELDS = (
+    *("mjd", "x", "y", "ut1", "offset_1", "offset_2"),
+    *("x_sigma", "y_sigma", "ut1_sigma", "offset_1_sigma", "offset_2_sigma"),
+    *("rms_delay", "x_y", "x_ut1", "y_ut1", "offset_1_2", "observations", "session", "hours"),
+    *(
+        "x_rate",
+        "y_rate",
+        "lod",
+        "offset_1_rate",
+        "offset_2_rate",
+        "x_rate_sigma",
+        "y_rate_sigma",
+        "lod_sigma",
+    ),
+)
+_MIN_FIELDS = _FIELDS.index("observations") + 1
+_USED = ("x", "y", "ut1", "offset_1", "offset_2", "lod")
+_VALUES, _SIGMAS = ([_FIELDS.index(name + part) for name in _USED] for part in ("", "_sigma"))
+_POLE, _UT1, _OFFSETS, _LOD = slice(0, 2), slice(2, 3), slice(3, 5), slice(5, 6)  # among those used
 _DEFAULT_UNITS = ("as", "as", "s", "mas", "mas", "s")
 _PARAMETERS = ("XPOL", "YPOL", "DUT1", "(?:DX|DPSI)", "(?:DY|DEPS)", "LOD")
 _PER_UNIT = {"as": 1.0, "mas": 1e3, "uas": 1e6, "s": 1.0, "ms": 1e3, "us": 1e6}
@@ -38,6 +59,7 @@ def recognises(text: Text) -> bool:
 
 def read(text: Text) -> Series:
     """A value with no error was not estimated, and is missing. Of two at one epoch the better stands."""
+    text.check_single(r"^\+DATA")
     rows = _data_rows(text)
     table = _table(rows)
     mjd = table[:, 0]
@@ -46,14 +68,19 @@ def read(text: Text) -> Series:
     values, sigmas = (table[:, fields] / _units(text, fields) for fields in (_VALUES, _SIGMAS))
     values[~((sigmas > 0) & (sigmas < _USELESS_SIGMA))] = np.nan
     if text.has(r"^ROTATION_TYPE[ \t]+UT1-TAI"):
-        values[:, 2] += BUILT_IN_LEAPS.tai_minus_utc_s(np.maximum(mjd, FIRST_MJD))
+        values[:, _UT1] += BUILT_IN_LEAPS.tai_minus_utc_s(np.maximum(mjd, FIRST_MJD))[:, None]
 
     gathered = Gathered(text)
-    offsets = _offset_names(text, mjd, values[:, 3:5])
-    for names, first in ((("x_arcsec", "y_arcsec"), 0), (("ut1_utc_s",), 2), (offsets, 3), (("lod_s",), 5)):
-        own = slice(first, first + len(names))
-        given = np.flatnonzero(~np.isnan(values[:, own]).any(axis=1) & bool(names))
-        best_first = given[np.argsort(sigmas[given, first], kind="stable")]
+    offsets = _offset_names(text, mjd, values[:, _OFFSETS])
+    groups = (
+        (("x_arcsec", "y_arcsec"), _POLE),
+        (("ut1_utc_s",), _UT1),
+        (offsets, _OFFSETS),
+        (("lod_s",), _LOD),
+    )
+    for names, own in filter(lambda group: group[0], groups):
+        given = np.flatnonzero(~np.isnan(values[:, own]).any(axis=1))
+        best_first = given[np.argsort(sigmas[given, own.start], kind="stable")]
         kept = best_first[np.unique(mjd[best_first], return_index=True)[1]]
         gathered.add(
             rows.take(kept.tolist()), mjd[kept], names, values[kept, own], sigmas[kept, own], Status.RAPID
@@ -82,9 +109,9 @@ def _data_rows(text: Text) -> Rows:
 
 
 def _table(rows: Rows) -> Floats:
-    table = np.full((len(rows), _FIELDS), np.nan)
+    table = np.full((len(rows), len(_FIELDS)), np.nan)
     # A field after the last one that is used shows that one to be whole. Comments may follow.
-    needed = max(_MIN_FIELDS, usual([0, *(min(len(line.split()), _FIELDS + 1) for line in rows)]))
+    needed = max(_MIN_FIELDS, usual([0, *(min(len(line.split()), len(_FIELDS) + 1) for line in rows)]))
     for row, line in enumerate(rows):
         words = line.split()
         if len(words) < needed:

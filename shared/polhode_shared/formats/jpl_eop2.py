@@ -31,6 +31,7 @@ def recognises(text: Text) -> bool:
 
 
 def read(text: Text) -> Series:
+    text.check_single(_START)
     for key, expected in _SETTINGS.items():
         found = text.search(rf"^[ \t]*{key}[ \t]*=[ \t]*'([^'\n]*)'")
         if found and found[1].strip().upper() != expected:

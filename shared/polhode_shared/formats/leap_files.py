@@ -41,6 +41,7 @@ def ntp_hash(numbers: Iterable[int]) -> str:
 
 
 def _read_iers(text: Text) -> LeapTable:
+    """57754.0    1  1 2017       37: the MJD, day, month and year, and TAI - UTC from then."""
     rows = text.lines.body(_IERS_ROW)
     mjd, day, month, year, offset_s = rows.table(5, last_decimals=0).T
     rows.check_dates(mjd, year, month, day)
@@ -82,6 +83,7 @@ def _read_naif(text: Text) -> LeapTable:
 
 
 def _read_ntp(text: Text) -> LeapTable:
+    """3692217600  37  # 1 Jan 2017: seconds since 1900, and TAI - UTC from then."""
     rows = text.lines.body(_NTP_ROW)
     table = Rows(text.name, [line.partition("#")[0] for line in rows], rows.numbers).table(2, last_decimals=0)
     stamps = [re.search(rf"^#{mark}[ \t]+(\d{{10}})\b", text.content, re.MULTILINE) for mark in (r"\$", "@")]
@@ -96,6 +98,7 @@ def _read_ntp(text: Text) -> LeapTable:
 
 
 def _read_usno(text: Text) -> LeapTable:
+    """2017 JAN  1 =JD 2457754.5  TAI-UTC=  37.0 S + (MJD - 41317.) X 0.0 S"""
     rows = text.lines.where(lambda line: re.search(r"^\s*\d{1,4}\b(?!\S)|=JD", line, re.IGNORECASE))
     entries = []
     for row, found in _matches(
@@ -109,7 +112,10 @@ def _read_usno(text: Text) -> LeapTable:
 
 
 def _read_history(text: Text) -> LeapTable:
-    """A row leaves out a year that is that of the row above, and has "" for the same drift."""
+    """1968  Feb.  1 - 1972  Jan.  1     4.213 170 0s + (MJD - 39 126) x 0.002 592s
+
+    A row leaves out a year that is that of the row above, and has "" for the same drift.
+    """
     rows = text.lines.between(r"Limits of validity", r"^\s*---.*---$").where(
         lambda line: re.search(r"\d", line)
     )
@@ -124,7 +130,10 @@ def _read_history(text: Text) -> LeapTable:
 
 
 def _read_ners(text: Text) -> LeapTable:
-    """The last entry is no leap second: NERS puts one far ahead, as its client stops at the last."""
+    """536544000.0  2017.01.01-00:00:00  -37.0: seconds since 2000, the date, and UTC - TAI from then.
+
+    The last entry is no leap second: NERS puts one far ahead, as its client stops at the last.
+    """
     lines = text.lines[text.lines.find(_NERS_LABEL) :]
     if not lines or not re.search(_NERS_LABEL, lines.lines[-1], re.IGNORECASE) or len(lines) < 2:
         raise text.lines.error(-1, "the file is cut: it does not end with its first line")

@@ -47,6 +47,7 @@ def recognises(text: Text) -> bool:
 
 
 def read(text: Text) -> Series:
+    text.check_single(r"^\+SOLUTION/ESTIMATE")
     estimates = _estimates(text)
     gathered = Gathered(text)
     for parameter, (name, units) in _PARAMETERS.items():

@@ -29,6 +29,7 @@ SAVED = {
     "utf-16": lambda text: text.encode("utf-16"),
     "utf-16-be": lambda text: text.encode("utf-16-be"),
     "blank-rows": lambda text: ("\n" + text.replace("\n", "  \n\n")).encode(),
+    "word-processor": lambda text: text.replace("-", "\u2013").replace("'", "\u2019").encode(),
     "no-last-newline": lambda text: text.rstrip().encode(),
     "gzip": lambda text: gzip.compress(text.encode()),
     "zip-in-gzip": lambda text: gzip.compress(zipped(text)),
@@ -151,3 +152,11 @@ def test_a_missing_file_or_a_directory(tmp_path):
     for path in (tmp_path / "absent", tmp_path):
         with pytest.raises(SourceError, match="cannot read"):
             formats.read_file(path)
+
+
+@pytest.mark.parametrize(
+    "name", ["bulletin-a", "bulletin-b", "bulletin-b-old", "celestrak", "eop2", "sinex", "ivs-3"]
+)
+def test_joined_files_are_not_read_as_the_first_alone(name):
+    with pytest.raises(FormatError, match="several files are joined"):
+        read_text(SAMPLES[name]() * 2)

@@ -61,6 +61,8 @@ TABLES = {
     "markdown": table(
         "| mjd | x | y | dut1 |\n|---|---|---|---|", lambda d: ("", d.mjd, d.x, d.y, d.ut1, ""), "|"
     ),
+    "thousands": dated(lambda d: f"{d.mjd:,.2f}", "mjd"),
+    "fenced": "```\n" + table("mjd,x,y,dut1") + "```\n",
     "newest-first": table("mjd,x,y,dut1", days=DAYS[::-1]),
     "joined": table("mjd,x,y,dut1", days=DAYS[:7]) + table("mjd,x,y,dut1", days=DAYS[5:]),
     "like-c04": table(

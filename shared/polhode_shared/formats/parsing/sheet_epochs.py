@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -37,7 +38,7 @@ def epochs_of(sheet: Sheet) -> Floats:
     if not readings and sheet.all("year"):
         readings = {"": _split_dates(sheet)}
     if count is not None:
-        mjd = sheet.numbers(count) - offset
+        mjd = sheet.numbers(replace(count, cells=list(map(_ungrouped, count.cells)))) - offset
         # A comparison with NaN is false: a date that is not understood is only a remark here.
         wrong = [(np.abs(np.floor(mjd) - np.floor(own)) > 0) & np.isfinite(own) for own in readings.values()]
         if wrong:
@@ -48,6 +49,12 @@ def epochs_of(sheet: Sheet) -> Floats:
     if dated and dated.heading.unit is not None:
         raise sheet.error(f"the heading {dated.name!a} is not understood. Name a time scale, as in mjd_tai")
     return _on_utc(sheet, mjd, dated.heading.scale if dated else "utc")
+
+
+def _ungrouped(cell: str) -> str:
+    """A count of days has five or seven digits, so a mark after its first one or two groups thousands."""
+    found = re.fullmatch(r"(\d\d[,.' ]\d{3}|2[,.' ]\d{3}[,.' ]\d{3})([.,]\d*)?", cell)
+    return cell if found is None else re.sub(r"\D", "", found[1]) + (found[2] or "")
 
 
 def _written_dates(sheet: Sheet) -> dict[str, Floats]:

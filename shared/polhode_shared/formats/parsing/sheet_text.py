@@ -19,7 +19,7 @@ _WORD = re.compile(
     r'"([^"\s][^"]*|)"(?!\S)|(\d{4}-\d\d-\d\d \d\d:\S+|[^\s(\[]+ ?[(\[][^()\[\]]*[)\]](?!\S)|\S+)'
 )
 _DATE_UNIT = "|utc|mjd|jd|date|yyyymmdd"
-_RULE = re.compile(r'[-=+:|;,"\s]*')  # a line drawn under the headings, or a spreadsheet's empty row
+_RULE = re.compile(r'[-=+:|;,"`\s]*')  # a line drawn around the table, or a spreadsheet's empty row
 
 
 class Header(NamedTuple):

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -69,6 +70,11 @@ class Text:
     def search(self, pattern: str) -> re.Match[str] | None:
         """The first match in the start of the file, in any letter case."""
         return re.search(pattern, self.head, re.IGNORECASE | re.MULTILINE)
+
+    def check_single(self, title: str) -> None:
+        """Refuse files joined end to end, in a format whose reader would see only the first."""
+        if len(list(islice(re.finditer(title, self.content, re.IGNORECASE | re.MULTILINE), 2))) > 1:
+            raise self.error("several files are joined in this one. Give them as a list")
 
     def error(self, problem: str) -> FormatError:
         return FormatError(f"{self.name}: {problem}")
@@ -188,6 +194,13 @@ class Rows:
     def columns(self, names: Sequence[str], last_decimals: int | None = None) -> dict[str, Floats]:
         """`table`, with a name for each column."""
         return dict(zip(names, self.table(len(names), last_decimals).T, strict=True))
+
+    def dated(self, count: int) -> tuple[Floats, Floats]:
+        """The MJD, and the `count` numbers after it, of rows that start with year, month, day and MJD."""
+        dates, numbers = np.hsplit(self.table(4 + count), [4])
+        year, month, day, mjd = dates.T
+        self.check_dates(mjd, year, month, day)
+        return mjd, numbers
 
     def check_decimals(self) -> None:
         """Refuse a row that has lost or gained a decimal, in a table whose columns have fixed decimals."""
