@@ -43,10 +43,12 @@ def read(text: Text) -> Series:
     gathered.add(rows, mjd, ROTATION, numbers, sigma, Status.PREDICTED)
     for title, names, has_errors in _OFFSET_TABLES:
         rows = _table_rows(text, title)
+        if not rows and (at := text.lines.find(title)) < len(text.lines):
+            raise text.lines.error(at, "no rows follow this title; the bulletin is cut or garbled")
         days, numbers = np.hsplit(rows.table(1 + len(names) * (1 + has_errors)), [1])
         values, errors = _values_and_errors(numbers) if has_errors else (numbers, numbers * np.nan)
         gathered.add(rows, days.ravel(), names, values, errors, Status.RAPID, 1000)
-    if is_figures(text.lines.lines[-1]) or text.lines[-3:].find(r"Offset.* Series|\bMJD\b|msec") < 3:
+    if is_figures(text.lines.lines[-1]):
         raise text.lines.error(-1, "the bulletin is cut: it ends inside a table, and not with its notes")
     return gathered.series(BULLETIN_A.label)
 

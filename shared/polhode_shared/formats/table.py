@@ -75,7 +75,7 @@ def _in_order(mjd: Floats, values: dict[str, Floats]) -> Ints:
     order = np.argsort(mjd, kind="stable")
     table = np.nan_to_num(np.column_stack([mjd, *values.values()])[order], nan=np.inf, posinf=np.inf)
     is_new = np.append(True, (table[1:] != table[:-1]).any(axis=1))
-    return order[is_new & ~np.isinf(mjd[order])]
+    return np.asarray(order[is_new & ~np.isinf(mjd[order])])
 
 
 def _label(sheet: Sheet) -> Label:

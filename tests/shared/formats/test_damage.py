@@ -136,6 +136,11 @@ REFUSED = {
     "many-lines": (lambda: ROWS + b"\n" * 250_000, "limit of 250000 lines"),
     "long-line": (lambda: ROWS + b"1" * 2001, "limit of 2000 characters"),
     "wide-igs": (lambda: (IGS_TEXT + "57792.50" + " 1" * 50).encode(), "limit of 40 fields"),
+    "wide-json": (
+        lambda: str({str(key): [1] for key in range(101)}).replace("'", '"').encode(),
+        "100 columns",
+    ),
+    "wide-table": (lambda: b"mjd,x,y,dut1" + b",a" * 97 + b"\n1", "limit of 100 columns"),
     "wide-xml": (lambda: b"<EOP " + b'a="" ' * 1_000_001, "limit of 1000000 XML attributes"),
     "deep-xml": (lambda: b"<EOP>" + b"<a>" * 30, "limit of 20 levels"),
 }

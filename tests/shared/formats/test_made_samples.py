@@ -72,6 +72,11 @@ def test_a_bulletin_a_cut_after_any_line_of_a_table_is_refused():
         read_text(published("more/bulletina-truncated-in-pole-data.txt"))
 
 
+def test_a_table_of_bulletin_a_is_not_lost_under_a_garbled_heading():
+    with pytest.raises(FormatError, match="no rows follow this title"):
+        read_text(made.bulletin_a().replace("dY error", "dY error some note"))
+
+
 def test_c01_before_utc_has_the_pole_alone():
     series = read_text(made.c01())
     assert_allclose(day(series, -4000.5), [0.1, -0.2, *[np.nan] * 4])

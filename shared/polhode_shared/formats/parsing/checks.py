@@ -83,14 +83,24 @@ def checked_series(
     used = ~np.isnan([columns[name].value for name in QUANTITIES]).all(axis=0)
     if not used.any():
         raise FormatError(f"{rows.name}: no Earth orientation values; the file is cut. Download it again")
+    x_rate, y_rate = (columns[name] if name in given else None for name in POLE_RATES)
     series = Series(
         name=rows.name,
+        format=label.format,
+        kind=label.kind,
+        publisher=label.publisher,
+        product=label.product,
         mjd_utc=mjd,
+        x_arcsec=columns["x_arcsec"],
+        y_arcsec=columns["y_arcsec"],
+        ut1_utc_s=columns["ut1_utc_s"],
+        lod_s=columns["lod_s"],
+        dx_arcsec=columns["dx_arcsec"],
+        dy_arcsec=columns["dy_arcsec"],
+        x_rate_arcsec_per_day=x_rate,
+        y_rate_arcsec_per_day=y_rate,
         tai_minus_utc_s=tai_minus_utc_s,
-        **label._asdict(),
-        **{name: columns[name] for name in QUANTITIES},
-        **{name: columns[name] for name in POLE_RATES if name in given},
-    ).take(used)
+    ).take(np.asarray(used))
     check_plausible(series)
     return series
 

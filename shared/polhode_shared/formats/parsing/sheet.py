@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -60,11 +61,11 @@ class Sheet:
         return [own for own in self.fields if (own.heading.role, own.heading.is_error) == (role, is_error)]
 
     def one(self, role: str, is_error: bool = False) -> Field | None:
-        first, *others = self.all(role, is_error) or [None]
-        for other in others:
-            if first and other and (other.cells, other.heading) != (first.cells, first.heading):
+        fields = self.all(role, is_error)
+        for first, other in pairwise(fields):
+            if (other.cells, other.heading) != (first.cells, first.heading):
                 raise self.error(f"the columns {first.name!a} and {other.name!a} name one thing. Remove one")
-        return first
+        return next(iter(fields), None)
 
     def numbers(self, field: Field | None) -> Floats:
         """NaN for a blank cell, and for all cells if there is no such column."""

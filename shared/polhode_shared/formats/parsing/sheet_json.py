@@ -20,6 +20,8 @@ def sheet_of_json(text: Text) -> Sheet:
         raise text.error(f"{problem}. Write the file again") from None
     except RecursionError:
         raise text.error("the JSON is nested too deeply to be a table") from None
+    if len(columns) > MAX_COLUMNS:
+        raise text.error(f"more than the limit of {MAX_COLUMNS} columns")
     counts = set(map(len, columns.values()))
     if len(counts) != 1 or not 0 < (count := counts.pop()) <= MAX_LINES:
         raise text.error(f"the JSON is not a table of 1 to {MAX_LINES} rows. {READABLE}")
@@ -52,8 +54,8 @@ def _columns(text: Text, document: Any) -> dict[str, list[Any]]:
     if not all(isinstance(row, dict) for row in document):
         return {}
     names = dict.fromkeys(name for row in document for name in row)
-    if len(names) > MAX_COLUMNS or len(names) * len(document) > MAX_CELLS:
-        raise text.error(f"more than the limit of {MAX_COLUMNS} columns or {MAX_CELLS} cells")
+    if len(names) * len(document) > MAX_CELLS:
+        raise text.error(f"more than the limit of {MAX_CELLS} cells")
     return {name: [row.get(name) for row in document] for name in names}
 
 

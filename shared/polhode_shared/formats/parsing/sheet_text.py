@@ -33,7 +33,7 @@ class Header(NamedTuple):
 
 def find_header(text: Text) -> Header | None:
     """Of the lines above the numbers that name half of what a table needs, the best and then the last."""
-    candidates = []
+    candidates: list[tuple[tuple[int, bool, int], Header]] = []
     for number, line in enumerate(text.head.split("\n")[:_MOST_TITLE_LINES], 1):
         line = line[:MAX_LINE_CHARACTERS].rstrip()
         if candidates and _is_row(line):
@@ -71,22 +71,21 @@ def sheet_of_text(text: Text, header: Header) -> Sheet:
     rows = below.where(lambda line: line.lstrip()[0] not in _COMMENT)
     if not rows:
         raise text.error("no rows below the headings; the file is cut. Download it again")
-    table = [_cells(line, separator) for line in rows]
-    has_spare_count = all(
-        len(cells) == len(names) + 1 and cells[0].isdigit() and cells[-1] for cells in table
-    )
-    if has_spare_count and int(table[0][0][:9]) <= 1:  # the row numbers of pandas and R have no heading
-        names = ["", *names]
-    for row, cells in enumerate(table):
-        if separator == "\t":  # trailing tabs went with the trailing blanks
-            cells += [""] * (len(names) - len(cells))
-        if len(cells) < len(names) or any(cells[len(names) :]):
-            raise rows.error(
-                row, f"{len(cells)} fields under {len(names)} headings; the row is cut or garbled"
-            )
-    columns = list(zip(*table, strict=False))[: len(names)]
+    first = _cells(rows.lines[0], separator)
+    if len(first) == len(names) + 1 and first[0] in ("0", "1") and first[-1]:
+        names = ["", *names]  # the row numbers of pandas and R have no heading
+    columns = list(zip(*(_row(rows, row, separator, len(names)) for row in range(len(rows))), strict=True))
     _check_end(rows, columns[-1], text.content.endswith("\n"))
     return Sheet(rows, names, columns)
+
+
+def _row(rows: Rows, row: int, separator: str, count: int) -> list[str]:
+    cells = _cells(rows.lines[row], separator)
+    if separator == "\t":  # trailing tabs went with the trailing blanks
+        cells += [""] * (count - len(cells))
+    if len(cells) < count or any(cells[count:]):
+        raise rows.error(row, f"{len(cells)} fields under {count} headings; the row is cut or garbled")
+    return cells[:count]
 
 
 def _is_row(line: str) -> bool:
