@@ -54,8 +54,10 @@ def read(text: Text) -> Series:
 
 
 def _table_rows(text: Text, title: str) -> Rows:
-    """From a title to the next line of prose, which has two long words and is no row of figures."""
-    return text.lines.between(title, r"^(?!\s*\d)(?!.*msec).*(___|[a-z]{4} +[a-z]{4}|PREDICTIONS)").figures()
+    """From a title to the next line of prose, which has two long words and is no row or heading."""
+    return text.lines.between(
+        title, r"^(?!\s*(\d|MJD ))(?!.*msec).*(___|[a-z]{4} +[a-z]{4}|PREDICTIONS)"
+    ).figures()
 
 
 def _values_and_errors(numbers: Floats) -> tuple[Floats, Floats]:

@@ -74,7 +74,17 @@ def test_a_bulletin_a_cut_after_any_line_of_a_table_is_refused():
 
 def test_a_table_of_bulletin_a_is_not_lost_under_a_garbled_heading():
     with pytest.raises(FormatError, match="no rows follow this title"):
-        read_text(made.bulletin_a().replace("dY error", "dY error some note"))
+        read_text(made.bulletin_a().replace("MJD dX", "some note dX"))
+
+
+def test_bulletin_a_with_offsets_from_1980_alone():
+    """The issue of 2018-03-29 gives MJD 58184 in both models."""
+    lines = made.bulletin_a().splitlines(keepends=True)
+    table = (
+        " NEOS Celestial Pole Offset Series\n MJD dpsi error deps error\n 58184 -103.50 0.32 -10.05 0.20\n"
+    )
+    series = read_text("".join([*lines[:-10], table, *lines[-3:]]))
+    assert_allclose(day(series, 58_184)[4:], [144e-6, -151e-6], atol=6e-6)
 
 
 def test_c01_before_utc_has_the_pole_alone():
