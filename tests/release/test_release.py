@@ -18,7 +18,15 @@ PICKLES = ROOT / "fixtures/pickles-1"
 RELEASED = json.loads((HERE / "results.json").read_text())
 WHEN = "2023-11-01T06:00:00"
 ACCURACY_RAD = 5e-12  # what the release promised of a matrix; a faster sum may differ below that
-PER_RAD = {"deg": np.degrees(1), "arcsec": 3600 * np.degrees(1)}
+SECONDS_PER_RAD = 86_400 / (2 * np.pi)
+PER_RAD = {
+    "_deg": np.degrees(1),
+    "_arcsec": 3600 * np.degrees(1),
+    "eop_with_harmonics": 3600 * np.degrees(1),  # x, in arcseconds
+    "ut1_utc_s": SECONDS_PER_RAD,
+    "ut1_tai_s": SECONDS_PER_RAD,
+    "lod_s": SECONDS_PER_RAD,  # as the angle lost in a day
+}
 
 
 def size_of(items):
@@ -38,7 +46,7 @@ def assert_holds(now, released, where, scale=0.0):
         for index, value in enumerate(released):
             assert_holds(now[index], value, f"{where}[{index}]", max(scale, size_of(released)))
     elif isinstance(released, float):
-        per_rad = PER_RAD.get(where.rpartition("_")[2], 0.0)
+        per_rad = next((size for ending, size in PER_RAD.items() if where.endswith(ending)), 0.0)
         assert abs(now - released) <= ACCURACY_RAD * max(scale, abs(released), per_rad), where
     else:
         assert now == released, where
