@@ -10,13 +10,14 @@ spec = importlib.util.spec_from_file_location("polhode._kernel.compiled", sys.ar
 kernel = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
 
 from polhode import Earth, PolhodeError, Time  # noqa: E402
+from polhode._kernel.cell_format import SHAPES  # noqa: E402
+from polhode._sky.frames import FRAMES  # noqa: E402
 from polhode_shared.message import FIRST_TAI_NS, LAST_TAI_NS  # noqa: E402
 from polhode_shared.message.harmonics import HarmonicTable  # noqa: E402
 from polhode_shared.units import DAY_NS, SECOND_NS  # noqa: E402
 from support import messages  # noqa: E402
 
 EXTREMES = np.array([-(2**63), -(2**63) + 1, -1, 0, 2**63 - 1])
-WIDTHS = (9, 9, 9, 3, 3, 3, 12, 1)
 rng = np.random.default_rng(0)
 
 
@@ -45,34 +46,66 @@ def random_message():
 
 def through_a_message():
     earth = Earth(random_message())
-    t = Time._of(epochs_about(earth._message.rotation.tai_ns), "tai")
-    earth.matrix(t, derivative=int(rng.integers(3))), earth.matrix(t[0]), earth.matrix(t[0])
-    earth.transform(t, [1, 2, 3], [4, 5, 6], "teme", "itrs"), earth.sidereal_time(t), earth.harmonics(t, 2)
-    earth.rotator(t[0])(rng.choice([0.0, np.nan, 7.9e9, -7.9e9, 1e300]))
+    many = Time._of(epochs_about(earth._message.rotation.tai_ns), "tai")
+    frames, harmonics = rng.choice(FRAMES, 2).tolist(), rng.random() < 0.5
+    for t in (many[0], many):
+        earth.matrix(t, *frames, derivative=int(rng.integers(3))), earth.jacobian(t), earth.quaternion(t)
+        earth.transform(t, [1, 2, 3], (4.0, 5, 2**70), "teme", "itrs", a=np.ones(6)[::-2])
+        earth.sidereal_time(t), earth.harmonics(t, 2), earth.eop(t, harmonics=harmonics)
+    earth.rotator(many[0])(rng.choice([0.0, np.nan, 7.9e9, -7.9e9, 1e300]))
+
+
+def rarely(usual, *others):
+    return others[rng.integers(len(others))] if rng.random() < 0.03 else usual
+
+
+def wild(*shape):
+    return (
+        rng.choice([0, 1e-9, 1e300, np.nan, np.inf], shape) * rarely(0, 1)
+        if rng.random() < 0.3
+        else np.zeros(shape)
+    )
+
+
+def wild_table(edges_ns, columns):
+    """Its epochs need not increase, or have anything to do with the cells."""
+    tai_ns = rarely(edges_ns, edges_ns[::-1].copy(), rng.choice(EXTREMES, 5), edges_ns[:1])
+    size = rarely(tai_ns.size, 3)
+    return rarely((tai_ns, *wild(3, size, columns), rng.integers(0, 256, size, dtype=np.uint8)), None, (), 1)
 
 
 def straight_at_the_kernel():
-    count = rng.choice([0, 1, 2, 50])
-    edges_ns = np.cumsum(rng.choice([0, 1, DAY_NS, 2 * DAY_NS], count + 1, p=[0.005, 0.3, 0.69, 0.005]))
-    edges_ns += rng.choice([0, -8 * 10**18, 8 * 10**18 - 60 * DAY_NS, -(2**63)])
-    slow = rng.choice([0, 1e300, np.nan, np.inf], (count + (rng.random() < 0.05), 6, 8))
-    cells = kernel.Cells(edges_ns, slow, np.ones((count, 5, 32), "f4") if rng.random() < 0.7 else None, 1, 1)
-    cells.mark_ready(0, count + rng.choice([0, 0, 0, -1, 1]))
-    tai_ns, quantity = epochs_about(edges_ns), rng.integers(-1, 9)
-    single = kernel.Single(cells, 0, 1, int(rng.choice(tai_ns)), -(2**63), 2**63 - 1)
-    for since_ns in (*EXTREMES.tolist(), 2**70, None):
-        single._at(since_ns)
-    cells.evaluate(quantity, 0, tai_ns, np.empty(tai_ns.size * WIDTHS[quantity % 8] - (rng.random() < 0.05)))
+    count = rng.choice([0, 1, 2, 50, 70])
+    edges_ns = np.cumsum(rng.choice([0, 1, DAY_NS, 2 * DAY_NS], count + 1, p=[0.002, 0.3, 0.696, 0.002]))
+    edges_ns += rarely(rng.choice([0, -94_970 * DAY_NS, 105_860 * DAY_NS]), -(2**63))
+    rotation, offsets = wild_table(edges_ns, 3), wild_table(edges_ns, 2)
+    stops = rarely(np.sort(rng.choice([0, 8, 16], 5)), np.array([8, 0, 3, 24, -8]))
+    terms = rarely((wild(3, 16), wild(rarely(rng.integers(1, 3), 3), 12, 16), stops, 0.0), None, None, 1)
+    frames = rarely(rng.integers(0, 15, 2).tolist(), (-1, 15))
+    cells = kernel.Cells(kernel.Grid(edges_ns), frames, *rng.integers(0, 2, 2), rotation, offsets, terms)
+    numbers = rarely(rng.integers(0, count, 80), EXTREMES)
+    if rng.random() < 0.5:
+        cells.store(numbers, wild(numbers.size, 6, 8), np.ones((rarely(numbers.size, 1), 5, 32), "f4"))
+    tai_ns, quantity = epochs_about(edges_ns), rarely(rng.integers(len(SHAPES)), -1, len(SHAPES))
+    cells.evaluate(
+        quantity, rng.integers(2), tai_ns, np.empty((rarely(tai_ns.size, 2), *SHAPES[quantity % len(SHAPES)]))
+    )
+    columns, status = np.zeros((15, tai_ns.size + 3)), np.empty(tai_ns.size, np.uint8)
+    waves = wild(2, rarely(tai_ns.size, 2), 3) if rng.random() < 0.5 else None
+    kernel.fill_eop(rotation, offsets, 0.0, tai_ns, waves, columns, rarely(3, 4, -1, 2**63 - 1), status)
 
 
 def overrun():
     """An array that lies about its size, to show that the sanitizer is awake."""
     short = np.lib.stride_tricks.as_strided(np.ones(300), (200, 3), (24, 8))
-    kernel.rotate(np.eye(3), short)
+    kernel.CARRIERS[0](np.eye(3), short)
 
 
 def main(rounds):
-    for attempt, refusal in ((through_a_message, PolhodeError), (straight_at_the_kernel, ValueError)):
+    for attempt, refusal in (
+        (through_a_message, PolhodeError),
+        (straight_at_the_kernel, (ValueError, TypeError)),
+    ):
         completed = 0
         for _ in range(rounds):
             kernel.select_instructions(rng.choice(["baseline", "avx2", "avx512"]))

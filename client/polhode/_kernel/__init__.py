@@ -23,7 +23,7 @@ else:
         active = import_module(".twin", __name__)
         _unsaid.append(
             f"polhode's compiled kernel is missing ({error}), so numpy does its work, up to 100 times "
-            "slower. Reinstall polhode where there is a C compiler, or set POLHODE_KERNEL=numpy to accept this"
+            "slower. Reinstall it where there is a C compiler, or set POLHODE_KERNEL=numpy to accept this"
         )
 
 NAME = "numpy" if active.__name__.endswith("twin") else "compiled"

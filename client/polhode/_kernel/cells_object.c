@@ -221,9 +221,14 @@ static PyObject *cells_builds_itself(PyObject *self, PyObject *Py_UNUSED(none)) 
     return PyBool_FromLong(builds_itself(&((Cells *)self)->table));
 }
 
+static PyObject *cells_count_built(PyObject *self, PyObject *Py_UNUSED(none)) {
+    return PyLong_FromSsize_t(((Cells *)self)->built);
+}
+
 static PyMethodDef cells_methods[] = {{"evaluate", cells_evaluate, METH_VARARGS, NULL},
                                       {"store", cells_store, METH_VARARGS, NULL},
                                       {"builds_itself", cells_builds_itself, METH_NOARGS, NULL},
+                                      {"count_built", cells_count_built, METH_NOARGS, NULL},
                                       {0}};
 static PyType_Slot cells_slots[] = {
     {Py_tp_new, cells_new}, {Py_tp_dealloc, cells_dealloc}, {Py_tp_methods, cells_methods}, {0}};

@@ -18,6 +18,7 @@ from support.reference import random_times
 
 CALLS = {
     "matrix": (3, 3),
+    "jacobian": (6, 6),
     "quaternion": (4,),
     "euler": (3,),
     "harmonics": (3,),

@@ -57,6 +57,9 @@ class Cells:
         """Whether `evaluate` builds the cells that it needs. If not, they have to be stored first."""
         return False
 
+    def count_built(self) -> int:
+        return int(self._ready.sum())
+
     def store(self, numbers: Ints, slow: Floats, waves: Any) -> None:
         """Threads that race write the same bytes, and a cell is marked ready only once it is whole."""
         self._slow[numbers] = slow
