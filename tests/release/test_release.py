@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -19,13 +20,13 @@ RELEASED = json.loads((HERE / "results.json").read_text())
 WHEN = "2023-11-01T06:00:00"
 ACCURACY_RAD = 5e-12  # what the release promised of a matrix; a faster sum may differ below that
 SECONDS_PER_RAD = 86_400 / (2 * np.pi)
+# By the end of a field's name: how many of its units make a radian. Other numbers are held to their own size.
 PER_RAD = {
-    "_deg": np.degrees(1),
-    "_arcsec": 3600 * np.degrees(1),
-    "eop_with_harmonics": 3600 * np.degrees(1),  # x, in arcseconds
-    "ut1_utc_s": SECONDS_PER_RAD,
-    "ut1_tai_s": SECONDS_PER_RAD,
-    "lod_s": SECONDS_PER_RAD,  # as the angle lost in a day
+    r"_deg": np.degrees(1),
+    r"_deg_s": np.degrees(1) / SECONDS_PER_RAD,  # a part of the daily rotation, as for a matrix's rate
+    r"_arcsec|eop_with_harmonics": 3600 * np.degrees(1),
+    r"ut1_utc_s|ut1_tai_s|lod_s": SECONDS_PER_RAD,  # LOD as the angle lost in a day
+    r"\.m[123][123]|euler\[1\].*|angles\.h.*": 1.0,  # elements of a matrix, and H(t)
 }
 
 
@@ -46,7 +47,7 @@ def assert_holds(now, released, where, scale=0.0):
         for index, value in enumerate(released):
             assert_holds(now[index], value, f"{where}[{index}]", max(scale, size_of(released)))
     elif isinstance(released, float):
-        per_rad = next((size for ending, size in PER_RAD.items() if where.endswith(ending)), 0.0)
+        per_rad = next((size for ending, size in PER_RAD.items() if re.search(f"({ending})$", where)), 0.0)
         assert abs(now - released) <= ACCURACY_RAD * max(scale, abs(released), per_rad), where
     else:
         assert now == released, where

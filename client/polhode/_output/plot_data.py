@@ -142,9 +142,7 @@ def harmonic_pieces(earth: Earth, window: Window) -> Iterator[tuple[Ints, Floats
     if not (bin_ns := _bin_ns(window)):
         yield (utc_ns := _epochs_ns(window)), mas(utc_ns)[None]
         return
-    first_ns = (
-        -(-window.start_ns // _MINUTE_NS) * _MINUTE_NS
-    )  # a reading that UTC never skips
+    first_ns = -(-window.start_ns // _MINUTE_NS) * _MINUTE_NS  # a reading that UTC never skips
     starts_ns = np.arange(first_ns, window.stop_ns - bin_ns + 1, bin_ns)
     for some_ns in np.array_split(starts_ns, min(1 + window.width_ns // _YEAR_NS, starts_ns.size)):
         samples = mas(some_ns[:, None] + np.arange(0, bin_ns, _HOUR_NS // 2))

@@ -13,9 +13,11 @@ from typing import Any
 import numpy as np
 
 from polhode_shared.files.safe_text import printable
+from polhode_shared.units import Ints
 
 from .._earth import Earth
 from .._earth.eop import Eop, status_at
+from .._earth.epochs import Epochs
 from .._time import Time
 
 FORMATS = ("text", "json", "csv")
@@ -34,7 +36,14 @@ def matrix_columns(earth: Earth, time: Time, source: str, target: str, harmonics
     """The elements are m11, m12, ... m33, by row."""
     matrix = earth.matrix(time, source, target, harmonics)
     elements = {f"m{i + 1}{j + 1}": matrix[..., i, j][()] for i in range(3) for j in range(3)}
-    return _labels(time, status_at(earth._model, time)) | elements
+    timeline = earth._table(source, target, harmonics)[0].timeline
+    return _labels(time, _status(earth, Epochs(time, timeline).tai_ns()).reshape(time.shape)[()]) | elements
+
+
+def _status(earth: Earth, tai_ns: Ints) -> Any:
+    """Outside the data, where only a rotation that needs none has an answer, it is "extrapolated"."""
+    inside_ns = tai_ns.clip(*earth._model.span_ns)
+    return np.where(inside_ns == tai_ns, status_at(earth._model, Time._of(inside_ns, "tai")), "extrapolated")
 
 
 def _labels(time: Time, status: Any) -> dict[str, Any]:

@@ -111,7 +111,7 @@ def test_sidereal(polhode, earth):
         ("eop 1950-01-01", 1, "cover 1962"),
         ("eop --source no-such-file", 1, "no-such-file"),
         ("eop --timeout soon", 1, "--timeout"),
-        ("matrix 2020-01-01 --to ecef", 1, "not a frame"),
+        ("matrix 2020-01-01 --to galactic", 1, "not a frame"),
         ("series 2020-01-02 2020-01-01 1d", 1, "before start"),
         ("series 2020-01-01 2020-01-02 0", 1, "step"),
         ("series 2020-01-01 2020-01-02 -1d", 1, "positive"),
