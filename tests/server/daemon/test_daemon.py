@@ -145,7 +145,8 @@ def test_each_format_is_served_for_the_current_message(server, writer):
     reply = server.get(f"/{writer.file_name}")
     assert (reply.status, reply.headers["Content-Type"]) == (200, writer.content_type)
     assert {"name": writer.file_name, "message_id": server.ids[1], "error": None} in server.status()["files"]
-    assert formats.read(reply.body, writer.file_name)
+    is_write_only = writer.file_name == "earth.bpc"
+    assert reply.body.startswith(b"DAF/PCK") if is_write_only else formats.read(reply.body, writer.file_name)
 
 
 def test_a_fault_shows_in_the_status_the_metrics_and_the_log(server):
