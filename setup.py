@@ -7,10 +7,12 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 CLIENT = Path("client")
-# Fused multiply-adds would make the last bit depend on the path an epoch takes.
+# Fused multiply-adds would make the last bit depend on the path an epoch takes,
+# and a -ffast-math from the environment would optimise the kernel's rounding away.
 GCC_FLAGS = [
     "-O3",
     "-g0",
+    "-fno-fast-math",
     "-ffp-contract=off",
     "-fno-math-errno",
     "-fno-trapping-math",

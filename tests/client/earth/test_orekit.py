@@ -14,7 +14,6 @@ from support import orekit
 from support.messages import variant
 from support.reference import angle_nrad, random_times
 
-
 STATE = np.array([[5094e3, 6127e3, 6380e3], [-4746.0, 785.0, 5531.0], [-1.9, -2.3, -2.4]])  # r, v, a in SI
 
 
@@ -93,9 +92,7 @@ def test_jacobians_and_accelerations(compared, way, pair):
     r, v, a = STATE
     ours = np.stack(earth.transform(t[:40], r, v, *pair, a=a), axis=1)
     off_m, off_m_s, off_m_s2 = np.linalg.norm(ours - moved, axis=-1).max(axis=0)
-    print(
-        f"{off.max():.2g} and {off[:, 3:, :3].max():.2g} /s; {off_m:.2g} m, {off_m_s:.2g} m/s, {off_m_s2:.2g} m/s2"
-    )
+    print(f"rates {off[:, 3:, :3].max():.2g}; r, v, a: {off_m:.2g}, {off_m_s:.2g}, {off_m_s2:.2g}")
     # The rate of H(t), which Orekit's angular velocity lacks, is up to 1e-12 rad/s. That is 0.01 mm/s at this
     # distance, and 2 v times it in the Coriolis term. The Coriolis term itself is 0.7 m/s2.
     assert off.max() < 1e-9 and off[:, 3:, :3].max() < 1e-12

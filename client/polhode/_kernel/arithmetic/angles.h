@@ -1,8 +1,11 @@
 /* Units, and sines and cosines that compile to vector instructions and give the same bits on every system. */
 #pragma once
+#include <float.h>
+
 #include "../../portable.h"
 
 #define NOT_A_TIME INT64_MIN
+#define NO_FRACTION 6755399441055744.0 /* 1.5 * 2^52: a sum with it is rounded to a whole number */
 #define SECOND_NS INT64_C(1000000000)
 #define DAY_NS (86400 * SECOND_NS)
 #define TURN 6.283185307179586476925
@@ -35,10 +38,13 @@ INLINE Phasor phasor_of(double angle_rad) {
     return (Phasor){(cosine - sine) * (cosine + sine), 2 * sine * cosine};
 }
 
-/* Less the nearest whole number of turns. A sum with 1.5 * 2^52 has no room for a fraction, so it rounds. */
+/* Less the nearest whole number of turns. */
 INLINE double within_half_turn(double turns) {
-    double shifted = turns + 6755399441055744.0;
-    return turns - (shifted - 6755399441055744.0);
+#if FLT_EVAL_METHOD == 2 /* the x87 keeps more digits until a number is stored */
+    volatile
+#endif
+    double shifted = turns + NO_FRACTION;
+    return turns - (shifted - NO_FRACTION);
 }
 
 INLINE Phasor phasor_of_turns(double turns) { return phasor_of(TURN * within_half_turn(turns)); }

@@ -16,10 +16,10 @@ static const struct { int width, order; } FORMS[QUANTITIES] = {
 int width_of(Quantity quantity) { return FORMS[quantity].width; }
 
 /* For epochs within 26 days. Before AVX-512 no vector instruction converts an int64, but a count added to the bits
- * of 1.5 * 2^52 is added to its value. */
+ * of NO_FRACTION is added to its value. */
 INLINE double days_between(int64_t middle_ns, int64_t tai_ns) {
     union { uint64_t bits; double value; } sum = {UINT64_C(0x4338000000000000) + (uint64_t)tai_ns - (uint64_t)middle_ns};
-    return (sum.value - 6755399441055744.0) * DAYS_PER_NS;
+    return (sum.value - NO_FRACTION) * DAYS_PER_NS;
 }
 
 INLINE void prefetch(const Cell *cell, int waves) {
