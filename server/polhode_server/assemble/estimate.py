@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -15,23 +14,29 @@ from polhode_shared.formats import Document
 from polhode_shared.message import Input, Message, Provenance, Table
 from polhode_shared.message.harmonics import HarmonicTable
 from polhode_shared.message.leap import LeapTable
+from polhode_shared.message.series import AngularMomentum
 from polhode_shared.message.spline import Spline
-from polhode_shared.units import DAY_S, MJD_1970
+from polhode_shared.units import DAY_S, MJD_1970, mjd_to_date
 
 from ..combine.channels import OFFSETS, POLE, UT1, Channel
 from ..combine.inputs import Inputs
 from ..combine.merge import Merged, merge
 from ..combine.observed import Observed, observe
+from ..combine.smoother import Feed
 from ..forecast.fitted import CONSTANTS
 from ..forecast.guides import guides_of
 from ..forecast.model import Constants
-from ..forecast.momentum import FLUIDS, fluid_feed
+from ..forecast.momentum import FLUIDS, believable, fluid_feed
 from ..forecast.predict import Prediction, predict
 from .residuals import residuals
 from .tables import offset_epochs, offsets_of, rotation_epochs, rotation_of
 
 _NO_MOMENTUM = (
-    "angular momentum is not used, being too old, too short, out of scale or without the atmosphere,"
+    "angular momentum is not used, being too old, too short, without the atmosphere, out of scale "
+    "or at odds with the observed rotation"
+)
+_OTHER_FLUID = (
+    "it is not used: hydrology and sea level are too slow to help, and a sum hides the air and the sea"
 )
 _NO_GUIDE = "its predictions are not used, being too far from the forecast to be believed,"
 _MAX_OUTLIER_SHARE, _MIN_OUTLIERS = 0.25, 6
@@ -120,25 +125,36 @@ def _predict_all(
 ) -> tuple[dict[Channel, Prediction], dict[int, str]]:
     """Each channel's rows to one last day, and by number the files that could not help."""
     mjd = rotation_epochs(observed, (merged[POLE], merged[UT1]))
-    momentum, predictions = inputs.momentum(), {}
-    warnings: dict[int, str] = {}
+    fluids, warnings = _fluids(inputs.momentum(), merged)
+    predictions = {}
     for channel in (POLE, UT1):
-        own = merged[channel]
-        today = math.floor(own.last_mjd)
-        fluid = fluid_feed(channel, own.climate, list(momentum.values()), today) if momentum else None
-        if fluid is None:
-            warnings |= dict.fromkeys(momentum, f"{_NO_MOMENTUM} for {channel.name}")
-        guides = guides_of(channel, inputs.sources(), inputs.leaps, today)
-        predictions[channel] = predict(own, constants, mjd, [fluid] if fluid else [], guides)
+        guides = guides_of(channel, inputs.sources(), inputs.leaps, merged[channel].today)
+        predictions[channel] = predict(merged[channel], constants, mjd, fluids.get(channel, []), guides)
         warnings |= dict.fromkeys(predictions[channel].refused, f"{_NO_GUIDE} for {channel.name}")
     if OFFSETS in merged:
         predictions[OFFSETS] = predict(merged[OFFSETS], constants, offset_epochs(merged[OFFSETS], mjd[-1]))
-    for number, file in momentum.items():
-        if file.fluid == "all":
-            warnings[number] = "a sum of all fluids is not used. Give the atmosphere's and the ocean's files"
-        elif file.fluid not in FLUIDS:
-            warnings[number] = f"{file.fluid} changes too slowly to help the forecast, and is not used"
     return predictions, warnings
+
+
+def _fluids(
+    files: dict[int, AngularMomentum], merged: dict[Channel, Merged]
+) -> tuple[dict[Channel, list[Feed]], dict[int, str]]:
+    """The angular momentum that can be used, and by number what is wrong with the rest."""
+    usable = {number: file for number, file in files.items() if file.fluid in FLUIDS}
+    warnings = dict.fromkeys(files.keys() - usable.keys(), _OTHER_FLUID)
+    feeds = {}
+    for channel in (POLE, UT1) if usable else ():
+        offered = fluid_feed(channel, merged[channel].climate, list(usable.values()), merged[channel].today)
+        feed = offered and believable(merged[channel], offered)
+        if offered is None or feed is None:  # A fault that one channel shows may be in the other too.
+            return {}, warnings | dict.fromkeys(usable, _NO_MOMENTUM)
+        if (end_mjd := feed.mjd.max(initial=0)) < offered.mjd[-1]:
+            later = (number for number, file in usable.items() if file.mjd_utc[-1] > end_mjd)
+            warnings |= dict.fromkeys(
+                later, f"angular momentum jumps after {mjd_to_date(end_mjd)}, and is cut there"
+            )
+        feeds[channel] = [feed]
+    return feeds, warnings
 
 
 def _verdicts(

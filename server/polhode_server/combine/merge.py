@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -45,6 +46,11 @@ class Merged:
     published: Rows
     offered: Counter[int]
     rejected: Counter[int]
+
+    @property
+    def today(self) -> int:
+        """The MJD of the day of the last observation."""
+        return math.floor(self.last_mjd)
 
     def at(self, mjd: Floats, fluids: Sequence[Feed] = ()) -> tuple[Complexes, Floats]:
         """The angle at those dates and the variance of its error, with angular momentum if there is any."""

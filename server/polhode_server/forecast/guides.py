@@ -29,8 +29,8 @@ _FIRST_ERROR_MS, _ERROR_GROWTH_MS_DAY, _ERROR_MEMORY_DAYS, _BIAS_MS = 0.033, 0.0
 # A forecast has been drawn towards the mean already. Taken at its face value it would be drawn there twice.
 _TRUST = 2.5
 # An average of two forecasts errs less than most of its members, and guards against years in which one is
-# lucky. Past issues are too few to fit this share, which is reached between these leads.
-_SHARE, _SHARE_LEADS = 0.2, (10, 70)
+# lucky. Past issues are too few to fit the upstream's share, so it is round numbers by lead.
+_SHARE_LEADS, _SHARES = (10, 70, 180), (0, 0.2, 0.35)
 _LAST_DAYS, _FADE_DAYS = 10, 60  # past a guide's end, the rate at which it departed in its last days fades
 
 
@@ -60,7 +60,7 @@ class Guide(NamedTuple):
         known_mjd, departure = self.departure(mjd, value)
         rate = np.diff(departure[-_LAST_DAYS:]).mean()
         beyond = rate * _FADE_DAYS * -np.expm1(np.minimum(known_mjd[-1] - mjd, 0) / _FADE_DAYS)
-        share = np.interp(mjd - today, _SHARE_LEADS, (0, _SHARE))
+        share = np.interp(mjd - today, _SHARE_LEADS, _SHARES)
         return np.asarray(share * (np.interp(mjd, known_mjd, departure) + beyond))
 
 

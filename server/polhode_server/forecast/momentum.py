@@ -7,6 +7,7 @@ from the core's, which lasts for years, and so serves the longest leads as well.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,8 +18,9 @@ from polhode_shared.units import DAY_S, Floats, Ints
 
 from ..combine.channels import POLE, UT1, Channel, Climate
 from ..combine.errors import Errors, shared_by
+from ..combine.merge import Merged
 from ..combine.process import Component
-from ..combine.smoother import NO_SOURCE, Feed
+from ..combine.smoother import NO_SOURCE, Feed, Smoother
 
 FLUIDS = ("atmosphere", "ocean")
 STEP_DAYS = 0.125  # of GFZ's files
@@ -27,6 +29,7 @@ _AHEAD_DAYS = 20
 _HALF_DAYS = (-0.5, 0.5, 1.5)  # near the present the steps are halved
 _MAX_GAP_DAYS, _MAX_AGE_DAYS, _LEAST_DAYS = 2, 10, 5
 _ABSURD_SPREADS = 5
+_MAX_OUTLIER_SHARE = 0.1
 
 
 class FluidErrors(NamedTuple):
@@ -114,6 +117,20 @@ def fluid_feed(
     weights = turn[ends] * [-1, 1] / (channel.gain_per_day * weight[:, None])
     feed = Feed(middle_mjd, value, mjd[ends], weights, noise, np.full(value.size, NO_SOURCE), is_fluid=True)
     return feed.where(~np.isnan(value))
+
+
+def believable(merged: Merged, feed: Feed) -> Feed | None:
+    """Less the rows that neither the Earth's rotation nor weather can explain; None if they are many.
+
+    Nothing checks a forecast but its own course, so it ends before its first such row.
+    """
+    trusted = [replace(one, source=np.full(one.mjd.size, NO_SOURCE)) for one in merged.feeds]
+    doubted = replace(feed, source=np.zeros_like(feed.source))
+    outliers = Smoother(merged.channel, merged.climate, [*trusted, doubted]).outliers()[-1]
+    ahead = feed.mjd > merged.last_mjd - 1
+    if outliers[~ahead].sum() > _MAX_OUTLIER_SHARE * (~ahead).sum():
+        return None
+    return feed.where(~outliers & ~np.logical_or.accumulate(outliers & ahead))
 
 
 def _sums(values: Complexes | Floats, cuts: Ints) -> Complexes:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -18,6 +17,7 @@ from .guides import WEATHER_DAYS, Guide
 from .model import Constants
 
 _ABSURD_SIGMAS = 12  # between an upstream's predictions and these
+_HEAD_START_DAYS = 2  # an honest upstream may err as this forecast does so much later, for lack of GNSS
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +38,13 @@ def predict(
     guides: Sequence[Guide] = (),
 ) -> Prediction:
     """`guides` are the newest first. They never move a value that is observed."""
-    channel, today = merged.channel, math.floor(merged.last_mjd)
+    channel, today = merged.channel, merged.today
     value, variance = merged.at(mjd, fluids)
     believed, refused = [], []
     for guide in guides:
         days = (mjd >= max(today, guide.mjd[0])) & (mjd <= guide.mjd[-1]) & (mjd % 1 == 0)
-        limit = _ABSURD_SIGMAS * np.sqrt(variance[days]) * (1 + max(today - guide.mjd[0], 0))
+        behind_days = max(today - guide.mjd[0], 0) + _HEAD_START_DAYS
+        limit = _ABSURD_SIGMAS * np.sqrt(np.interp(mjd[days] + behind_days, mjd, variance))
         if (np.abs(guide.departure(mjd[days], value[days])[1]) > limit).any():
             refused.append(guide.number)
         elif days.sum() > 1:

@@ -20,11 +20,12 @@ from polhode_shared.splice import embedded
 from polhode_shared.units import Bools, mjd_to_date
 
 from ..combine.contributors import Contributor
-from ..combine.observed import HISTORY_DAYS, WINDOW_DAYS
+from ..combine.observed import HISTORY_DAYS
 from .simulate import SIMULATED_DAYS, with_forecast_errors
 
 FINAL_LAG_DAYS = 30
 PERFECT_DAYS = 6
+GNSS_DAYS = 10  # of ultra-rapid issues, as a server keeps
 ISSUE_LAG_DAYS = 0.75  # Bulletin A comes out in the evening, UTC, of its last observed day
 ULTRA_RAPID_LAG_HOURS = 15  # from a row's epoch until it is published
 _OTHER_LAGS_HOURS = {"rapid": 30, "final": 19 * 24}  # of the IGS's other products
@@ -107,7 +108,7 @@ class Setting:
         for document, series in archive.gnss:
             age_days = issue.mjd + after_days - series.mjd_utc
             lag_days = _OTHER_LAGS_HOURS.get(series.product, ULTRA_RAPID_LAG_HOURS) / 24
-            if (rows := (age_days >= lag_days) & (age_days <= WINDOW_DAYS)).any():
+            if (rows := (age_days >= lag_days) & (age_days <= GNSS_DAYS)).any():
                 documents.append(replace(document, content=series.take(rows)))
         for document, file in archive.momentum:
             if (known := self._momentum(issue, file)).mjd_utc.size:

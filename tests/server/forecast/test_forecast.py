@@ -129,6 +129,9 @@ def test_analyses_alone_are_used_too(fluids):
     [
         (slice(2), 60_480, 1, "too old"),
         (slice(2), 60_500, 1e3, "out of scale"),
+        (slice(2), 60_500, 1e-3, "at odds with the observed"),
+        (slice(2), 60_500, -1, "at odds with the observed"),
+        (slice(1, 2), 60_500, 1, "without the atmosphere"),
         (slice(2, 3), 60_500, 1, "hydrology"),
     ],
 )
@@ -136,3 +139,19 @@ def test_angular_momentum_that_cannot_help_is_reported(fluids, chosen, today, sc
     result = estimate([c04(60_500), *known(fluids[chosen], today, scale=scale)])
     assert warning in result.verdicts[1].warning
     assert np.array_equal(result.rotation.values_rad, estimate([c04(60_500)]).rotation.values_rad)
+
+
+def test_forecast_of_angular_momentum_is_cut_where_it_jumps(fluids):
+    air, sea = known(fluids[:2], 60_500, 10)
+    step = 1e-8 * (air.content.mjd_utc >= 60_504)[:, None]  # 0.9 ms in the length of day
+    spoiled = document(replace(air.content, motion=air.content.motion + step))
+    result = estimate([c04(60_500), spoiled, sea])
+    assert "is cut there" in result.verdicts[1].warning
+    assert (np.abs(errors(result.rotation, [60_510])) < 3 * sigmas(result.rotation, [60_510])).all()
+
+
+def test_atmosphere_helps_without_the_ocean(fluids):
+    aided, bare = (estimate([c04(60_500), *known(fluids[:count], 60_500, 6)]) for count in (1, 0))
+    assert aided.verdicts[1].warning is None
+    assert sigmas(aided.rotation, [60_505])[0, 2] < 0.6 * sigmas(bare.rotation, [60_505])[0, 2]
+    assert (np.abs(errors(aided.rotation, [60_505])) < 3 * sigmas(aided.rotation, [60_505])).all()

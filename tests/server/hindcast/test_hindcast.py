@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from polhode_server.assemble.estimate import estimate
 from polhode_server.cli import main
 from polhode_server.combine.contributors import Contributor
 from polhode_server.combine.process import covariance
@@ -79,6 +80,15 @@ def test_gnss_rows_are_given_fifteen_hours_after_their_epoch(shared_data, older)
     issue = archive.issues[0]
     last_mjd = [Setting().known(issue, archive, days)[-1].content.mjd_utc[-1] for days in (0.75, 1, 1.5)]
     assert last_mjd == [issue.mjd, issue.mjd + 0.25, issue.mjd + 0.75]
+
+
+def test_a_bulletin_that_gnss_has_overtaken_draws_no_warning(shared_data, older):
+    paths = [path for path in older if path.name[12:22] in ("2020-02-06", "2020-03-19", "2022-09-08")]
+    archive = PastInputs.read(paths, None, [], [shared_data / "igs-ultra-rapid"])
+    verdicts = [
+        one for issue in archive.issues for one in estimate(Setting().known(issue, archive, 1.5)).verdicts
+    ]
+    assert [(one.warning, one.set_aside) for one in verdicts] == [(None, None)] * 12
 
 
 def test_present_moment_on_every_eighth_issue(shared_data, older, capsys):
