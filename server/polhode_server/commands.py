@@ -34,7 +34,7 @@ _OVERRIDES = ("host", "port", "data_dir", "publish_dir", "method", "log_format")
 def run(args: Namespace) -> None:
     settings, keys = _settings(args)
     logs.start(settings.log_format)
-    from . import daemon
+    from . import daemon  # noqa: PLC0415 - the other commands start without the web server and scheduler
 
     daemon.run(settings, keys)
 

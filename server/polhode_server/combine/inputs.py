@@ -54,8 +54,8 @@ class Inputs:
         content = document.content
         if isinstance(content, Message):
             # Its final values are a copy, which must not displace the publisher's own.
-            series = (one.content for one in self.documents if isinstance(one.content, Series))
-            best = Status.RAPID if any(one.kind == "final" for one in series) else Status.FINAL
+            kinds = {one.content.kind for one in self.documents if isinstance(one.content, Series)}
+            best = Status.RAPID if "final" in kinds else Status.FINAL
             content = series_of(content, document.input.name, best)
         if not isinstance(content, Series):
             return

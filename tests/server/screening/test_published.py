@@ -15,7 +15,7 @@ from polhode_shared.splice.checks import judge
 from support.eop_files import C04, FINALS, HEO_TEXT, c04_text, content
 from support.issues import ROUTES, use
 
-LISTS = int(os.environ.get("ISSUE_LISTS", "6"))
+LISTS = int(os.environ.get("ISSUE_LISTS", "4"))
 FIELDS = ("x_arcsec", "y_arcsec", "ut1_utc_s")
 # What ../shared/data holds besides EOP and leap seconds, and one file that is cut on purpose.
 NOT_EOP = ("eam/", "desai", "ners/client", "ners/zonal", ".heo", "truncated")

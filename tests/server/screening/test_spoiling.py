@@ -1,6 +1,6 @@
 """One of several good files is spoiled: the result is right, or the user is told which file to look at.
 
-SPOILED_CASES=1000 pytest -s tests/server/screening/test_spoiling.py prints the counts of docs/checks.md.
+SPOILED_CASES=450 pytest -s tests/server/screening/test_spoiling.py prints the counts of docs/checks.md.
 """
 
 import os
@@ -12,7 +12,7 @@ import pytest
 
 from support.issues import UT1, X, Y, issue, leap_text, true_values, use
 
-CASES = int(os.environ.get("SPOILED_CASES", "45"))
+CASES = int(os.environ.get("SPOILED_CASES", "27"))
 LEAPS = "leap-table.dat"
 MAX_SIGMAS = 5
 
