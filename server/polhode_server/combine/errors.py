@@ -17,6 +17,8 @@ from polhode_shared.units import Floats
 from .channels import OFFSETS, POLE, UT1, Channel
 from .process import Component, covariance
 
+_WORTHLESS = 1e4  # a larger stated sigma says no more, and could overflow
+
 
 class Errors(NamedTuple):
     """The errors of one kind of observation.
@@ -41,7 +43,7 @@ class Errors(NamedTuple):
 
     def unusual(self, stated: Floats) -> Floats:
         """By how much each stated sigma exceeds the usual one."""
-        return np.maximum(np.nan_to_num(stated, nan=self.assumed_stated) - self.usual_stated, 0)
+        return np.clip(np.nan_to_num(stated, nan=self.assumed_stated) - self.usual_stated, 0, _WORTHLESS)
 
     def noise(self, mjd: Floats, stated: Floats) -> Complexes:
         """The covariance of the errors of values at those dates."""

@@ -16,10 +16,11 @@ from polhode_shared.units import Floats, mjd_to_date
 from . import errors
 from .channels import Channel, Climate
 from .feeds import NO_ROWS, OVERLAP_DAYS, Recent, Rows, feeds_of
-from .observed import HISTORY_DAYS
+from .observed import HISTORY_DAYS, too_few
 from .smoother import OUTLIER_SIGMAS, Feed, Smoother
 
 MAX_GAP_DAYS = 30
+_MAX_RATES_DAYS = 60  # for so long rates alone may carry an angle on, while their bias adds up
 # The work grows as the cube of the rows, so a longer run of them is settled a block at a time.
 _MAX_OPEN_DAYS, _BLOCK_DAYS = 150, 90
 _FREEDOM = 2.0  # a lone series' last value may move by this many times the unusual part of its stated sigma
@@ -67,32 +68,33 @@ class Merged:
 
 def merge(channel: Channel, climate: Climate, past: Rows, recent: Recent, first_mjd: int) -> Merged:
     """`past` is the settled days before `first_mjd`."""
+    angles_mjd = np.append(past.mjd[-1:], Recent(recent.angles, {}).mjd)
+    angles_mjd = angles_mjd[angles_mjd >= first_mjd - OVERLAP_DAYS]
+    if not angles_mjd.size and not past.mjd.size:
+        raise too_few(channel)
+    _check_gaps(channel, angles_mjd, _MAX_RATES_DAYS)
+    recent = recent.between(first_mjd - OVERLAP_DAYS, angles_mjd.max(initial=0) + _MAX_RATES_DAYS)
+    _check_gaps(channel, np.append(past.mjd[-1:], recent.mjd[recent.mjd >= first_mjd - 1]), MAX_GAP_DAYS)
     early, offered, rejected = NO_ROWS, Counter[int](), Counter[int]()
     while True:
-        is_last = recent.mjd.max(initial=-np.inf) <= first_mjd + _MAX_OPEN_DAYS
         part = recent.between(first_mjd - OVERLAP_DAYS, first_mjd + _MAX_OPEN_DAYS)
         feeds = feeds_of(channel, past, part)
-        outliers = (
-            Smoother(channel, climate, feeds).outliers(errors.HARMLESS[channel]) if part.mjd.size else []
-        )
-        for number, bad in enumerate(outliers):
-            offered.update(feeds[number].source.tolist())
-            rejected.update(feeds[number].source[bad].tolist())
-            feeds[number] = feeds[number].where(~bad)
-        seen_mjd = np.concatenate([past.mjd[-1:], *(feed.mjd for feed in feeds)])
-        _check_gaps(
-            channel, seen_mjd[seen_mjd >= first_mjd - 1], recent.mjd[recent.mjd > seen_mjd.max()], is_last
-        )
-        if is_last:
+        if part.mjd.size:
+            for number, bad in enumerate(
+                Smoother(channel, climate, feeds).outliers(errors.HARMLESS[channel])
+            ):
+                offered.update(feeds[number].source.tolist())
+                rejected.update(feeds[number].source[bad].tolist())
+                feeds[number] = feeds[number].where(~bad)
+        if not (recent.mjd > first_mjd + _MAX_OPEN_DAYS).any():
+            last_mjd = float(max(feed.mjd.max(initial=0) for feed in feeds))
             published = _published(channel, past, part, feeds)
-            return Merged(channel, climate, feeds, float(seen_mjd.max()), early, published, offered, rejected)
+            return Merged(channel, climate, feeds, last_mjd, early, published, offered, rejected)
         mjd = np.arange(first_mjd, first_mjd + float(_BLOCK_DAYS))
         value, variance = Smoother(channel, climate, feeds).at(mjd)
         block = Rows.of(mjd, value + 0j)
         past, first_mjd = past.filled_from(block).where(slice(-HISTORY_DAYS, None)), first_mjd + _BLOCK_DAYS
-        # The next block takes these days for settled, so their error passes on to it.
-        inherited = early.stated[-1:].sum() if not part.angles else 0
-        early = early.filled_from(block._replace(stated=np.hypot(np.sqrt(variance), inherited)))
+        early = early.filled_from(block._replace(stated=np.sqrt(variance)))
 
 
 def _published(channel: Channel, past: Rows, recent: Recent, feeds: Sequence[Feed]) -> Rows:
@@ -106,11 +108,11 @@ def _published(channel: Channel, past: Rows, recent: Recent, feeds: Sequence[Fee
     return rows.where(np.isin(rows.mjd, feeds[-1].mjd))
 
 
-def _check_gaps(channel: Channel, seen_mjd: Floats, later_mjd: Floats, is_last: bool) -> None:
-    dates = np.unique(seen_mjd if is_last else np.append(seen_mjd, later_mjd[:1]))
-    for row in np.flatnonzero(np.diff(dates) > MAX_GAP_DAYS)[:1]:
+def _check_gaps(channel: Channel, mjd: Floats, max_days: int) -> None:
+    dates = np.unique(mjd)
+    for row in np.flatnonzero(np.diff(dates) > max_days)[:1]:
         raise FormatError(
             f"no observation of {channel.label} from {mjd_to_date(dates[row])} to "
-            f"{mjd_to_date(dates[row + 1])}: a gap of over {MAX_GAP_DAYS} days is not bridged. "
+            f"{mjd_to_date(dates[row + 1])}: a gap of over {max_days} days is not bridged. "
             "Add a file that covers it, or leave out the older one"
         )

@@ -52,9 +52,7 @@ def observe(sources: Sequence[Contributor], leaps: LeapTable) -> Observed:
     recent = {channel: Recent.of(channel, sources, since_mjd) for channel in past}
     for channel, own in recent.items():
         if not (own.angles or past[channel].mjd.size):
-            raise FormatError(
-                f"too few observations of {channel.label} in the inputs. Add a file such as finals2000A.all"
-            )
+            raise too_few(channel)
         if np.ptp(np.append(past[channel].mjd, own.mjd)) < 1:
             names = ", ".join(source.series.name for source in sources)
             raise FormatError(
@@ -72,6 +70,12 @@ def observe(sources: Sequence[Contributor], leaps: LeapTable) -> Observed:
                 Recent({}, {}),
             )
     return Observed(settled, offsets, first_mjd, past, recent)
+
+
+def too_few(channel: Channel) -> FormatError:
+    return FormatError(
+        f"too few observations of {channel.label} in the inputs. Add a file such as finals2000A.all"
+    )
 
 
 def _settle(combined: Sequence[Contributor], leaps: LeapTable) -> tuple[Table | None, Table | None]:

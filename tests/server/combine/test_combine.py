@@ -150,6 +150,15 @@ def test_years_of_single_techniques_are_settled_block_by_block():
         estimate([c04(TODAY - 690), source("late", "vlbi", mjd[-100:], ut1=(0.02, 0))])
 
 
+def test_length_of_day_alone_carries_ut1_for_two_months_and_no_longer():
+    gnss = source("gnss", "gnss", np.arange(TODAY - 400.0, TODAY), pole=(0.03, 0), lod=(0.01, 0.04))
+    table = estimate([c04(TODAY - 390), gnss]).rotation
+    assert table.tai_ns[table.status == Status.RAPID][-1] == tai_ns(TODAY - 330)
+    mjd = TODAY - np.array([340.0, 200, 5])
+    assert (np.abs(errors(table, mjd)) < 3 * sigmas(table, mjd)).all()
+    assert (sigmas(table, mjd)[:, :2] < 0.1).all()
+
+
 def test_short_gap_is_bridged_with_a_wider_sigma_and_a_long_one_is_refused():
     table = estimate([c04(), rapid(mjd=DAYS[-20:])]).rotation
     assert (sigmas(table, [FINAL_END + 5]) > 4 * sigmas(table, [TODAY - 5])).all()
@@ -203,6 +212,11 @@ def test_message_is_one_more_source(everything):
         (list, ArgumentError, "none of the files"),
         (lambda: techniques()[:1], FormatError, "observations of UT1"),
         (lambda: techniques()[1:], FormatError, "observations of the pole"),
+        (
+            lambda: [techniques()[0], source("later", "vlbi", TODAY + np.arange(50.0, 60), ut1=(0.02, 0))],
+            FormatError,
+            "observations of the pole",
+        ),
         (lambda: [c04(days=1)], FormatError, "too few"),
         (lambda: [rapid(last_observed=0)], FormatError, "too few"),
     ],
