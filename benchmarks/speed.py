@@ -49,7 +49,7 @@ def python(code, **environment):
 
 
 def row(*cells):
-    print("|", " | ".join(cells), "|", flush=True)
+    print(" | ".join(cells), flush=True)
 
 
 def header(*names):
@@ -82,7 +82,7 @@ def compare_peers(earth):
             name,
             f"{seconds * 1e9:,.0f}",
             f"{seconds / each_s[0]:,.0f}",
-            f"{np.sqrt(np.mean(error_nrad**2)):.2g}",
+            np.format_float_positional(np.sqrt(np.mean(error_nrad**2)), 2, fractional=False, trim="-"),
         )
 
 

@@ -149,7 +149,7 @@ def _evaluate(model: Model, time: Time, harmonics: CellTable | None, with_utc: b
         tai_ns, start = epochs.tai_ns(index), epochs.start_of(index)
         own, codes = slice(start, start + tai_ns.size), np.empty(tai_ns.size, dtype=np.uint8)
         tai_utc_s[own] = _tai_minus_utc_s(model, tai_ns) if with_utc else math.nan
-        waves = harmonics and _with_rate(harmonics, tai_ns)
+        waves = _with_rate(harmonics, tai_ns) if harmonics else None
         if not active.fill_eop(model.rotation_arrays, *offsets, tai_ns, waves, columns, start, codes):
             model.check(tai_ns)
         _STATUS_NAMES.take(codes, out=status[own], mode="clip")

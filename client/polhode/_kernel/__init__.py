@@ -22,7 +22,7 @@ else:
     except ImportError as error:
         active = import_module(".twin", __name__)
         _unsaid.append(
-            f"polhode's compiled kernel is missing ({error}), so numpy does its work, up to 100 times "
+            f"polhode's compiled kernel is missing ({error}), so numpy does its work, about 100 times "
             "slower. Reinstall it where there is a C compiler, or set POLHODE_KERNEL=numpy to accept this"
         )
 

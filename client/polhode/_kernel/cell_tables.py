@@ -76,9 +76,8 @@ class CellTable:
     ) -> None:
         self.timeline = timeline
         self._route, self._terms, self._edges_ns = route, terms, edges_ns
-        self._rotation, self._offsets = (
-            (model.rotation, model.offsets_with(harmonics)) if model else (None, None)
-        )
+        self._rotation = model.rotation if model else None
+        self._offsets = model.offsets_with(harmonics) if model else None
         self._fitted_blocks: set[int] = set()
         self.cells = active.Cells(
             indexed,
@@ -105,7 +104,7 @@ class CellTable:
             raise FormatError(f"the data swing impossibly between epochs near {date}: check their source")
 
     def _fit(self, number: int) -> None:
-        from .fit import Block  # noqa: PLC0415 - it needs ERFA, which takes 20 ms at start-up
+        from .fit import Block  # noqa: PLC0415 - it needs ERFA, which takes 5 ms at start-up
 
         if number in self._fitted_blocks:
             return

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Protocol
+from typing import Final, Protocol
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from .._time.names import AHEAD_OF_UTC_NS, SCALES
 from .._time.scales import Clocks
 from .cell_format import TableArrays
 
+_PLAIN: Final = ("CONTIGUOUS", "ALIGNED")
 _IERS_SERIES_STARTED_NS = -2900 * DAY_NS  # late in January 1962
 
 
@@ -37,9 +38,10 @@ class Model:
     def __init__(self, message: Message) -> None:
         self.message = message
         self.rotation, self.rotation_arrays = _interpolated(message.rotation)
-        self.offsets, self.offsets_arrays = (
-            _interpolated(message.offsets) if message.offsets else (None, None)
-        )
+        self.offsets: Spline | None = None
+        self.offsets_arrays: TableArrays | None = None
+        if message.offsets:
+            self.offsets, self.offsets_arrays = _interpolated(message.offsets)
         self.clocks = Clocks(message.leaps, self.rotation)
         self.first_ns, self.last_ns = message.rotation.tai_ns[[0, -1]].tolist()
 
@@ -142,11 +144,11 @@ class AnyEpoch:
 
 
 def _interpolated(table: Table) -> tuple[Spline, TableArrays]:
-    tai_ns = np.require(table.tai_ns, np.int64, "CA")
-    values, sigmas = (np.require(part, np.float64, "CA") for part in (table.values_rad, table.sigma_rad))
+    tai_ns = np.require(table.tai_ns, np.int64, _PLAIN)
+    values, sigmas = (np.require(part, np.float64, _PLAIN) for part in (table.values_rad, table.sigma_rad))
     spline = Spline(tai_ns, values)
     return spline, TableArrays(
-        tai_ns, values, spline.curvatures, sigmas, np.require(table.status, np.uint8, "CA")
+        tai_ns, values, spline.curvatures, sigmas, np.require(table.status, np.uint8, _PLAIN)
     )
 
 

@@ -117,7 +117,7 @@ class ParameterMethods(Evaluator):
             >>> round(math.degrees(polhode.load().angles("2020-01-01").epsilon0), 4)
             23.4367
         """
-        from ..._sky.angles import Angles, celestial_angles_rad  # noqa: PLC0415 - ERFA takes 20 ms at start-up
+        from ..._sky.angles import Angles, celestial_angles_rad  # noqa: PLC0415 - ERFA takes 5 ms at start-up
 
         offsets, euler = self._model.offsets_with(harmonics), self.euler(t)
         celestial = Epochs(t, self._model).map(lambda tai_ns: celestial_angles_rad(tai_ns, offsets), (7,))
