@@ -28,8 +28,10 @@ INLINE void publish(Published *place, const void *data) { __atomic_store_n(place
 INLINE void transpose_four(const double *a, const double *b, const double *c, const double *d, double *out, int step) {
     typedef double Four __attribute__((vector_size(32), aligned(8), may_alias));
     Four one = *(const Four *)a, two = *(const Four *)b, three = *(const Four *)c, four = *(const Four *)d;
-    Four even_ab = __builtin_shufflevector(one, two, 0, 4, 2, 6), even_cd = __builtin_shufflevector(three, four, 0, 4, 2, 6);
-    Four odd_ab = __builtin_shufflevector(one, two, 1, 5, 3, 7), odd_cd = __builtin_shufflevector(three, four, 1, 5, 3, 7);
+    Four even_ab = __builtin_shufflevector(one, two, 0, 4, 2, 6);
+    Four even_cd = __builtin_shufflevector(three, four, 0, 4, 2, 6);
+    Four odd_ab = __builtin_shufflevector(one, two, 1, 5, 3, 7);
+    Four odd_cd = __builtin_shufflevector(three, four, 1, 5, 3, 7);
     *(Four *)out = __builtin_shufflevector(even_ab, even_cd, 0, 1, 4, 5);
     *(Four *)(out + step) = __builtin_shufflevector(odd_ab, odd_cd, 0, 1, 4, 5);
     *(Four *)(out + 2 * step) = __builtin_shufflevector(even_ab, even_cd, 2, 3, 6, 7);

@@ -2,7 +2,9 @@
  *
  * `gate` is an Earth's `_gate`. Each function returns 1 if done, and -1 with an exception set. It returns 0 for
  * what is left to the Python code, which will compute or explain it. */
-#pragma once
+#ifndef POLHODE_KERNEL_API_H
+#define POLHODE_KERNEL_API_H
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -38,3 +40,5 @@ static inline const KernelApi *import_kernel_api(void) {
     Py_DECREF(capsule);
     return api;
 }
+
+#endif

@@ -104,12 +104,15 @@ static void cells_dealloc(PyObject *self) {
 static PyObject *cells_new(PyTypeObject *type, PyObject *args, PyObject *Py_UNUSED(keywords)) {
     PyObject *grid, *rotation, *offsets, *waves;
     int source, target, spins, polar;
-    if (!PyArg_ParseTuple(args, "O!(ii)ppOOO", grid_type, &grid, &source, &target, &spins, &polar, &rotation, &offsets, &waves))
+    if (!PyArg_ParseTuple(args, "O!(ii)ppOOO", grid_type, &grid, &source, &target, &spins, &polar, &rotation, &offsets,
+                          &waves))
         return NULL;
     if (source < 0 || source > OTHER_FRAME || target < 0 || target > OTHER_FRAME)
         return PyErr_Format(PyExc_ValueError, "no such frame");
-    Table table = {.grid = ((GridObject *)grid)->grid, .source = source, .target = target, .spins = spins, .polar = polar};
-    if (!read_spline(rotation, 3, &table.rotation) || !read_spline(offsets, 2, &table.offsets) || !read_waves(waves, &table.waves))
+    Table table = {
+        .grid = ((GridObject *)grid)->grid, .source = source, .target = target, .spins = spins, .polar = polar};
+    if (!read_spline(rotation, 3, &table.rotation) || !read_spline(offsets, 2, &table.offsets) ||
+        !read_waves(waves, &table.waves))
         return NULL;
     Cells *self = (Cells *)PyType_GenericAlloc(type, 0);
     if (!self) return NULL;
@@ -130,7 +133,7 @@ static bool keep_cell(Cells *self, ptrdiff_t number, const Cell *cell) {
     size_t size = cell_size(self);
     if (!self->room) {
         ptrdiff_t room = self->built ? 7 * self->built : FIRST_SHELF, left = self->table.grid.count - self->built;
-        room = room < left ? room : left;
+        if (left > 0 && left < room) room = left;
         npy_intp bytes = (npy_intp)((size_t)room * size + 64);
         PyObject *shelf = PyArray_SimpleNew(1, &bytes, NPY_UINT8);
         bool is_owned = shelf && !PyList_Append(self->owners, shelf);
@@ -167,11 +170,12 @@ ptrdiff_t run_cells(Cells *self, Quantity quantity, bool inverse, const int64_t 
 }
 
 PyObject *quantity_at(Rotation rotation, Quantity quantity, int64_t tai_ns) {
-    npy_intp width = width_of(quantity), across = quantity == JACOBIAN ? 6 : 3, shape[] = {width / across, across};
+    npy_intp width = width_of(quantity);
+    bool is_matrix = width >= 9;
+    npy_intp shape[] = {quantity == JACOBIAN ? 6 : width / 3, quantity == JACOBIAN ? 6 : is_matrix ? 3 : width};
     PyObject *array = NULL;
     double angle;
-    if (quantity != ANGLE && !(array = width < 9 ? PyArray_SimpleNew(1, &width, NPY_DOUBLE) : PyArray_SimpleNew(2, shape, NPY_DOUBLE)))
-        return NULL;
+    if (quantity != ANGLE && !(array = PyArray_SimpleNew(1 + is_matrix, shape + !is_matrix, NPY_DOUBLE))) return NULL;
     double *out = array ? PyArray_DATA((PyArrayObject *)array) : &angle;
     ptrdiff_t done = run_cells((Cells *)rotation.cells, quantity, rotation.inverse, &tai_ns, 1, out);
     if (done == 1 && array) return array;
@@ -201,14 +205,17 @@ static PyObject *cells_store(PyObject *object, PyObject *args) {
     if (!PyArg_ParseTuple(args, "OOO", &places, &slow_rows, &wave_rows)) return NULL;
     npy_intp count = size_of(places);
     const int64_t *numbers = data_of(places, NPY_INT64, count, false, "numbers");
-    const char *slow = numbers ? data_of(slow_rows, NPY_DOUBLE, count * SLOW_TERMS * SLOW_CHANNELS, false, "slow") : NULL;
+    const char *slow =
+        numbers ? data_of(slow_rows, NPY_DOUBLE, count * SLOW_TERMS * SLOW_CHANNELS, false, "slow") : NULL;
     const char *waves = NULL;
     if (!slow) return NULL;
-    if (self->table.waves.powers && !(waves = data_of(wave_rows, NPY_FLOAT, count * WAVE_TERMS * WAVE_CHANNELS, false, "waves")))
+    if (self->table.waves.powers &&
+        !(waves = data_of(wave_rows, NPY_FLOAT, count * WAVE_TERMS * WAVE_CHANNELS, false, "waves")))
         return NULL;
     for (npy_intp n = 0; n < count; n++) {
         Cell cell;
-        if (numbers[n] < 0 || numbers[n] >= self->table.grid.count) return PyErr_Format(PyExc_ValueError, "no such cell");
+        if (numbers[n] < 0 || numbers[n] >= self->table.grid.count)
+            return PyErr_Format(PyExc_ValueError, "no such cell");
         if (published(self->table.cells + numbers[n])) continue;
         memcpy(cell.slow, slow + (size_t)n * sizeof cell.slow, sizeof cell.slow);
         if (waves) memcpy(cell.waves, waves + (size_t)n * sizeof cell.waves, sizeof cell.waves);

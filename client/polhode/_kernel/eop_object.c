@@ -12,7 +12,8 @@ PyObject *fill_eop(PyObject *Py_UNUSED(module), PyObject *args) {
         return NULL;
     npy_intp count = size_of(epochs);
     job.stride = size_of(columns) / EOP_COLUMNS;
-    if (!rotation.rows || start < 0 || start > job.stride - count) return PyErr_Format(PyExc_ValueError, "no such rows");
+    if (!rotation.rows || start < 0 || start > job.stride - count)
+        return PyErr_Format(PyExc_ValueError, "no such rows");
     if (!(job.tai_ns = data_of(epochs, NPY_INT64, count, false, "tai_ns")) ||
         !(job.columns = data_of(columns, NPY_DOUBLE, EOP_COLUMNS * job.stride, true, "columns")) ||
         !(job.status = data_of(status, NPY_UINT8, count, true, "status")))
@@ -35,10 +36,14 @@ enum { SIGMA_FIELD = SIGMAS, STATUS_FIELD, TIME_FIELD, FIELDS };
 
 PyObject *register_eop(PyObject *Py_UNUSED(module), PyObject *args) {
     PyObject *eop, *sigma, *fields, *words;
-    if (!PyArg_ParseTuple(args, "O!O!O!O!", &PyType_Type, &eop, &PyType_Type, &sigma, &PyTuple_Type, &fields, &PyTuple_Type, &words))
+    if (!PyArg_ParseTuple(args, "O!O!O!O!", &PyType_Type, &eop, &PyType_Type, &sigma, &PyTuple_Type, &fields,
+                          &PyTuple_Type, &words))
         return NULL;
     if (PyTuple_Size(fields) != FIELDS) return PyErr_Format(PyExc_ValueError, "Eop's fields are not those expected");
-    eop_class = Py_NewRef(eop), sigma_class = Py_NewRef(sigma), field_names = Py_NewRef(fields), status_names = Py_NewRef(words);
+    eop_class = Py_NewRef(eop);
+    sigma_class = Py_NewRef(sigma);
+    field_names = Py_NewRef(fields);
+    status_names = Py_NewRef(words);
     Py_RETURN_NONE;
 }
 
@@ -49,7 +54,8 @@ static bool set_field(PyObject *record, int field, PyObject *value) {
 
 static PyObject *new_record(PyObject *type, const double *numbers, int count) {
     PyObject *no_arguments = PyTuple_New(0);
-    PyObject *record = ((newfunc)PyType_GetSlot((PyTypeObject *)type, Py_tp_new))((PyTypeObject *)type, no_arguments, NULL);
+    PyObject *record =
+        ((newfunc)PyType_GetSlot((PyTypeObject *)type, Py_tp_new))((PyTypeObject *)type, no_arguments, NULL);
     Py_XDECREF(no_arguments);
     for (int field = 0; record && field < count; field++) {
         PyObject *number = PyFloat_FromDouble(numbers[field]);
@@ -67,8 +73,9 @@ PyObject *new_eop(EopJob job, double tai_utc_s, PyObject *time) {
     if (!eop_class || !evaluate_eop(&job, 1)) Py_RETURN_NONE;
     PyObject *sigma = new_record(sigma_class, columns + SIGMAS, EOP_COLUMNS - SIGMAS);
     PyObject *eop = sigma ? new_record(eop_class, columns, SIGMAS) : NULL;
-    if (eop && !(set_field(eop, SIGMA_FIELD, sigma) && set_field(eop, STATUS_FIELD, PyTuple_GetItem(status_names, status)) &&
-                 set_field(eop, TIME_FIELD, time)))
+    if (eop &&
+        !(set_field(eop, SIGMA_FIELD, sigma) && set_field(eop, STATUS_FIELD, PyTuple_GetItem(status_names, status)) &&
+          set_field(eop, TIME_FIELD, time)))
         Py_CLEAR(eop);
     Py_XDECREF(sigma);
     return eop;

@@ -30,11 +30,13 @@ typedef struct {
 /* ---- Frames ---- */
 
 static PyObject *ask_for_rotation(Gate *gate, PyObject *source, PyObject *target, bool harmonics) {
-    PyObject *found = PyObject_CallFunctionObjArgs(gate->find_cells, source, target, harmonics ? Py_True : Py_False, NULL);
+    PyObject *found =
+        PyObject_CallFunctionObjArgs(gate->find_cells, source, target, harmonics ? Py_True : Py_False, NULL);
     PyObject *cells, *inverse, *targets = NULL;
     if (found && PyArg_ParseTuple(found, "O!O", cells_type, &cells, &inverse)) {
         targets = Py_XNewRef(PyDict_GetItem(gate->rotations[harmonics], source));
-        if (!targets && (targets = PyDict_New()) && PyDict_SetItem(gate->rotations[harmonics], source, targets)) Py_CLEAR(targets);
+        if (!targets && (targets = PyDict_New()) && PyDict_SetItem(gate->rotations[harmonics], source, targets))
+            Py_CLEAR(targets);
     }
     /* Another thread may have asked meanwhile, and be using its answer. */
     PyObject *kept = targets ? PyDict_GetItem(targets, target) : NULL;
@@ -61,7 +63,8 @@ static int find_span(Gate *gate, Instant instant, bool needs_data, Span *out) {
     *out = *kept;
     if (out->kind == kind && out->start_ns <= instant.count_ns && instant.count_ns < out->stop_ns) return 1;
     long long start_ns, stop_ns, offset_ns;
-    PyObject *span = PyObject_CallFunction(gate->steady_span, "Lii", (long long)instant.count_ns, instant.scale, (int)needs_data);
+    PyObject *span =
+        PyObject_CallFunction(gate->steady_span, "Lii", (long long)instant.count_ns, instant.scale, (int)needs_data);
     bool is_read = span && PyArg_ParseTuple(span, "LLL", &start_ns, &stop_ns, &offset_ns);
     Py_XDECREF(span);
     if (!is_read) return -1;
@@ -71,7 +74,8 @@ static int find_span(Gate *gate, Instant instant, bool needs_data, Span *out) {
 
 static int to_tai(Gate *gate, Instant instant, bool needs_data, int64_t *out) {
     if (instant.scale == SCALE_UT1 && !needs_data) return 0; /* past the data, that is another clock */
-    if (instant.scale != SCALE_UTC && instant.scale != SCALE_GLONASS) return time_api->to_tai(gate->clocks, instant, out);
+    if (instant.scale != SCALE_UTC && instant.scale != SCALE_GLONASS)
+        return time_api->to_tai(gate->clocks, instant, out);
     Span span;
     int found = find_span(gate, instant, needs_data, &span);
     return found == 1 ? add_checked(instant.count_ns, span.tai_less_clock_ns, out) : found;
@@ -117,7 +121,8 @@ static PyObject *gate_quantity(PyObject *gate, PyObject *const *args, Py_ssize_t
     Rotation rotation;
     int64_t tai_ns;
     if (!takes(count, 6)) return NULL;
-    long quantity = small_int(args[4], QUANTITIES), derivative = small_int(args[5], quantity == MATRIX || quantity == HARMONICS ? 3 : 1);
+    long quantity = small_int(args[4], QUANTITIES);
+    long derivative = small_int(args[5], quantity == MATRIX || quantity == HARMONICS ? 3 : 1);
     int step = quantity < 0 || derivative < 0 ? 0 : enter(gate, args, &rotation, &tai_ns);
     return step == 1 ? quantity_at(rotation, (Quantity)(quantity + derivative), tai_ns) : LEFT_TO_PYTHON(step);
 }
@@ -126,7 +131,8 @@ static PyObject *gate_quantity(PyObject *gate, PyObject *const *args, Py_ssize_t
 static bool read_vector(PyObject *object, double out[3]) {
     if (PyArray_CheckExact(object)) {
         PyArrayObject *array = (PyArrayObject *)object;
-        if (PyArray_TYPE(array) != NPY_DOUBLE || PyArray_NDIM(array) != 1 || PyArray_DIM(array, 0) != 3 || !PyArray_ISNOTSWAPPED(array))
+        if (PyArray_TYPE(array) != NPY_DOUBLE || PyArray_NDIM(array) != 1 || PyArray_DIM(array, 0) != 3 ||
+            !PyArray_ISNOTSWAPPED(array))
             return false;
         for (int k = 0; k < 3; k++) memcpy(out + k, PyArray_GETPTR1(array, k), sizeof *out);
         return true;
@@ -155,7 +161,8 @@ static PyObject *gate_transform(PyObject *gate, PyObject *const *args, Py_ssize_
     for (int n = 0; n < vectors; n++)
         if (!read_vector(args[4 + n], given[n])) Py_RETURN_NONE;
     int step = enter(gate, args, &rotation, &tai_ns);
-    if (step != 1 || (step = evaluate(rotation, needed[vectors - 1], &tai_ns, 1, motion)) != 1) return LEFT_TO_PYTHON(step);
+    if (step != 1 || (step = evaluate(rotation, needed[vectors - 1], &tai_ns, 1, motion)) != 1)
+        return LEFT_TO_PYTHON(step);
     carry(motion, vectors, given, moved);
     if (vectors == 1) return new_vector(moved[0]);
     PyObject *state = PyTuple_New(vectors);
@@ -185,7 +192,8 @@ static PyObject *gate_eop(PyObject *object, PyObject *const *args, Py_ssize_t co
     if (!takes(count, 4)) return NULL;
     int harmonics = PyObject_IsTrue(args[3]), step = harmonics < 0 ? -1 : time_api->read_one(args[0], &instant);
     if (step == 1) step = to_tai(gate, instant, true, &tai_ns);
-    if (step == 1) step = tai_ns >= gate->rotation.tai_ns[0] && tai_ns <= gate->rotation.tai_ns[gate->rotation.rows - 1];
+    if (step == 1)
+        step = tai_ns >= gate->rotation.tai_ns[0] && tai_ns <= gate->rotation.tai_ns[gate->rotation.rows - 1];
     if (step == 1) step = find_tai_less_utc(gate, instant, tai_ns, &tai_utc_s);
     if (step == 1 && harmonics) step = find(object, args[1], args[2], true, &rotation);
     for (int order = 0; step == 1 && harmonics && order < 2; order++)
@@ -213,16 +221,19 @@ static PyObject *gate_new(PyTypeObject *type, PyObject *args, PyObject *Py_UNUSE
     if (!self) return NULL;
     PyObject *rotation, *offsets[2];
     self->arguments = Py_NewRef(args);
-    if (PyArg_ParseTuple(args, "OOOO!OdOd", &self->find_cells, &self->steady_span, &self->clocks, &PyTuple_Type, &rotation,
-                         offsets, self->absent_offsets, offsets + 1, self->absent_offsets + 1) &&
+    if (PyArg_ParseTuple(args, "OOOO!OdOd", &self->find_cells, &self->steady_span, &self->clocks, &PyTuple_Type,
+                         &rotation, offsets, self->absent_offsets, offsets + 1, self->absent_offsets + 1) &&
         read_spline(rotation, 3, &self->rotation) && read_spline(offsets[0], 2, self->offsets) &&
-        read_spline(offsets[1], 2, self->offsets + 1) && (self->rotations[0] = PyDict_New()) && (self->rotations[1] = PyDict_New()))
+        read_spline(offsets[1], 2, self->offsets + 1) && (self->rotations[0] = PyDict_New()) &&
+        (self->rotations[1] = PyDict_New()))
         return (PyObject *)self;
     Py_DECREF(self);
     return NULL;
 }
 
 #define FAST(name, function) {name, (PyCFunction)(void (*)(void))function, METH_FASTCALL, NULL}
-static PyMethodDef gate_methods[] = {FAST("quantity", gate_quantity), FAST("transform", gate_transform), FAST("eop", gate_eop), {0}};
-static PyType_Slot gate_slots[] = {{Py_tp_new, gate_new}, {Py_tp_dealloc, gate_dealloc}, {Py_tp_methods, gate_methods}, {0}};
+static PyMethodDef gate_methods[] = {
+    FAST("quantity", gate_quantity), FAST("transform", gate_transform), FAST("eop", gate_eop), {0}};
+static PyType_Slot gate_slots[] = {
+    {Py_tp_new, gate_new}, {Py_tp_dealloc, gate_dealloc}, {Py_tp_methods, gate_methods}, {0}};
 PyType_Spec gate_spec = {KERNEL_MODULE ".Gate", sizeof(Gate), 0, Py_TPFLAGS_DEFAULT, gate_slots};

@@ -30,7 +30,10 @@ void free_object(PyObject *self) {
 }
 
 bool read_number(PyObject *object, double *out) {
-    if (PyFloat_CheckExact(object) || Py_TYPE(object) == &PyDoubleArrType_Type) return *out = PyFloat_AsDouble(object), true;
+    if (PyFloat_CheckExact(object) || Py_TYPE(object) == &PyDoubleArrType_Type) {
+        *out = PyFloat_AsDouble(object);
+        return true;
+    }
     int overflow = !PyLong_CheckExact(object);
     if (!overflow) *out = (double)PyLong_AsLongLongAndOverflow(object, &overflow);
     return !overflow;
@@ -65,13 +68,14 @@ CARRY_LOOP(carry_acceleration, 3)
 
 static PyObject *new_carriers(void) {
     static PyUFuncGenericFunction loops[] = {carry_position, carry_velocity, carry_acceleration};
-    static const char *const signatures[] = {"(3,3),(3)->(3)", "(4,3),(3),(3)->(3),(3)", "(5,3),(3),(3),(3)->(3),(3),(3)"};
+    static const char *const signatures[] = {"(3,3),(3)->(3)", "(4,3),(3),(3)->(3),(3)",
+                                             "(5,3),(3),(3),(3)->(3),(3),(3)"};
     static char doubles[] = {NPY_DOUBLE, NPY_DOUBLE, NPY_DOUBLE, NPY_DOUBLE, NPY_DOUBLE, NPY_DOUBLE, NPY_DOUBLE};
     static void *no_data[] = {NULL};
     PyObject *carriers = PyTuple_New(3);
     for (int n = 0; carriers && n < 3; n++) {
-        PyObject *ufunc = PyUFunc_FromFuncAndDataAndSignature(loops + n, no_data, doubles, 1, n + 2, n + 1, PyUFunc_None,
-                                                              "carry", NULL, 0, signatures[n]);
+        PyObject *ufunc = PyUFunc_FromFuncAndDataAndSignature(loops + n, no_data, doubles, 1, n + 2, n + 1,
+                                                              PyUFunc_None, "carry", NULL, 0, signatures[n]);
         if (!ufunc || PyTuple_SetItem(carriers, n, ufunc)) Py_CLEAR(carriers);
     }
     return carriers;
@@ -107,9 +111,10 @@ PyMODINIT_FUNC PyInit_compiled(void) {
     select_instructions(NULL);
     prepare_building();
     PyObject *module = PyModule_Create(&definition);
-    if (module && add_type(module, "Grid", &grid_spec, &grid_type) && add_type(module, "Cells", &cells_spec, &cells_type) &&
-        add_type(module, "Gate", &gate_spec, &gate_type) && add(module, "Stepper", PyType_FromSpec(&stepper_spec)) &&
-        add(module, "CARRIERS", new_carriers()) && add(module, "api", PyCapsule_New((void *)&kernel_api, KERNEL_CAPSULE, NULL)))
+    if (module && add_type(module, "Grid", &grid_spec, &grid_type) &&
+        add_type(module, "Cells", &cells_spec, &cells_type) && add_type(module, "Gate", &gate_spec, &gate_type) &&
+        add(module, "Stepper", PyType_FromSpec(&stepper_spec)) && add(module, "CARRIERS", new_carriers()) &&
+        add(module, "api", PyCapsule_New((void *)&kernel_api, KERNEL_CAPSULE, NULL)))
         return module;
     Py_XDECREF(module);
     return NULL;

@@ -1,5 +1,7 @@
 /* What the files of the Python face share. Every size is checked there, so the arithmetic can trust its tables. */
-#pragma once
+#ifndef POLHODE_KERNEL_OBJECTS_H
+#define POLHODE_KERNEL_OBJECTS_H
+
 #define PY_SSIZE_T_CLEAN
 #define NPY_NO_DEPRECATED_API NPY_1_22_API_VERSION
 #define PY_ARRAY_UNIQUE_SYMBOL polhode_kernel_numpy
@@ -50,3 +52,5 @@ PyObject *fill_eop(PyObject *module, PyObject *args);
 PyObject *register_eop(PyObject *module, PyObject *args);
 /* A new Eop for one epoch, None if it is outside the data or the classes are not registered, or NULL. */
 PyObject *new_eop(EopJob job, double tai_utc_s, PyObject *time);
+
+#endif

@@ -1,5 +1,6 @@
 /* What can be asked of a table of cells. cell_format.py has the same list. */
-#pragma once
+#ifndef POLHODE_KERNEL_QUANTITY_H
+#define POLHODE_KERNEL_QUANTITY_H
 
 /* Matrices are written row by row, and rates are per SI second. */
 typedef enum {
@@ -12,3 +13,5 @@ typedef enum {
     JACOBIAN,           /* 36: of a position and velocity */
     QUANTITIES
 } Quantity;
+
+#endif

@@ -36,9 +36,10 @@ static int stepper_init(PyObject *object, PyObject *args, PyObject *Py_UNUSED(ke
 static PyObject *stepper_call(PyObject *object, PyObject *args, PyObject *keywords) {
     Stepper *self = (Stepper *)object;
     double seconds;
-    if (self->rotation.cells && !keywords && PyTuple_Size(args) == 1 && read_number(PyTuple_GetItem(args, 0), &seconds) &&
-        fabs(seconds) < LONGEST_S) {
-        int64_t whole = (int64_t)seconds, since_ns = whole * SECOND_NS + llrint((seconds - (double)whole) * 1e9), tai_ns;
+    if (self->rotation.cells && !keywords && PyTuple_Size(args) == 1 &&
+        read_number(PyTuple_GetItem(args, 0), &seconds) && fabs(seconds) < LONGEST_S) {
+        int64_t whole = (int64_t)seconds, since_ns = whole * SECOND_NS + llrint((seconds - (double)whole) * 1e9),
+                tai_ns;
         if (add_checked(self->origin_ns, since_ns, &tai_ns) && tai_ns != NOT_A_TIME) {
             PyObject *matrix = quantity_at(self->rotation, self->quantity, tai_ns);
             if (matrix != Py_None) return matrix;
@@ -51,6 +52,10 @@ static PyObject *stepper_call(PyObject *object, PyObject *args, PyObject *keywor
     return result;
 }
 
-static PyType_Slot stepper_slots[] = {
-    {Py_tp_new, PyType_GenericNew}, {Py_tp_init, stepper_init}, {Py_tp_dealloc, stepper_dealloc}, {Py_tp_call, stepper_call}, {0}};
-PyType_Spec stepper_spec = {KERNEL_MODULE ".Stepper", sizeof(Stepper), 0, Py_TPFLAGS_DEFAULT | Py_TPFLAGS_BASETYPE, stepper_slots};
+static PyType_Slot stepper_slots[] = {{Py_tp_new, PyType_GenericNew},
+                                      {Py_tp_init, stepper_init},
+                                      {Py_tp_dealloc, stepper_dealloc},
+                                      {Py_tp_call, stepper_call},
+                                      {0}};
+PyType_Spec stepper_spec = {KERNEL_MODULE ".Stepper", sizeof(Stepper), 0, Py_TPFLAGS_DEFAULT | Py_TPFLAGS_BASETYPE,
+                            stepper_slots};

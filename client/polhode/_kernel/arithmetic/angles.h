@@ -1,5 +1,7 @@
 /* Units, and sines and cosines that compile to vector instructions and give the same bits on every system. */
-#pragma once
+#ifndef POLHODE_KERNEL_ANGLES_H
+#define POLHODE_KERNEL_ANGLES_H
+
 #include <float.h>
 
 #include "../../portable.h"
@@ -55,3 +57,5 @@ INLINE double polynomial(const double *coefficients, int count, double x) {
     UNROLLED for (int power = count - 2; power >= 0; power--) sum = sum * x + coefficients[power];
     return sum;
 }
+
+#endif

@@ -16,7 +16,8 @@ typedef struct {
     double nodes[NODES], lagrange[NODES][NODES]; /* [node][power] */
 } Fit;
 
-static Fit slow_fit = {SLOW_TERMS, {1, 0.8090169943749474, 0.3090169943749474, -0.3090169943749474, -0.8090169943749474, -1}, {{0}}};
+static Fit slow_fit = {
+    SLOW_TERMS, {1, 0.8090169943749474, 0.3090169943749474, -0.3090169943749474, -0.8090169943749474, -1}, {{0}}};
 static Fit wave_fit = {WAVE_TERMS, {1, 0.7071067811865476, 0, -0.7071067811865476, -1}, {{0}}};
 
 static void prepare_fit(Fit *fit) {
@@ -57,7 +58,8 @@ INLINE bool sum_band_inline(const WaveTerms *terms, ptrdiff_t start, ptrdiff_t s
     for (ptrdiff_t first = start; first < stop; first += WAVE_LANES) {
         const double *restrict phase = terms->phase_turns + first;
         NOT_UNROLLED for (int i = 0; i < WAVE_LANES; i++) {
-            Phasor wave = phasor_of_turns(phase[i] + tt_s * (phase[count + i] + tt_s * phase[2 * count + i]) - carrier_turns);
+            Phasor wave =
+                phasor_of_turns(phase[i] + tt_s * (phase[count + i] + tt_s * phase[2 * count + i]) - carrier_turns);
             cosine[i] = wave.cosine;
             sine[i] = wave.sine;
         }
@@ -90,7 +92,7 @@ static void fit_waves(const WaveTerms *terms, double middle_tt_s, double reach_d
             for (int k = 0; k < 6; k++) samples[k][n] = sums[k];
         }
         for (int k = 0; k < (band ? 6 : 3); k++) { /* the band of no cycles a day has no sine */
-            int channel = band ? 6 * band - 3 + k : k;
+            int channel = first_wave(band) + k;
             fit_samples(&wave_fit, WAVE_TERMS, samples[k], reach_days, fitted);
             for (int power = 0; power < WAVE_TERMS; power++) cell->waves[power][channel] = (float)fitted[power];
         }

@@ -17,7 +17,8 @@ INLINE Place place_of(const Spline *spline, int64_t tai_ns) {
     ptrdiff_t row = find_row(spline, tai_ns);
     int64_t start_ns = spline->tai_ns[row], stop_ns = spline->tai_ns[row + 1];
     double width_ns = ns_between(start_ns, stop_ns);
-    if (tai_ns > start_ns && tai_ns < stop_ns) return (Place){row, row, row + 1, start_ns, start_ns + 1, stop_ns - 1, width_ns};
+    if (tai_ns > start_ns && tai_ns < stop_ns)
+        return (Place){row, row, row + 1, start_ns, start_ns + 1, stop_ns - 1, width_ns};
     ptrdiff_t own = row + (tai_ns >= stop_ns);
     return (Place){row, own, own, start_ns, tai_ns, tai_ns, width_ns};
 }
@@ -46,7 +47,8 @@ enum { RUN = 64 }; /* epochs at a time: enough for vectors, and few enough for t
 #define EACH_EPOCH for (int n = 0; n < count; n++)
 #define COLUMN(name) (job->columns + (name) * job->stride + first)
 
-INLINE void measure(Place place, const int64_t *restrict tai_ns, int count, double *restrict since_s, double *restrict share) {
+INLINE void measure(Place place, const int64_t *restrict tai_ns, int count, double *restrict since_s,
+                    double *restrict share) {
     double per_width = 1 / place.width_ns;
     EACH_EPOCH {
         double since_ns = ns_between(place.start_ns, tai_ns[n]);
@@ -60,8 +62,8 @@ INLINE void write_line(Line line, const double *restrict share, int count, doubl
 }
 
 /* `added` holds every third double, or is NULL. */
-INLINE void write_cubic(Cubic c, const double *restrict since_s, const double *restrict added, double unit_rad, int count,
-                        double *restrict out) {
+INLINE void write_cubic(Cubic c, const double *restrict since_s, const double *restrict added, double unit_rad,
+                        int count, double *restrict out) {
     if (added) EACH_EPOCH out[n] = (value_at(c, since_s[n]) + added[3 * n]) / unit_rad;
     else EACH_EPOCH out[n] = value_at(c, since_s[n]) / unit_rad;
 }
@@ -74,8 +76,10 @@ INLINE void write_rotation(const EopJob *job, Place place, ptrdiff_t first, int 
     measure(place, job->tai_ns + first, count, since_s, share);
     UNROLLED for (int axis = 0; axis < 3; axis++) {
         const double *added = job->harmonics_rad ? job->harmonics_rad + 3 * first + axis : NULL;
-        write_cubic(cubic_of(rotation, place.row, axis), since_s, added, unit_rad[axis], count, COLUMN(column_of[axis]));
-        write_line(sigma_of(rotation, place, axis, 1 / fabs(unit_rad[axis])), share, count, COLUMN(SIGMAS + column_of[axis]));
+        write_cubic(cubic_of(rotation, place.row, axis), since_s, added, unit_rad[axis], count,
+                    COLUMN(column_of[axis]));
+        write_line(sigma_of(rotation, place, axis, 1 / fabs(unit_rad[axis])), share, count,
+                   COLUMN(SIGMAS + column_of[axis]));
     }
     write_line(sigma_of(rotation, place, 2, 1 / ROTATION_RAD_S), share, count, COLUMN(SIGMAS + UT1_UTC_S));
     write_line((Line){lod_sigma_s(rotation, place), 0}, share, count, COLUMN(SIGMAS + LOD_S));
@@ -94,8 +98,10 @@ INLINE void write_offsets(const EopJob *job, Place place, ptrdiff_t first, int c
     double since_s[RUN], share[RUN];
     measure(place, job->tai_ns + first, count, since_s, share);
     UNROLLED for (int axis = 0; axis < 2; axis++) {
-        write_cubic(cubic_of(job->offsets, place.row, axis), since_s, NULL, RAD_PER_ARCSEC, count, COLUMN(DX_ARCSEC + axis));
-        write_line(sigma_of(job->offsets, place, axis, 1 / RAD_PER_ARCSEC), share, count, COLUMN(SIGMAS + DX_ARCSEC + axis));
+        write_cubic(cubic_of(job->offsets, place.row, axis), since_s, NULL, RAD_PER_ARCSEC, count,
+                    COLUMN(DX_ARCSEC + axis));
+        write_line(sigma_of(job->offsets, place, axis, 1 / RAD_PER_ARCSEC), share, count,
+                   COLUMN(SIGMAS + DX_ARCSEC + axis));
     }
 }
 

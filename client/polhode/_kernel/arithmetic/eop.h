@@ -1,9 +1,12 @@
 /* E(t) and the pole offsets in the units of the IERS tables. twin/parameters.py says the same in numpy. */
-#pragma once
+#ifndef POLHODE_KERNEL_EOP_H
+#define POLHODE_KERNEL_EOP_H
+
 #include "spline.h"
 
 /* As EOP_COLUMNS in cell_format.py. The sigmas are those of the columns before TAI_UTC_S. */
-enum { X_ARCSEC, Y_ARCSEC, UT1_UTC_S, UT1_TAI_S, LOD_S, DX_ARCSEC, DY_ARCSEC, TAI_UTC_S, SIGMAS, EOP_COLUMNS = SIGMAS + TAI_UTC_S };
+enum { X_ARCSEC, Y_ARCSEC, UT1_UTC_S, UT1_TAI_S, LOD_S, DX_ARCSEC, DY_ARCSEC, TAI_UTC_S, SIGMAS };
+enum { EOP_COLUMNS = SIGMAS + TAI_UTC_S };
 enum { PREDICTED = 2, NO_STATUS = 4 }; /* as Status counts; the second is for NaT */
 
 typedef struct {
@@ -18,3 +21,5 @@ typedef struct {
 
 /* False if an epoch is outside the table. */
 bool evaluate_eop(const EopJob *job, ptrdiff_t count);
+
+#endif

@@ -18,14 +18,16 @@ int width_of(Quantity quantity) { return FORMS[quantity].width; }
 /* For epochs within 26 days. Before AVX-512 no vector instruction converts an int64, but a count added to the bits
  * of NO_FRACTION is added to its value. */
 INLINE double days_between(int64_t middle_ns, int64_t tai_ns) {
-    union { uint64_t bits; double value; } sum = {UINT64_C(0x4338000000000000) + (uint64_t)tai_ns - (uint64_t)middle_ns};
+    union { double value; uint64_t bits; } sum = {NO_FRACTION};
+    sum.bits += (uint64_t)tai_ns - (uint64_t)middle_ns;
     return (sum.value - NO_FRACTION) * DAYS_PER_NS;
 }
 
 INLINE void prefetch(const Cell *cell, int waves) {
     UNROLLED for (size_t at = 0; at < sizeof cell->slow; at += 64) PREFETCH((const char *)cell->slow + at);
     if (waves) UNROLLED for (int power = 0; power < WAVE_TERMS; power++) PREFETCH(cell->waves[power]);
-    if (waves > FEW_WAVES) UNROLLED for (int power = 0; power < WAVE_TERMS; power++) PREFETCH(cell->waves[power] + FEW_WAVES);
+    if (waves > FEW_WAVES)
+        UNROLLED for (int power = 0; power < WAVE_TERMS; power++) PREFETCH(cell->waves[power] + FEW_WAVES);
 }
 
 INLINE bool read_batch(Batch *restrict b, const Table *table, const int64_t *tai_ns, int order, int lanes) {
@@ -128,7 +130,8 @@ INLINE bool run_order(const Table *table, Quantity quantity, bool inverse, const
     }
     if ((int)quantity == HARMONICS + order) {
         double unit = order == 0 ? 1 : order == 1 ? DAYS_PER_S : DAYS_PER_S * DAYS_PER_S;
-        EACH_LANE for (int axis = 0; axis < 3; axis++) out[3 * i + axis] = has_waves ? unit * b->harmonic[order][axis][i] : 0;
+        EACH_LANE for (int axis = 0; axis < 3; axis++)
+            out[3 * i + axis] = has_waves ? unit * b->harmonic[order][axis][i] : 0;
         return true;
     }
     assemble(b, table->spins, lanes);
@@ -138,7 +141,8 @@ INLINE bool run_order(const Table *table, Quantity quantity, bool inverse, const
         write_matrices(b, inverse, 0, lanes, out);
     } else if (order == 0) {
         find_quaternions(b, inverse, lanes);
-        write_rows((const double *[]){b->quaternion[0], b->quaternion[1], b->quaternion[2], b->quaternion[3]}, 4, lanes, out);
+        const double *rows[] = {b->quaternion[0], b->quaternion[1], b->quaternion[2], b->quaternion[3]};
+        write_rows(rows, 4, lanes, out);
     } else if (order == 1 && quantity == JACOBIAN) {
         write_jacobians(b, inverse, lanes, out);
     } else {

@@ -1,5 +1,7 @@
 /* Evaluation of a table of cells. twin/cells.py says the same in numpy. */
-#pragma once
+#ifndef POLHODE_KERNEL_EVALUATE_H
+#define POLHODE_KERNEL_EVALUATE_H
+
 #include "table.h"
 
 enum { WIDEST = 36 }; /* of the quantities */
@@ -11,3 +13,5 @@ int width_of(Quantity quantity);
  * not yet built. */
 ptrdiff_t evaluate_built(const Table *table, Quantity quantity, bool inverse, const int64_t *tai_ns, ptrdiff_t count,
                          double *out);
+
+#endif

@@ -1,5 +1,7 @@
 /* The slowly varying part of the rotation between two frames. _sky/rotations.py is the twin. */
-#pragma once
+#ifndef POLHODE_KERNEL_FRAMES_H
+#define POLHODE_KERNEL_FRAMES_H
+
 #include <stdbool.h>
 
 #include "series.h"
@@ -17,3 +19,5 @@ typedef struct { double ut1_centuries[NODES], offsets_rad[2][NODES]; } Observed;
 
 /* X, Y and spin of what is left when the Earth rotation angle and polar motion are taken out. */
 void slow_angles(Frame source, Frame target, const Nodes *nodes, const Observed *observed, double out_rad[3][NODES]);
+
+#endif

@@ -3,7 +3,9 @@
  * The arithmetic is written as loops over a fixed number of lanes, which the compiler turns into vector
  * instructions. Each lane takes the same operations in the same order on every set, and the build forbids fused
  * multiply-adds. That is what makes results repeat bit for bit. */
-#pragma once
+#ifndef POLHODE_KERNEL_INSTRUCTIONS_H
+#define POLHODE_KERNEL_INSTRUCTIONS_H
+
 #include "../../portable.h"
 
 /* The baseline is SSE2 on x86-64 and NEON on arm64, which every such processor has. */
@@ -26,4 +28,6 @@ const char *select_instructions(const char *limit);
 #else
 #define ON_WIDEST(type, name, parameters, arguments, call) \
     static type name parameters { return call; }
+#endif
+
 #endif

@@ -1,5 +1,7 @@
 /* The arithmetic of an epoch, as loops over the lanes of a batch. instructions.h says why. */
-#pragma once
+#ifndef POLHODE_KERNEL_LANES_H
+#define POLHODE_KERNEL_LANES_H
+
 #include <math.h>
 
 #include "table.h"
@@ -36,7 +38,8 @@ INLINE void read_cell(Batch *restrict b, const Cell *restrict cell, int waves, i
         EACH_LANE b->slow[order][channel][i] = slow_at(cell, channel, order, b->days[i]);
     for (int channel = COS_SPIN0; order == 0 && channel < SLOW_CHANNELS; channel++)
         EACH_LANE b->slow[0][channel][i] = cell->slow[0][channel];
-    for (int channel = 0, stop = waves == FEW_WAVES ? 3 + 6 * FEW_BANDS : waves ? 3 + 6 * BANDS : 0; channel < stop; channel++)
+    if (!waves) return;
+    for (int channel = 0; channel < first_wave(1 + (waves == FEW_WAVES ? FEW_BANDS : BANDS)); channel++)
         EACH_LANE b->wave[order][channel][i] = wave_at(cell, channel, order, b->days_single[i]);
 }
 
@@ -71,7 +74,7 @@ INLINE void sum_waves(Batch *restrict b, int bands, int order, int lanes) {
         UNROLLED for (int band = 1; band <= bands; band++) {
             float speed = (float)(band * SPIN_RAD_DAY);
             UNROLLED for (int axis = 0; axis < 3; axis++) {
-                int c = 6 * band - 3 + axis, s = c + 3;
+                int c = first_wave(band) + axis, s = c + 3;
                 float of_cos = b->wave[order][c][i], of_sin = b->wave[order][s][i];
                 if (order >= 1) {
                     of_cos += order * speed * b->wave[order - 1][s][i];
@@ -111,7 +114,7 @@ INLINE Vector turned(double cosine, double sine, Vector v) {
     return (Vector){cosine * v.x - sine * v.y, sine * v.x + cosine * v.y, v.z};
 }
 
-/* The celestial pole (X, Y, Z) and a = 1 / (1 + Z), by a series that holds the matrix to 1e-16 for 300 years of precession. */
+/* The celestial pole (X, Y, Z) and a = 1 / (1 + Z), by a series that holds for 300 years of precession. */
 typedef struct { double x, y, z, a; } Pole;
 
 INLINE Pole find_pole(double x, double y) {
@@ -165,7 +168,8 @@ INLINE void assemble(Batch *restrict b, bool spins, int lanes) {
     EACH_LANE { /* times R2(x) R1(y) */
         double sin_x = b->slow[0][POLAR_X][i], sin_y = b->slow[0][POLAR_Y][i];
         double cos_x = 1 - 0.5 * sin_x * sin_x, cos_y = 1 - 0.5 * sin_y * sin_y;
-        Vector one = column_of(b, 0, i), two = column_of(b, 1, i), pole = {b->slow[0][POLE_X][i], b->slow[0][POLE_Y][i], b->pole_z[i]};
+        Vector one = column_of(b, 0, i), two = column_of(b, 1, i);
+        Vector pole = {b->slow[0][POLE_X][i], b->slow[0][POLE_Y][i], b->pole_z[i]};
         Vector three = minus(times(cos_x, pole), times(sin_x, one));
         set_column(b, 0, i, plus(times(cos_x, one), times(sin_x, pole)));
         set_column(b, 1, i, minus(times(cos_y, two), times(sin_y, three)));
@@ -198,7 +202,8 @@ INLINE void find_omega(Batch *restrict b, bool spins, int order, int lanes) {
         if (order < 2) continue;
         double x2 = b->slow[2][POLAR_X][i], y2 = b->slow[2][POLAR_Y][i];
         Vector pole2 = {b->slow[2][POLE_X][i], b->slow[2][POLE_Y][i], 0};
-        pole2.z = -(pole.x * pole2.x + pole.y * pole2.y + pole1.x * pole1.x + pole1.y * pole1.y + pole1.z * pole1.z) / pole.z;
+        pole2.z =
+            -(pole.x * pole2.x + pole.y * pole2.y + pole1.x * pole1.x + pole1.y * pole1.y + pole1.z * pole1.z) / pole.z;
         Vector own = turned(b->cos_spin[i], b->sin_spin[i], (Vector){-y2, -x2, b->slow[2][SPIN][i] - y2 * x - y1 * x1});
         Vector tilt1 = plus(cross(bisector, pole2), times(-pole.a * pole1.z, tilt));
         Vector body1 = plus(tilted(pole, plus(own, cross(spin, wobble))), cross(tilt, body));
@@ -233,7 +238,8 @@ INLINE void find_quaternions(Batch *restrict b, bool inverse, int lanes) {
         Vector one = column_of(b, 0, i), two = column_of(b, 1, i), three = column_of(b, 2, i);
         double level = one.x + two.y, twist = sense * (one.y - two.x);
         bool by_w = level > 0;
-        double x = by_w ? sense * (two.z - three.y) : three.x + one.z, y = by_w ? sense * (three.x - one.z) : three.y + two.z;
+        double x = by_w ? sense * (two.z - three.y) : three.x + one.z;
+        double y = by_w ? sense * (three.x - one.z) : three.y + two.z;
         double z = by_w ? twist : 1 + three.z - level, w = by_w ? 1 + three.z + level : twist;
         double scale = (w < 0 ? -1 : 1) / sqrt(x * x + y * y + z * z + w * w);
         b->quaternion[0][i] = x * scale;
@@ -242,3 +248,5 @@ INLINE void find_quaternions(Batch *restrict b, bool inverse, int lanes) {
         b->quaternion[3][i] = w * scale;
     }
 }
+
+#endif

@@ -1,5 +1,6 @@
 /* The trigonometric series of precession and nutation, summed for one cell. */
-#pragma once
+#ifndef POLHODE_KERNEL_SERIES_H
+#define POLHODE_KERNEL_SERIES_H
 
 enum { NODES = 6 };
 
@@ -16,3 +17,5 @@ void prepare_series(void);
 
 /* The two results at each node. For a nutation they are in longitude and in obliquity; otherwise the second is 0. */
 void sum_series(Series series, const Nodes *nodes, double out_rad[2][NODES]);
+
+#endif

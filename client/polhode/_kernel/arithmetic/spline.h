@@ -1,5 +1,7 @@
 /* A table of a message, with the cubic spline through it. polhode_shared/message/spline.py is the twin. */
-#pragma once
+#ifndef POLHODE_KERNEL_SPLINE_H
+#define POLHODE_KERNEL_SPLINE_H
+
 #include "angles.h"
 
 typedef struct {
@@ -53,3 +55,5 @@ INLINE double value_at(Cubic c, double since_s) {
 }
 
 INLINE double rate_at(Cubic c, double since_s) { return c.slope + since_s * (c.curvature + 3 * since_s * c.cubic); }
+
+#endif

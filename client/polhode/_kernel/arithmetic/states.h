@@ -1,5 +1,7 @@
 /* Positions, velocities and accelerations from one frame to another. twin/states.py says the same in numpy. */
-#pragma once
+#ifndef POLHODE_KERNEL_STATES_H
+#define POLHODE_KERNEL_STATES_H
+
 #include "../../portable.h"
 
 INLINE void cross_product(const double *a, const double *b, double out[3]) {
@@ -8,8 +10,10 @@ INLINE void cross_product(const double *a, const double *b, double out[3]) {
 
 /* Carries the first `count` of r, v and a. `motion` is the MATRIX, MOTION or ACCELERATED_MOTION that they need. */
 INLINE void carry(const double *motion, int count, double given[3][3], double out[3][3]) {
-    UNROLLED for (int n = 0; n < count; n++) UNROLLED for (int row = 0; row < 3; row++)
-        out[n][row] = motion[3 * row] * given[n][0] + motion[3 * row + 1] * given[n][1] + motion[3 * row + 2] * given[n][2];
+    UNROLLED for (int n = 0; n < count; n++) UNROLLED for (int row = 0; row < 3; row++) {
+        const double *m = motion + 3 * row;
+        out[n][row] = m[0] * given[n][0] + m[1] * given[n][1] + m[2] * given[n][2];
+    }
     if (count < 2) return;
     double swept[3];
     cross_product(motion + 9, out[0], swept);
@@ -22,3 +26,5 @@ INLINE void carry(const double *motion, int count, double given[3][3], double ou
     }
     UNROLLED for (int k = 0; k < 3; k++) out[1][k] += swept[k];
 }
+
+#endif

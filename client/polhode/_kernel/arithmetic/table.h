@@ -1,11 +1,13 @@
 /* A table of cells. cell_format.py describes what a cell holds. */
-#pragma once
+#ifndef POLHODE_KERNEL_TABLE_H
+#define POLHODE_KERNEL_TABLE_H
+
 #include "../quantity.h"
 #include "frames.h"
 #include "spline.h"
 
 enum { SLOW_TERMS = NODES, SLOW_CHANNELS = 8, WAVE_TERMS = 5, WAVE_CHANNELS = 32, BANDS = 4 };
-enum { FEW_BANDS = 2, FEW_WAVES = 16 }; /* enough for the tides of once and twice a day, which are all that most H(t) hold */
+enum { FEW_BANDS = 2, FEW_WAVES = 16 }; /* most H(t) hold only the tides of once and twice a day */
 enum { POLE_X, POLE_Y, SPIN, POLAR_X, POLAR_Y, COS_SPIN0, SIN_SPIN0, SPIN0 };
 enum { BUCKET_BITS = 46 }; /* 0.81 days in nanoseconds */
 enum { LANES = 32 };       /* epochs that are evaluated side by side */
@@ -40,6 +42,9 @@ typedef struct {
     Published *cells; /* NULL for a cell not yet built */
 } Table;
 
+/* The channel of a band's first envelope. Band 0 has three, of cosines; the others have three of sines too. */
+INLINE int first_wave(int band) { return band ? 6 * band - 3 : 0; }
+
 /* How many channels of `waves` can hold anything. */
 INLINE int count_waves(const WaveTerms *terms) {
     return !terms->powers ? 0 : terms->band_stops[FEW_BANDS] == terms->band_stops[BANDS] ? FEW_WAVES : WAVE_CHANNELS;
@@ -71,7 +76,10 @@ INLINE void fill_buckets(const Grid *grid, int32_t *buckets) {
     const int64_t *edges = grid->edges_ns;
     int32_t cell = 0;
     for (uint64_t bucket = 0, count = count_buckets(grid); bucket < count; bucket++) {
-        while (cell + 1 < grid->count && (uint64_t)edges[cell + 1] - (uint64_t)edges[0] <= bucket << BUCKET_BITS) cell++;
+        while (cell + 1 < grid->count && (uint64_t)edges[cell + 1] - (uint64_t)edges[0] <= bucket << BUCKET_BITS)
+            cell++;
         buckets[bucket] = cell;
     }
 }
+
+#endif
