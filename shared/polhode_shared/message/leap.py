@@ -75,7 +75,8 @@ class LeapTable:
         if entry.size and entry.min() < 0:
             date = mjd_to_date(float(ns_to_mjd(count_ns.min())))
             raise OutOfRangeError(
-                f"UTC is not defined on {date}: it starts on {mjd_to_date(self.start_mjd[0])}. Use TAI or TT"
+                f"UTC is not defined on {date}: it starts on {mjd_to_date(self.start_mjd[0])}. "
+                "Use TAI or TT, or read it as UT1: t.to('tai', polhode.load(extrapolate=True))"
             )
         return entry
 
