@@ -26,7 +26,7 @@ class Errors(NamedTuple):
     Attributes:
         white: The part that is new in each value.
         wander: The parts that neighbouring values share.
-        bias: The constant part, where no better source shows what it is.
+        bias: The constant part, where the settled table does not show what it is.
         usual_stated: The stated sigma that the rest already allows for.
         per_stated: How much more white error there is for each unit stated beyond that.
         assumed_stated: Stands in where no sigma is stated.
@@ -90,7 +90,9 @@ RATES: dict[tuple[Channel, str], Errors] = {
     ),
     (UT1, "vlbi"): Errors(0.02, (Component(0.005, 10),), bias=0.02, assumed_stated=0.03),
 }
-# The bias of a source that shares days with a better one is left to those days to show.
+# The bias of a source that shares days with the settled table is left to those days to show.
 FREE_BIAS = {POLE: 3.0, UT1: 1.0}
 # Real errors have heavier tails than these, so a few times this much is no sign of a fault.
 HARMLESS = {POLE: 0.08, UT1: 0.02}
+# How a rapid series strays when it fails, and on how many of its last days that is looked for.
+STRAYING, STRAYING_DAYS = Component(1, 3, 1), 10

@@ -19,6 +19,7 @@ from polhode_shared.units import Bools, Floats, Ints
 from . import errors
 from .channels import POLE, UT1, Channel
 from .contributors import LOD, X_RATE, Y_RATE, Contributor
+from .process import Component
 from .smoother import NO_SOURCE, Feed
 
 OVERLAP_DAYS = 30  # of settled values, on which biases are learnt
@@ -104,17 +105,18 @@ class Recent(NamedTuple):
 
 def feeds_of(channel: Channel, settled: Rows, recent: Recent) -> list[Feed]:
     """`settled` is daily, and may be empty."""
-    feeds, known_mjd, now_mjd = [], settled.mjd, recent.mjd.max(initial=0)
+    feeds, now_mjd = [], recent.mjd.max(initial=0)
     if settled.mjd.size:
         ages = channel.ages_days(settled.mjd.size)
         rows = settled.where(np.unique((settled.mjd.size - 1 - ages).clip(0)).astype(np.int64))
         feeds.append(_angle_feed(channel, rows, errors.SETTLED[channel], is_daily=True))
     for kind, rows in recent.angles.items():
         rows, own = _thinned(rows, kind, now_mjd), errors.ANGLES[channel, kind]
-        if np.isin(_slots(rows.mjd, 1), _slots(known_mjd, 1)).sum() >= _LEAST_SHARED_DAYS:
+        if np.isin(_slots(rows.mjd, 1), _slots(settled.mjd, 1)).sum() >= _LEAST_SHARED_DAYS:
             own = own._replace(bias=errors.FREE_BIAS[channel])
+        if kind == "rapid" and "gnss" in recent.angles:
+            own = own._replace(wander=own.wander + _straying(channel, rows, recent.angles["gnss"]))
         feeds.append(_angle_feed(channel, rows, own, is_daily=kind == "rapid"))
-        known_mjd = np.append(known_mjd, rows.mjd)
     for kind, rows in recent.rates.items():
         rows, span_days = _thinned(rows, kind, now_mjd), _RATE_SPAN_DAYS[channel]
         epochs_mjd = rows.mjd[:, None] + np.array([-0.5, 0.5]) * span_days
@@ -122,6 +124,22 @@ def feeds_of(channel: Channel, settled: Rows, recent: Recent) -> list[Feed]:
         noise = errors.RATES[channel, kind].noise(rows.mjd, rows.stated)
         feeds.append(Feed(rows.mjd, rows.value, epochs_mjd, weights, noise, rows.source))
     return feeds
+
+
+def _straying(channel: Channel, rapid: Rows, gnss: Rows) -> tuple[Component, ...]:
+    """More error for a rapid series, if for days on end it leaves the GNSS values that it is made from.
+
+    Bulletin A's pole did so by 1.5 mas in May 2022, too smoothly for any one value to look wrong.
+    """
+    after = gnss.mjd.searchsorted(rapid.mjd).clip(max=gnss.mjd.size - 1)
+    rapid = rapid.where((rapid.mjd >= gnss.mjd[0]) & (np.abs(gnss.mjd[after] - rapid.mjd - 0.25) <= 0.25))
+    rapid = rapid.where(slice(-errors.STRAYING_DAYS, None))
+    if rapid.mjd.size < _LEAST_SHARED_DAYS:
+        return ()
+    measured = Rows.of(rapid.mjd, np.interp(rapid.mjd, gnss.mjd, gnss.value) + 0j)
+    scatter = float(np.percentile(np.abs(rapid.value - measured.value - rapid.offset_from(measured)), 75))
+    usual = 2 * (errors.HARMLESS[channel] + np.median(np.nan_to_num(gnss.stated)))
+    return (errors.STRAYING._replace(sigma=scatter),) if scatter > usual else ()
 
 
 def _angle_feed(channel: Channel, rows: Rows, own: errors.Errors, is_daily: bool) -> Feed:

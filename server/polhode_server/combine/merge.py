@@ -23,7 +23,9 @@ MAX_GAP_DAYS = 30
 _MAX_RATES_DAYS = 60  # for so long rates alone may carry an angle on, while their bias adds up
 # The work grows as the cube of the rows, so a longer run of them is settled a block at a time.
 _MAX_OPEN_DAYS, _BLOCK_DAYS = 150, 90
-_FREEDOM = 2.0  # a lone series' last value may move by this many times the unusual part of its stated sigma
+_FREEDOM = (
+    2.0  # a lone series' provisional value may move by this many times the unusual part of its stated sigma
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +106,8 @@ def _published(channel: Channel, past: Rows, recent: Recent, feeds: Sequence[Fee
     rows, own = recent.angles["rapid"], errors.ANGLES[channel, "rapid"]
     bias = rows.offset_from(past)
     value = rows.value - bias * (abs(bias) > OUTLIER_SIGMAS * own.bias)
-    rows = rows._replace(value=value, stated=_FREEDOM * own.unusual(rows.stated) * (rows.mjd == rows.mjd[-1]))
+    is_provisional = (rows.mjd == rows.mjd[-1]) & bool(own.last_per_stated)
+    rows = rows._replace(value=value, stated=_FREEDOM * own.unusual(rows.stated) * is_provisional)
     return rows.where(np.isin(rows.mjd, feeds[-1].mjd))
 
 

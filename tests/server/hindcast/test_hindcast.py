@@ -91,6 +91,14 @@ def test_a_bulletin_that_gnss_has_overtaken_draws_no_warning(shared_data, older)
     assert [(one.warning, one.set_aside) for one in verdicts] == [(None, None)] * 12
 
 
+def test_gnss_wins_where_the_bulletins_pole_strayed(shared_data, capsys):
+    issue = shared_data / "vintages-older" / "finals2000A-2022-05-19.txt.gz"
+    figures = json.loads(
+        hindcast(capsys, issue, "--now", "--json", "--gnss", shared_data / "igs-ultra-rapid")[1]
+    )
+    assert figures["now_rms_nrad"]["pole"]["polhode"] < 2
+
+
 def test_present_moment_on_every_eighth_issue(shared_data, older, capsys):
     momentum = sorted((shared_data / "eam").glob("ESMGFZ_[AO]AM*202[0-2]*"))
     arguments = ("--now", "--json", "--gnss", shared_data / "igs-ultra-rapid", "--momentum", *momentum)

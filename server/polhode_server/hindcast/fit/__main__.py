@@ -98,10 +98,13 @@ def _fit(archive: PastInputs, output: Path | None) -> None:
 
 
 def _print_present(archive: PastInputs, by_year: dict[int, Constants]) -> None:
+    archive = replace(
+        archive, issues=[one for one in archive.issues if one.year in by_year and archive.has_gnss(one)]
+    )
     present = [
         replay_now(replace(archive, issues=issues), Setting(), constants)
         for year, constants in by_year.items()
-        if (issues := [issue for issue in archive.issues if issue.year == year and archive.has_gnss(issue)])
+        if (issues := [issue for issue in archive.issues if issue.year == year])
     ]
     if present:
         outcomes = Outcomes.joined(present)
