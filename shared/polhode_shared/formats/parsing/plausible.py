@@ -31,11 +31,15 @@ _ROWS_TO_SHOW_A_RATE = 6
 _CLEARLY_BETTER = 3  # another reading is named only if it fits so many times better
 
 
+class ImplausibleError(FormatError):
+    """The file is whole, but its values cannot be the Earth's."""
+
+
 def check_plausible(series: Series) -> None:
-    """Raise `FormatError`, naming the file and the likely cause, if a column cannot be the Earth's."""
+    """Raise `ImplausibleError`, naming the file and the likely cause, if a column cannot be the Earth's."""
     for check in (_too_small, _too_fast, _offsets_too_large, _pole_mirrored, _rates_reversed):
         for problem in check(series):
-            raise FormatError(f"{series.name}: {problem}")
+            raise ImplausibleError(f"{series.name}: {problem}")
 
 
 def _given(series: Series, column: Column) -> tuple[Floats, Floats]:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...errors import FormatError
 from ...message.series import Series, Status
 from ...models.zonal import RAY_EROFEEVA_2014
 from ...units import DAY_S, MJD_J2000, ROTATION_RAD_S
+from .plausible import ImplausibleError
 
 _FEWEST_DAYS, _MOST_DAYS = 28, 400
 # The tides are most of UT1's second difference since 1990. A reading is named only if it explains that
@@ -37,4 +37,4 @@ def check_tides(series: Series) -> None:
 
     other, problem = min((left_over(*reading), problem) for problem, reading in _READINGS.items())
     if other < (1 - _EXPLAINED) * np.var(bend_s[usable]) and _CLEARLY_BETTER * other < left_over(1, 0):
-        raise FormatError(f"{series.name}: by the tides in it, UT1 - UTC {problem}")
+        raise ImplausibleError(f"{series.name}: by the tides in it, UT1 - UTC {problem}")
