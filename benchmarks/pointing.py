@@ -39,7 +39,7 @@ def singles(earth):
     )
     yield "one `observe`", "`erfa.atco13`", observe_s / CALLS, atco13_s / CALLS
     yield "one `direction`", "`erfa.atoc13`", direction_s / CALLS, atoc13_s / CALLS
-    yield "one `look`, with rates", "polhode's own `observe`", look_s / CALLS, observe_s / CALLS
+    yield "one `look`, with rates", "own `observe`", look_s / CALLS, observe_s / CALLS
 
 
 def many_stars(earth):
@@ -63,7 +63,7 @@ def many_times(earth):
     observe_s, matrix_s = best_s(
         lambda: earth.observe(t, SITE, 101.3, -16.7, air=AIR), lambda: earth.matrix(t, threads=1), rounds=9
     )
-    yield "`observe` of one source at 1e6 times", "polhode's own `matrix`", observe_s, matrix_s
+    yield "`observe` of one source at 1e6 times", "own `matrix`", observe_s, matrix_s
 
 
 def circular_orbits_m(rng, count):
@@ -129,11 +129,12 @@ def satellites(earth):
         seen = earth.look(t, SITE, r_m, source="teme")
         ours_s += time.perf_counter() - start
     ours_rad = np.radians([seen.azimuth_deg[:SAMPLE], seen.elevation_deg[:SAMPLE]])
-    for name, prepare in (("Skyfield", by_skyfield), ("astropy", by_astropy)):
+    job = "20,000 satellites at 1,440 epochs, TEME to azimuth and elevation"
+    for work, name, prepare in ((job, "Skyfield", by_skyfield), ("the same", "astropy", by_astropy)):
         call = prepare(earth, r_m[:SAMPLE])
         assert erfa.seps(*np.radians(call()), *ours_rad).max() < 0.1 * erfa.DAS2R, f"{name} did another job"
         peer_s = best_s(call, rounds=3)[0] * SATELLITES / SAMPLE
-        yield "20,000 satellites at 1,440 epochs, TEME to azimuth and elevation", name, ours_s, peer_s
+        yield work, name, ours_s, peer_s
 
 
 def rows(earth):

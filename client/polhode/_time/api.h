@@ -18,12 +18,14 @@ typedef struct {
 #define TIME_MODULE "polhode._time.compiled"
 #define TIME_CAPSULE TIME_MODULE ".api"
 
-/* NULL, with an exception set, if the module was not built. */
-static inline const TimeApi *import_time_api(void) {
-    PyObject *module = PyImport_ImportModule(TIME_MODULE);
+/* What the capsule `api` of a compiled module holds. NULL, with an exception set, if it was not built. */
+static inline const void *import_api(const char *module_name, const char *capsule_name) {
+    PyObject *module = PyImport_ImportModule(module_name);
     PyObject *capsule = module ? PyObject_GetAttrString(module, "api") : NULL;
-    const TimeApi *api = capsule ? PyCapsule_GetPointer(capsule, TIME_CAPSULE) : NULL;
+    const void *api = capsule ? PyCapsule_GetPointer(capsule, capsule_name) : NULL;
     Py_XDECREF(capsule);
     Py_XDECREF(module);
     return api;
 }
+
+static inline const TimeApi *import_time_api(void) { return import_api(TIME_MODULE, TIME_CAPSULE); }

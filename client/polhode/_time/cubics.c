@@ -3,6 +3,8 @@
 
 #include <math.h>
 
+#include "pieces.h"
+
 static const uint64_t TT_MINUS_TAI_NS = NS_TT_MINUS_TAI;
 
 static inline uint64_t lead_ns(const double *cubic, uint64_t since_ns) {
@@ -23,27 +25,6 @@ bool convert_tdb(const double *cubics, const uint8_t *ready, bool to_tai, const 
         out_ns[n] = (int64_t)(to_tai ? tt_ns - lead - TT_MINUS_TAI_NS : tt_ns + lead);
     }
     return true;
-}
-
-/* The last piece that starts at or before an epoch. Most are a day long, which gives the first guess. */
-static ptrdiff_t find_piece(const int64_t *knots_ns, ptrdiff_t pieces, ptrdiff_t near, int64_t tai_ns) {
-    ptrdiff_t low = near + (ptrdiff_t)(tai_ns / NS_IN_DAY - knots_ns[near] / NS_IN_DAY);
-    low = low < 0 ? 0 : low >= pieces ? pieces - 1 : low;
-    ptrdiff_t high = low + 1;
-    for (ptrdiff_t step = 1; low > 0 && knots_ns[low] > tai_ns; step *= 2) {
-        high = low;
-        low = low > step ? low - step : 0;
-    }
-    for (ptrdiff_t step = 1; high < pieces && knots_ns[high] <= tai_ns; step *= 2) {
-        low = high;
-        high = pieces - high > step ? high + step : pieces;
-    }
-    while (high - low > 1) {
-        ptrdiff_t middle = low + (high - low) / 2;
-        if (knots_ns[middle] <= tai_ns) low = middle;
-        else high = middle;
-    }
-    return low;
 }
 
 static inline uint64_t ut1_lead_ns(const double *cubics, const int64_t *knots_ns, ptrdiff_t pieces, ptrdiff_t *piece,

@@ -1,5 +1,7 @@
 /* A clock reading, and the parser that makes one from ISO 8601 text. No Python is needed here. */
-#pragma once
+#ifndef POLHODE_INSTANT_H
+#define POLHODE_INSTANT_H
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -31,3 +33,5 @@ bool midnight_ns(int year, int month, int day, int64_t *count_ns);
 
 /* Reads the common forms of ISO 8601 exactly as text/calendar.py does. False for all else, valid or not. */
 bool parse_iso(const char *text, size_t length, Instant *out);
+
+#endif
