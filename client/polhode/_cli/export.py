@@ -5,11 +5,12 @@ from __future__ import annotations
 import argparse
 import re
 import sys
+import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from polhode_shared.errors import ArgumentError, SourceError
+from polhode_shared.errors import ArgumentError, PolhodeWarning, SourceError
 from polhode_shared.files import atomic
 from polhode_shared.models.early import extend_back
 from polhode_shared.models.extrapolate import extend
@@ -70,14 +71,15 @@ def _export(args: argparse.Namespace) -> None:
 
 
 def _format_of(given: str) -> str:
-    """A file that other tools will take for theirs must not get the binary message."""
+    """A file that other tools will take for theirs must not get the binary message in silence."""
     path = Path(given.lower())
     if named := _BY_FILE_NAME.get(path.name) or _BY_SUFFIX.get(path.suffix):
         return named
     if re.fullmatch(_IGS_NAME, path.name):
         return "igs-erp"
     if path.suffix == ".erp":
-        raise ArgumentError(f"two formats are named like {given}. Choose --format igs-erp or calc-solve")
+        text = f"{given} gets polhode's binary message. For an ERP file add --format igs-erp or calc-solve"
+        warnings.warn(text, PolhodeWarning, stacklevel=1)
     if path.suffix in (".csv", ".txt"):
         raise ArgumentError(f"the message is binary, and {given} is named as text. Choose a --format")
     return _MESSAGE

@@ -32,6 +32,13 @@ def test_the_message_keeps_its_id(arguments):
     assert polhode.load("carried").id == polhode.load("c04").id
 
 
+@pytest.mark.filterwarnings("always::polhode.PolhodeWarning")
+def test_a_name_of_two_formats_gets_the_message_and_a_warning(capsys):
+    assert export("-o", "eop.erp") == 0
+    assert polhode.load("eop.erp").id == polhode.load("c04").id
+    assert "--format igs-erp or calc-solve" in capsys.readouterr().err
+
+
 def test_the_message_keeps_its_signatures():
     key = signing.generate()
     Path("signed").write_bytes(codec.encode(polhode.load("c04")._message, [key]))
@@ -99,7 +106,6 @@ def test_a_stop_takes_an_extrapolation_past_two_years():
         (["-o", "kept", "--extrapolate"], "exported unchanged"),
         (["-o", "kept", "--extrapolate", "--format", "ners"], "cannot hold an extrapolation"),
         (["-o", "eop.csv"], "Choose a --format"),
-        (["-o", "eop.erp"], "Choose --format igs-erp or calc-solve"),
         (["-o", "kept", "--start", "2016-01-01"], "message is written whole"),
         (["-o", "naif.tls", "--stop", "2016-01-01"], "spice-lsk is written whole"),
         (["-o", "earth.bpc", "--start", "2010-01-01"], "the start, 2010-01-01, is outside the data"),
