@@ -8,6 +8,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
+from polhode_shared.errors import TimeError
 from polhode_shared.units import DAY_NS, Ints
 
 from .._time import Time
@@ -30,12 +31,13 @@ def parse(text: str, scale: str = "tai") -> Time:
         return Time.now()
     if found := re.fullmatch(_DATE, text.strip()):
         year, month, day, hour, minute, second = found.groups()
-        text = f"{year}-{month or 1:0>2}-{day or 1:0>2}T{hour or 0:0>2}:{minute or 0:0>2}:{second or '00'}"
+        date = f"{year}-{month or 1:0>2}-{day or 1:0>2}"
+        return Time(f"{date}T{hour or 0:0>2}:{minute or 0:0>2}:{second or '00'}", scale)
     # With no scale given, it is UTC unless the text names another.
-    time = Time(text.removesuffix("."), None if scale == "utc" else scale)
-    if time.iso == "NaT":
-        raise NersException(f"{text!r} is not a date: write it like 2017.03.01-06:00:00")
-    return time
+    with suppress(TimeError):
+        if (time := Time(text.removesuffix("."), None if scale == "utc" else scale)).iso != "NaT":
+            return time
+    raise NersException(f"{text!r:.60} is not a date in {scale.upper()}: write it like 2017.03.01-06:00:00")
 
 
 def parse_stop(text: str) -> Time | None:
