@@ -34,11 +34,12 @@ def numbers(name: str, value: Any, low: float = -np.inf, high: float = np.inf, u
             raise TypeError
         array = array.astype(np.float64, copy=False)
     except (TypeError, ValueError, OverflowError):
-        raise ArgumentError(f"{name} must be a real number or an array of them") from None
+        raise ArgumentError(f"{name} must be a real number or an array of them, not {value!r:.60}") from None
     if is_masked(value):
         array = np.where(value.mask, np.nan, array)
     if (low, high) != (-np.inf, np.inf) and (outside := _first_outside(array, low, high)) is not None:
-        raise ArgumentError(f"{name} must be from {low:g} to {high:g}; got {outside:g}")
+        shown = f"{outside:g}" if f"{outside:g}" not in (f"{low:g}", f"{high:g}") else outside
+        raise ArgumentError(f"{name} must be from {low:g} to {high:g}; got {shown}")
     return array
 
 

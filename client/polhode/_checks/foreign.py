@@ -26,25 +26,21 @@ _MOST_AXES = 8  # deeper lists are not searched: one may hold itself
 # astropy's frames that are centred on the Earth, by polhode's names.
 _GEOCENTRIC_FRAMES = {"itrs": "itrs", "gcrs": "gcrs", "teme": "teme", "cirs": "cirs", "tete": "tod"}
 _FRAMES_OF_DATE = ("teme", "cirs", "tete")
-# Those that are centred on the barycentre, so that a direction in them holds no aberration.
-_CATALOGUE_FRAMES = (
-    *("icrs", "fk5", "fk4", "fk4noeterms", "galactic", "supergalactic"),
-    *("barycentricmeanecliptic", "barycentrictrueecliptic"),
-)
-_LARGEST_PARALLAX_MAS = 1.0  # a source is distant from 1 kpc on
-_WITHOUT_MOTION = "Apply that first, or ignore it, and give the source's .ra and .dec in the ICRS"
 
 
-def _is(value: Any, module: str, name: str) -> bool:
+def is_instance(value: Any, module: str, name: str) -> bool:
+    """isinstance, without importing a package that the caller has not."""
     return isinstance(value, getattr(sys.modules.get(module), name, ()))
 
 
 def _skyfield_kind(value: Any) -> str:
-    return next((kind for kind in _SKYFIELD_UNITS if _is(value, "skyfield.units", kind)), "")
+    return next((kind for kind in _SKYFIELD_UNITS if is_instance(value, "skyfield.units", kind)), "")
 
 
-def _is_coordinate(value: Any) -> bool:
-    return any(_is(value, "astropy.coordinates", name) for name in ("SkyCoord", "BaseCoordinateFrame"))
+def is_coordinate(value: Any) -> bool:
+    return any(
+        is_instance(value, "astropy.coordinates", name) for name in ("SkyCoord", "BaseCoordinateFrame")
+    )
 
 
 def unit_of(value: Any) -> str:
@@ -63,7 +59,9 @@ def has_unit(value: Any) -> bool:
             break
         if not kinds <= {list, tuple}:
             others = (item for item in level if not isinstance(item, float | int | list | tuple))
-            if any(unit_of(i) or _skyfield_kind(i) or _is(i, "astropy.time", "TimeDelta") for i in others):
+            if any(
+                unit_of(i) or _skyfield_kind(i) or is_instance(i, "astropy.time", "TimeDelta") for i in others
+            ):
                 return True
         level = list(itertools.chain.from_iterable(item for item in level if isinstance(item, list | tuple)))
     return False
@@ -81,7 +79,7 @@ def in_unit(name: str, value: Any, unit: str) -> Any:
             raise ArgumentError(f"{name} is a Skyfield {kind}: give {wanted}")
         attribute, factor = _SKYFIELD_UNITS[kind][unit]
         return getattr(value, attribute) * factor
-    if _is(value, "astropy.time", "TimeDelta"):
+    if is_instance(value, "astropy.time", "TimeDelta"):
         value = value.to("s")
     try:
         units = sys.modules["astropy.units"]
@@ -101,18 +99,18 @@ def cartesian(name: str, value: Any, frame: str | None) -> Any:
     Where the object names its frame, that must be `frame`.
     """
     own_frame = None
-    if _is(value, "astropy.coordinates", "EarthLocation"):
+    if is_instance(value, "astropy.coordinates", "EarthLocation"):
         own_frame, value = "itrs", np.stack(value.geocentric, axis=-1)
-    elif _is_coordinate(value):
+    elif is_coordinate(value):
         own_frame = _geocentric_frame(name, value)
         value = value.cartesian.get_xyz(xyz_axis=-1)
-    elif _is(value, "astropy.coordinates", "BaseRepresentation"):
+    elif is_instance(value, "astropy.coordinates", "BaseRepresentation"):
         value = value.to_cartesian().get_xyz(xyz_axis=-1)
-    elif _is(value, "astropy.coordinates", "CartesianDifferential"):
+    elif is_instance(value, "astropy.coordinates", "CartesianDifferential"):
         value = value.get_d_xyz(xyz_axis=-1)
-    elif _is(value, "skyfield.toposlib", "ITRSPosition"):
+    elif is_instance(value, "skyfield.toposlib", "ITRSPosition"):
         own_frame, value = "itrs", value.itrs_xyz
-    elif _is(value, "skyfield.positionlib", "ICRF"):
+    elif is_instance(value, "skyfield.positionlib", "ICRF"):
         if value.center != _SKYFIELD_GEOCENTRE:
             raise ArgumentError(f"{name} is a Skyfield position that is not counted from the geocentre")
         own_frame, value = "gcrs", value.xyz
@@ -126,11 +124,11 @@ def cartesian(name: str, value: Any, frame: str | None) -> Any:
 
 def own_velocity(name: str, value: Any) -> Any:
     """The velocity that a position of either package carries with it, or None."""
-    if _is(value, "skyfield.positionlib", "ICRF"):
+    if is_instance(value, "skyfield.positionlib", "ICRF"):
         return value.velocity
     if not has_attached_velocity(value):
         return None
-    data = value.data if _is_coordinate(value) else value
+    data = value.data if is_coordinate(value) else value
     if len(data.differentials["s"].components) < 3:
         raise ArgumentError(f"{name} carries only a part of a velocity: give all three components, or none")
     astropy = sys.modules["astropy.coordinates"]
@@ -139,13 +137,13 @@ def own_velocity(name: str, value: Any) -> Any:
 
 def has_attached_velocity(value: Any) -> bool:
     """Whether it is an astropy position to which its maker added a velocity."""
-    data = value.data if _is_coordinate(value) and value.has_data else value
-    return _is(data, "astropy.coordinates", "BaseRepresentation") and "s" in data.differentials
+    data = value.data if is_coordinate(value) and value.has_data else value
+    return is_instance(data, "astropy.coordinates", "BaseRepresentation") and "s" in data.differentials
 
 
 def date_of_axes(value: Any) -> Any:
     """The `obstime` of an astropy position on axes of date, if it was given one. Otherwise None."""
-    frame = getattr(value, "frame", value) if _is_coordinate(value) else None
+    frame = getattr(value, "frame", value) if is_coordinate(value) else None
     dated = frame is not None and frame.name in _FRAMES_OF_DATE and not frame.is_frame_attr_default("obstime")
     return value.obstime if dated else None
 
@@ -188,53 +186,16 @@ def like(given: Any, result: Floats, unit: str) -> Any:
 
 def geodetic(value: Any) -> tuple[Any, Any, Any] | None:
     """WGS84 latitude, longitude and height, with units, if `value` is a place that knows them."""
-    if _is(value, "astropy.coordinates", "EarthLocation"):
+    if is_instance(value, "astropy.coordinates", "EarthLocation"):
         longitude, latitude, height = value.to_geodetic("WGS84")
         return latitude, longitude, height
-    if _is(value, "skyfield.toposlib", "GeographicPosition") and value.model.name == "WGS84":
+    if is_instance(value, "skyfield.toposlib", "GeographicPosition") and value.model.name == "WGS84":
         return value.latitude, value.longitude, value.elevation
     return None
 
 
 def is_place(value: Any) -> bool:
     """Whether it is an `EarthLocation`, or one of Skyfield's positions on the Earth."""
-    return _is(value, "astropy.coordinates", "EarthLocation") or _is(
+    return is_instance(value, "astropy.coordinates", "EarthLocation") or is_instance(
         value, "skyfield.toposlib", "ITRSPosition"
     )
-
-
-def icrs_direction(name: str, value: Any) -> tuple[Any, Any] | None:
-    """Right ascension and declination, with units, if `value` is a `SkyCoord`, a frame or a `Star`."""
-    if _is(value, "skyfield.starlib", "Star"):
-        _check_distant(name, value.parallax_mas, [value.ra_mas_per_year, value.dec_mas_per_year])
-        return value.ra, value.dec
-    if not _is_coordinate(value):
-        return None
-    frame = getattr(value, "frame", value)
-    if frame.name not in _CATALOGUE_FRAMES or not frame.has_data:
-        raise ArgumentError(
-            f"{name} is in astropy's frame {frame.name!r}, and is not a catalogue direction: "
-            "for a distant source give its .icrs, and for a body of the solar system use look"
-        )
-    icrs = sys.modules["astropy.coordinates"].SkyCoord(value).icrs
-    distance = icrs.spherical.distance
-    parallax_mas = 1 / distance.to_value("kpc") if unit_of(distance) else 0.0
-    motion = list(icrs.proper_motion.to_value("mas/yr")) if _moves_across(frame) else []
-    _check_distant(name, parallax_mas, motion)
-    return icrs.spherical.lon, icrs.spherical.lat
-
-
-def _moves_across(frame: Any) -> bool:
-    """Whether it has a velocity other than a radial one alone."""
-    velocity = frame.data.differentials.get("s")
-    return velocity is not None and len(velocity.components) > 1
-
-
-def _check_distant(name: str, parallax_mas: Any, proper_motion: list[Any]) -> None:
-    if (near := np.asarray(parallax_mas) > _LARGEST_PARALLAX_MAS).any():
-        raise ArgumentError(
-            f"{name} is not distant: it has a parallax of {np.asarray(parallax_mas)[near][0]:.3g} mas. "
-            f"{_WITHOUT_MOTION}; for a body of the solar system use look"
-        )
-    if any((np.abs(part) > 1e-9).any() for part in proper_motion):  # mas a year; less is rounding
-        raise ArgumentError(f"{name} has a proper motion. {_WITHOUT_MOTION}")

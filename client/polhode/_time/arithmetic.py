@@ -22,11 +22,16 @@ def later(clocks: Clocks, readings: Readings, span_ns: int | Ints) -> tuple[int 
         start_ns, stop_ns, _ = clocks.steady_span(count_ns, scale)
         if start_ns <= count_ns < stop_ns and start_ns <= count_ns + span_ns < stop_ns:
             return count_ns + span_ns, None
-    keeps_pace = scale in TAI_MINUS_NS
-    uniform_ns = count_ns if keeps_pace else _elapsing_ns(clocks, readings)
-    if (sum_ns := checked_sum(uniform_ns, span_ns, FIRST_COUNT_NS, LAST_COUNT_NS - 1)) is None:
+    if scale in TAI_MINUS_NS:
+        return advanced(count_ns, span_ns), None
+    return clocks.from_tai(advanced(_elapsing_ns(clocks, readings), span_ns), scale)
+
+
+def advanced(count_ns: int | Ints, span_ns: int | Ints) -> Ints:
+    """The readings of a clock with no leap seconds, after a span of its own seconds."""
+    if (sum_ns := checked_sum(count_ns, span_ns, FIRST_COUNT_NS, LAST_COUNT_NS - 1)) is None:
         raise beyond("the sum")
-    return (sum_ns, None) if keeps_pace else clocks.from_tai(sum_ns, scale)
+    return sum_ns
 
 
 def elapsed(clocks: Clocks, stop: Readings, start: Readings) -> np.timedelta64 | np.ndarray:

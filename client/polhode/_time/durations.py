@@ -11,13 +11,13 @@ import numpy as np
 from polhode_shared.errors import OutOfRangeError, TimeError
 from polhode_shared.units import DAY_NS, DAY_S, NOT_A_TIME, SECOND_NS, Ints
 
-from .._checks import foreign
 from .._checks.arguments import common_shape, is_masked, numbers
+from .._checks.foreign import is_instance, unit_of
 from .counts import UNIT_NS, sum_ns
-from .optional import is_instance
 
 LONGEST_NS = 2**63 - 1
 _MOST_AXES = 32
+_OWN_SECONDS = ("tdb", "tcg", "tcb", "ut1")  # the scales that do not keep pace with TAI
 
 
 def is_duration(value: Any) -> bool:
@@ -44,6 +44,12 @@ def _is_missing(value: Any) -> bool:
     return value is None or value is getattr(sys.modules.get("pandas"), "NaT", None)
 
 
+def scale_of_seconds(value: Any) -> str | None:
+    """The scale of an astropy `TimeDelta` whose seconds are not those of TAI."""
+    scale = getattr(value, "scale", None)
+    return scale if scale in _OWN_SECONDS and is_instance(value, "astropy.time", "TimeDelta") else None
+
+
 def duration_ns(value: Any) -> int | Ints:
     """A `timedelta`, `timedelta64`, or pandas' or astropy's equivalent, or an array of them."""
     if type(value) is datetime.timedelta:
@@ -63,7 +69,7 @@ def duration_ns(value: Any) -> int | Ints:
     if is_instance(value, "astropy.time", "TimeDelta"):
         jd1, jd2 = (np.asarray(getattr(part, "unmasked", part)) for part in (value.jd1, value.jd2))
         return sum_ns(np.where(value.mask, np.nan, jd1), jd2, DAY_NS, too_long)
-    if foreign.unit_of(value) and is_instance(value, "astropy.units", "Quantity"):
+    if is_instance(value, "astropy.units", "Quantity") and unit_of(value):
         return sum_ns(numbers("the duration", value, unit="s"), np.zeros(()), SECOND_NS, too_long)
     if _kind(value) == "O":
         return duration_ns(np.asarray(value).tolist())
@@ -74,6 +80,8 @@ def duration_ns(value: Any) -> int | Ints:
 
 def _each(values: Any) -> Ints:
     """One by one, since numpy would bring them to one unit, in which a long one may wrap round."""
+    if scale := next(filter(None, map(scale_of_seconds, values)), None):
+        raise TimeError(f"durations in {scale.upper()} must come as one TimeDelta, not as a list of them")
     counts = [NOT_A_TIME if item is None else duration_ns(item) for item in values]
     if len({np.shape(count) for count in counts}) > 1:
         raise TimeError("durations must form a rectangular array")

@@ -16,14 +16,15 @@ _OTHER_NAMES = {
     "tai": "taig",
     "tt": "tdt tdtg",
     "tdb": "tdbg",
-    "gps": "gpst gpsg qzs qzsst irn",
+    "gps": "gpst gpsg qzs qzsst irn irnss",
     "bdt": "bds beidou",
-    "galileo": "gal gst",
+    "galileo": "gal galt gst",
     "glonass": "glonasst",
 }
 SCALE_BY_NAME = {name: scale for scale in SCALES for name in (scale, *_OTHER_NAMES.get(scale, "").split())}
 AMBIGUOUS = {
     "glo": "GLO is UTC in RINEX files, but GLONASS time is 3 hours ahead of UTC: write UTC or GLONASS",
+    "et": "ET is TDB in SPICE, but the forerunner of TT in older tables: write TDB or TT",
     "ut": "UT may be UTC or UT1: write one of them",
 }
 

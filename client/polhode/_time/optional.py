@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from importlib import import_module
 from typing import Any
 
@@ -20,8 +19,3 @@ def required(module: str) -> Any:
         return import_module(module)
     except ModuleNotFoundError as error:
         raise _MissingPackageError(f"{error}. Run pip install {package}", name=package) from None
-
-
-def is_instance(value: object, module: str, name: str) -> bool:
-    """isinstance, without importing a package that the caller has not."""
-    return isinstance(value, getattr(sys.modules.get(module), name, ()))

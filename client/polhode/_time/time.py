@@ -28,7 +28,7 @@ from .._checks.arguments import common_shape
 from .._checks.caller import stacklevel
 from . import accelerator, arithmetic, astropy_times, counts, values
 from .counts import JD_1970
-from .durations import duration_ns, is_duration
+from .durations import duration_ns, is_duration, scale_of_seconds
 from .names import AHEAD_OF_UTC_NS, check_scale
 from .scales import Clocks
 
@@ -75,8 +75,9 @@ class Time:
     |---|---|
     | `2024-03-01T06:00:00.5`, `2024/03/01 06:00`, `20240301T07+01` | ISO 8601, CCSDS A. A zone gives UTC |
     | `2024-061T06:00`, `2024:061:06:00:00`, `2024y061d06h00m00s`, `061/2024 06:00` | Day 1 is 1 January |
+    | `2024-W09-5T06:00` | ISO 8601 week date: day 1 is Monday |
     | `1 Mar 2024 06:00:00.000`, `2024-MAR-01 06:00`, `March 1, 2024` | STK, GMAT, SPICE: English months |
-    | `2024 03 01 06 00 0.0` | RINEX, SP3. After the record's `>` or `*` a scale is required |
+    | `2024 03 01 06 00 0.0`, `2024 061 06 00` | RINEX, SP3. After a record's `>` or `*`, name a scale |
     | `24:061:21600`, `2024:061:21600` | SINEX: year (1951 to 2050), day and five digits of seconds |
     | `TLE 24061.25`, or a TLE's first line | Year (1957 to 2056) and day, with 1.0 at New Year |
     | `MJD 60370.25`, `JD 2460370.75` | Days of 86400 s |
@@ -87,6 +88,7 @@ class Time:
     `t + duration`, `t - duration` and `t2 - t1` count elapsed SI seconds on the geoid, those of TAI,
     whatever the scale: so a leap second counts, and a day that has one is longer than `timedelta(days=1)`.
     A duration is a `timedelta`, a `timedelta64`, pandas' or astropy's equivalent, or an array of them.
+    An astropy `TimeDelta` in TDB, TCG, TCB or UT1 counts the seconds of that scale, as it does there.
     A sum keeps the scale of `t`, and a difference is a `timedelta64[ns]`. Arithmetic and comparisons know
     the leap seconds up to this release. For later ones, for UT1 and for civil time before 1961, first
     take `t.to("tai", earth)`.
@@ -480,19 +482,23 @@ class Time:
     def __iter__(self) -> Iterator[Time]:
         return (self[index] for index in range(len(self)))
 
-    def _later(self, span_ns: int | Ints) -> Time:
+    def _later(self, span_ns: int | Ints, counted_on: str | None) -> Time:
+        if counted_on:
+            sum_ns = arithmetic.advanced(self.to(counted_on)._count_ns, span_ns)
+            return Time._of(sum_ns, counted_on).to(self._scale)
         count_ns, in_leap = arithmetic.later(_BUILT_IN_CLOCKS, self._readings, span_ns)
         return Time._of(count_ns, self._scale, in_leap)
 
     def __add__(self, duration: Any) -> Time:
-        return self._later(duration_ns(duration))
+        return self._later(duration_ns(duration), scale_of_seconds(duration))
 
     __radd__ = __add__
 
     def __sub__(self, other: Any) -> Any:
         if type(other) is not Time and (is_duration(other) or isinstance(other, int | float | np.number)):
             span_ns = duration_ns(other)
-            return self._later(-span_ns if isinstance(span_ns, int) else np.negative(span_ns))
+            back_ns = -span_ns if isinstance(span_ns, int) else np.negative(span_ns)
+            return self._later(back_ns, scale_of_seconds(other))
         return arithmetic.elapsed(_BUILT_IN_CLOCKS, self._readings, as_time(other)._readings)
 
     def __rsub__(self, other: Any) -> Any:

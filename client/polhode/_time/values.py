@@ -13,10 +13,10 @@ from polhode_shared.errors import OutOfRangeError, TimeError
 from polhode_shared.units import DAY_NS, FIRST_COUNT_NS, LAST_COUNT_NS, NOT_A_TIME
 
 from .._checks.arguments import is_masked
+from .._checks.foreign import is_instance
 from . import accelerator, astropy_times
 from .counts import Counts, Reading, beyond, from_datetime64, from_days
 from .names import SCALES
-from .optional import is_instance
 
 _UNIX_EPOCH = datetime.datetime(1970, 1, 1)
 _MISSING = Reading(NOT_A_TIME, False, None)

@@ -130,3 +130,19 @@ def test_a_sum_past_the_known_leap_seconds_warns(monkeypatch):
     monkeypatch.setattr("polhode._time.time._BUILT_IN_CLOCKS._warned", {})
     with warnings.catch_warnings(action="error"), pytest.raises(polhode.LeapSecondWarning):
         Time("2024-03-01") + datetime.timedelta(days=30_000)
+
+
+@pytest.mark.parametrize("counted_on", ["tai", "tt", "tdb", "tcg", "tcb"])
+@pytest.mark.parametrize("scale", ["tt", "tdb", "tcb"])
+def test_astropys_duration_counts_the_seconds_of_its_own_scale(scale, counted_on):
+    t, span = Time("2020-01-01", scale), astropy.time.TimeDelta([100, 1000] * u.day, scale=counted_on)
+    for ours, theirs in ((t + span, t.to_astropy() + span), (t - span, t.to_astropy() - span)):
+        assert ours.scale == scale and (abs(ours - Time(theirs, scale)) <= 5 * NANOSECOND).all()
+
+
+def test_days_of_ut1_advance_ut1_and_are_never_taken_for_si_days():
+    day = astropy.time.TimeDelta(1 * u.day, scale="ut1")
+    assert (Time("1901-01-01", "ut1") + day).iso == "1901-01-02T00:00:00"
+    for span in (day, [day]):
+        with pytest.raises(polhode.TimeError, match="UT1"):
+            Time("2020-01-01") + span

@@ -26,14 +26,15 @@ class PointingMethods:
         site: Any,
         ra_deg: Any,
         dec_deg: Any = None,
-        *,
         air: Air | None = None,
+        *,
         harmonics: bool = True,
     ) -> Pointing:
         """Where a distant source, such as a star or a quasar, appears from a site.
 
         It applies the Sun's deflection of light, annual and diurnal aberration, the Earth's orientation and,
-        with `air`, refraction. Apply proper motion and parallax first. For a satellite use `look`.
+        with `air`, refraction. A `SkyCoord` or `Star` is first moved by its annual parallax, and by its
+        proper motion since its `obstime` or `epoch`: both to 0.1 mas. For a satellite use `look`.
 
         Args:
             t: A `Time`, or anything that it accepts; one or an array.
@@ -50,7 +51,8 @@ class PointingMethods:
 
         Raises:
             ArgumentError: An angle is out of range or has the wrong dimension; the shapes do not broadcast;
-                or a `SkyCoord` or `Star` has a proper motion, a parallax above 1 mas, or an apparent frame.
+                or a `SkyCoord` or `Star` is nearer than a parsec, moves with no epoch, or is not in a
+                catalogue frame.
             OutOfRangeError: A time is outside the data.
 
         References:
@@ -83,7 +85,7 @@ class PointingMethods:
         Args:
             t: A `Time`, or anything that it accepts; one or an array.
             site: A `Site`, an astropy `EarthLocation`, or Skyfield's `wgs84.latlon(...)`.
-            azimuth_deg: From north through east, in degrees or as an angle of astropy or Skyfield.
+            azimuth_deg: From north through east, -720 to 720, or an angle of astropy or Skyfield.
             elevation_deg: As it is seen, so with refraction if there is `air`: -90 to 90.
             air: The weather, or None for no refraction.
             harmonics: Whether H(t) is included.

@@ -13,6 +13,7 @@ static const double WGS84_RADIUS_M = 6378137, WGS84_FLATTENING = 1 / 298.2572235
 static const double AU_M = 149597870700, LIGHT_M_S = 299792458, GM_SUN_M3_S2 = 1.32712440041e20;
 static const double SCHWARZSCHILD_SUN_M = 1.97412574336e-8 * 149597870700; /* ERFA's, from au */
 static const double NEAREST_M = 1e6;                                       /* as in site.py */
+static const double SAME_PLACE_M = 1e-6;                                   /* as in twin.py */
 
 typedef double Lane[LANES];
 
@@ -138,10 +139,11 @@ INLINE void see_source(Batch *restrict b, int lanes) {
 INLINE void see_body(Batch *restrict b, bool rates, int lanes) {
     EACH_LANE {
         Vector r_m = to_itrs(b, i, get(b->in + BODY, i)), offset_m = to_horizon(b, i, minus(r_m, get(b->site_m, i)));
-        double range_m = sqrt(dot(offset_m, offset_m)), inverse_m = 1 / range_m, square_m2 = dot(r_m, r_m);
+        double range_m = sqrt(dot(offset_m, offset_m)), square_m2 = dot(r_m, r_m);
+        double inverse_m = 1 / (range_m < SAME_PLACE_M ? NAN : range_m);
         Vector seen = times(inverse_m, offset_m);
         put(b->seen, i, seen);
-        b->out[RANGE][i] = (square_m2 > 0) & (square_m2 < NEAREST_M * NEAREST_M) ? -1 : range_m;
+        b->out[RANGE][i] = ((square_m2 > 0) & (square_m2 < NEAREST_M * NEAREST_M)) ? -1 : range_m;
         if (!rates) continue;
         Vector v_m_s = to_horizon(b, i, plus(to_itrs(b, i, get(b->in + BODY + 3, i)), cross(get(b->in + OMEGA, i), r_m)));
         put(b->rate, i, times(inverse_m, across(v_m_s, seen)));
@@ -223,7 +225,7 @@ INLINE void unrefract(Batch *restrict b, int lanes) {
         b->seen[0][i] = moving ? shrink * source.x : before.x;
         b->seen[1][i] = moving ? shrink * source.y : before.y;
         b->seen[2][i] = moving ? before.z + step : before.z;
-        b->moving[i] = moving & (fabs(step) > SETTLED) ? 1 : 0;
+        b->moving[i] = (moving & (fabs(step) > SETTLED)) ? 1 : 0;
     }
 }
 

@@ -20,7 +20,7 @@ from ..._kernel import cell_format
 from ..._sky.frames import check_frame
 from ..epochs import Epochs, Index
 from ..methods.base import Evaluator
-from . import orbit, refraction, twin
+from . import catalogue, orbit, refraction, twin
 from .results import Look, Pointing
 from .site import Air, Site, check_in_metres
 
@@ -32,6 +32,8 @@ if _kernel.NAME == "compiled":
 _SCRATCH_EPOCHS = 1 << 13  # their matrices stay in the processor's cache
 _LARGEST_SHARED = 1 << 21  # items
 _SHORT_AXIS = 16  # items
+# A mount's azimuth runs past a full turn, as far as its cables allow.
+_LIMIT_DEG = {"ra_deg": 360, "dec_deg": 90, "azimuth_deg": 720, "elevation_deg": 90}
 _RESULT_COUNTS = {"observe": 8, "direction": 2, "look": 3, "look_with_rates": 6}
 
 
@@ -39,9 +41,7 @@ def observe(
     earth: Evaluator, t: Any, site: Any, ra_deg: Any, dec_deg: Any, air: Any, harmonics: bool
 ) -> Pointing:
     if dec_deg is None:
-        if not (angles := foreign.icrs_direction("the source", ra_deg)):
-            raise ArgumentError("give both ra_deg and dec_deg, or a SkyCoord or a Skyfield Star alone")
-        ra_deg, dec_deg = angles
+        ra_deg, dec_deg = catalogue.direction_deg(ra_deg, lambda: earth._tai_ns(t))
     job = _Job(earth, t, "gcrs", harmonics, site, air)
     return Pointing(
         *job.one("observe", ra_deg, dec_deg) or job.many("observe", _angles(ra_deg=ra_deg, dec_deg=dec_deg))
@@ -77,9 +77,9 @@ def look(
 
 
 def _angles(**pair: Any) -> dict[str, Floats]:
-    """A longitude and a latitude, by the caller's names for them."""
-    limits = zip(pair.items(), (360, 90), strict=True)
-    return {name: numbers(name, value, -limit, limit, "deg") for (name, value), limit in limits}
+    return {
+        name: numbers(name, value, -_LIMIT_DEG[name], _LIMIT_DEG[name], "deg") for name, value in pair.items()
+    }
 
 
 def _place(site: Any) -> tuple[Any, Any, Any]:

@@ -22,6 +22,7 @@ from .site import NEAREST_M
 
 _GM_SUN_M3_S2 = 1.32712440041e20  # IAU 2009, TDB-compatible
 _DEFLECTION_STEPS = 4  # each gains a factor of 50, even inside the Sun's disc
+_SAME_PLACE_M = 1e-6  # a shorter offset is rounding, and has no direction
 _ITEMS_AT_ONCE = 1 << 15
 
 Task = Callable[..., None]
@@ -173,8 +174,9 @@ def look_with_rates(motion: Floats, *arguments: Floats) -> list[Floats]:
     offset_m = place.to_horizon(r_m - place.r_m)
     v_m_s = place.to_horizon(v_m_s + erfa.pxp(motion[:, 9:], r_m))
     range_m, distance_m = erfa.pm(offset_m), erfa.pm(r_m)
-    seen = offset_m / range_m[:, None]
-    local = refraction.refracted(air, seen, _across(v_m_s, seen) / range_m[:, None])
+    divisor_m = np.where(range_m < _SAME_PLACE_M, np.nan, range_m)[:, None]
+    seen = offset_m / divisor_m
+    local = refraction.refracted(air, seen, _across(v_m_s, seen) / divisor_m)
     range_m[(distance_m > 0) & (distance_m < NEAREST_M)] = -1
     return [*_angles_deg(local[0]), range_m, *_rates_deg_s(*local), erfa.pdp(v_m_s, seen)]
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import re
 from collections import defaultdict
 
@@ -27,6 +28,8 @@ _TIME = rf"""
         (?: :? (?P<minute>\d\d) (?: :? (?P<second>\d\d) {_FRACTION} )? )?
         (?: \s* (?:UTC|GMT)? (?P<sign>[-+]) (?P<zone_hour>\d\d|\d(?!\d)) (?: :? (?P<zone_minute>\d\d) )? )? )?
 """
+_CLOCK = rf"(?P<hour>\d\d) : (?P<minute>\d\d) (?: : (?P<second>\d\d) {_FRACTION} )?"
+_COLUMNS = rf"(?: \s+ (?P<hour>\d\d?) [\s:]+ (?P<minute>\d\d?) (?: [\s:]+ (?P<second>\d\d?) {_FRACTION} )? )?"
 _FORMS = (
     # ISO 8601, CCSDS A and RTKLIB: 2024-03-01T06:00:00, 2024/03/01 06:00 or 20240301T060000
     rf"{_YEAR} (?P<mark>[-/.]) (?P<month>\d\d?) (?P=mark) {_DAY} {_TIME}",
@@ -35,18 +38,21 @@ _FORMS = (
     rf"{_YEAR} (?: - | (?=\d{{3}}T) ) {_ORDINAL} {_TIME}",
     rf"{_ORDINAL} / {_YEAR} {_TIME}",
     # Telemetry and station logs: 2024:061:06:00:00, 2024/061 06:00 or 2024.061.06:00:00
-    rf"{_YEAR} : {_ORDINAL}",
-    rf"""{_YEAR} [:/.\ ] {_ORDINAL}
-        [-:.T\ ] (?P<hour>\d\d) : (?P<minute>\d\d) (?: : (?P<second>\d\d) {_FRACTION} )?""",
+    rf"{_YEAR} [:/] {_ORDINAL}",
+    rf"{_YEAR} [:/.\ ] {_ORDINAL} [-:./T\ ] {_CLOCK}",
+    # SPICE: 2024-061 // 06:00:00 or 2024-061::06:00:00; STK: 2024:03:01:06:00:00; ISO weeks: 2024-W09-5
+    rf"{_YEAR} - {_ORDINAL} \s* (?: // | :: ) \s* {_CLOCK}",
+    rf"{_YEAR} : (?P<month>\d\d) : (?P<day>\d\d) (?: [:\ ] {_CLOCK} )?",
+    rf"{_YEAR} -? W (?P<week>\d\d) -? (?P<weekday>\d) {_TIME}",
     # VEX schedules: 2024y061d06h00m00s
     rf"{_YEAR} y {_ORDINAL} d (?: (?P<hour>\d\d) h (?P<minute>\d\d) m (?P<second>\d\d) {_FRACTION} s )?",
     # STK and GMAT: 1 Mar 2024 06:00:00.000; SPICE and Horizons: 2024 MAR 01, 2024-Mar-01 or March 1, 2024
     rf"{_DAY} [-/\s]* {_MONTH_NAME} [-/,\s]* {_YEAR} {_TIME}",
-    rf"{_YEAR} [-/\s]* {_MONTH_NAME} [-/\s]* {_DAY} {_TIME}",
+    rf"(?: A\.D\. \s* )? {_YEAR} [-/\s]* {_MONTH_NAME} [-/\s]* {_DAY} {_TIME}",
     rf"{_MONTH_NAME} \s* {_DAY} (?:,\s*|\s+) {_YEAR} {_TIME}",
-    # The epoch of a RINEX or SP3 record: > 2024 03 01 06 00  0.0000000
-    rf"""(?P<record>[>*])? \s* {_YEAR} \s+ (?P<month>\d\d?) \s+ {_DAY}
-        (?: \s+ (?P<hour>\d\d?) [\s:]+ (?P<minute>\d\d?) (?: [\s:]+ (?P<second>\d\d?) {_FRACTION} )? )?""",
+    # The epoch of a RINEX or SP3 record: > 2024 03 01 06 00  0.0000000; GAMIT's 2024 061 06 00 00
+    rf"(?P<record>[>*])? \s* {_YEAR} \s+ (?P<month>\d\d?) \s+ {_DAY} {_COLUMNS}",
+    rf"{_YEAR} \s+ {_ORDINAL} {_COLUMNS}",
 )
 _PATTERNS = [f"(?xai){form}" for form in _FORMS]  # compiled on first use, which spares start-up
 
@@ -103,6 +109,9 @@ def _zone_minutes(field: dict[str, str], naming: Naming) -> int:
 
 def _day(field: dict[str, str]) -> int:
     year = int(field["year"])
+    if field["week"]:
+        date = datetime.date.fromisocalendar(year, int(field["week"]), int(field["weekday"]))
+        return day_number(date.year, date.month, date.day)
     if field["ordinal"]:
         return day_of_year(year, int(field["ordinal"]))
     return day_number(year, int(field["month"] or _month(field["month_name"])), int(field["day"]))

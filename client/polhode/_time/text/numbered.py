@@ -20,7 +20,8 @@ _FIRST_TLE_YEAR, _FIRST_SINEX_YEAR = 1957, 1951  # of the hundred that two digit
 
 
 def _modified_julian_date(field: _Fields) -> int:
-    return (int(field["whole"]) - MJD_1970) * DAY_NS + share_ns(field["fraction"], DAY_NS)
+    since_ns = int(field["whole"]) * DAY_NS + share_ns(field["fraction"], DAY_NS)
+    return (-since_ns if field.get("minus") else since_ns) - MJD_1970 * DAY_NS
 
 
 def _julian_date(field: _Fields) -> int:
@@ -69,7 +70,7 @@ _FRACTION = r"(?: \. (?P<fraction>\d*) )?"
 _TLE_EPOCH = rf"(?P<year>\d\d) (?P<ordinal>[\d\ ]{{2}}\d) {_FRACTION}"
 # Each form, its count, and its scale if none is named.
 _FORMS: tuple[tuple[str, Callable[[_Fields], int], str | None], ...] = (
-    (rf"MJD \s* (?P<whole>\d{{1,6}}) {_FRACTION}", _modified_julian_date, None),
+    (rf"MJD (?: \s+ (?P<minus>-) | \s* ) (?P<whole>\d{{1,6}}) {_FRACTION}", _modified_julian_date, None),
     (rf"JD \s* (?P<whole>\d{{7}}) {_FRACTION}", _julian_date, None),
     (rf"J \s* (?P<whole>\d{{4}}) {_FRACTION}", _julian_epoch, "tt"),
     (rf"B \s* (?P<whole>\d{{4}}) {_FRACTION}", _besselian_epoch, "tt"),

@@ -112,3 +112,14 @@ def test_a_time_outside_the_data_is_refused(either):
     ):
         with pytest.raises(polhode.OutOfRangeError):
             call()
+
+
+@pytest.mark.parametrize("frame", ["itrs", "gcrs"])
+def test_stations_have_no_direction_to_themselves(either, frame):
+    latitudes_deg, t = np.linspace(-80, 80, 9), "2024-03-01"
+    r_m = either.transform(t, Site(latitudes_deg, 11.6, 520).itrs_m, target=frame)
+    seen = either.look(t, Site(latitudes_deg[:, None], 11.6, 520), r_m, source=frame)
+    assert (np.isnan(seen.azimuth_deg) == np.eye(9)).all() and (
+        np.isnan(seen.elevation_deg) == np.eye(9)
+    ).all()
+    assert (seen.range_m.diagonal() < 1e-6).all()

@@ -131,3 +131,10 @@ def test_geodetic_coordinates():
 def test_likely_mistakes_are_named(earth, call, named):
     with pytest.raises(polhode.ArgumentError, match=named):
         call(earth)
+
+
+def test_a_mounts_azimuth_may_pass_a_full_turn(either):
+    site = polhode.Site(48.1, 11.6)
+    for azimuth_deg in (450.0, -630.0, [450, 90]):
+        found = np.transpose(either.direction("2024-03-01", site, azimuth_deg, 30))
+        assert np.abs(found - either.direction("2024-03-01", site, 90, 30)).max() < 1e-12
