@@ -21,6 +21,7 @@ _BYTE_ORDER_MARKS = (
 )
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"  # .xls
 _WORKBOOK_PARTS = (b"xl/workbook.", b"application/vnd.oasis.opendocument", b"Index/Document.iwa")
+_OTHER_PACKINGS = (b"BZh", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf")  # bzip2, xz, zstd, 7-Zip
 _PLAIN_CHARACTERS = {"\u00a0": " ", "\u202f": " ", "\ufeff": "", "\u200b": "", "\u201c": '"', "\u201d": '"'}
 _PLAIN_CHARACTERS |= dict.fromkeys("\u2018\u2019", "'") | dict.fromkeys("\u2010\u2011\u2013\u2014\u2212", "-")
 
@@ -34,6 +35,8 @@ def unpack(data: bytes, name: str) -> bytes:
             data.startswith(b"PK") and any(map(data.count, _WORKBOOK_PARTS))
         ):
             raise FormatError(f"{name}: a workbook or office document is not read; save the sheet as CSV")
+        if data.startswith(_OTHER_PACKINGS):
+            raise FormatError(f"{name}: only gzip, compress (.Z) and zip are unpacked; unpack it first")
         expand = _EXPANDERS.get(data[:2]) or _EXPANDERS.get(data[:4])
         if expand is None:
             return data

@@ -16,8 +16,10 @@ import re
 import numpy as np
 
 from ..message.series import Series, Status
+from ..units import Floats
 from .parsing.checks import checked_series, column
 from .parsing.dates import mjd_of
+from .parsing.fixed_columns import aligned_columns
 from .parsing.gather import DPSI_DEPS, DX_DY
 from .parsing.iers_products import C04
 from .parsing.nutation import are_from_1980
@@ -41,9 +43,15 @@ def recognises(text: Text) -> bool:
 
 
 def read(text: Text) -> Series:
-    rows = text.lines.body(_ROW)
+    rows, headings = text.lines.body(_ROW), _headings(text)
+    if max(headings, default=0) > rows.numbers[0]:
+        if len(set(headings.values())) > 1:
+            raise text.error(
+                "files with dX, dY and with dPsi, dEps are joined in this one. Give them as a list"
+            )
+        rows = rows.figures()  # less the headers of files joined end to end
     is_20 = re.match(r"\s*(\S+\s+){4}\d{5}\.", rows.lines[rows.find(_ROW) % len(rows)]) is not None
-    fields = rows.columns(_FIELDS_20, last_decimals=7) if is_20 else rows.columns(_FIELDS_14, last_decimals=6)
+    fields = aligned_columns(rows, _FIELDS_20 if is_20 else _FIELDS_14, last_decimals=7 if is_20 else 6)
     mjd = fields["mjd"]
     rows.check_dates(mjd, fields["year"], fields["month"], fields["day"])
     if is_20:
@@ -51,15 +59,34 @@ def read(text: Text) -> Series:
     note = text.search(RAPID_NOTE + r" (\d{4})-(\d\d)-(\d\d)")
     rapid_from_mjd = mjd_of(*map(int, note.groups())) if note else np.inf
     status = np.where(mjd >= rapid_from_mjd, Status.RAPID, Status.FINAL)
-    if heading := text.search(_HEADING):
-        from_1980: bool | None = heading["offset"].lower() == "dpsi"
-    elif (from_1980 := are_from_1980(mjd, fields["offset_1"], fields["offset_2"])) is None:
-        raise text.error(
-            "C04 without its header, whose offsets may be dX, dY or dPsi, dEps. Restore the line of headings"
-        )
-    names = ("x_arcsec", "y_arcsec", "ut1_utc_s", "lod_s", *(DPSI_DEPS if from_1980 else DX_DY))
+    offsets = DPSI_DEPS if _holds_dpsi(text, set(headings.values()), fields) else DX_DY
     columns = {
         name: column(fields[field], fields[f"{field}_sigma"], status)
-        for name, field in zip(names, _VALUES_14, strict=True)
+        for name, field in zip(
+            ("x_arcsec", "y_arcsec", "ut1_utc_s", "lod_s", *offsets), _VALUES_14, strict=True
+        )
     }
     return checked_series(rows, C04.label, mjd, columns)
+
+
+def _holds_dpsi(text: Text, by_headings: set[bool], fields: dict[str, Floats]) -> bool:
+    """By the line of headings. If there is none, or a remark passes for another, by the values."""
+    if len(by_headings) == 1:
+        return by_headings.pop()
+    by_values = are_from_1980(fields["mjd"], fields["offset_1"], fields["offset_2"])
+    if by_values is None:
+        raise text.error(
+            "C04 whose offsets may be dX, dY or dPsi, dEps. Restore its line of headings, and no other"
+        )
+    return by_values
+
+
+def _headings(text: Text) -> dict[int, bool]:
+    """For each line of headings, by its number, whether it names dPsi."""
+    lines = text.lines.where(lambda line: "J" in line or "j" in line)  # of MJD: far quicker than the pattern
+    matches = (re.match(_HEADING, line, re.IGNORECASE) for line in lines)
+    return {
+        number: found["offset"].lower() == "dpsi"
+        for number, found in zip(lines.numbers, matches, strict=True)
+        if found
+    }

@@ -17,7 +17,7 @@ from ..message.leap import BUILT_IN_LEAPS
 from ..message.series import POLE_RATES, Series, Status
 from ..units import Codes, Floats
 from .parsing.checks import Label, check_epochs, checked_series, column
-from .parsing.text import Rows, Text
+from .parsing.text import Rows, Text, plain_numbers
 
 _VERSION = r"^[ \t]*version[ \t]+2\b"
 _HEADING = re.compile(
@@ -161,7 +161,7 @@ def _table(rows: Rows, is_whole: bool) -> Floats:
             raise rows.error(row, "the row is cut")
         if len(words) > _MAX_FIELDS:
             raise rows.error(row, f"more than the limit of {_MAX_FIELDS} fields")
-        numbers = [rows.number(row, word) for word in words]
+        numbers = plain_numbers(words) or [rows.number(row, word) for word in words]
         # Where counts have run together, the rates' places are not known.
         counts = numbers[_FIELDS.index("receivers") : _FIELDS.index("x_rate")]
         has_rates = len(words) >= len(_FIELDS) and all(0 <= count < 1000 for count in counts)

@@ -49,7 +49,7 @@ def _read_iers(text: Text) -> LeapTable:
 
 
 def _stated_expiry_mjd(text: Text) -> float | None:
-    found = text.search(r"expires\s+on\s+(\d\d?)\s+([a-z]+)\s+(\d{4})")
+    found = text.search(r"^\W*(?:(?:this|the)\s+)?(?:file\s+)?expires\s+on:?\s+(\d\d?)\s+([a-z]+)\s+(\d{4})")
     return mjd_of(int(found[3]), month_number(found[2]), int(found[1])) if found else None
 
 

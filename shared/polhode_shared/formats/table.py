@@ -11,33 +11,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 import numpy as np
 
-from ..message.series import Column, Series, Status
-from ..units import Codes, Floats, Ints
+from ..message.series import Column, Series
+from ..units import Floats, Ints
 from .parsing.checks import LIMITS, Label, checked_series, column
 from .parsing.gather import DPSI_DEPS, DX_DY
 from .parsing.headings import key_of
-from .parsing.iers_products import BULLETIN_A, BULLETIN_B, C04, FINALS, TYPE_CODES, Product
+from .parsing.iers_products import BULLETIN_A, BULLETIN_B, C04, FINALS, Product
 from .parsing.sheet import NO_VALUE, UT1_ROLES, Field, Sheet
 from .parsing.sheet_epochs import epochs_of
 from .parsing.sheet_json import sheet_of_json
+from .parsing.sheet_status import iers_types, status_field, statuses
 from .parsing.sheet_text import find_header, sheet_of_text
 from .parsing.text import Text
 from .parsing.tide_check import check_tides
 
 _JSON = r'\A\s*(\[\s*)?\{\s*"'
 _POLE = ("x_arcsec", "y_arcsec")
-_STATUS_WORDS = {
-    Status.FINAL: ("final", "f", "b"),  # B is astropy's mark of Bulletin B
-    Status.RAPID: ("rapid", "observed", "observation", "obs", "measured", "iers", "r", "o", "i"),
-    Status.PREDICTED: ("predicted", "prediction", "pred", "forecast", "p"),
-    Status.EXTRAPOLATED: ("extrapolated",),
-}
-_STATUSES = {word: status for status, words in _STATUS_WORDS.items() for word in words}
-_NO_STATUS = 255
 # The IERS publishes these in two units, so neither is the default. A typical size under the first figure is
 # possible only in arcseconds or seconds, and one over the second only in thousandths of them.
 _SIZES_THAT_TELL = {("lod_s",): (0.005, 0.02), DX_DY: (0.005, 0.02), DPSI_DEPS: (0.3, 1.0)}
@@ -82,7 +73,7 @@ def _label(sheet: Sheet) -> Label:
     keys = set(map(key_of, sheet.names))
     if {"dat", "datatype"} <= keys:
         return Label("CelesTrak (CSV)", "rapid", "CelesTrak", "EOP")
-    has_status = all(_status_field(sheet, field) for field in sheet.all("x_arcsec"))
+    has_status = all(status_field(sheet, field) for field in sheet.all("x_arcsec"))
     publisher = "polhode" if {"scale", "status", "ut1tais", "taiutcs"} <= keys else ""
     return Label("table", "rapid" if has_status else "unknown", publisher, "table")
 
@@ -111,10 +102,8 @@ def _column(sheet: Sheet, field: Field, values: dict[str, Floats], product: Prod
     )
     sigma *= unit / (_stated_unit(sheet, errors) or unit)
     if product:
-        governing = _governing_type(sheet, field)
-        codes = _codes(sheet, governing, TYPE_CODES, "a Type is not final, rapid or prediction")
-        return product.column(sheet.rows, role, value, sigma, np.where(codes == _NO_STATUS, 0, codes), unit)
-    return column(value, sigma, _status(sheet, field, value), unit)
+        return product.column(sheet.rows, role, value, sigma, iers_types(sheet, field), unit)
+    return column(value, sigma, statuses(sheet, field, value), unit)
 
 
 def _stated_unit(sheet: Sheet, field: Field | None) -> float | None:
@@ -143,39 +132,3 @@ def _usual_unit(sheet: Sheet, field: Field, values: dict[str, Floats]) -> float:
     if least <= typical <= most:
         raise sheet.error(f"the unit of {field.name!a} may be {whole} or {thousandths}. {advice}")
     return 1 if typical < least else 1000
-
-
-def _governing_type(sheet: Sheet, field: Field) -> Field:
-    """Each Type governs the columns after it, or those before it if the whole table is reversed."""
-    types = sheet.all("type")
-    way = -1 if sheet.all("x_arcsec")[0].place > sheet.all("y_arcsec")[0].place else 1
-    return min(types, key=lambda own: (way * own.place > way * field.place, abs(own.place - field.place)))
-
-
-def _status_field(sheet: Sheet, field: Field) -> Field | None:
-    """A column of types with none of our words in it is about something else."""
-    role = field.heading.role
-    group = "pole" if role in _POLE else "offsets" if role in DX_DY + DPSI_DEPS else "ut1"
-    own = sheet.one(f"{group}_status") or sheet.one("status")
-    if own is None and sheet.all("type"):
-        own = _governing_type(sheet, field)
-        return own if any(cell.lower() in _STATUSES for cell in own.cells) else None
-    return own if own and not NO_VALUE.issuperset(map(str.lower, own.cells)) else None
-
-
-def _status(sheet: Sheet, field: Field, value: Floats) -> Codes:
-    own = _status_field(sheet, field)
-    if own is None:
-        return np.full(value.size, Status.RAPID, dtype=np.uint8)
-    codes = _codes(sheet, own, _STATUSES, f"{own.name[:20]!a} is not final, rapid, observed or predicted")
-    sheet.rows.refuse((codes == _NO_STATUS) & ~np.isnan(value), f"{own.name[:20]!a} is blank; the row is cut")
-    # Under the IERS's heading, finals calls every observation final.
-    best = Status.RAPID if own.heading.role == "type" else Status.FINAL
-    return np.where(codes == _NO_STATUS, Status.PREDICTED, np.maximum(codes, best)).astype(np.uint8)
-
-
-def _codes(sheet: Sheet, field: Field, words: Mapping[str, int], problem: str) -> Codes:
-    known = dict.fromkeys(NO_VALUE, _NO_STATUS) | dict(words)
-    codes = np.array([known.get(cell.lower(), -1) for cell in field.cells])
-    sheet.rows.refuse(codes < 0, problem)
-    return codes.astype(np.uint8)

@@ -120,7 +120,7 @@ REFUSED = {
     "html": (lambda: b"<!DOCTYPE html><title>Maintenance</title>", "an HTML page"),
     "prose": (lambda: b"Not found\x1b[2J", r"not a polhode message or an EOP file.*\\x1b"),
     "header-only": (lambda: ROWS[: ROWS.index(b"\n2016")], "no rows below the headings"),
-    "bzip2": (lambda: bz2.compress(ROWS), "not a polhode message or an EOP file"),
+    "bzip2": (lambda: bz2.compress(ROWS), "unpack it first"),
     "xlsx": (lambda: zipped("xl/workbook.xml", "", method=zipfile.ZIP_STORED), "save the sheet as CSV"),
     "xls": (lambda: b"\xd0\xcf\x11\xe0" + bytes(500), "save the sheet as CSV"),
     "cut-gzip": (lambda: gzip.compress(ROWS)[:-9], "the gzip file is cut"),

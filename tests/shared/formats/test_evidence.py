@@ -1,5 +1,6 @@
 """A reader states what a file's structure shows, and refuses what the Earth cannot do."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +14,13 @@ from polhode_shared.message.series import Status
 from support import made_files as made
 from support.eop_files import C04, FINALS, SAMPLES, c04_text, content, day, facts, finals_text, read_text
 
-REMARKS = ("has dX, dY, not dPsi, dEps", "final C04, not ultra-rapid or predicted", "MJD x y UT1-UTC in mas")
+REMARKS = (
+    "has dX, dY, not dPsi, dEps",
+    "final C04, not ultra-rapid or predicted",
+    "MJD x y UT1-UTC in mas",
+    "Date MJD x y UT1-UTC LOD dPsi dEps",
+    "the next table expires on 28 June 2030",
+)
 
 
 @pytest.mark.parametrize("name", [name for name in SAMPLES if not name.endswith(("xml", "json"))])
@@ -48,6 +55,25 @@ def test_c04_without_its_header_is_refused_where_both_models_fit():
     rows = "".join(line for line in c04_text(45_800, 45_810).splitlines(keepends=True) if line[0] != "#")
     with pytest.raises(FormatError, match=r"dX, dY or dPsi, dEps. Restore"):
         read_text(rows)
+
+
+def test_a_date_above_the_rows_is_a_title():
+    text = finals_text(58_000, 58_010)
+    assert facts(read_text(f"2017-09-20\n{text}")) == facts(read_text(text))
+
+
+def test_c04_files_joined_end_to_end_must_hold_the_same_offsets():
+    *header, first, second, third = made.c04_14().splitlines(keepends=True)[:5]
+    whole = read_text("".join([*header, first, second, third]))
+    assert facts(read_text("".join([*header, first, *header, second, third]))) == facts(whole)
+    other = "# " + "# ".join(header).replace("dX", "dPsi")
+    with pytest.raises(FormatError, match="dX, dY and with dPsi, dEps are joined"):
+        read_text("".join([*header, first, other, second, third]))
+
+
+def test_aligned_rows_read_exactly_as_rows_spaced_anyhow():
+    text = c04_text(57_000, 58_000)
+    assert facts(read_text(text)) == facts(read_text(re.sub(" +", " ", text)))
 
 
 def test_offsets_under_the_other_model_s_heading_are_refused():

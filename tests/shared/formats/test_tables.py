@@ -39,6 +39,7 @@ def assert_is_the_days(series, seconds_off=0):
 
 
 FRAME = pd.DataFrame([(d.mjd, d.x, d.y, d.ut1) for d in DAYS], columns=["mjd", "x", "y", "dut1"])
+DATED_FRAME = FRAME.drop(columns="mjd").set_axis(pd.to_datetime([d.date for d in DAYS]))
 TABLES = {
     "pm": table("MJD,PM_x,PM_y,UT1_UTC"),
     "xp": table("Modified Julian Date,xp,yp,DUT1"),
@@ -84,6 +85,27 @@ TABLES = {
     "pandas-csv": FRAME.to_csv(),
     "pandas-print": FRAME.to_string(float_format="%.7f"),
     "pandas-json": FRAME.to_json(),
+    "pandas-slice": FRAME.set_axis(range(500, 512)).to_string(float_format="%.7f"),
+    "pandas-dates": DATED_FRAME.to_csv(),
+    "pandas-dates-printed": DATED_FRAME.to_string(float_format="%.7f"),
+    "pandas-dates-twice": pd.read_csv(io.StringIO(DATED_FRAME.to_csv())).to_csv(index=False),
+    **{
+        f"pandas-{orient}-{name}": frame.to_json(orient=orient, date_format="iso")
+        for orient in ("columns", "index", "split", "table")
+        for name, frame in (("mjd", FRAME), ("dates", DATED_FRAME))
+    },
+    "json-columns": json.dumps({"source": "mine", **FRAME.to_dict("list")}),
+    "bare-mjd": dated(lambda d: d.mjd, "epoch"),
+    "bare-jd": dated(lambda d: d.mjd + 2_400_000.5, "time"),
+    "unix-ms": dated(lambda d: (d.mjd - 40_587) * 86_400_000),
+    "savetxt-commas-above": table("# mjd, x, y, dut1", separator=" "),
+    "savetxt-commas-below": table("# mjd x y dut1"),
+    "savetxt-tabs": table("# mjd\t\tx\t\ty\t\tdut1", separator="\t"),
+    "columns-named": table("// Columns: utc_mjd xPolar yPolar ut1_offset", separator=" "),
+    "title-with-figures": table("Pole by MJD\nx, y: 0.1 to 0.5 arcsec\nmjd,x,y,dut1"),
+    "another-flag": table("mjd,x,y,dut1,flag", lambda d: (d.mjd, d.x, d.y, d.ut1, 0)),
+    "final-among-sources": table("mjd,x,y,dut1,source", lambda d: (d.mjd, d.x, d.y, d.ut1, "final")),
+    "another-ut1": table("mjd,x,y,dut1,UT1_UTC_A (s)", lambda d: (d.mjd, d.x, d.y, d.ut1, 0.5)),
     "json-lines": FRAME.to_json(orient="records", lines=True),
     "json-wrapped": json.dumps({"title": "mine", "rows": FRAME.to_dict("records")}),
 }
@@ -98,6 +120,30 @@ def test_the_usual_spellings(name):
 
 def test_a_time_scale_in_the_heading():
     assert_is_the_days(read_text(table("MJD (TT),x,y,dut1")), -69.184)
+
+
+@pytest.mark.parametrize(
+    ("header", "form"),
+    [
+        ("year;month;day;time", "{0.date:%Y;%m;%d};12:00"),
+        ("time;mjd", "12:00:00;{0.mjd}"),
+        ("mjd;hour", "{0.mjd};12"),
+        ("mjd;sod", "{0.mjd};43200"),
+        ("mjd;hour;date", "{0.mjd}.5;12;{0.date}"),
+    ],
+)
+def test_a_time_of_day_in_its_own_column_counts_once(header, form):
+    assert_is_the_days(read_text(dated(form.format, header)), 43_200)
+
+
+@pytest.mark.parametrize(
+    ("heading", "observed", "predicted"),
+    [("is_predicted", False, True), ("observed", 1, 0), ("source", "final", "forecast"), ("I/P", "I", "P")],
+)
+def test_predictions_marked_in_other_ways(heading, observed, predicted):
+    frame = FRAME.assign(**{heading: [observed] * 8 + [predicted] * 4})
+    for text in (frame.to_csv(), frame.to_json()):
+        assert read_text(text).x_arcsec.status.tolist() == [Status.RAPID] * 8 + [Status.PREDICTED] * 4
 
 
 @pytest.mark.parametrize("unit", [1, 1000])
@@ -130,6 +176,16 @@ REFUSED = {
     "either-order": (dated(lambda d: f"{d.date:%d/%m/%Y}", days=DAYS[:4]), "the day or the month first"),
     "serial-number": (dated(lambda d: d.mjd - 15_018), "line 2: the date is not understood"),
     "two-dates": (dated(lambda d: f"{d.date};{d.mjd + 1}", "date;mjd"), "the date and the MJD disagree"),
+    "two-times": (dated(lambda d: f"{d.date}T12:00;{d.mjd}", "date;mjd"), "the date and the MJD disagree"),
+    "bare-time": (dated(lambda d: f"{d.date};1200", "date;time"), "'time' may be a time of day"),
+    "microradians": (
+        table("mjd,x,y,dut1", lambda d: (d.mjd, d.x * RAD * 1e6, d.y * RAD * 1e6, d.ut1)),
+        "may be microradians",
+    ),
+    "other-headings-below": (
+        table("# mjd,x,y,dut1", days=DAYS[:6]) + table("# mjd,x,y,utc_ut1", days=DAYS[6:]),
+        "line 8: a table with other headings",
+    ),
     "ut1-scale": (table("mjd_ut1,x,y,dut1"), "dated in UT1"),
     "status": (with_offsets("status,note", lambda d: "good", lambda d: "a"), "'status' is not final, rapid"),
     "two-values": (table("mjd,x,y,dut1") + "58184,0.1,0.3,0.1\n", "line 14: the date repeats"),

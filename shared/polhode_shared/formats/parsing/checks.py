@@ -59,7 +59,7 @@ def column(value: Floats, sigma: ArrayLike, status: ArrayLike, unit: float = 1.0
 def check_epochs(rows: Rows, mjd: Floats, first_mjd: int = FIRST_MJD) -> None:
     within = (mjd >= first_mjd) & (mjd <= LAST_MJD)
     rows.refuse(~within, f"the date is missing or outside {date_of(first_mjd).year} to 2199")
-    rows.refuse(np.diff(mjd, prepend=-np.inf) <= 0, "the date repeats or goes back")
+    rows.refuse(np.diff(mjd, prepend=-np.inf) <= 0, "the date repeats or goes back, as where files overlap")
 
 
 def checked_series(

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Sequence
+
 import numpy as np
 
+from ...errors import FormatError
 from ...units import Codes, Floats
-from .text import Rows
+from .text import Rows, decimals_of
 
 _BLANK, _POINT, _MINUS, _PLUS, _ZERO = b" .-+0"
+_WIDEST_EXACT_FIELD = 16  # characters, so that a float holds its digits as a whole number
 
 
 class FixedColumns:
@@ -43,3 +48,25 @@ class FixedColumns:
                 whole = whole * 10 + digit
         value = np.where((field == _MINUS).any(axis=0), -whole, whole) / 10.0 ** (decimals or 0)
         return np.where(missing, np.nan, value)
+
+
+def aligned_columns(rows: Rows, names: Sequence[str], last_decimals: int) -> dict[str, Floats]:
+    """`Rows.columns`, three times as fast where every row is laid out as the first, as publishers' are."""
+    words = list(re.finditer(r" *[^ ]+", rows.lines[0])) if rows else []
+    if (
+        len(words) == len(names)
+        and last_decimals in (0, decimals_of(words[-1][0]))
+        and max(len(word[0]) for word in words) <= _WIDEST_EXACT_FIELD
+    ):
+        try:
+            fields = FixedColumns(rows, words[-1].end())
+            columns = {
+                name: fields.number(name, word.start() + 1, word.end(), decimals_of(word[0]) or None)
+                for name, word in zip(names, words, strict=True)
+            }
+            are_apart = all((fields.character(word.start() + 1) == _BLANK).all() for word in words[1:])
+            if are_apart and not any(np.isnan(own).any() for own in columns.values()):
+                return columns
+        except FormatError:
+            pass  # the slow way allows other spacing, and names a bad line
+    return rows.columns(names, last_decimals)

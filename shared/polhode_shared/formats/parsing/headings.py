@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from ...units import DAY_S, RAD_PER_ARCSEC
@@ -14,24 +15,26 @@ READABLE = (
     "ut1_tai. Units are arcseconds and seconds, unless stated as in x_mas or 'x (rad)'"
 )
 # Headings are matched in lower case, with nothing but their letters and digits.
+_POLE = "(p|pm|pole?|polar(motion)?)?{0}(p|pm|pole?|polar(motion)?|wob(ble)?)?(coord(inate)?)?"
+_OFFSET = "(cip|cpo|nut(ation)?)?(d|delta){0}(cip|cpo|nut(ation)?|offset|(iau)?200[06]a?)?|(cpo|nut){0}"
 _QUANTITIES = {
-    "x_arcsec": "x|xp|px|x(pole?|pm|wob(ble)?)|(pm|pole?|polar(motion)?)x",
-    "y_arcsec": "y|yp|py|y(pole?|pm|wob(ble)?)|(pm|pole?|polar(motion)?)y",
-    "ut1_utc_s": "(d|delta)?ut1((minus|m)?utc)?|dut",
+    "x_arcsec": _POLE.format("x"),
+    "y_arcsec": _POLE.format("y"),
+    "ut1_utc_s": "(d|delta)?ut1((minus|m)?utc)?(diff(erence)?|offset)?|dut",
     "ut1_tai_s": "(d|delta)?ut1(minus|m)?tai",
     "utc_ut1_s": "utc(minus|m)?ut1",
     "tai_ut1_s": "tai(minus|m)?ut1",
     "lod_s": "(d|delta|excess)?(lod|lengthofday)",
-    "dx_arcsec": "(cip)?(d|delta)x(cip|(iau)?200[06]a?)?",
-    "dy_arcsec": "(cip)?(d|delta)y(cip|(iau)?200[06]a?)?",
+    "dx_arcsec": _OFFSET.format("x"),
+    "dy_arcsec": _OFFSET.format("y"),
     "dpsi_arcsec": "(d|dd|delta)psi((iau)?1980)?",
     "deps_arcsec": "(d|dd|delta)eps(ilon)?((iau)?1980)?",
 }
 _SCALE = "(?P<scale>utc|tai|tt|tdb|gps|ut1)"
 _EPOCHS = {
-    "mjd": "mjd|modifiedjulian(date|day)|(epoch|date|time)mjd",
-    "jd": "jd|julian(date|day)",
-    "date": "date|(date|iso)?time|timestamp|epoch|isot?|isodate|utc$|t$",
+    "mjd": "mjd|mod(ified)?julian(date|day)|(epoch|date|time|t|utc)mjd",
+    "jd": "jd|julian(date|day)|(epoch|date|time|t|utc)jd",
+    "date": "(utc|iso|calendar)?date|(utc)?(date|iso)?time|timestamp|epoch|isot?|utc$|t$",
 }
 _OTHERS = {
     "year": "year|yr|yyyy|yy",
@@ -40,9 +43,13 @@ _OTHERS = {
     "day_of_year": "doy|dayofyear",
     "hour": "hour|hh|hr",
     "minute": "minute|min",
+    "second": "seconds?(ofday)?|secs?|ss|sod",
     "scale": "(time)?scale",
     "type": r"type\d*",  # pandas and R number the IERS's repeated heading
-    "status": "status|flag|datatype",
+    "status": "status",
+    "flag": "flag|datatype",
+    "is_predicted": "(is)?(pred(icted|iction)?|forecast)(flag)?",
+    "is_observed": "(is)?obs(erved|ervation)?(flag)?",
     "pole_status": "(polpm|pm|pole)(flag|status)",
     "ut1_status": "ut1(utc)?(flag|status)",
     "offsets_status": "nut(ation)?(flag|status)",
@@ -50,8 +57,8 @@ _OTHERS = {
 # How many of each make an arcsecond, or a second.
 _ANGLES = {
     "as|asec|arcsec(ond)?s?|seconds?ofarc": 1.0,
-    "mas|(m|milli)arcsec(ond)?s?": 1e3,
-    "uas|muas|(u|micro)arcsec(ond)?s?": 1e6,
+    "mas|(m|milli)a(rc)?s(ec(ond)?s?)?": 1e3,
+    "(u|mu|micro)a(rc)?s(ec(ond)?s?)?": 1e6,
     "arcmin(ute)?s?": 1 / 60,
     "deg(ree)?s?": 1 / 3600,
     "rad(ian)?s?": RAD_PER_ARCSEC,
@@ -65,7 +72,7 @@ _TIMES = {
     "d|days?": 1 / DAY_S,
 }
 _UNIT = "|".join([*_ANGLES, *_TIMES])
-_ERROR = "sigma|sig|error|err|er|e|std|sd|unc|uncertainty"
+_ERROR = "sigma|sig|(formal|std)?(error|err)|er|e|stde?v|stddev|std|sd|rms|unc|uncertainty"
 _SIGNS = {"\u00b5": "u", "\u03bc": "u", "\u2033": "as", "''": "as", '"': "as", "\u00b0": "deg"}
 _SIGNS |= {"\u03b4": "d", "\u03c3": "sigma", "\u03c8": "psi", "\u03b5": "eps"}
 _LONGEST = 60
@@ -97,6 +104,7 @@ def is_unit(word: str) -> bool:
     return re.fullmatch(_UNIT, key_of(word)) is not None
 
 
+@lru_cache(maxsize=1000)  # a heading is asked about many times, and tried against 30 patterns
 def heading_of(words: str) -> Heading | None:
     """None for a column that is not used."""
     key = key_of(words)
@@ -106,14 +114,15 @@ def heading_of(words: str) -> Heading | None:
     for role, names in _EPOCHS.items():
         if found := re.fullmatch(f"({names})(0h)?{_SCALE}?(d|days?|yyyymmdd)?", key):
             return Heading(role, scale=found["scale"] or "utc")
+    name, *bracketed = re.split(r"[(\[]", words, maxsplit=1)
     for role, names in _QUANTITIES.items():
         pattern = (
             f"(?P<before>{_ERROR})?({names})(?P<after>{_ERROR})??((in)?(?P<unit>{_UNIT}))?(?P<last>{_ERROR})?"
         )
         if found := re.fullmatch(pattern, key):
-            is_error = any(found.group("before", "after", "last"))
-            return Heading(role, is_error, unit_of(role, found["unit"]) if found["unit"] else None)
-    name, *bracketed = re.split(r"[(\[]", words, maxsplit=1)
+            unit = unit_of(role, found["unit"]) if found["unit"] else None
+            if not (bracketed and unit is not None and math.isnan(unit)):  # "UT1_A (s)" is not in "as"
+                return Heading(role, any(found.group("before", "after", "last")), unit)
     if bracketed and (heading := heading_of(name)):  # what is in the brackets must not pass as no unit
         return heading._replace(unit=math.nan)
     return None

@@ -17,6 +17,7 @@ from .nutation import OFFSET_MARGIN, offset_excess
 
 # Each is far under the real size, and over what that size becomes when divided by 1000.
 _LEAST_POLE_ARCSEC, _LEAST_UT1_S, _LEAST_LOD_S, _LEAST_OFFSET_ARCSEC = 1e-3, 1e-3, 4e-6, 3e-6
+_FARTHEST_POLE_ARCSEC = 1  # it has been 0.6 from the origin, and drifts by 0.4 a century
 _DAYS_TO_LEAVE_ZERO = 30  # no coordinate of the pole, nor UT1 - UTC, stays that near zero for so long
 _FEWEST_ROWS = 3
 _SHORTEST_STEP_DAYS = 0.2  # over less, a rate is mostly noise
@@ -29,6 +30,7 @@ _YEAR_DAYS = 365.25
 _ROWS_TO_SHOW_A_WOBBLE = 10
 _ROWS_TO_SHOW_A_RATE = 6
 _CLEARLY_BETTER = 3  # another reading is named only if it fits so many times better
+_STATE_THE_UNIT = "Correct it, or in a table state the unit in the heading, as in"
 
 
 class ImplausibleError(FormatError):
@@ -37,7 +39,7 @@ class ImplausibleError(FormatError):
 
 def check_plausible(series: Series) -> None:
     """Raise `ImplausibleError`, naming the file and the likely cause, if a column cannot be the Earth's."""
-    for check in (_too_small, _too_fast, _offsets_too_large, _pole_mirrored, _rates_reversed):
+    for check in (_too_small, _pole_too_far, _too_fast, _offsets_too_large, _pole_mirrored, _rates_reversed):
         for problem in check(series):
             raise ImplausibleError(f"{series.name}: {problem}")
 
@@ -48,12 +50,11 @@ def _given(series: Series, column: Column) -> tuple[Floats, Floats]:
 
 
 def _too_small(series: Series) -> Iterator[str]:
-    advice = "Correct it, or in a table state the unit in the heading, as in"
     pole = np.hypot(series.x_arcsec.value, series.y_arcsec.value)
     if 0 < (largest := pole[~np.isnan(pole)].max(initial=0)) < _LEAST_POLE_ARCSEC:
         yield (
             f"the pole is within {largest:.1e} arcsec of the origin, which it never is: its unit may be "
-            f"radians or degrees, or arcseconds taken for mas. {advice} x_rad"
+            f"radians or degrees, or arcseconds taken for mas. {_STATE_THE_UNIT} x_rad"
         )
     for name, least, example in (
         ("x_arcsec", _LEAST_POLE_ARCSEC, "x_rad"),
@@ -66,7 +67,7 @@ def _too_small(series: Series) -> Iterator[str]:
             and np.ptp(mjd) >= _DAYS_TO_LEAVE_ZERO
             and 0 < np.abs(value).max() < least
         ):
-            yield f"{name} stays under {least} for a month: its unit is wrong. {advice} {example}"
+            yield f"{name} stays under {least} for a month: its unit is wrong. {_STATE_THE_UNIT} {example}"
     offset = np.hypot(series.dx_arcsec.value, series.dy_arcsec.value)
     for name, size, least, fewest_rows, example in (
         ("LOD", np.abs(series.lod_s.value), _LEAST_LOD_S, _ROWS_TO_SHOW_A_WOBBLE, "lod_s"),
@@ -74,7 +75,16 @@ def _too_small(series: Series) -> Iterator[str]:
     ):
         size = size[size > 0]
         if size.size >= fewest_rows and np.percentile(size, 90) < least:
-            yield f"{name} would be 1000 times too small, or more: the unit is wrong. {advice} {example}"
+            yield f"{name} would be 1000 times too small, or more: a wrong unit. {_STATE_THE_UNIT} {example}"
+
+
+def _pole_too_far(series: Series) -> Iterator[str]:
+    distance = np.hypot(series.x_arcsec.value, series.y_arcsec.value)
+    if (distance > _FARTHEST_POLE_ARCSEC).sum() > np.isfinite(distance).sum() / 2:
+        yield (
+            f"the pole is over {_FARTHEST_POLE_ARCSEC} arcsec from the origin, which it never is: its unit "
+            f"may be microradians. {_STATE_THE_UNIT} x_urad"
+        )
 
 
 def _too_fast(series: Series) -> Iterator[str]:
@@ -86,7 +96,7 @@ def _too_fast(series: Series) -> Iterator[str]:
         mjd, value = _given(series, getattr(series, name))
         rates = np.abs(np.diff(value)) / np.maximum(np.diff(mjd), 1)
         if rates.size >= _FEWEST_ROWS and (usual := np.median(rates)) > fastest:
-            yield (f"{name} changes by {usual:.2g} a day, which is too fast. Check the unit and the dates")
+            yield f"{name} changes by {usual:.2g} a day, which is too fast. Check the unit and the dates"
 
 
 def _offsets_too_large(series: Series) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -10,14 +11,16 @@ import numpy as np
 
 from ...errors import FormatError
 from ...units import Floats
-from .headings import READABLE, Heading, heading_of
-from .text import Rows
+from .headings import READABLE, Heading, heading_of, key_of
+from .text import Rows, plain_numbers
 
 MAX_COLUMNS, MAX_CELLS = 100, 4_000_000
 NO_VALUE = frozenset(("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--"))
+UNKNOWN = "unknown"  # the role of a column whose heading says nothing known
 UT1_ROLES = ("ut1_utc_s", "utc_ut1_s", "ut1_tai_s", "tai_ut1_s")  # the first that a table has is used
+EPOCH = "mjd or date"
 _NEEDED = {
-    "mjd or date": ("mjd", "jd", "date", "year"),
+    EPOCH: ("mjd", "jd", "date", "year"),
     "x": ("x_arcsec",),
     "y": ("y_arcsec",),
     "ut1_utc": UT1_ROLES,
@@ -30,6 +33,12 @@ def lacking(names: Iterable[str]) -> list[str]:
     return [need for need, any_of in _NEEDED.items() if roles.isdisjoint(any_of)]
 
 
+def with_dated_index(names: Sequence[str]) -> list[str]:
+    """pandas leaves an index without a heading. If no other column dates the rows, that one must."""
+    is_index = bool(names) and re.fullmatch(r"|index|unnamed0", key_of(names[0])) is not None
+    return ["date", *names[1:]] if is_index and lacking(names) == [EPOCH] else list(names)
+
+
 def check_needed(file_name: str, names: Iterable[str]) -> None:
     if missing := lacking(names):
         raise FormatError(f"{file_name}: the table has no column for {' nor '.join(missing)}. {READABLE}")
@@ -37,7 +46,7 @@ def check_needed(file_name: str, names: Iterable[str]) -> None:
 
 @dataclass(frozen=True)
 class Field:
-    """One column that is used. `place` counts all the table's columns, from 0."""
+    """One column. `place` counts from 0."""
 
     name: str
     place: int
@@ -49,12 +58,11 @@ class Sheet:
     """`columns` has the cells of each of `names`, one for each of `rows`."""
 
     def __init__(self, rows: Rows, names: Sequence[str], columns: Sequence[Sequence[str]]) -> None:
-        check_needed(rows.name, names)
-        self.rows, self.names = rows, names
+        self.rows, self.names = rows, with_dated_index(names)
+        check_needed(rows.name, self.names)
         self.fields = [
-            Field(name, place, heading, cells)
-            for place, (name, cells) in enumerate(zip(names, columns, strict=True))
-            if (heading := heading_of(name))
+            Field(name, place, heading_of(name) or Heading(UNKNOWN), cells)
+            for place, (name, cells) in enumerate(zip(self.names, columns, strict=True))
         ]
 
     def all(self, role: str, is_error: bool = False) -> list[Field]:
@@ -71,12 +79,11 @@ class Sheet:
         """NaN for a blank cell, and for all cells if there is no such column."""
         if field is None:
             return np.full(len(self.rows), np.nan)
-        return np.array(
-            [
-                np.nan if cell.lower() in NO_VALUE else self.rows.number(row, cell.replace(",", "."))
-                for row, cell in enumerate(field.cells)
-            ]
-        )
+        given = [row for row, cell in enumerate(field.cells) if cell.lower() not in NO_VALUE]
+        words = [field.cells[row].replace(",", ".") for row in given]
+        numbers = np.full(len(self.rows), np.nan)
+        numbers[given] = plain_numbers(words) or list(map(self.rows.number, given, words))
+        return numbers
 
     def error(self, problem: str) -> FormatError:
         return FormatError(f"{self.rows.name}: {problem}")

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from ...units import DAY_S, JD_MINUS_MJD, Floats
-from .dates import AHEAD_OF_TAI_S, mjd_of, month_number, utc_mjd
+from ...units import DAY_S, JD_MINUS_MJD, MJD_1970, MJD_J2000, Bools, Floats
+from .dates import AHEAD_OF_TAI_S, FIRST_MJD, LAST_MJD, mjd_of, month_number, utc_mjd
 from .sheet import Field, Sheet
+from .text import plain_numbers
 
 _YEAR, _MONTH, _DAY = r"(?P<year>\d{4})", r"(?P<month>\d\d?|[a-z]{3,9})", r"(?P<day>\d\d?)"
 _CLOCK = (
@@ -27,24 +29,36 @@ _DATES = {
     form: re.compile(rf"{pattern}((t|,? +){_CLOCK})?", re.IGNORECASE | re.ASCII)
     for form, pattern in _FORMS.items()
 }
+# Counts that no other count, nor a packed date, can be taken for: the MJD of zero, how many make a day, and
+# the first MJD at which that is so. An MJD before 2000 could be a spreadsheet's day number, up to 2041.
+_COUNTS = (
+    (0, 1, MJD_J2000 - 0.5),
+    (-JD_MINUS_MJD, 1, FIRST_MJD),
+    (MJD_1970, 1000 * DAY_S, MJD_J2000 - 0.5),  # Unix milliseconds, as pandas writes JSON
+)
 _IN_A_LEAP_SECOND = math.inf  # which has no MJD
+_ROUNDED_MJD_DAYS = 0.051  # an MJD may be given to one decimal
 _GLONASS_AHEAD_DAYS = 3 / 24  # of UTC
 
 
 def epochs_of(sheet: Sheet) -> Floats:
     """MJD in UTC, infinite for a row in a leap second. Where two columns date a row, they must agree."""
     count, offset = (sheet.one("mjd"), 0.0) if sheet.all("mjd") else (sheet.one("jd"), JD_MINUS_MJD)
-    readings = _written_dates(sheet) if sheet.all("date") else {}
+    clocks = [own for own in sheet.all("date") if re.fullmatch(_CLOCK, own.cells[0], re.IGNORECASE)]
+    dates = [own for own in sheet.all("date") if own not in clocks]
+    readings = _written_dates(dates[0], is_alone=not (count or sheet.all("year"))) if dates else {}
     if not readings and sheet.all("year"):
-        readings = {"": _split_dates(sheet)}
+        readings = {"year, month, day": _split_dates(sheet)}
     if count is not None:
         mjd = sheet.numbers(replace(count, cells=list(map(_ungrouped, count.cells)))) - offset
-        # A comparison with NaN is false: a date that is not understood is only a remark here.
-        wrong = [(np.abs(np.floor(mjd) - np.floor(own)) > 0) & np.isfinite(own) for own in readings.values()]
-        if wrong:
-            sheet.rows.refuse(min(wrong, key=np.count_nonzero), "the date and the MJD disagree")
+        if readings:
+            wrong = min((_disagree(mjd, own) for own in readings.values()), key=np.count_nonzero)
+            sheet.rows.refuse(wrong, "the date and the MJD disagree")
     else:
         mjd = _one_reading(sheet, readings)
+    if (mjd == np.floor(mjd)).all():  # whole days, so other columns may hold the time of day
+        _check_no_bare_time(sheet, dates, mjd)
+        mjd = mjd + _time_of_day(sheet, clocks)
     dated = count or next(iter(sheet.all("date")), None)
     if dated and dated.heading.unit is not None:
         raise sheet.error(f"the heading {dated.name!a} is not understood. Name a time scale, as in mjd_tai")
@@ -57,20 +71,31 @@ def _ungrouped(cell: str) -> str:
     return cell if found is None else re.sub(r"\D", "", found[1]) + (found[2] or "")
 
 
-def _written_dates(sheet: Sheet) -> dict[str, Floats]:
-    """By each form that fits some rows. A second column may hold the time of day."""
-    fields = sheet.all("date")
-    clocks = [own for own in fields if re.fullmatch(_CLOCK, own.cells[0], re.IGNORECASE)]
-    dates = next((own for own in fields if own not in clocks), None)
-    if dates is None:
-        return {}
-    cells = list(map(" ".join, zip(dates.cells, *(own.cells for own in clocks[:1]), strict=True)))
+def _disagree(mjd: Floats, by_date: Floats) -> Bools:
+    """A date at 0 h may stand for its whole day. One that is not understood is only a remark."""
+    known = np.where(np.isfinite(by_date), by_date, np.nan)  # a comparison with NaN is false
+    is_other_time = (known % 1 > 0) & (np.abs(mjd - known) > _ROUNDED_MJD_DAYS)
+    return np.asarray((np.abs(np.floor(mjd) - np.floor(known)) > 0) | is_other_time)
+
+
+def _written_dates(field: Field, is_alone: bool) -> dict[str, Floats]:
+    """By each form that fits some rows. If no other column dates them, it may hold a count."""
     readings = {
-        form: np.array([_mjd(date.fullmatch(cell)) for cell in cells]) for form, date in _DATES.items()
+        form: np.array([_mjd(date.fullmatch(cell)) for cell in field.cells]) for form, date in _DATES.items()
     }
-    if not sheet.all("hour") or clocks:
-        return {form: mjd for form, mjd in readings.items() if not np.isnan(mjd).all()}
-    return {form: mjd + _time_of_day(sheet) for form, mjd in readings.items() if not np.isnan(mjd).all()}
+    if is_alone:
+        readings["count"] = _counted(field.cells)
+    return {form: mjd for form, mjd in readings.items() if not np.isnan(mjd).all()}
+
+
+def _counted(cells: Sequence[str]) -> Floats:
+    """Numbers under a heading such as "time". NaN unless all are dates by one of `_COUNTS`."""
+    counts = np.array(plain_numbers(cells) or [np.nan] * len(cells))
+    for zero_mjd, per_day, first_mjd in _COUNTS:
+        mjd = zero_mjd + counts / per_day
+        if ((mjd >= first_mjd) & (mjd <= LAST_MJD)).all():
+            return mjd
+    return counts * np.nan
 
 
 def _mjd(found: re.Match[str] | None) -> float:
@@ -96,22 +121,16 @@ def _split_dates(sheet: Sheet) -> Floats:
     """From columns of the year, and of the month and day or the day of the year."""
     year = sheet.numbers(sheet.one("year"))
     if sheet.all("day_of_year") and not sheet.all("month"):
-        month, day, days_on = (
-            np.ones(year.size),
-            np.ones(year.size),
-            sheet.numbers(sheet.one("day_of_year")) - 1,
-        )
+        month = day = np.ones(year.size)
+        days_on = sheet.numbers(sheet.one("day_of_year")) - 1
     else:
-        month, (day, days_on) = (
-            _months(sheet, sheet.one("month")),
-            np.divmod(sheet.numbers(sheet.one("day")), 1),
-        )
+        month = _months(sheet, sheet.one("month"))
+        day, days_on = np.divmod(sheet.numbers(sheet.one("day")), 1)
     dates = np.column_stack([year, month, day])
-    whole = ((dates % 1 == 0) & (dates < 10_000)).all(axis=1) & (year >= 1000)
-    mjd = [
-        mjd_of(*map(int, date)) if is_whole else math.nan for date, is_whole in zip(dates, whole, strict=True)
-    ]
-    return np.asarray(mjd + days_on + _time_of_day(sheet))
+    whole = ((dates % 1 == 0) & (np.abs(dates) < 10_000)).all(axis=1) & (year >= 1000)
+    mjd = np.full(year.size, np.nan)
+    mjd[whole] = [mjd_of(*date) for date in dates[whole].astype(np.int64).tolist()]
+    return np.asarray(mjd + days_on)
 
 
 def _months(sheet: Sheet, field: Field | None) -> Floats:
@@ -120,9 +139,29 @@ def _months(sheet: Sheet, field: Field | None) -> Floats:
     return sheet.numbers(field)
 
 
-def _time_of_day(sheet: Sheet) -> Floats:
-    hour, minute = (np.nan_to_num(sheet.numbers(sheet.one(role))) for role in ("hour", "minute"))
-    return np.asarray((hour + minute / 60) / 24)
+def _time_of_day(sheet: Sheet, clocks: list[Field]) -> Floats:
+    """In days, from a column such as 12:00, or from those of the hour, minute and second."""
+    if clocks:
+        at_mjd_zero = _DATES["year first"].fullmatch
+        days = np.array([_mjd(at_mjd_zero(f"1858-11-17 {cell}")) for cell in clocks[0].cells])
+        sheet.rows.refuse(np.isnan(days), "the time of day is not understood: write it as HH:MM:SS")
+        return days
+    hour, minute, second = (
+        np.nan_to_num(sheet.numbers(sheet.one(role))) for role in ("hour", "minute", "second")
+    )
+    return np.asarray((3600 * hour + 60 * minute + second) / DAY_S)
+
+
+def _check_no_bare_time(sheet: Sheet, dates: list[Field], mjd: Floats) -> None:
+    """Beside the day, a number headed "time" may be hours, seconds or HHMM."""
+    for field in dates:
+        numbers = plain_numbers(field.cells)
+        if (
+            numbers and max(numbers) > 0 and len(set(numbers)) < np.unique(mjd).size
+        ):  # so no count of the days
+            raise sheet.error(
+                f"{field.name!a} may be a time of day. Write it as HH:MM:SS, or head it hour or second"
+            )
 
 
 def _one_reading(sheet: Sheet, readings: dict[str, Floats]) -> Floats:

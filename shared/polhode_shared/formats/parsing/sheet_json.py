@@ -1,12 +1,13 @@
-"""A `Sheet` from JSON: rows as polhode writes them, one such row, or columns as pandas writes them."""
+"""A `Sheet` from JSON: rows as polhode writes them, one such row, or any of pandas's headed layouts."""
 
 from __future__ import annotations
 
 import json
+from itertools import islice
 from typing import Any
 
 from .headings import READABLE
-from .sheet import MAX_CELLS, MAX_COLUMNS, Sheet
+from .sheet import EPOCH, MAX_CELLS, MAX_COLUMNS, Sheet, lacking
 from .text import MAX_LINES, Rows, Text
 
 
@@ -43,14 +44,24 @@ def _parsed(content: str) -> Any:
 
 def _columns(text: Text, document: Any) -> dict[str, list[Any]]:
     if isinstance(document, dict):
-        lists = [value for value in document.values() if isinstance(value, list) and value]
-        tables = [value for value in lists if isinstance(value[0], dict)]
+        lists = {name: own for name, own in document.items() if isinstance(own, list) and own}
+        tables = [own for own in lists.values() if isinstance(own[0], dict)]
         if len(tables) == 1:  # the rows, among remarks on them
             document = tables[0]
-        elif all(isinstance(value, list | dict) for value in document.values()):
-            return {name: [*own.values()] if isinstance(own, dict) else own for name, own in document.items()}
-        else:
+        elif {"columns", "data"} <= lists.keys():  # pandas's "split"
+            names = list(map(_cell, lists["columns"]))
+            if not all(isinstance(row, list) and len(row) == len(names) for row in lists["data"]):
+                return {}
+            columns = {name: [row[place] for row in lists["data"]] for place, name in enumerate(names)}
+            return ({"index": lists["index"]} if "index" in lists else {}) | columns
+        elif len(lists) > 1:  # columns, among remarks
+            return lists
+        elif not document or not all(isinstance(own, dict) for own in document.values()):
             document = [document]
+        elif lacking(islice(inner := next(iter(document.values())), MAX_COLUMNS)) in ([], [EPOCH]):
+            document = [{"index": index, **row} for index, row in document.items()]  # pandas's "index"
+        else:  # its "columns"
+            return {"index": [*inner]} | {name: [*own.values()] for name, own in document.items()}
     if not all(isinstance(row, dict) for row in document):
         return {}
     names = dict.fromkeys(name for row in document for name in row)
@@ -60,4 +71,6 @@ def _columns(text: Text, document: Any) -> dict[str, list[Any]]:
 
 
 def _cell(value: Any) -> str:
-    return "" if value is None else value.strip() if isinstance(value, str) else "?"
+    if isinstance(value, str | bool):
+        return str(value).strip()
+    return "" if value is None else "?"

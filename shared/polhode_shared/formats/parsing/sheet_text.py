@@ -6,12 +6,13 @@ import csv
 import re
 from typing import NamedTuple
 
+from .dates import FIRST_MJD
 from .headings import heading_of, is_unit, key_of
-from .sheet import MAX_CELLS, MAX_COLUMNS, NO_VALUE, Sheet, check_needed, lacking
+from .sheet import MAX_CELLS, MAX_COLUMNS, NO_VALUE, Sheet, check_needed, lacking, with_dated_index
 from .text import MAX_LINE_CHARACTERS, Rows, Text, decimals_of
 
 _BLANKS = " "
-_COMMENT = "#%!"
+_COMMENT = "#%!/"
 _MOST_TITLE_LINES = 300
 _ROWS_TO_SHOW_A_FIXED_FORMAT = 100
 # Between blanks: quoted words, or a date with its time, or a word with its unit in brackets, or a word.
@@ -36,13 +37,11 @@ def find_header(text: Text) -> Header | None:
     candidates: list[tuple[tuple[int, bool, int], Header]] = []
     for number, line in enumerate(text.head.split("\n")[:_MOST_TITLE_LINES], 1):
         line = line[:MAX_LINE_CHARACTERS].rstrip()
-        if candidates and _is_row(line):
+        if _is_row(line) and any(header.is_whole for _, header in candidates):
             break
         if not re.search(r"(?i)ut1|dut|mjd|date|pole|\bxp?\b", line):
             continue
-        bare = line.lstrip(_COMMENT + " ")
-        separator = max((_BLANKS, *";,\t|"), key=lambda mark: 0.5 if mark == _BLANKS else bare.count(mark))
-        names = _cells(bare, separator)
+        separator, names = _names(line)
         if len(missing := lacking(names[:MAX_COLUMNS])) <= 2:
             rank = (-len(missing), line.lstrip()[0] not in _COMMENT, number)
             candidates.append((rank, Header(number, separator, names, not missing)))
@@ -56,27 +55,60 @@ def find_header(text: Text) -> Header | None:
 
 def sheet_of_text(text: Text, header: Header) -> Sheet:
     lines = text.lines[text.lines.numbers.index(header.line_number) :]
-    separator, names = header.separator, list(header.names)
+    names = list(header.names)
     while not names[-1]:
         names.pop()
     if len(names) > MAX_COLUMNS:
         raise lines.error(0, f"more than the limit of {MAX_COLUMNS} columns")
     if len(names) * len(lines) > MAX_CELLS:
         raise text.error(f"more than the limit of {MAX_CELLS} cells")
-    check_needed(text.name, names)
     below = lines[1:].where(lambda line: not _RULE.fullmatch(line) and line != lines.lines[0])
-    if below and (units := _units(below.lines[0], separator)):
-        names, below = _with_units(names, units, below, separator), below[1:]
-    names = _with_ecsv_units(text, names)
+    if below and (units := _units(below.lines[0], header.separator)):
+        names, below = _with_units(names, units, below, header.separator), below[1:]
     rows = below.where(lambda line: line.lstrip()[0] not in _COMMENT)
     if not rows:
+        check_needed(text.name, names)
         raise text.error("no rows below the headings; the file is cut. Download it again")
-    first = _cells(rows.lines[0], separator)
-    if len(first) == len(names) + 1 and first[0] in ("0", "1") and first[-1]:
-        names = ["", *names]  # the row numbers of pandas and R have no heading
+    separator, names = _fitted(rows.lines[0], header.separator, _with_ecsv_units(text, names))
+    check_needed(text.name, with_dated_index(names))
+    _check_one_header(below[below.numbers.index(rows.numbers[0]) :], header)
     columns = list(zip(*(_row(rows, row, separator, len(names)) for row in range(len(rows))), strict=True))
     _check_end(rows, columns[-1], text.content.endswith("\n"))
     return Sheet(rows, names, columns)
+
+
+def _names(line: str) -> tuple[str, list[str]]:
+    """The separator and the cells of what may be a line of headings."""
+    bare = re.sub(r"(?i)^(columns?|fields|format) ?: *", "", line.lstrip(_COMMENT + " "))
+    separator = _separator(bare)
+    return separator, _cells(bare, separator)
+
+
+def _separator(line: str) -> str:
+    return max((_BLANKS, *";,\t|"), key=lambda mark: 0.5 if mark == _BLANKS else line.count(mark))
+
+
+def _fitted(first_row: str, separator: str, names: list[str]) -> tuple[str, list[str]]:
+    """The separator of the rows, and a name for each of their cells."""
+    cells = _cells(first_row, separator)
+    if len(cells) == len(names) + 1 and cells[-1]:  # pandas and R give an index no heading
+        is_row_number = re.fullmatch("[0-9]{1,5}", cells[0]) and int(cells[0]) < FIRST_MJD
+        if is_row_number or with_dated_index(["", *names])[0]:
+            return separator, ["", *names]
+    if len(cells) < len(names):  # headings typed by hand, as for numpy.savetxt, may be set apart otherwise
+        typed = [names[0], *filter(None, names[1:])]
+        cells = _cells(first_row, own := _separator(first_row))
+        if len(cells) == len(typed) and all(cells):
+            return own, typed
+    return separator, names
+
+
+def _check_one_header(lines: Rows, header: Header) -> None:
+    """Other headings further down, in a comment or not, would give their rows another meaning."""
+    wordy = lines.where(lambda line: "x" in line.lower())[:_MOST_TITLE_LINES]
+    for row, line in enumerate(wordy):
+        if (names := _names(line)[1]) != header.names and not lacking(names[:MAX_COLUMNS]):
+            raise wordy.error(row, "a table with other headings is joined here; give the two as a list")
 
 
 def _row(rows: Rows, row: int, separator: str, count: int) -> list[str]:
@@ -96,7 +128,7 @@ def _cells(line: str, separator: str) -> list[str]:
     if separator == _BLANKS:
         return [quoted or word for quoted, word in _WORD.findall(line)]
     if '"' not in line:
-        return [cell.strip() for cell in line.split(separator)]
+        return list(map(str.strip, line.split(separator)))
     cells = next(csv.reader([line.replace("\0", "?")], delimiter=separator, skipinitialspace=True))
     return [cell.strip() for cell in cells]
 

@@ -15,8 +15,21 @@ from ...units import MJD_1970, Bools, Floats
 
 MAX_LINES = 250_000
 MAX_LINE_CHARACTERS = 2000
+JOINED = "several files are joined in this one. Give them as a list"
 _HEAD_CHARACTERS = 20_000
+_LONGEST_NUMBER = 40  # characters
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[de][-+]?0?[0-9]{1,2})?", re.IGNORECASE)
+_ISO_DATE = r"\d{4}-\d\d-\d\d"
+_NOT_PLAIN = re.compile(r"[^-+.0-9]")
+
+
+def plain_numbers(words: Sequence[str]) -> list[float] | None:
+    """Quickly, if all are plain decimals. Otherwise `Rows.number` must read each, or name the bad one."""
+    try:
+        numbers = None if _NOT_PLAIN.search("".join(words)) else list(map(float, words))
+    except ValueError:
+        return None
+    return numbers if numbers and max(map(len, words)) <= _LONGEST_NUMBER else None
 
 
 def decimals_of(number: str) -> int:
@@ -74,7 +87,7 @@ class Text:
     def check_single(self, title: str) -> None:
         """Refuse files joined end to end, in a format whose reader would see only the first."""
         if len(list(islice(re.finditer(title, self.content, re.IGNORECASE | re.MULTILINE), 2))) > 1:
-            raise self.error("several files are joined in this one. Give them as a list")
+            raise self.error(JOINED)
 
     def error(self, problem: str) -> FormatError:
         return FormatError(f"{self.name}: {problem}")
@@ -127,10 +140,10 @@ class Rows:
     def body(self, first_row: str) -> Rows:
         """The rows from the first that matches, but for comments. A header may say anything.
 
-        A line of figures just above the first match is kept, as it is a garbled row and not a title.
+        A line of figures just above the first match is kept, as it is a garbled row, unless it is a date.
         """
         start = self.find(first_row)
-        while start and is_figures(self.lines[start - 1]):
+        while start and is_figures(above := self.lines[start - 1]) and not re.search(_ISO_DATE, above):
             start -= 1
         rows = self[start:]
         if any("#" in line for line in rows.lines):
@@ -154,7 +167,7 @@ class Rows:
 
     def number(self, row: int, word: str) -> float:
         """One field of a row; Fortran's D exponent is allowed."""
-        if len(word) > 40 or not _NUMBER.fullmatch(word):
+        if len(word) > _LONGEST_NUMBER or not _NUMBER.fullmatch(word):
             raise self.error(row, f"{word[:20]!a} is not a number")
         return float(word.lower().replace("d", "e"))
 
