@@ -6,6 +6,7 @@ import logging
 import math
 import tempfile
 from argparse import Namespace
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,6 +15,8 @@ from polhode_shared import codec, formats
 from polhode_shared.codec import signing
 from polhode_shared.errors import ArgumentError, ConfigError, SourceError
 from polhode_shared.files import atomic, installed
+from polhode_shared.files.file_url import path_of
+from polhode_shared.formats.parsing.plausible import ImplausibleError
 from polhode_shared.writers import WRITERS
 
 from . import config
@@ -45,7 +48,8 @@ def build(args: Namespace) -> None:
     output: Path = args.output
     if output.is_dir():
         raise ArgumentError(f"{output} is a directory. Give -o the name of a file")
-    if output.exists() and any(path.exists() and output.samefile(path) for path in args.input or ()):
+    inputs = [Path(path_of(str(path))) for path in args.input or ()]
+    if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
         raise ArgumentError(f"{output} is one of the inputs. Give -o another name")
     if args.config:
         with tempfile.TemporaryDirectory() as folder:
@@ -55,9 +59,8 @@ def build(args: Namespace) -> None:
         if data is None:
             raise SourceError(error)
     else:
-        paths, origin = (args.input, "file") if args.input else (installed.paths(), installed.ORIGIN)
-        datasets = [Dataset(formats.read_file(path, origin)) for path in paths]
-        assembly = assemble(datasets, args.method or ("combine" if args.input else "splice"))
+        datasets = _plausible(inputs, "file") if inputs else _plausible(installed.paths(), installed.ORIGIN)
+        assembly = assemble(datasets, args.method or ("combine" if inputs else "splice"))
         log_findings(assembly)
         data = codec.encode(assembly.message, keys)
     try:
@@ -94,6 +97,21 @@ def keygen(args: Namespace) -> None:
         key = signing.generate()
         signing.save(key, args.file)
     print(signing.public_text(key))
+
+
+def _plausible(paths: Sequence[Path], origin: str) -> list[Dataset]:
+    """A file whose values cannot be the Earth's is set aside, as one is that the others contradict."""
+    datasets, refusals = [], {}
+    for path in paths:
+        try:
+            datasets.append(Dataset(formats.read_file(path, origin)))
+        except ImplausibleError as error:
+            refusals[path] = error
+    for path, refusal in refusals.items():
+        if not any(dataset.series for dataset in datasets):
+            raise refusal
+        logs.warning("input_set_aside", input=path.name, reason=str(refusal))
+    return datasets
 
 
 def _is_default(data_dir: DataDir) -> bool:

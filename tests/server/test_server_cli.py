@@ -71,9 +71,9 @@ def test_build_from_inputs_forecasts_with_no_clock_or_embedded_data(cli, monkeyp
 def test_build_says_which_input_it_sets_aside(cli):
     Path("odd2000A").write_bytes(changed(finals(), y=lambda arcsec: arcsec / 1000))
     status, _, err = cli(
-        "build", "--method", "splice", "--input", "c04", "odd2000A", "finals2000A", "-o", "out"
+        "build", "--method", "splice", "--input", "file:c04", "odd2000A", "finals2000A", "-o", "out"
     )
-    assert status == 0 and "input_set_aside" in err and "odd2000A: y_arcsec differs" in err
+    assert status == 0 and "input_set_aside" in err and "odd2000A: y_arcsec" in err
     assert [entry.name for entry in read("out").provenance.inputs] == ["c04", "finals2000A"]
 
 
