@@ -160,11 +160,10 @@ INLINE bool run(const Table *table, Quantity quantity, bool inverse, const int64
     }
 }
 
-#define RUNNER(name, lanes)                                                                                        \
-    ON_WIDEST(bool, name, (const Table *table, Quantity quantity, bool inverse, const int64_t *tai_ns, double *out), \
-              (table, quantity, inverse, tai_ns, out), run(table, quantity, inverse, tai_ns, out, lanes))
-RUNNER(run_single, 1)
-RUNNER(run_batch, LANES)
+#define PARAMETERS (const Table *table, Quantity quantity, bool inverse, const int64_t *tai_ns, double *out)
+#define ARGUMENTS (table, quantity, inverse, tai_ns, out)
+UP_TO_AVX2(bool, run_single, PARAMETERS, ARGUMENTS, run(table, quantity, inverse, tai_ns, out, 1))
+ON_WIDEST(bool, run_batch, PARAMETERS, ARGUMENTS, run(table, quantity, inverse, tai_ns, out, LANES))
 
 ptrdiff_t evaluate_built(const Table *table, Quantity quantity, bool inverse, const int64_t *tai_ns, ptrdiff_t count,
                          double *out) {

@@ -15,19 +15,19 @@ extern Instructions instructions;
 /* Selects the widest set that this processor has, up to `limit` if given; returns its name. */
 const char *select_instructions(const char *limit);
 
-/* Defines `name`, which returns `call`. What that calls must be INLINE, to be compiled for each set. */
+/* Each defines `name`, which returns `call`. What that calls must be INLINE, to be compiled for each set. */
 #if WIDE_VECTORS
-#define ON_WIDEST(type, name, parameters, arguments, call)         \
-    static type name##_baseline parameters { return call; }        \
-    FOR_AVX2 static type name##_avx2 parameters { return call; }   \
+#define UP_TO_AVX2(type, name, parameters, arguments, call)      \
+    static type name##_baseline parameters { return call; }      \
+    FOR_AVX2 static type name##_avx2 parameters { return call; } \
+    static type name parameters { return instructions >= AVX2 ? name##_avx2 arguments : name##_baseline arguments; }
+#define ON_WIDEST(type, name, parameters, arguments, call)           \
+    UP_TO_AVX2(type, name##_narrow, parameters, arguments, call)     \
     FOR_AVX512 static type name##_avx512 parameters { return call; } \
-    static type name parameters {                                  \
-        if (instructions == AVX512) return name##_avx512 arguments; \
-        return instructions == AVX2 ? name##_avx2 arguments : name##_baseline arguments; \
-    }
+    static type name parameters { return instructions == AVX512 ? name##_avx512 arguments : name##_narrow arguments; }
 #else
-#define ON_WIDEST(type, name, parameters, arguments, call) \
-    static type name parameters { return call; }
+#define UP_TO_AVX2(type, name, parameters, arguments, call) static type name parameters { return call; }
+#define ON_WIDEST UP_TO_AVX2
 #endif
 
 #endif
