@@ -13,6 +13,7 @@ from .._checks.arguments import derivative_order, numbers
 from .._kernel import active
 from .._kernel.cell_tables import CellTable
 from .._time import Time
+from .._time.durations import is_duration
 from .epochs import Epochs
 
 _LONGEST_S = 8e9  # further out, a count of nanoseconds overflows
@@ -35,8 +36,10 @@ class Rotator(active.Stepper):
         self._arguments = earth, origin_ns, keywords
 
     def _general(self, seconds: Any) -> Floats:
-        """Arrays, other kinds of number, and errors."""
+        """Arrays, durations, other kinds of number, and errors."""
         earth, origin_ns, keywords = self._arguments
+        if is_duration(seconds):
+            return earth.matrix(Time._of(origin_ns, "tai") + seconds, **keywords)
         earliest_s, latest_s = (
             (end_ns - origin_ns) / SECOND_NS for end_ns in (FIRST_COUNT_NS, LAST_COUNT_NS)
         )

@@ -9,6 +9,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "../_time/api.h"
 #include "quantity.h"
 
 /* From one frame to another. `cells` is borrowed, and lives as long as the gate. */
@@ -31,14 +32,6 @@ typedef struct {
 #define KERNEL_CAPSULE KERNEL_MODULE ".api"
 
 /* NULL, with an exception set, if the module was not built. */
-static inline const KernelApi *import_kernel_api(void) {
-    PyObject *module = PyImport_ImportModule(KERNEL_MODULE);
-    PyObject *capsule = module ? PyObject_GetAttrString(module, "api") : NULL;
-    Py_XDECREF(module);
-    if (!capsule) return NULL;
-    const KernelApi *api = PyCapsule_GetPointer(capsule, KERNEL_CAPSULE);
-    Py_DECREF(capsule);
-    return api;
-}
+static inline const KernelApi *import_kernel_api(void) { return import_api(KERNEL_MODULE, KERNEL_CAPSULE); }
 
 #endif

@@ -177,7 +177,9 @@ PyObject *quantity_at(Rotation rotation, Quantity quantity, int64_t tai_ns) {
     double angle;
     if (quantity != ANGLE && !(array = PyArray_SimpleNew(1 + is_matrix, shape + !is_matrix, NPY_DOUBLE))) return NULL;
     double *out = array ? PyArray_DATA((PyArrayObject *)array) : &angle;
-    ptrdiff_t done = run_cells((Cells *)rotation.cells, quantity, rotation.inverse, &tai_ns, 1, out);
+    Cells *cells = (Cells *)rotation.cells;
+    ptrdiff_t done = evaluate_one(&cells->table, quantity, rotation.inverse, &tai_ns, out);
+    if (!done) done = run_cells(cells, quantity, rotation.inverse, &tai_ns, 1, out);
     if (done == 1 && array) return array;
     Py_XDECREF(array);
     if (done != 1) return done ? NULL : Py_NewRef(Py_None);

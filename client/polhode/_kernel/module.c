@@ -29,16 +29,6 @@ void free_object(PyObject *self) {
     Py_DECREF((PyObject *)type);
 }
 
-bool read_number(PyObject *object, double *out) {
-    if (PyFloat_CheckExact(object) || Py_TYPE(object) == &PyDoubleArrType_Type) {
-        *out = PyFloat_AsDouble(object);
-        return true;
-    }
-    int overflow = !PyLong_CheckExact(object);
-    if (!overflow) *out = (double)PyLong_AsLongLongAndOverflow(object, &overflow);
-    return !overflow;
-}
-
 /* ---- Carrying vectors, as generalised ufuncs so that numpy does the broadcasting ---- */
 
 #define ITEM(base, offset) (*(double *)((base) + (offset)))

@@ -11,7 +11,6 @@
 #include <Python.h>
 #include <numpy/arrayobject.h>
 
-#include "../_time/api.h"
 #include "api.h"
 #include "arithmetic/eop.h"
 #include "arithmetic/table.h"
@@ -46,7 +45,15 @@ ptrdiff_t run_cells(Cells *cells, Quantity quantity, bool inverse, const int64_t
 PyObject *quantity_at(Rotation rotation, Quantity quantity, int64_t tai_ns);
 
 /* A float or an int as a double. False for anything else. */
-bool read_number(PyObject *object, double *out);
+INLINE bool read_number(PyObject *object, double *out) {
+    if (PyFloat_CheckExact(object) || Py_TYPE(object) == &PyDoubleArrType_Type) {
+        *out = PyFloat_AsDouble(object);
+        return true;
+    }
+    int overflow = !PyLong_CheckExact(object);
+    if (!overflow) *out = (double)PyLong_AsLongLongAndOverflow(object, &overflow);
+    return !overflow;
+}
 
 PyObject *fill_eop(PyObject *module, PyObject *args);
 PyObject *register_eop(PyObject *module, PyObject *args);

@@ -107,6 +107,7 @@ def test_rotator_counts_si_seconds_from_its_origin(earth):
     for _ in ("cold", "warm"):
         assert (at(1.25) == expected[0]).all() and (at(np.float32(-0.5)) == expected[1]).all()
     assert (pickle.loads(pickle.dumps(at))([1.25, -0.5]) == expected).all()
+    assert (at(np.timedelta64(1250, "ms")) == expected[0]).all()
     assert np.isnan(at(np.nan)).all()
     assert (at(3) == at(3.0)).all()
     for seconds in (5e9, 1e300, np.inf, 5 * 10**9, 10**400):

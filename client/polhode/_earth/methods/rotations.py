@@ -80,8 +80,8 @@ class RotationMethods(Evaluator):
             derivative: As in `matrix`.
 
         Returns:
-            A function of elapsed SI seconds, a number or an array, that gives the very bits of `matrix`.
-            It counts through leap seconds, and can be pickled.
+            A function of elapsed SI seconds (a number, an array or a duration) that gives the very bits of
+            `matrix`. It counts through leap seconds, and can be pickled.
 
         Raises:
             ArgumentError: `origin` is an array or NaT, or a frame is unknown.

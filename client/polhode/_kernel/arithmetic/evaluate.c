@@ -7,14 +7,6 @@
 static const double DAYS_PER_NS = 1 / 86400e9;
 static const Cell NO_CELL; /* for NaT */
 
-static const struct { int width, order; } FORMS[QUANTITIES] = {
-    [MATRIX] = {9, 0},    [MATRIX_RATE] = {9, 1},    [MATRIX_ACCELERATION] = {9, 2},
-    [HARMONICS] = {3, 0}, [HARMONICS_RATE] = {3, 1}, [HARMONICS_ACCELERATION] = {3, 2},
-    [MOTION] = {12, 1},   [ACCELERATED_MOTION] = {15, 2},
-    [ANGLE] = {1, 0},     [QUATERNION] = {4, 0},     [JACOBIAN] = {WIDEST, 1}};
-
-int width_of(Quantity quantity) { return FORMS[quantity].width; }
-
 /* For epochs within 26 days. Before AVX-512 no vector instruction converts an int64, but a count added to the bits
  * of NO_FRACTION is added to its value. */
 INLINE double days_between(int64_t middle_ns, int64_t tai_ns) {
@@ -164,6 +156,10 @@ INLINE bool run(const Table *table, Quantity quantity, bool inverse, const int64
 #define ARGUMENTS (table, quantity, inverse, tai_ns, out)
 UP_TO_AVX2(bool, run_single, PARAMETERS, ARGUMENTS, run(table, quantity, inverse, tai_ns, out, 1))
 ON_WIDEST(bool, run_batch, PARAMETERS, ARGUMENTS, run(table, quantity, inverse, tai_ns, out, LANES))
+
+bool evaluate_one(const Table *table, Quantity quantity, bool inverse, const int64_t *tai_ns, double *out) {
+    return run_single(table, quantity, inverse, tai_ns, out);
+}
 
 ptrdiff_t evaluate_built(const Table *table, Quantity quantity, bool inverse, const int64_t *tai_ns, ptrdiff_t count,
                          double *out) {

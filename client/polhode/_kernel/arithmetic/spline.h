@@ -2,6 +2,7 @@
 #ifndef POLHODE_KERNEL_SPLINE_H
 #define POLHODE_KERNEL_SPLINE_H
 
+#include "../../_time/pieces.h"
 #include "angles.h"
 
 typedef struct {
@@ -17,26 +18,9 @@ INLINE double ns_between(int64_t earlier_ns, int64_t later_ns) {
     return (double)(int64_t)((uint64_t)later_ns - (uint64_t)earlier_ns);
 }
 
-/* The row at which an epoch's interval starts. Most rows are a day apart, which gives the first guess. */
+/* The row at which an epoch's interval starts. Recent rows are the likeliest to be a day apart. */
 INLINE ptrdiff_t find_row(const Spline *spline, int64_t tai_ns) {
-    const int64_t *knots_ns = spline->tai_ns;
-    ptrdiff_t last = spline->rows - 1, low = last - 1 - (ptrdiff_t)((knots_ns[last] / 2 - tai_ns / 2) / (DAY_NS / 2));
-    low = low < 0 ? 0 : low >= last ? last - 1 : low;
-    ptrdiff_t high = low + 1;
-    for (ptrdiff_t step = 1; low > 0 && knots_ns[low] > tai_ns; step *= 2) {
-        high = low;
-        low = low > step ? low - step : 0;
-    }
-    for (ptrdiff_t step = 1; high < last && knots_ns[high] <= tai_ns; step *= 2) {
-        low = high;
-        high = last - high > step ? high + step : last;
-    }
-    while (high - low > 1) {
-        ptrdiff_t middle = low + (high - low) / 2;
-        if (knots_ns[middle] <= tai_ns) low = middle;
-        else high = middle;
-    }
-    return low;
+    return find_piece(spline->tai_ns, spline->rows - 1, spline->rows - 2, tai_ns);
 }
 
 /* One column in one interval, in powers of the seconds since its start. */
