@@ -45,6 +45,9 @@ _LONG_NAME = re.compile(r"([a-z]{3})\d[a-z0-9]{3}(fin|rap|ult)_\d{11}")
 _SHORT_NAME = re.compile(r"(ig[sru]|co[dru]|es[aru])\d\d[\dp]\d\d")
 _PRODUCTS = {"fin": "final", "rap": "rapid", "ult": "ultra-rapid", "r": "rapid", "u": "ultra-rapid"}
 _CENTRES = {"ig": "IGS", "co": "COD", "es": "ESA"}
+# What a header says of itself starts a line. A remark may have the same words elsewhere.
+_USED_WITH = r"^\W*(?:Orbits: *)?to be used with the IGS (ultra[- ]rapid|rapid|final)"
+_ULTRA_RAPID_TITLE = r"^\W*(version 2\W*)?((CODE|ESA|ESOC|IGS)\S* +(\S+ +)?)?ultra[- ]?rapid"
 _TITLES = {"polhode": r"^Written by polhode", "COD": r"^CODE'?S?\b", "ESA": r"^(ESA|ESOC)\b"}
 
 
@@ -125,11 +128,12 @@ class _File:
     def _origin(self) -> tuple[str, str]:
         """By the header's own statement, else by a name of the IGS's forms, else by the title."""
         header = self._header
-        if found := header.search(r"used with the IGS (ultra[- ]rapid|rapid|final)"):
+        if found := header.search(_USED_WITH):
             return "IGS", found[1].lower().replace(" ", "-")
         if found := _LONG_NAME.match(header.file_name):
             return found[1].upper(), _PRODUCTS[found[2]]
-        is_ultra_rapid = header.has(r"\bultra[- ]?rapid")
+        has_two_days = np.diff(self.fields["mjd"]).tolist() == [1]  # as an ultra-rapid issue has
+        is_ultra_rapid = header.has(r"\bultra[- ]?rapid" if has_two_days else _ULTRA_RAPID_TITLE)
         if found := _SHORT_NAME.match(header.file_name):
             return _CENTRES[found[1][:2]], _PRODUCTS.get(found[1][2], "ultra-rapid" * is_ultra_rapid)
         publisher = next((name for name, title in _TITLES.items() if header.has(title)), "")

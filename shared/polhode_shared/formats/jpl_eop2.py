@@ -19,6 +19,7 @@ from .parsing.dates import mjd_of, utc_mjd
 from .parsing.text import Rows, Text
 
 _START, _END = r"^[ \t]*EOP2[ \t]*=[ \t]*$", r"^[ \t]*[$&]END\b"
+_HEADER_LINE = r"^[ \t]*(?:\$ *|EOP2L\w\w *=.{0,20})"
 _FIELDS = (
     *("mjd_tai", "x", "y", "tai_ut1", "x_sigma", "y_sigma", "tai_ut1_sigma", "x_y", "x_ut1", "y_ut1"),
     *("dx", "dy", "dx_sigma", "dy_sigma", "dx_dy"),
@@ -68,7 +69,7 @@ def _remarked_mjd(line: str) -> float:
 
 def _status(text: Text, what: str, mjd_tai: Floats) -> Codes:
     """The header dates the last observation twice: in a remark, and in a label."""
-    found = text.search(rf"\bLast +{what} +(?:Data Point|DATUM) +(\d{{4}})-(\d\d)-(\d\d)")
+    found = text.search(rf"{_HEADER_LINE}Last +{what} +(?:Data Point|DATUM) +(\d{{4}})-(\d\d)-(\d\d)")
     last_mjd = mjd_of(*map(int, found.groups())) if found else np.nan
     if np.isnan(last_mjd):
         raise text.error("EOP2 without the dates of its last observations. Restore the header")

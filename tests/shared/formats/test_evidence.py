@@ -20,6 +20,7 @@ REMARKS = (
     "MJD x y UT1-UTC in mas",
     "Date MJD x y UT1-UTC LOD dPsi dEps",
     "the next table expires on 28 June 2030",
+    "Last UTPM Data Point 2030-01-01 in the next issue",
 )
 
 

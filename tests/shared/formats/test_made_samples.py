@@ -160,12 +160,20 @@ def test_in_joined_erp_files_an_observation_stands_over_a_prediction():
         ("", "ESA0OPSULT_20180660000_02D_01D_ERP.ERP.gz", ("ESA", "ultra-rapid"), PREDICTED),
         ("", "IGS0OPSFIN_20180660000_07D_01D_ERP.ERP", ("IGS", "final"), RAPID),
         ("to be used with the IGS Rapid Orbits\nnot the ultra-rapid", "a", ("IGS", "rapid"), RAPID),
+        ("CODE'S ULTRA-RAPID SOLUTION", "a", ("COD", "ultra-rapid"), PREDICTED),
         ("# not the ultra-rapid", "a", ("", ""), RAPID),
     ],
 )
 def test_whose_erp_file_it_is(title, name, origin, last):
     series = read_text(made.erp(slice(2), title), name)
     assert (series.publisher, series.product, series.x_arcsec.status[-1]) == (*origin, last)
+
+
+def test_a_remark_does_not_make_a_longer_erp_file_ultra_rapid():
+    remarks = "compared with ultra-rapid\nnot to be used with the IGS Ultra Rapid Orbits"
+    series = read_text(made.erp(slice(3), remarks))
+    assert (series.product, set(series.x_arcsec.status)) == ("", {RAPID})
+    assert read_text(made.erp(slice(3), "CODE'S ULTRA-RAPID SOLUTION")).product == "ultra-rapid"
 
 
 def test_the_90_day_prediction_of_gfz():

@@ -103,6 +103,8 @@ TABLES = {
     "savetxt-tabs": table("# mjd\t\tx\t\ty\t\tdut1", separator="\t"),
     "columns-named": table("// Columns: utc_mjd xPolar yPolar ut1_offset", separator=" "),
     "title-with-figures": table("Pole by MJD\nx, y: 0.1 to 0.5 arcsec\nmjd,x,y,dut1"),
+    "saved-at": dated(lambda d: f"2024-05-01 10:00;{d.mjd}", "timestamp;mjd"),
+    "ends-in-nan": FRAME.assign(note=[0.25] * 11 + [np.nan]).to_csv(na_rep="NaN").rstrip(),
     "another-flag": table("mjd,x,y,dut1,flag", lambda d: (d.mjd, d.x, d.y, d.ut1, 0)),
     "final-among-sources": table("mjd,x,y,dut1,source", lambda d: (d.mjd, d.x, d.y, d.ut1, "final")),
     "another-ut1": table("mjd,x,y,dut1,UT1_UTC_A (s)", lambda d: (d.mjd, d.x, d.y, d.ut1, 0.5)),
@@ -245,3 +247,14 @@ def test_a_row_in_a_leap_second_is_left_out():
     rows = ("2016-12-31T00:00:00", -0.4078), ("2016-12-31T23:59:60", -0.4087), ("2017-01-01T00:00:00", 0.5913)
     series = read_text(table("time,x,y,dut1", lambda row: (row[0], 0.08, 0.26, row[1]), days=rows))
     assert series.mjd_utc.tolist() == [57_753, 57_754]
+
+
+def test_the_iers_s_columns_in_alphabetical_order_keep_their_types():
+    frame = FRAME.set_axis(["MJD", "x_pole", "y_pole", "UT1-UTC"], axis=1).assign(dX=0.1, dY=0.2)
+    for name, observed in (("Type", 8), ("Type.1", 8), ("Type.2", 3)):
+        frame[name] = ["final"] * observed + ["prediction"] * (12 - observed)
+    series = read_text(frame.sort_index(axis=1).to_csv(index=False))
+    observed = [
+        sum(own.status == Status.RAPID) for own in (series.x_arcsec, series.ut1_utc_s, series.dx_arcsec)
+    ]
+    assert observed == [8, 8, 3]

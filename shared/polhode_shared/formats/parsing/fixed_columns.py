@@ -12,6 +12,7 @@ from ...units import Codes, Floats
 from .text import Rows, decimals_of
 
 _BLANK, _POINT, _MINUS, _PLUS, _ZERO = b" .-+0"
+_ROWS_IN_CACHE = 128
 _WIDEST_EXACT_FIELD = 16  # characters, so that a float holds its digits as a whole number
 
 
@@ -22,7 +23,10 @@ class FixedColumns:
         self._rows = rows
         rows.refuse(np.fromiter(map(len, rows.lines), int) > width, f"longer than {width} characters")
         padded = "".join([line.ljust(width) for line in rows.lines]).encode("ascii", "replace")
-        self._columns = np.frombuffer(padded, np.uint8).reshape(-1, width).T.copy()
+        characters = np.frombuffer(padded, np.uint8).reshape(-1, width)
+        self._columns = np.empty((width, len(rows)), np.uint8)
+        for row in range(0, len(rows), _ROWS_IN_CACHE):  # twice as fast as one transposition
+            self._columns[:, row : row + _ROWS_IN_CACHE] = characters[row : row + _ROWS_IN_CACHE].T
 
     def character(self, column: int) -> Codes:
         return np.asarray(self._columns[column - 1])

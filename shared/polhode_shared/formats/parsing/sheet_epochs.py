@@ -46,7 +46,9 @@ def epochs_of(sheet: Sheet) -> Floats:
     count, offset = (sheet.one("mjd"), 0.0) if sheet.all("mjd") else (sheet.one("jd"), JD_MINUS_MJD)
     clocks = [own for own in sheet.all("date") if re.fullmatch(_CLOCK, own.cells[0], re.IGNORECASE)]
     dates = [own for own in sheet.all("date") if own not in clocks]
-    readings = _written_dates(dates[0], is_alone=not (count or sheet.all("year"))) if dates else {}
+    # Beside an MJD, one date for all the rows is when they were saved.
+    written = next((own for own in dates if count is None or len(set(own.cells)) > 1), None)
+    readings = _written_dates(written, is_alone=not (count or sheet.all("year"))) if written else {}
     if not readings and sheet.all("year"):
         readings = {"year, month, day": _split_dates(sheet)}
     if count is not None:

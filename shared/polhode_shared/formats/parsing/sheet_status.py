@@ -8,8 +8,7 @@ import numpy as np
 
 from ...message.series import Status
 from ...units import Codes, Floats
-from .gather import DPSI_DEPS, DX_DY
-from .iers_products import TYPE_CODES
+from .iers_products import OFFSETS, TYPE_CODES
 from .sheet import NO_VALUE, UNKNOWN, Field, Sheet
 
 _WORDS = {
@@ -33,7 +32,7 @@ _BLANK = 255
 def status_field(sheet: Sheet, field: Field) -> Field | None:
     """The column that gives the status of `field`. A flag or type with none of our words does not."""
     role = field.heading.role
-    group = "pole" if role in ("x_arcsec", "y_arcsec") else "offsets" if role in DX_DY + DPSI_DEPS else "ut1"
+    group = "pole" if role in ("x_arcsec", "y_arcsec") else "offsets" if role in OFFSETS else "ut1"
     for own in map(sheet.one, (f"{group}_status", "status")):
         if own and not NO_VALUE.issuperset(map(str.lower, own.cells)):
             return own
@@ -58,11 +57,19 @@ def statuses(sheet: Sheet, field: Field, value: Floats) -> Codes:
 
 
 def iers_types(sheet: Sheet, field: Field) -> Codes:
-    """The `TYPE_CODES` of a column in the IERS's CSV."""
-    codes = _codes(
-        sheet, _governing_type(sheet, field), TYPE_CODES, "a Type is not final, rapid or prediction"
-    )
-    return np.where(codes == _BLANK, TYPE_CODES[""], codes)
+    """The `TYPE_CODES` of a column in the IERS's CSV, where the pole and UT1 each follow a Type."""
+
+    def codes_of(own: Field) -> Codes:
+        codes = _codes(sheet, own, TYPE_CODES, "a Type is not final, rapid or prediction")
+        return np.where(codes == _BLANK, TYPE_CODES[""], codes)
+
+    leaders = [*sheet.all("x_arcsec"), *sheet.all("ut1_utc_s")]
+    if all(abs(_governing_type(sheet, own).place - own.place) == 1 for own in leaders):
+        return codes_of(_governing_type(sheet, field))
+    # The columns were shuffled. The offsets turn into predictions first; the pole and UT1 are the majority.
+    codes = np.sort([codes_of(own) for own in sheet.all("type")], axis=0)
+    middle = -np.maximum((np.count_nonzero(codes, axis=0) + 1) // 2, 1)
+    return np.asarray(codes[-1 if field.heading.role in OFFSETS else middle, np.arange(len(sheet.rows))])
 
 
 def _words_of(field: Field) -> Mapping[str, Status]:

@@ -164,8 +164,12 @@ def _with_ecsv_units(text: Text, names: list[str]) -> list[str]:
 def _check_end(rows: Rows, last_column: tuple[str, ...], ends_in_newline: bool) -> None:
     """A spreadsheet drops trailing zeros in any row; a download cuts only the last."""
     *above, last = (cell.replace(",", ".") for cell in last_column)
-    if ends_in_newline and (len(above) < _ROWS_TO_SHOW_A_FIXED_FORMAT or not last):
+    if last[-1:].isalpha() and last.lower() in NO_VALUE:
+        return
+    if ends_in_newline and (len(above) < _ROWS_TO_SHOW_A_FIXED_FORMAT or last in NO_VALUE):
         return
     decimals = {decimals_of(cell) for cell in above if re.fullmatch(r"-?\d*\.?\d+(e[-+]\d+)?", cell)}
     if len(decimals) == 1 and (last or above[-1]) and decimals_of(last) < min(decimals):
-        raise rows.error(len(above), "the row is cut in its last number")
+        raise rows.error(
+            len(above), "the row is cut in its last number, or needs as many decimals as the rest"
+        )
