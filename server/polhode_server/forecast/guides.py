@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +29,8 @@ WEATHER_DAYS = 8
 _FIRST_ERROR_MS, _ERROR_GROWTH_MS_DAY, _ERROR_MEMORY_DAYS, _BIAS_MS = 0.033, 0.009, 4.0, 0.01
 # A forecast has been drawn towards the mean already. Taken at its face value it would be drawn there twice.
 _TRUST = 2.5
+# Beside a forecast of angular momentum its variance counts double, since two weather models err alike.
+_SECOND_FORECAST = 2.0
 # An average of two forecasts errs less than most of its members, and guards against years in which one is
 # lucky. Past issues are too few to fit the upstream's share, so it is round numbers by lead.
 _SHARE_LEADS, _SHARES = (10, 70, 180), (0, 0.2, 0.35)
@@ -41,13 +44,14 @@ class Guide(NamedTuple):
     mjd: Floats
     value: Complexes
 
-    def weather(self) -> Feed:
-        """The change of UT1 on each of its first days."""
+    def weather(self, is_second: bool) -> Feed:
+        """The change of UT1 on each of its first days. `is_second` if another weather forecast is at hand."""
         mjd, change = self.mjd[1 : WEATHER_DAYS + 1], np.diff(self.value[: WEATHER_DAYS + 1])
         size = np.hypot(_FIRST_ERROR_MS, _ERROR_GROWTH_MS_DAY * (mjd - self.mjd[0]))
         noise = np.outer(size, size) * shared_by((Component(1, _ERROR_MEMORY_DAYS),), mjd) + _BIAS_MS**2
         epochs_mjd, weights = np.column_stack([mjd - 1, mjd]), np.tile([-1, 1 + 0j], (mjd.size, 1))
-        return Feed(mjd, change, epochs_mjd, weights, noise, np.full(mjd.size, NO_SOURCE), trust=_TRUST)
+        feed = Feed(mjd, change, epochs_mjd, weights, noise, np.full(mjd.size, NO_SOURCE))
+        return replace(feed, noise=noise * _SECOND_FORECAST) if is_second else replace(feed, trust=_TRUST)
 
     def departure(self, mjd: Floats, value: Complexes) -> tuple[Floats, Complexes]:
         """The dates that it shares with an estimate, and how far it has moved from that since the first."""

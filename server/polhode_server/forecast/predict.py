@@ -51,8 +51,10 @@ def predict(
             believed.append(guide)
 
     ahead = mjd > merged.last_mjd
+    foreseen_mjd = max((feed.mjd[-1] for feed in fluids), default=0)
     if believed and channel is UT1 and today < believed[0].mjd[0] + WEATHER_DAYS:
-        smoother = Smoother(channel, merged.climate, [*merged.feeds, *fluids, believed[0].weather()])
+        weather = believed[0].weather(is_second=foreseen_mjd > believed[0].mjd[0] + WEATHER_DAYS / 2)
+        smoother = Smoother(channel, merged.climate, [*merged.feeds, *fluids, weather])
         value[ahead], variance[ahead] = smoother.at(mjd[ahead])
     if believed:
         value += max(believed, key=lambda guide: guide.mjd[-1]).pull(mjd, value, today)
@@ -60,6 +62,8 @@ def predict(
     # Users meet the final values, whose own error counts too.
     variance = variance + errors.SETTLED[channel].noise(np.zeros(1), np.zeros(1)).real[0]
     scales = [constants.sigma_scale(name, mjd - merged.last_mjd, bool(fluids)) for name, _ in channel.parts]
-    sigmas = np.sqrt(variance / len(scales))[:, None] * np.column_stack(scales)
+    # The scales were measured without weather forecasts, so they do not narrow a day that one foresees.
+    least = (mjd <= foreseen_mjd)[:, None]
+    sigmas = np.sqrt(variance / len(scales))[:, None] * np.maximum(np.column_stack(scales), least)
     sigmas[ahead] = np.maximum.accumulate(sigmas[ahead])
     return Prediction(mjd, channel.axes(value), sigmas, tuple(refused))
