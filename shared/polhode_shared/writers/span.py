@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from ..errors import ArgumentError, OutOfRangeError
 from ..units import ns_to_date
 
@@ -24,15 +26,15 @@ class Span(NamedTuple):
         stop_ns = min(last_ns, self.usual[1]) if self.stop_ns is None else self.stop_ns
         for end, tai_ns in (("start", start_ns), ("stop", stop_ns)):
             if not first_ns <= tai_ns <= last_ns:
+                given, first, last = _told_apart(tai_ns, first_ns, last_ns)
                 raise OutOfRangeError(
-                    f"the {end}, {ns_to_date(tai_ns)}, is outside {what}: {ns_to_date(first_ns)} to "
-                    f"{ns_to_date(last_ns)}. Leave it out to get all there is"
+                    f"the {end}, {given}, is outside {what}: {first} to {last}. "
+                    "Leave it out to get all there is"
                 )
         if start_ns >= stop_ns:
-            advice = "Give both" if None in (self.start_ns, self.stop_ns) else "Check their order"
-            raise ArgumentError(
-                f"the start, {ns_to_date(start_ns)}, must be before the stop, {ns_to_date(stop_ns)}. {advice}"
-            )
+            advice = "Give both" if None in (self.start_ns, self.stop_ns) else "Give a later stop"
+            start, stop = _told_apart(start_ns, stop_ns)
+            raise ArgumentError(f"the start, {start}, must be before the stop, {stop}. {advice}")
         return start_ns, stop_ns
 
     def of(self, message: Message) -> tuple[int, int]:
@@ -41,3 +43,11 @@ class Span(NamedTuple):
 
 
 WHOLE = Span()
+
+
+def _told_apart(*tai_ns: int) -> list[str]:
+    """Dates, with the time of day if two are the same."""
+    dates = [ns_to_date(count_ns) for count_ns in tai_ns]
+    if len(set(dates)) == len(dates):
+        return dates
+    return [f"{np.datetime64(count_ns // 1_000_000, 'ms')} TAI" for count_ns in tai_ns]

@@ -112,6 +112,7 @@ def test_a_stop_takes_an_extrapolation_past_two_years():
         (["-o", "igs.erp", "--extrapolate", "--start", "2010-01-01"], "the start, 2010-01-01, is outside"),
         (["-o", "earth.bpc", "--stop", "2020-01-01"], "the stop, 2020-01-01, is outside the data"),
         (["-o", "earth.bpc", "--start", "2016-01-02", "--stop", "2016-01-01"], "must be before the stop"),
+        (["-o", "earth.bpc", "--stop", "2017-02-16T06:00"], "06:00:37.000 TAI, is outside the data"),
         (["-o", "earth.bpc", "--start", "yesterday"], "yesterday"),
         (["-o", "kept", "--source", "absent"], "cannot read absent"),
         ([], "this format is binary"),
