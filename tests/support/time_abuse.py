@@ -5,6 +5,7 @@
 It prints how many values the compiled reader took, and how many it left to Python.
 """
 
+import calendar
 import contextlib
 import ctypes
 import datetime
@@ -43,7 +44,7 @@ ENDINGS = [
     " GLO",
     "  ",
 ]
-STRAY = "0123456789 -:.,+TZt\0\n\u0663\u0131\u0130\ud800\U0001f550"
+STRAY = "0123456789 -:/.,+TZt\0\n\u0663\u0131\u0130\ud800\U0001f550"
 
 
 def number(low, high, width):
@@ -53,14 +54,23 @@ def number(low, high, width):
 def text():
     year = pick.choice([number(1705, 2264, 4), number(1970, 2030, 4), "2016"])
     month, day = pick.choice([(number(0, 13, 2), number(0, 32, 2))] * 5 + [("12", "31"), ("02", "29")])
-    date = pick.choice([f"{year}-{month}-{day}"] * 3 + [year + month + day, f"{year}-{number(0, 367, 3)}"])
+    ordinal, name = number(0, 367, 3), pick.choice([*calendar.month_abbr, "MAR", "Mai"])
+    date = pick.choice(
+        [f"{year}-{month}-{day}"] * 3
+        + [year + month + day, f"{year}-{ordinal}", f"{year}/{month}/{day}", f"{year}/{ordinal}"]
+        + [f"{pick.choice([day, int(day)])} {name} {year}"]
+    )
+    mark = pick.choice("TT ")
     parts = pick.choice([[number(0, 24, 2), number(0, 60, 2), number(0, 61, 2)]] * 5 + [["23", "59", "59"]])
     clock = pick.choice(":::  ").strip().join(parts[: pick.choice([0, 1, 2, 3, 3, 3, 3])])
+    if not pick.randrange(5):
+        date, mark = f"{pick.choice([year, year[2:]])}:{ordinal}", ":"
+        clock = pick.choice([clock, number(0, 86_401, 5)])
     digits = "".join(
         pick.choices(pick.choice(["0123456789", "9"]), k=pick.choice([0, 1, 3, 6, 9, 10, 12, 50]))
     )
     fraction = pick.choice(["", ".", ".", ","]) if len(clock) > 5 else ""
-    letters = list(date + (pick.choice("TT ") + clock) * bool(clock) + fraction + digits * bool(fraction))
+    letters = list(date + (mark + clock) * bool(clock) + fraction + digits * bool(fraction))
     letters += pick.choice(ENDINGS)
     for _ in range(pick.choice([0, 0, 0, 1, 2])):
         at = pick.randrange(len(letters))
@@ -105,7 +115,8 @@ def read():
 
 def read_neighbours():
     """Every text that differs from a good one in one digit, which finds each limit and each rounding."""
-    for good in ("2016-12-31T23:59:59.9999999994+23:59", "2000-366 00:00:00,1234567891", "19000228T2359"):
+    iso = ("2016-12-31T23:59:59.9999999994+23:59", "2000-366 00:00:00,1234567891", "19000228T2359")
+    for good in (*iso, "50:365:86399", "2016:366:23:59:59.5", "29 Feb 2000 23:59", "2016/12/31 23:59"):
         for at, digit in itertools.product(range(len(good)), "0123456789"):
             same_in_both(Time, [good[:at] + digit + good[at + 1 :]])
 

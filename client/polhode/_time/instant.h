@@ -1,4 +1,4 @@
-/* A clock reading, and the parser that makes one from ISO 8601 text. No Python is needed here. */
+/* A clock reading, and the parser that makes one from text. No Python is needed here. */
 #ifndef POLHODE_INSTANT_H
 #define POLHODE_INSTANT_H
 
@@ -31,7 +31,7 @@ typedef struct {
    a year is spared at each end of a Time's range, so that no zone can lead out of it. */
 bool midnight_ns(int year, int month, int day, int64_t *count_ns);
 
-/* Reads the common forms of ISO 8601 exactly as text/calendar.py does. False for all else, valid or not. */
+/* Reads the common forms, ISO 8601 and a few more, exactly as text/ does. False for all else, valid or not. */
 bool parse_iso(const char *text, size_t length, Instant *out);
 
 #endif

@@ -1,4 +1,5 @@
-/* The common forms of ISO 8601: 2024-03-01, 2024-061 or 20240301, then perhaps a time and a zone or scale. */
+/* The forms that fill the columns of files: 2024-03-01, 2024-061, 20240301, 2024/03/01 or 1 Mar 2024, then perhaps a
+ * time and a zone or scale; and 24:061:21600 or 2024:061:06:00:00. text/ reads these alike, and all the others. */
 #include <string.h>
 
 #include "../portable.h"
@@ -22,6 +23,7 @@ static const struct {
 
 #define FIRST_YEAR 1711
 #define LAST_YEAR 2258
+#define FIRST_SINEX_YEAR 1951 /* of the hundred that two digits stand for */
 
 INLINE bool is_leap_year(unsigned year) { return (year % 4 == 0) & ((year % 100 != 0) | (year % 400 == 0)); }
 
@@ -59,18 +61,29 @@ INLINE bool take_number(Cursor *text, int digits, int *number) {
     return true;
 }
 
+INLINE bool day_of_year_ns(int year, int day, int64_t *count_ns) {
+    if (day < 1 || day > 365 + is_leap_year((unsigned)year) || !start_of_day_ns(year, 1, 1, count_ns)) return false;
+    *count_ns += (day - 1) * NS_IN_DAY;
+    return true;
+}
+
+/* 1 Mar 2024 */
+static bool take_date_with_name(Cursor *text, int64_t *count_ns) {
+    static const char NAMES[] = " Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec ";
+    int year, month = 1, day;
+    if (!(take_number(text, 2, &day) || take_number(text, 1, &day)) || text->end - text->at < 5) return false;
+    while (month <= 12 && memcmp(NAMES + 4 * (month - 1), text->at, 5)) month++;
+    text->at += 5;
+    return take_number(text, 4, &year) && start_of_day_ns(year, month, day, count_ns);
+}
+
 INLINE bool take_date(Cursor *text, int64_t *count_ns) {
     int year, month, day;
-    if (!take_number(text, 4, &year)) return false;
-    bool has_marks = take(text, '-');
+    if (!take_number(text, 4, &year)) return take_date_with_name(text, count_ns);
+    char mark = take(text, '-') ? '-' : take(text, '/') ? '/' : 0;
     if (!take_number(text, 2, &month)) return false;
-    if (has_marks && take_number(text, 1, &day)) { /* a third digit: the day of the year */
-        day += 10 * month;
-        if (day < 1 || day > 365 + is_leap_year((unsigned)year) || !start_of_day_ns(year, 1, 1, count_ns)) return false;
-        *count_ns += (day - 1) * NS_IN_DAY;
-        return true;
-    }
-    return (!has_marks || take(text, '-')) && take_number(text, 2, &day) && start_of_day_ns(year, month, day, count_ns);
+    if (mark == '-' && take_number(text, 1, &day)) return day_of_year_ns(year, 10 * month + day, count_ns);
+    return (!mark || take(text, mark)) && take_number(text, 2, &day) && start_of_day_ns(year, month, day, count_ns);
 }
 
 /* The tenth digit rounds. A fraction that rounds up to a second is refused: a leap second may come next. */
@@ -118,13 +131,32 @@ static bool take_scale(Cursor text, int *scale) {
     return false;
 }
 
+/* A year and its day between colons, then five digits of seconds as in SINEX, or else hh:mm:ss. */
+static bool parse_with_colons(Cursor text, Instant *out) {
+    int year, day, second;
+    bool has_century = take_number(&text, 4, &year);
+    if (!has_century && !take_number(&text, 2, &year)) return false;
+    if (!has_century) year = FIRST_SINEX_YEAR + (year + 100 - FIRST_SINEX_YEAR % 100) % 100;
+    if (!take(&text, ':') || !take_number(&text, 3, &day) || !take(&text, ':')) return false;
+    if (!day_of_year_ns(year, day, &out->count_ns)) return false;
+    int64_t within_ns = NS_IN_DAY;
+    if (take_number(&text, 5, &second)) {
+        within_ns = second * NS_IN_SECOND;
+    } else if (has_century && text.end - text.at >= 8 && text.at[2] == ':' && text.at[5] == ':') {
+        if (!take_time_of_day(&text, &within_ns)) return false;
+    }
+    out->count_ns += within_ns;
+    return within_ns < NS_IN_DAY && (text.at == text.end || take_scale(text, &out->scale));
+}
+
 bool parse_iso(const char *start, size_t length, Instant *out) {
     if (length > LONGEST_ISO_TEXT) return false;
     Cursor text = {start, start + length};
     while (take(&text, ' ')) continue;
     while (text.at < text.end && text.end[-1] == ' ') text.end--;
     out->scale = SCALE_UNNAMED;
-    if (!take_date(&text, &out->count_ns)) return false;
+    Cursor whole = text;
+    if (!take_date(&text, &out->count_ns)) return parse_with_colons(whole, out);
     if (text.at == text.end) return true;
     if (!take(&text, 'T') && !take(&text, ' ')) return false;
     if (!at_digit(&text)) return text.at[-1] == ' ' && take_scale(text, &out->scale);

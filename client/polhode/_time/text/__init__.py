@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import time
 
 from polhode_shared.errors import TimeError
@@ -10,12 +9,12 @@ from polhode_shared.errors import TimeError
 from ..counts import Reading
 from ..names import AMBIGUOUS, SCALE_BY_NAME
 from . import calendar, numbered
-from .reading import Naming
+from .reading import Naming, pattern
 
 _LONGEST = 100
 _ZONES_OF_UTC = ("z", "gmt")
-_NAME_AFTER = r"(?ai)\s*(?:\((?P<enclosed>\w+)\)|(?P<bare>[a-z]+1?))$"
-_NAME_BEFORE = r"(?ai)(?P<bare>[a-z]+1?)="  # as in ESA's orbit files: UTC=2024-03-01T06:00:00
+_NAME_AFTER = r"\s*(?:\((?P<enclosed>\w+)\)|(?P<bare>[a-z]+1?))$"
+_NAME_BEFORE = r"(?P<bare>[a-z]+1?)="  # as in ESA's orbit files: UTC=2024-03-01T06:00:00
 _HINTS = {
     r"[-+]?\d+\.?\d*": "a bare number needs its kind, as in MJD60370.25, JD2460370.75, J2024.16, "
     "YEAR 2024.16 or TLE 24061.25",
@@ -38,13 +37,13 @@ def parse(text: str, given: str | None = None) -> Reading:
     except ValueError as error:
         raise TimeError(f"{text[:_LONGEST]!r} is not a valid time: {error}") from None
     if reading is None:
-        hint = next((f"; {_HINTS[form]}" for form in _HINTS if re.fullmatch(f"(?ai){form}", body)), "")
+        hint = next((f"; {_HINTS[form]}" for form in _HINTS if pattern(form).fullmatch(body)), "")
         raise TimeError(f"cannot read {text[:60]!r} as a time: write it like 2024-03-01T06:00:00{hint}")
     return reading
 
 
 def _without_scale(text: str, given: str | None) -> tuple[str, Naming]:
-    if match := re.match(_NAME_BEFORE, text) or re.search(_NAME_AFTER, text):
+    if match := pattern(_NAME_BEFORE).match(text) or pattern(_NAME_AFTER).search(text):
         word = match[match.lastgroup or 0].lower()
         rest = text[: match.start()] + text[match.end() :]
         if word in AMBIGUOUS:

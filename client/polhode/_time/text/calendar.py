@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import datetime
-import re
 from collections import defaultdict
 
 from polhode_shared.message.leap import BUILT_IN_LEAPS
@@ -12,7 +11,7 @@ from polhode_shared.units import DAY_NS, MJD_1970, SECOND_NS, mjd_to_date
 from ..counts import Reading
 from ..names import AHEAD_OF_UTC_NS
 from ..scales import steps_of
-from .reading import Naming, day_number, day_of_year, share_ns
+from .reading import Naming, day_number, day_of_year, pattern, share_ns
 
 _MONTHS = (
     *("january", "february", "march", "april", "may", "june"),
@@ -54,13 +53,12 @@ _FORMS = (
     rf"(?P<record>[>*])? \s* {_YEAR} \s+ (?P<month>\d\d?) \s+ {_DAY} {_COLUMNS}",
     rf"{_YEAR} \s+ {_ORDINAL} {_COLUMNS}",
 )
-_PATTERNS = [f"(?xai){form}" for form in _FORMS]  # compiled on first use, which spares start-up
 
 
 def read(text: str, naming: Naming) -> Reading | None:
     """None if the text has none of the forms; `ValueError` if it has one, but names no time."""
-    for pattern in _PATTERNS:
-        if match := re.fullmatch(pattern, text):
+    for form in _FORMS:
+        if match := pattern(form).fullmatch(text):
             return _reading(defaultdict(str, match.groupdict("")), naming)
     return None
 

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 
 from polhode_shared.units import DAY_NS, DAY_S, J2000_NS, MJD_1970, SECOND_NS
 
 from ..counts import Reading
-from .reading import Naming, day_number, day_of_year, days_in, share_ns
+from .reading import Naming, day_number, day_of_year, days_in, pattern, share_ns
 
 _Fields = dict[str, str]
 _JD_OF_MJD_0_NOON = 2_400_001
@@ -84,7 +83,7 @@ _FORMS: tuple[tuple[str, Callable[[_Fields], int], str | None], ...] = (
 def read(text: str, naming: Naming) -> Reading | None:
     """None if the text has none of the forms; `ValueError` if it has one, but names no time."""
     for form, count_ns, usual_scale in _FORMS:
-        if match := re.fullmatch(f"(?xai){form}", text):
+        if match := pattern(form).fullmatch(text):
             scale = naming.named or (None if naming.given else usual_scale)
             return Reading(count_ns(match.groupdict("")), False, scale)
     return None

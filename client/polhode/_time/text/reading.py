@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import datetime
+import functools
+import re
 from typing import NamedTuple
 
 _ORDINAL_1970 = 719_163
@@ -14,6 +16,12 @@ class Naming(NamedTuple):
     named: str | None
     given: str | None
     is_zone: bool = False  # named as Z or GMT
+
+
+@functools.cache
+def pattern(form: str) -> re.Pattern[str]:
+    """Verbose, ASCII and in any letter case. Each is compiled on first use, which spares start-up."""
+    return re.compile(f"(?xai){form}")
 
 
 def day_number(year: int, month: int = 1, day: int = 1) -> int:
