@@ -26,7 +26,7 @@ OTHER_PROCESSOR_RAD = 1e-13
 
 
 def test_one_header_holds_every_extension():
-    extension = r"__attribute__|__builtin|__atomic|__int128|__asm|_Pragma|#\s*pragma (?!once)|typeof|intrin\.h|\bM_PI\b"
+    extension = r"__(attribute|builtin|atomic|int128|asm)|_Pragma|#\s*pragma (?!once)|typeof|intrin\.h|M_PI"
     assert [path.name for path in C_FILES if re.search(extension, path.read_text())] == ["portable.h"]
 
 
