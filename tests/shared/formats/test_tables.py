@@ -94,6 +94,7 @@ TABLES = {
         for orient in ("columns", "index", "split", "table")
         for name, frame in (("mjd", FRAME), ("dates", DATED_FRAME))
     },
+    "json-labels-in-any-order": json.dumps(FRAME.to_dict() | {"y": FRAME.y[::-1].to_dict()}),
     "json-columns": json.dumps({"source": "mine", **FRAME.to_dict("list")}),
     "bare-mjd": dated(lambda d: d.mjd, "epoch"),
     "bare-jd": dated(lambda d: d.mjd + 2_400_000.5, "time"),

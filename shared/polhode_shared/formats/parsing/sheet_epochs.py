@@ -43,21 +43,10 @@ _GLONASS_AHEAD_DAYS = 3 / 24  # of UTC
 
 def epochs_of(sheet: Sheet) -> Floats:
     """MJD in UTC, infinite for a row in a leap second. Where two columns date a row, they must agree."""
-    count, offset = (sheet.one("mjd"), 0.0) if sheet.all("mjd") else (sheet.one("jd"), JD_MINUS_MJD)
+    count = sheet.one("mjd") or sheet.one("jd")
     clocks = [own for own in sheet.all("date") if re.fullmatch(_CLOCK, own.cells[0], re.IGNORECASE)]
     dates = [own for own in sheet.all("date") if own not in clocks]
-    # Beside an MJD, one date for all the rows is when they were saved.
-    written = next((own for own in dates if count is None or len(set(own.cells)) > 1), None)
-    readings = _written_dates(written, is_alone=not (count or sheet.all("year"))) if written else {}
-    if not readings and sheet.all("year"):
-        readings = {"year, month, day": _split_dates(sheet)}
-    if count is not None:
-        mjd = sheet.numbers(replace(count, cells=list(map(_ungrouped, count.cells)))) - offset
-        if readings:
-            wrong = min((_disagree(mjd, own) for own in readings.values()), key=np.count_nonzero)
-            sheet.rows.refuse(wrong, "the date and the MJD disagree")
-    else:
-        mjd = _one_reading(sheet, readings)
+    mjd = _by_count(sheet, count, dates) if count else _one_reading(sheet, _readings(sheet, dates))
     if (mjd == np.floor(mjd)).all():  # whole days, so other columns may hold the time of day
         _check_no_bare_time(sheet, dates, mjd)
         mjd = mjd + _time_of_day(sheet, clocks)
@@ -65,6 +54,17 @@ def epochs_of(sheet: Sheet) -> Floats:
     if dated and dated.heading.unit is not None:
         raise sheet.error(f"the heading {dated.name!a} is not understood. Name a time scale, as in mjd_tai")
     return _on_utc(sheet, mjd, dated.heading.scale if dated else "utc")
+
+
+def _by_count(sheet: Sheet, count: Field, dates: list[Field]) -> Floats:
+    """From a column headed MJD or JD, checked against any date."""
+    mjd = sheet.numbers(replace(count, cells=list(map(_ungrouped, count.cells))))
+    mjd -= JD_MINUS_MJD if count.heading.role == "jd" else 0
+    varying = [own for own in dates if len(set(own.cells)) > 1]  # one date for all is when they were saved
+    if readings := _readings(sheet, varying):
+        wrong = min((_disagree(mjd, own) for own in readings), key=lambda own: int(own.sum()))
+        sheet.rows.refuse(wrong, "the date and the MJD disagree")
+    return mjd
 
 
 def _ungrouped(cell: str) -> str:
@@ -80,24 +80,24 @@ def _disagree(mjd: Floats, by_date: Floats) -> Bools:
     return np.asarray((np.abs(np.floor(mjd) - np.floor(known)) > 0) | is_other_time)
 
 
-def _written_dates(field: Field, is_alone: bool) -> dict[str, Floats]:
-    """By each form that fits some rows. If no other column dates them, it may hold a count."""
-    readings = {
-        form: np.array([_mjd(date.fullmatch(cell)) for cell in field.cells]) for form, date in _DATES.items()
-    }
-    if is_alone:
-        readings["count"] = _counted(field.cells)
-    return {form: mjd for form, mjd in readings.items() if not np.isnan(mjd).all()}
+def _readings(sheet: Sheet, dates: list[Field]) -> list[Floats]:
+    """The MJDs by each form of date that fits some rows, NaN for the others."""
+    cells = dates[0].cells if dates else []
+    readings = [np.array([_mjd(date.fullmatch(cell)) for cell in cells]) for date in _DATES.values()]
+    if not any(map(sheet.all, ("mjd", "jd", "year"))):
+        readings.append(_counted(cells))
+    readings = [mjd for mjd in readings if not np.isnan(mjd).all()]
+    return [_split_dates(sheet)] if not readings and sheet.all("year") else readings
 
 
 def _counted(cells: Sequence[str]) -> Floats:
     """Numbers under a heading such as "time". NaN unless all are dates by one of `_COUNTS`."""
-    counts = np.array(plain_numbers(cells) or [np.nan] * len(cells))
+    counts: Floats = np.array(plain_numbers(cells) or [np.nan] * len(cells))
     for zero_mjd, per_day, first_mjd in _COUNTS:
-        mjd = zero_mjd + counts / per_day
+        mjd: Floats = zero_mjd + counts / per_day
         if ((mjd >= first_mjd) & (mjd <= LAST_MJD)).all():
             return mjd
-    return counts * np.nan
+    return np.full(counts.size, np.nan)
 
 
 def _mjd(found: re.Match[str] | None) -> float:
@@ -155,23 +155,21 @@ def _time_of_day(sheet: Sheet, clocks: list[Field]) -> Floats:
 
 
 def _check_no_bare_time(sheet: Sheet, dates: list[Field], mjd: Floats) -> None:
-    """Beside the day, a number headed "time" may be hours, seconds or HHMM."""
+    """Beside the day, a number headed "time" that does not count the days may be hours, seconds or HHMM."""
     for field in dates:
         numbers = plain_numbers(field.cells)
-        if (
-            numbers and max(numbers) > 0 and len(set(numbers)) < np.unique(mjd).size
-        ):  # so no count of the days
+        if numbers and max(numbers) > 0 and len(set(numbers)) < np.unique(mjd).size:
             raise sheet.error(
                 f"{field.name!a} may be a time of day. Write it as HH:MM:SS, or head it hour or second"
             )
 
 
-def _one_reading(sheet: Sheet, readings: dict[str, Floats]) -> Floats:
-    whole = [mjd for mjd in readings.values() if not np.isnan(mjd).any()]
+def _one_reading(sheet: Sheet, readings: list[Floats]) -> Floats:
+    whole = [mjd for mjd in readings if not np.isnan(mjd).any()]
     if any((mjd != whole[0]).any() for mjd in whole):
         raise sheet.error("its dates may have the day or the month first. Write them as YYYY-MM-DD")
     if not whole:
-        unread = min(map(np.isnan, readings.values()), key=np.count_nonzero, default=np.True_)
+        unread = min(map(np.isnan, readings), key=np.count_nonzero, default=np.True_)
         raise sheet.rows.error(
             int(unread.argmax()),
             "the date is not understood: write it as YYYY-MM-DD, or head a count of days mjd or jd",

@@ -43,31 +43,50 @@ def _parsed(content: str) -> Any:
 
 
 def _columns(text: Text, document: Any) -> dict[str, list[Any]]:
-    if isinstance(document, dict):
-        lists = {name: own for name, own in document.items() if isinstance(own, list) and own}
-        tables = [own for own in lists.values() if isinstance(own[0], dict)]
-        if len(tables) == 1:  # the rows, among remarks on them
-            document = tables[0]
-        elif {"columns", "data"} <= lists.keys():  # pandas's "split"
-            names = list(map(_cell, lists["columns"]))
-            if not all(isinstance(row, list) and len(row) == len(names) for row in lists["data"]):
-                return {}
-            columns = {name: [row[place] for row in lists["data"]] for place, name in enumerate(names)}
-            return ({"index": lists["index"]} if "index" in lists else {}) | columns
-        elif len(lists) > 1:  # columns, among remarks
-            return lists
-        elif not document or not all(isinstance(own, dict) for own in document.values()):
-            document = [document]
-        elif lacking(islice(inner := next(iter(document.values())), MAX_COLUMNS)) in ([], [EPOCH]):
-            document = [{"index": index, **row} for index, row in document.items()]  # pandas's "index"
-        else:  # its "columns"
-            return {"index": [*inner]} | {name: [*own.values()] for name, own in document.items()}
-    if not all(isinstance(row, dict) for row in document):
+    """Empty if it is no table."""
+    if not isinstance(document, dict):
+        return _of_rows(text, document)
+    lists = {name: own for name, own in document.items() if isinstance(own, list) and own}
+    tables = [own for own in lists.values() if isinstance(own[0], dict)]
+    if len(tables) == 1:  # the rows, among remarks on them
+        return _of_rows(text, tables[0])
+    if {"columns", "data"} <= lists.keys():
+        return _of_split(lists)
+    if len(lists) > 1:  # the columns, among remarks on them
+        return lists
+    if document and all(isinstance(own, dict) for own in document.values()):
+        return _of_indexed(text, document)
+    return _of_rows(text, [document])
+
+
+def _of_rows(text: Text, rows: list[Any]) -> dict[str, list[Any]]:
+    if not all(isinstance(row, dict) for row in rows):
         return {}
-    names = dict.fromkeys(name for row in document for name in row)
-    if len(names) * len(document) > MAX_CELLS:
+    names = dict.fromkeys(name for row in rows for name in row)
+    if len(names) * len(rows) > MAX_CELLS:
         raise text.error(f"more than the limit of {MAX_CELLS} cells")
-    return {name: [row.get(name) for row in document] for name in names}
+    return {name: [row.get(name) for row in rows] for name in names}
+
+
+def _of_split(parts: dict[str, list[Any]]) -> dict[str, list[Any]]:
+    """pandas's {"columns": headings, "index": labels, "data": rows}."""
+    names, rows = list(map(_cell, parts["columns"])), parts["data"]
+    if not all(isinstance(row, list) and len(row) == len(names) for row in rows):
+        return {}
+    columns = {name: [row[place] for row in rows] for place, name in enumerate(names)}
+    return ({"index": parts["index"]} if "index" in parts else {}) | columns
+
+
+def _of_indexed(text: Text, document: dict[str, dict[str, Any]]) -> dict[str, list[Any]]:
+    """pandas's {label: {heading: cell}} or {heading: {label: cell}}."""
+    inner_keys = islice(next(iter(document.values())), MAX_COLUMNS)
+    if lacking(inner_keys) in ([], [EPOCH]):
+        return _of_rows(text, [{"index": label, **row} for label, row in document.items()])
+    rows: dict[str, dict[str, Any]] = {}
+    for name, cells in document.items():
+        for label, cell in cells.items():
+            rows.setdefault(label, {"index": label})[name] = cell
+    return _of_rows(text, list(rows.values()))
 
 
 def _cell(value: Any) -> str:
