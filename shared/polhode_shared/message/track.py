@@ -115,9 +115,9 @@ def _track(series: Series, leaps: LeapTable, columns: Sequence[Column], scales: 
         return track
     kept = [0]
     for row, tai_ns in enumerate(epochs_ns):
-        if tai_ns - epochs_ns[kept[-1]] >= MIN_STEP_NS:
+        if min(tai_ns - epochs_ns[kept[-1]], epochs_ns[-1] - tai_ns) >= MIN_STEP_NS:
             kept.append(row)
-    return track.take(np.array(kept))
+    return track.take(np.array([*kept, epochs_ns.size - 1]))  # the last too, so that the span is whole
 
 
 def over_its_day(series: Series, row: Table) -> Table:

@@ -13,6 +13,7 @@ from ...units import mjd_to_date
 from .observations import MILLI, MJD_1994, ROTATION, SIGMAS, is_coarse, is_technique, observations
 
 _LEAST_POLE_ARCSEC = 0.002  # the pole is some 0.3" from the origin, and drifts away from it
+_NEWEST_DAYS = 60  # final values come a month or two late
 _KINK_FACTOR = 3  # times the sharpest real bend
 # The stated error of an observed pole is 0.1 mas. That of a prediction starts at 0.6 mas and grows daily.
 _PREDICTED_SIGMA_MAS, _LEAST_PREDICTED_ROWS = 1.0, 10
@@ -62,11 +63,13 @@ def with_daily_sigmas(series: Series) -> Series:
     return replace(series, **widened)  # type: ignore[arg-type]
 
 
-def kink(series: Series, leaps: LeapTable) -> str | None:
-    """A sentence if a value lies further from the line through its neighbours than the Earth can turn."""
-    if is_technique(series):
-        return None
-    for quantity in ROTATION:
+def with_kinks_covered(series: Series, leaps: LeapTable) -> tuple[Series, str | None]:
+    """The series with sigmas that cover its kinks, and a sentence if it has any.
+
+    A kink is a value further from the line through its neighbours than the Earth can turn.
+    """
+    sentences = []
+    for quantity in () if is_technique(series) else ROTATION:
         own = observations(series, quantity, leaps, Status.PREDICTED)
         mjd, value, sigma = own.where(own.mjd > MJD_1994)
         before, after = np.diff(mjd)[:-1], np.diff(mjd)[1:]
@@ -75,9 +78,21 @@ def kink(series: Series, leaps: LeapTable) -> str | None:
         stated = SIGMAS * np.maximum.reduce([sigma[:-2], sigma[1:-1], sigma[2:]])
         if (wrong := off > possible + stated).any():
             row = np.argmax(off * wrong)
-            return (
+            sentences.append(
                 f"{series.name}: {quantity.field} on {mjd_to_date(mjd[row + 1])} is {off[row]:.1f} "
                 f"{quantity.unit} out of line with the rows beside it, which the Earth cannot do. "
-                "Check the rows there, or download the file again"
+                "The sigma covers it. Check the rows there, or download the file again"
             )
-    return None
+            step = 2 * off[row] / MILLI  # a step puts a value half its size out of line
+            series = _widened(series, quantity.field, mjd[:-2][wrong][0], mjd[2:][wrong][-1], step)
+    return series, next(iter(sentences), None)
+
+
+def _widened(series: Series, name: str, first_mjd: float, last_mjd: float, least: float) -> Series:
+    """After a step among the newest rows, all that follow may be off: nothing has checked them yet."""
+    column: Column = getattr(series, name)
+    if last_mjd > series.mjd_utc[column.status < Status.PREDICTED].max(initial=0) - _NEWEST_DAYS:
+        last_mjd = np.inf
+    is_doubted = (series.mjd_utc >= first_mjd) & (series.mjd_utc <= last_mjd)
+    sigma = np.where(is_doubted, np.fmax(column.sigma, least), column.sigma)
+    return replace(series, **{name: replace(column, sigma=sigma)})  # type: ignore[arg-type]

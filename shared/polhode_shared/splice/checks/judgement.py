@@ -130,8 +130,8 @@ def _examine(judgement: Judgement) -> dict[Witness, Input]:
         except (OutOfRangeError, TimeError) as error:
             judgement.faults[entry] = f"{series.name}: {error}"
         else:
-            judgement.series[entry] = series
-            for sentence in (cut, relabelled, alone.kink(series, leaps)):
+            judgement.series[entry], kinked = alone.with_kinks_covered(series, leaps)
+            for sentence in (cut, relabelled, kinked):
                 judgement.warn(entry, sentence)
     return witnesses
 
