@@ -58,7 +58,8 @@ class Eop(Parameters):
         sigma: The one-sigma errors of the first seven, under the same names. Between two rows of the data
             they are interpolated. That of `lod_s` is a rough estimate from those of UT1.
         status: `"final"`, `"rapid"`, `"predicted"` or `"extrapolated"`, and empty for NaT. It is that of the
-            pole and UT1: between two rows, the less certain of theirs.
+            pole and UT1: between two rows, the less certain of theirs. Rows of a table that does not state
+            its standing are `"rapid"`, although they may be predictions.
         time: The epochs, on the scale in which they were given.
 
     Examples:
