@@ -18,11 +18,11 @@ from polhode_shared.message.series import AngularMomentum
 from polhode_shared.message.spline import Spline
 from polhode_shared.units import DAY_S, MJD_1970, mjd_to_date
 
-from ..combine.channels import OFFSETS, POLE, UT1, Channel
 from ..combine.inputs import Inputs
 from ..combine.merge import Merged, merge
+from ..combine.model.channels import OFFSETS, POLE, UT1, Channel
+from ..combine.model.smoother import Feed
 from ..combine.observed import Observed, observe
-from ..combine.smoother import Feed
 from ..forecast.fitted import CONSTANTS
 from ..forecast.guides import guides_of
 from ..forecast.model import Constants

@@ -14,8 +14,8 @@ import numpy as np
 from polhode_shared.models.excitation import Complexes
 from polhode_shared.units import Floats
 
-from .channels import OFFSETS, POLE, UT1, Channel
-from .process import Component, covariance
+from .model.channels import OFFSETS, POLE, UT1, Channel
+from .model.process import Component, covariance
 
 _WORTHLESS = 1e4  # a larger stated sigma says no more, and could overflow
 

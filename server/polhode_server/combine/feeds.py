@@ -17,10 +17,10 @@ from polhode_shared.models.excitation import Complexes
 from polhode_shared.units import Bools, Floats, Ints
 
 from . import errors
-from .channels import POLE, UT1, Channel
 from .contributors import LOD, X_RATE, Y_RATE, Contributor
-from .process import Component
-from .smoother import NO_SOURCE, Feed
+from .model.channels import POLE, UT1, Channel
+from .model.process import Component
+from .model.smoother import NO_SOURCE, Feed
 
 OVERLAP_DAYS = 30  # of settled values, on which biases are learnt
 CLOSE_DAYS, CLOSE_STEP_DAYS = 7, 0.25  # for so long every ultra-rapid row counts; before that, one a day

@@ -14,10 +14,10 @@ from polhode_shared.models.excitation import Complexes
 from polhode_shared.units import Floats, mjd_to_date
 
 from . import errors
-from .channels import Channel, Climate
 from .feeds import NO_ROWS, OVERLAP_DAYS, Recent, Rows, feeds_of
+from .model.channels import Channel, Climate
+from .model.smoother import OUTLIER_SIGMAS, Feed, Smoother
 from .observed import HISTORY_DAYS, too_few
-from .smoother import OUTLIER_SIGMAS, Feed, Smoother
 
 MAX_GAP_DAYS = 30
 _MAX_RATES_DAYS = 60  # for so long rates alone may carry an angle on, while their bias adds up

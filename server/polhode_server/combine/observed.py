@@ -19,9 +19,9 @@ from polhode_shared.models.excitation import RAD_PER_MAS, ROTATION_SCALE
 from polhode_shared.splice import splice
 from polhode_shared.units import Floats
 
-from .channels import OFFSETS, POLE, UT1, Channel, as_complex
 from .contributors import Contributor, observations_of
 from .feeds import NO_ROWS, OVERLAP_DAYS, Recent, Rows
+from .model.channels import OFFSETS, POLE, UT1, Channel, as_complex
 
 # With no final values for this long, older rapid ones stand as published, and so stay the same bytes.
 WINDOW_DAYS = 90

@@ -6,8 +6,8 @@ Written by `python -m polhode_server.hindcast.fit` from 346 issues up to 2025-06
 from polhode_shared.models.excitation import Seasons
 from polhode_shared.models.seasons import LOD_MS, POLE_MAS
 
-from ..combine.channels import Climate
-from ..combine.process import Component
+from ..combine.model.channels import Climate
+from ..combine.model.process import Component
 from .model import Constants
 
 CONSTANTS = Constants(

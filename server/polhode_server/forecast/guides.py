@@ -15,11 +15,11 @@ from polhode_shared.message.spline import Spline
 from polhode_shared.models.excitation import Complexes
 from polhode_shared.units import Floats
 
-from ..combine.channels import Channel, as_complex
 from ..combine.contributors import Contributor
 from ..combine.errors import shared_by
-from ..combine.process import Component
-from ..combine.smoother import NO_SOURCE, Feed
+from ..combine.model.channels import Channel, as_complex
+from ..combine.model.process import Component
+from ..combine.model.smoother import NO_SOURCE, Feed
 
 MAX_AGE_DAYS = 30
 _MAX_STEP_DAYS = 10

@@ -9,8 +9,8 @@ import numpy as np
 
 from polhode_shared.units import Floats
 
-from ..combine.channels import Climate
 from ..combine.contributors import Quantity
+from ..combine.model.channels import Climate
 
 SCALE_LEADS = (1, 3, 10, 30, 90, 360)
 Scales: TypeAlias = dict[Quantity, tuple[float, ...]]

@@ -16,11 +16,11 @@ from polhode_shared.message.series import AngularMomentum, Status
 from polhode_shared.models.excitation import RAD_PER_MAS, Complexes
 from polhode_shared.units import DAY_S, Floats, Ints
 
-from ..combine.channels import POLE, UT1, Channel, Climate
 from ..combine.errors import Errors, shared_by
 from ..combine.merge import Merged
-from ..combine.process import Component
-from ..combine.smoother import NO_SOURCE, Feed, Smoother
+from ..combine.model.channels import POLE, UT1, Channel, Climate
+from ..combine.model.process import Component
+from ..combine.model.smoother import NO_SOURCE, Feed, Smoother
 
 FLUIDS = ("atmosphere", "ocean")
 STEP_DAYS = 0.125  # of GFZ's files

@@ -10,9 +10,9 @@ import numpy as np
 from polhode_shared.units import Floats
 
 from ..combine import errors
-from ..combine.channels import UT1
 from ..combine.merge import Merged
-from ..combine.smoother import Feed, Smoother
+from ..combine.model.channels import UT1
+from ..combine.model.smoother import Feed, Smoother
 from .guides import WEATHER_DAYS, Guide
 from .model import Constants
 

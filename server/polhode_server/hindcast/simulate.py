@@ -10,7 +10,7 @@ from polhode_shared.message.series import AngularMomentum, Status
 from polhode_shared.models.excitation import RAD_PER_MAS
 from polhode_shared.units import DAY_S
 
-from ..combine.channels import POLE, UT1
+from ..combine.model.channels import POLE, UT1
 from ..forecast.momentum import ERROR_MEMORY_DAYS, ERRORS, STEP_DAYS
 
 SIMULATED_DAYS = 10  # the length of GFZ's forecasts

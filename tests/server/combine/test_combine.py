@@ -11,7 +11,19 @@ from polhode_shared.message.leap import BUILT_IN_LEAPS
 from polhode_shared.message.series import Status
 from polhode_shared.models.iers_harmonics import iers_2010
 from polhode_shared.splice import message_from
-from support.forecasts import FINAL_END, TODAY, c04, document, errors, rms, sigmas, source, tai_ns, values
+from support.forecasts import (
+    FINAL_END,
+    TODAY,
+    c04,
+    document,
+    errors,
+    rms,
+    sigmas,
+    source,
+    tai_ns,
+    truth,
+    values,
+)
 
 DAYS = np.arange(TODAY - 100.0, TODAY + 1)
 MERGED = np.arange(FINAL_END + 1.0, TODAY + 1)
@@ -157,6 +169,21 @@ def test_length_of_day_alone_carries_ut1_for_two_months_and_no_longer():
     mjd = TODAY - np.array([340.0, 200, 5])
     assert (np.abs(errors(table, mjd)) < 3 * sigmas(table, mjd)).all()
     assert (sigmas(table, mjd)[:, :2] < 0.1).all()
+
+
+def test_pole_rates_sharpen_the_present():
+    found = []
+    for today in range(TODAY - 300, TODAY, 30):
+        mjd = today + np.arange(-10, 0.5, 0.25)
+        gnss = source("gnss", "gnss", mjd, pole=(0.03, 0))
+        y, x, _ = truth()(mjd, 1).T / 1e3
+        x_rate, y_rate = (replace(gnss.content.x_arcsec, value=rate) for rate in (x, y))
+        with_rates = renamed(gnss, "rates", x_rate_arcsec_per_day=x_rate, y_rate_arcsec_per_day=y_rate)
+        found.append(
+            [errors(estimate([c04(today - 5, 100), one]).rotation, [today + 1]) for one in (gnss, with_rates)]
+        )
+    bare, aided = np.linalg.norm(rms(found)[:, 0, :2], axis=1)
+    assert aided < 0.8 * bare
 
 
 def test_short_gap_is_bridged_with_a_wider_sigma_and_a_long_one_is_refused():

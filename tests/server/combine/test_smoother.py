@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from polhode_server.combine.channels import OFFSETS, POLE, UT1, Climate
-from polhode_server.combine.process import Component, covariance, spectrum
-from polhode_server.combine.smoother import Feed, Smoother
+from polhode_server.combine.model.channels import OFFSETS, POLE, UT1, Climate
+from polhode_server.combine.model.process import Component, covariance, spectrum
+from polhode_server.combine.model.smoother import Feed, Smoother
 from polhode_shared.models.excitation import Seasons, excited_pole, tides_ms
 
 NONE = Seasons(0, 0, ())

@@ -10,7 +10,7 @@ import pytest
 from polhode_server.assemble.estimate import estimate
 from polhode_server.cli import main
 from polhode_server.combine.contributors import Contributor
-from polhode_server.combine.process import covariance
+from polhode_server.combine.model.process import covariance
 from polhode_server.forecast import fitted
 from polhode_server.hindcast.fit.walk import walk_forward
 from polhode_server.hindcast.past import PastInputs, Setting

@@ -70,7 +70,7 @@ def test_it_beats_a_frozen_value_and_its_sigmas_hold_on_past_years(days):
 
 
 @pytest.mark.parametrize("end", [49_718, 50_082, 57_388], ids=["early 1995", "late 1995", "2016"])
-def test_the_two_worst_decades_stay_within_two_sigma(end):
+def test_decades_in_which_the_earth_sped_up_stay_within_two_sigma(end):
     table = extend(message_from([c04(end, 1000)])).rotation
     error, sigma = errors(table, [end + 3652.0])[0], sigmas(table, [end + 3652.0])[0]
     assert abs(error[2]) > 3000

@@ -14,8 +14,8 @@ from polhode_shared.errors import ArgumentError, PolhodeError
 from polhode_shared.models import seasons
 from polhode_shared.units import mjd_to_date
 
-from ...combine.channels import POLE, UT1
 from ...combine.contributors import Contributor
+from ...combine.model.channels import POLE, UT1
 from ...forecast import fitted
 from ...forecast.model import Constants
 from ..past import PastInputs, Setting, new_year_mjd
@@ -43,8 +43,8 @@ _FITTED = '''"""The constants of the forecast, in mas, ms and days.
 from polhode_shared.models.excitation import Seasons
 from polhode_shared.models.seasons import LOD_MS, POLE_MAS
 
-from ..combine.channels import Climate
-from ..combine.process import Component
+from ..combine.model.channels import Climate
+from ..combine.model.process import Component
 from .model import Constants
 
 CONSTANTS = {constants}

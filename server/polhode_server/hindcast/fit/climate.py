@@ -14,10 +14,10 @@ from polhode_shared.message.series import AngularMomentum, Status
 from polhode_shared.models.excitation import YEAR_DAYS, Complexes, Seasons, pole_excitation, tides_ms
 from polhode_shared.units import MJD_J2000, Floats
 
-from ...combine.channels import OFFSETS, POLE, UT1, Channel, Climate
 from ...combine.contributors import Contributor
 from ...combine.feeds import NOON_DAYS, NOON_WEIGHTS, Rows
-from ...combine.process import Component, spectrum
+from ...combine.model.channels import OFFSETS, POLE, UT1, Channel, Climate
+from ...combine.model.process import Component, spectrum
 from ...forecast.momentum import FLUIDS, STEP_DAYS, excitation_by
 
 _YEAR_AND_HARMONICS = (YEAR_DAYS, YEAR_DAYS / 2, YEAR_DAYS / 3)

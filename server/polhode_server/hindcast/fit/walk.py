@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...combine.channels import CHANNELS
 from ...combine.contributors import X, Y
+from ...combine.model.channels import CHANNELS
 from ...forecast.model import SCALE_LEADS, Constants, Scales
 from .. import LEADS
 from ..past import Issue, PastInputs, Setting, new_year_mjd

@@ -14,8 +14,8 @@ from polhode_shared.message.series import Status
 from polhode_shared.models.excitation import CHANDLER_PER_DAY, Complexes, Seasons, tides_ms
 from polhode_shared.units import Floats
 
-from . import contributors as quantity
-from .contributors import Contributor, Quantity
+from .. import contributors as quantity
+from ..contributors import Contributor, Quantity
 from .process import Component, covariance, twice_integrated
 
 _DAILY_DAYS = 20  # of a past that is thinned, so many of the last days are all kept

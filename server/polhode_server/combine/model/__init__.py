@@ -1,0 +1,1 @@
+"""The Gaussian process behind each angle, and its best estimate from linear observations."""
