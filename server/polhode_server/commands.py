@@ -7,6 +7,7 @@ import math
 import tempfile
 from argparse import Namespace
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -21,8 +22,7 @@ from polhode_shared.writers import WRITERS
 
 from . import config
 from .archive.data_dir import BusyError, DataDir, locked
-from .archive.static_tree import is_default
-from .archive.static_tree import publish as write_tree
+from .archive.static_tree import is_unsigned_embedded, publish_files, publish_message
 from .assemble import assemble
 from .assemble.cycle import Cycle, log_findings
 from .config import logs
@@ -53,8 +53,8 @@ def build(args: Namespace) -> None:
         raise ArgumentError(f"{output} is one of the inputs. Give -o another name")
     if args.config:
         with tempfile.TemporaryDirectory() as folder:
-            scratch = replace(settings, data_dir=Path(folder), formats=(), publish_dir=None)
-            error = Cycle(scratch, keys).run().error
+            scratch = replace(settings, data_dir=Path(folder))
+            error = Cycle(scratch, keys).make_message()
             data = DataDir(scratch.data_dir).archive.newest()
         if data is None:
             raise SourceError(error)
@@ -73,19 +73,22 @@ def build(args: Namespace) -> None:
 def publish(args: Namespace) -> None:
     settings, keys = _settings(args)
     logs.start(settings.log_format, logging.WARNING)
-    data_dir, error = DataDir(settings.data_dir), None
-    try:
-        with locked(settings.data_dir, wait_s=0):
-            if args.config or _is_default(data_dir):
-                if args.config or keys:
-                    data_dir.archive.sign(keys)
-                error = Cycle(replace(settings, publish_dir=None), keys).run().error
-    except BusyError:
-        pass  # a daemon keeps the directory up to date
+    settings = replace(settings, publish_dir=None)  # DIR takes its place
+    data_dir, has_run, error = DataDir(settings.data_dir), False, None
+    # A data directory that is busy has a daemon, which keeps it up to date.
+    with suppress(BusyError), locked(data_dir.path, wait_s=0):
+        if has_run := bool(args.config) or _has_nothing_to_spoil(data_dir):
+            if args.config or keys:
+                data_dir.archive.sign(keys)
+            error = Cycle(settings, keys).make_message()
     if error and not data_dir.archive.entries():
         raise SourceError(error)
-    names = [WRITERS[name].file_name for name in settings.formats]
-    print(write_tree(data_dir, names, args.directory, settings.retention_s if args.config else math.inf))
+    message_id = publish_message(data_dir, args.directory, settings.retention_s if args.config else math.inf)
+    if has_run:
+        with suppress(BusyError), locked(data_dir.path, wait_s=0):
+            Cycle(settings, keys).finish()
+    publish_files(data_dir, (WRITERS[name].file_name for name in settings.formats), args.directory)
+    print(message_id)
     if error:
         raise SourceError(f"the last good message is published, since the run failed: {error}")
 
@@ -114,10 +117,10 @@ def _plausible(paths: Sequence[Path], origin: str) -> list[Dataset]:
     return datasets
 
 
-def _is_default(data_dir: DataDir) -> bool:
+def _has_nothing_to_spoil(data_dir: DataDir) -> bool:
     """Whether a run with no configuration would spoil nothing that one with a configuration made."""
     data = data_dir.archive.newest()
-    return data is None or is_default(codec.read_head(data))
+    return data is None or is_unsigned_embedded(codec.read_head(data))
 
 
 def _settings(args: Namespace) -> tuple[config.Config, list[Ed25519PrivateKey]]:

@@ -17,6 +17,7 @@ from polhode_shared import codec
 from polhode_shared.codec import signing
 from polhode_shared.files import installed
 from polhode_shared.message.series import Status
+from polhode_shared.writers import Writer
 from support import upstream_files as files
 from support.upstream_files import c04, changed, finals
 
@@ -103,6 +104,18 @@ def test_publish_runs_once_unless_a_daemon_has_the_data_directory(cli):
     with locked(Path("data"), 0):
         assert cli("publish", "copy", "--config", "server.toml")[:2] == (0, first)
     assert cli("publish", "site", "--config", "server.toml")[1] == read("site/v1/message").id != first
+
+
+@pytest.mark.parametrize("tree", ["site", "data"])
+def test_publish_gives_clients_the_message_before_it_writes_other_formats(cli, monkeypatch, tree):
+    config = Path("server.toml")
+    config.write_text(config.read_text().replace("formats = []", "formats = ['spice-lsk']"))
+    seen, write = [], Writer.write
+    monkeypatch.setattr(
+        Writer, "write", lambda *given: seen.append(Path(tree, "v1").exists()) or write(*given)
+    )
+    assert cli("publish", tree, "--config", "server.toml")[0] == 0
+    assert seen == [True] and Path(tree, "naif.tls").read_bytes().startswith(b"KPL/LSK")
 
 
 def test_publish_with_its_options_forgotten_spares_a_real_mirror(cli):

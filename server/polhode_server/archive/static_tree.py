@@ -19,8 +19,8 @@ from .data_dir import DataDir, locked, sweep
 _LOCK_WAIT_S = 60.0
 
 
-def publish(data_dir: DataDir, file_names: Iterable[str], root: Path, retention_s: float) -> str:
-    """Bring the tree at `root` up to date, and give the id of its message."""
+def publish_message(data_dir: DataDir, root: Path, retention_s: float) -> str:
+    """Bring the message and the archive in the tree at `root` up to date, and give the message's id."""
     with locked(root, _LOCK_WAIT_S):
         data = data_dir.archive.newest()
         if data is None:
@@ -39,24 +39,22 @@ def publish(data_dir: DataDir, file_names: Iterable[str], root: Path, retention_
         write_polled(polled)
         # The tree may have a longer memory than the data directory, and keeps it for the retention.
         _write_index(root, set(own), time.time() - retention_s)
-        _copy_files(data_dir, file_names, root)
         return current.id
 
 
 def publish_files(data_dir: DataDir, file_names: Iterable[str], root: Path) -> None:
-    """The other formats alone, for a tree whose message is up to date."""
+    """The other formats, for a tree whose message is up to date."""
     with locked(root, _LOCK_WAIT_S):
-        _copy_files(data_dir, file_names, root)
-
-
-def _copy_files(data_dir: DataDir, file_names: Iterable[str], root: Path) -> None:
-    for name in file_names:
-        if (data_dir.files / name).exists():
-            write_polled({root / name: (data_dir.files / name).read_bytes()})
+        for name in file_names:
+            if (data_dir.files / name).exists():
+                write_polled({root / name: (data_dir.files / name).read_bytes()})
 
 
 def write_polled(files: Mapping[Path, bytes]) -> None:
-    """Give changed files one date, a whole second later than before: validators are derived from it."""
+    """Give changed files one date, a whole second later than before.
+
+    A web server makes its ETag and Last-Modified from that date, and clients poll with those.
+    """
     dates_s = {int(path.stat().st_mtime) for path in files if path.exists()}
     if len(dates_s) > 1 or not all(messages.holds(path, data) for path, data in files.items()):
         mtime_s = max(int(time.time()), max(dates_s, default=0) + 1)
@@ -64,7 +62,7 @@ def write_polled(files: Mapping[Path, bytes]) -> None:
             atomic.write(path, data, mtime_s=mtime_s)
 
 
-def is_default(head: codec.Head) -> bool:
+def is_unsigned_embedded(head: codec.Head) -> bool:
     """Whether a server with no configuration and no key could have made it."""
     package = installed.ORIGIN.split()[0]
     return not head.signers and all(given.origin.startswith(package) for given in head.provenance.inputs)
@@ -80,7 +78,8 @@ def _refuse_going_back(root: Path, current: codec.Head, own: Iterable[IndexEntry
             f"{root} holds a newer message than this data directory, and clients do not go back. "
             "Check that it is the right data directory"
         )
-    if is_default(current) and not is_default(published) and all(entry.id != published.id for entry in own):
+    is_foreign = all(entry.id != published.id for entry in own)
+    if is_unsigned_embedded(current) and not is_unsigned_embedded(published) and is_foreign:
         raise SourceError(
             f"{root} holds another server's message, which the unsigned embedded data would replace. "
             "Give that server's --config and --data-dir, or use another directory"

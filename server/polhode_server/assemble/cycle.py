@@ -24,7 +24,7 @@ from polhode_shared.writers import WRITERS
 
 from ..archive.data_dir import DataDir
 from ..archive.report import Report, Written
-from ..archive.static_tree import publish, publish_files, write_polled
+from ..archive.static_tree import publish_files, publish_message, write_polled
 from ..config import Config, logs
 from ..screening.dataset import Dataset
 from ..upstreams import Upstreams
@@ -40,25 +40,33 @@ class Cycle:
     """The caller holds the data directory's lock. A step that fails is reported, and the next ones run."""
 
     def __init__(self, config: Config, keys: Sequence[Ed25519PrivateKey] = ()) -> None:
-        self._config, self._keys = config, keys
+        self._config, self._keys, self._started = config, keys, time.monotonic()
         self._data_dir = DataDir(config.data_dir)
         self._report = Report.load(self._data_dir.report)
         self._current = self._data_dir.archive.newest()
 
-    def run(self, everything: bool = True, on_message: Callable[[], None] = lambda: None) -> Report:
-        """Without `everything`, only upstreams that are due are asked. Raises if the report cannot be saved.
+    def run(self, everything: bool = True) -> Report:
+        """Both halves. A caller with clients to serve does that between them."""
+        self.make_message(everything)
+        return self.finish()
 
-        `on_message` is called once the message is settled, since the later steps take seconds more.
+    def make_message(self, everything: bool = True) -> str | None:
+        """Why it failed, if it did. Without `everything`, only upstreams that are due are asked.
+
+        Each half raises only if the report cannot be saved.
         """
-        report, started = self._report, time.monotonic()
         self._data_dir.sweep()
-        report.error = _attempt("assembly_failed", lambda: self._update(everything))
-        report.save(self._data_dir.report)
-        on_message()
+        self._report.error = _attempt("assembly_failed", lambda: self._update(everything))
+        self._report.save(self._data_dir.report)
+        return self._report.error
+
+    def finish(self) -> Report:
+        """Publish, and write the other formats, which take seconds."""
+        report = self._report
         report.publish_error = None
         if self._current:
             self._publish(self._current)
-        report.finished_unix_s, report.duration_s = time.time(), time.monotonic() - started
+        report.finished_unix_s, report.duration_s = time.time(), time.monotonic() - self._started
         report.peak_memory_bytes = _peak_memory_bytes()
         report.save(self._data_dir.report)
         return report
@@ -84,6 +92,7 @@ class Cycle:
             self._data_dir.archive.expire(min(made_unix_s, time.time()) - config.retention_s)
 
     def _recipe(self, upstreams: Upstreams) -> str:
+        """A digest of all that an assembly depends on, and of its result. While it stays, none is needed."""
         message_id = self._current and codec.read_head(self._current).id
         settings = version("polhode"), self._config.method, self._config.harmonics
         return sha256(repr((settings, upstreams.digests(), message_id)).encode()).hexdigest()
@@ -91,7 +100,7 @@ class Cycle:
     def _adopt(self, message: Message) -> None:
         archive = self._data_dir.archive
         # Clients never go back, so the date must rise even if the clock does not.
-        latest_ms = max((round(entry.made_unix_s * 1000) for entry in archive.entries()), default=0)
+        latest_ms = max((round(each.made_unix_s * 1000) for each in archive.entries()), default=0)
         made_unix_s = max(round(time.time() * 1000), latest_ms + 1) / 1000
         every_s = min(upstream.every_s for upstream in self._config.upstreams)
         provenance = Provenance(message.provenance.inputs, made_unix_s, made_unix_s + every_s)
@@ -113,10 +122,8 @@ class Cycle:
             fuller = self._data_dir.archive.load(report.fuller_id) if report.fuller_id else current
         for former in (fuller, current):
             if loss := lost_history(new, former):
-                report.lost_history, report.fuller_id = (
-                    f"{loss}; the last message with them is {former.id}",
-                    former.id,
-                )
+                report.lost_history = f"{loss}; the last message with them is {former.id}"
+                report.fuller_id = former.id
                 return logs.warning("history_lost", reason=report.lost_history)
         report.lost_history = report.fuller_id = None
 
@@ -138,7 +145,7 @@ class Cycle:
         """The message goes first, so that no client waits for the other formats."""
         config, report, root = self._config, self._report, self._config.publish_dir
         if root:
-            step = partial(publish, self._data_dir, (), root, config.retention_s)
+            step = partial(publish_message, self._data_dir, root, config.retention_s)
             report.publish_error = _attempt("publish_failed", step)
         self._write_files(data)
         if root and not report.publish_error:

@@ -36,14 +36,13 @@ def main() -> None:
 
     try:
         keys = [Ed25519PrivateKey.from_private_bytes(raw) for raw in job.private_keys]
-        Cycle(job.config, keys).run(job.everything, _announce_message)
+        cycle = Cycle(job.config, keys)
+        cycle.make_message(job.everything)
+        os.write(sys.stdout.fileno(), MESSAGE_SETTLED)
+        cycle.finish()
     except Exception as error:
         print(logs.describe(error)[:2000])
         sys.exit(1)
-
-
-def _announce_message() -> None:
-    os.write(sys.stdout.fileno(), MESSAGE_SETTLED)
 
 
 def _end_with_daemon() -> None:

@@ -12,7 +12,7 @@ import pytest
 import polhode
 from polhode_server.archive import Archive
 from polhode_server.archive.data_dir import DataDir
-from polhode_server.archive.static_tree import publish
+from polhode_server.archive.static_tree import publish_message
 from polhode_server.assemble.cycle import Cycle
 from polhode_shared import codec, formats
 from polhode_shared.codec import protocol, signing
@@ -101,7 +101,7 @@ def test_a_tree_outlives_its_data_directory_and_never_goes_back(issue, tmp_path)
     ids = [issue(0), issue(1, data_dir=tmp_path / "second")]
     assert published(tmp_path / "site") == ids
     with pytest.raises(SourceError, match="holds a newer message"):
-        publish(DataDir(tmp_path / "data"), [], tmp_path / "site", math.inf)
+        publish_message(DataDir(tmp_path / "data"), tmp_path / "site", math.inf)
 
 
 def test_a_failed_publication_does_not_stop_the_message(issue, tmp_path):

@@ -148,20 +148,24 @@ def test_a_login_by_redirect_gives_each_host_its_own_password_and_cookies(server
         ("machine 127.0.0.1 login me password süß€", "put 'machine localhost login USER"),
         ("machine localhost login me password hush", "localhost refused the password"),
         ("machine localhost login me hush", "netrc is not a valid netrc file"),
+        ("\ufeffmachine localhost login me password hush", "byte order mark"),
+        (None, "netrc cannot be read: No such file"),
     ],
 )
 def test_a_failed_login_says_what_to_do_and_shows_no_password(server, gate, netrc, text, advice):
-    netrc.write_text(text)
+    if text:
+        netrc.write_text(text)
     with pytest.raises(FetchError, match=f"HTTP 401.*{advice}") as caught:
         get(f"{server.url}/file")
     assert "hush" not in str(caught.value)
 
 
 def test_a_redirect_gets_no_password_over_plain_http(netrc):
-    netrc.write_text("machine login.example login me password hush")
+    netrc.write_text("machine login.example login me password hush\nmachine 127.0.0.2 login me password near")
     logins = Logins("http://data.example/file")
     assert logins.at(urlsplit("https://login.example")) == "me:hush"
     assert logins.at(urlsplit("http://login.example")) is None
+    assert logins.at(urlsplit("http://127.0.0.2")) == "me:near"  # which never leaves the machine
     assert Logins("http://login.example/a").at(urlsplit("http://login.example/b")) == "me:hush"
 
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import netrc
 import os
+from ipaddress import ip_address
 from urllib.parse import SplitResult, unquote, urlsplit
 from urllib.request import getproxies, proxy_bypass
 
-_LOOPBACK = ("localhost", "127.0.0.1", "::1")
 _NETRC_PATHS = ("~/.netrc", "~/_netrc")  # the second is the custom on Windows
 
 
@@ -15,11 +15,18 @@ def proxy_for(url: str, proxy: str | None) -> str | None:
     """The proxy that a request will go through, if any."""
     if proxy is None:
         target = urlsplit(url)
-        if target.hostname in _LOOPBACK or proxy_bypass(target.netloc.rpartition("@")[2]):
+        if _is_loopback(target) or proxy_bypass(target.netloc.rpartition("@")[2]):
             return None
         proxies = getproxies()
         proxy = proxies.get(target.scheme) or proxies.get("all")
     return (proxy if "://" in proxy else f"http://{proxy}") if proxy else None
+
+
+def _is_loopback(address: SplitResult) -> bool:
+    try:
+        return ip_address(address.hostname or "").is_loopback
+    except ValueError:
+        return address.hostname == "localhost"
 
 
 def trust_for(ca_file: str | os.PathLike[str] | None) -> str | None:
@@ -42,7 +49,7 @@ class Logins:
     def __init__(self, url: str) -> None:
         self._first = urlsplit(url)
         paths = [os.environ["NETRC"]] if os.environ.get("NETRC") else map(os.path.expanduser, _NETRC_PATHS)
-        self._path = next(filter(os.path.isfile, paths), None)
+        self._path = next(filter(os.path.isfile, paths), None) or os.environ.get("NETRC")
         self._by_host: dict[str, str] = {}
         self._fault = ""
         try:
@@ -50,7 +57,7 @@ class Logins:
         except OSError as error:
             self._fault = f"cannot be read: {error.strerror}"
         except (netrc.NetrcParseError, ValueError):  # its text may quote a password
-            self._fault = "is not a valid netrc file in UTF-8"
+            self._fault = "is not a valid netrc file in UTF-8 with no byte order mark"
         else:
             machines.pop("default", None)  # which would go to any host
             self._by_host = {host.lower(): f"{user}:{secret}" for host, (user, _, secret) in machines.items()}
@@ -60,7 +67,7 @@ class Logins:
         if written := written_login(address) or (is_first_host and written_login(self._first)):
             return written
         # Whoever can alter a plain reply could otherwise redirect to any host, and read its password.
-        if address.scheme == "https" or is_first_host or address.hostname in _LOOPBACK:
+        if address.scheme == "https" or is_first_host or _is_loopback(address):
             return self._by_host.get(address.hostname or "")
         return None
 
