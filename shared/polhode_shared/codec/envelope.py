@@ -22,7 +22,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ..errors import FormatError, SignatureError
 from ..message import Input, Message, Provenance
-from . import table_parts
+from . import signing, table_parts
 from .fields import Fields, field, maps, number, optional_number, pack, unpack
 
 if TYPE_CHECKING:
@@ -166,8 +166,6 @@ def _head(envelope: Fields, trusted: Sequence[bytes]) -> Head:
 
 
 def _require_signature(content: bytes, signatures: dict[bytes, bytes], trusted: Sequence[bytes]) -> None:
-    from . import signing
-
     claimed = [key for key in trusted if key in signatures]
     if any(signing.verify(key, signatures[key], _SIGNED_PREFIX + content) for key in claimed):
         return

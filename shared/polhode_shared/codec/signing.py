@@ -1,5 +1,7 @@
 """Ed25519 keys. A private key is a PKCS #8 PEM file; a public key is 32 bytes, printed as ed25519:HEX."""
 
+# ruff: noqa: PLC0415 - cryptography takes 19 ms to import, and most loads check no signature
+
 from __future__ import annotations
 
 import os
@@ -9,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from ..errors import ConfigError, FormatError
 from ..files import atomic
+from ..files.decoding import decode
 
 if TYPE_CHECKING:
     from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
@@ -94,8 +97,6 @@ def verify(public: bytes, signature: bytes, data: bytes) -> bool:
 
 
 def _read_text(path: Path) -> str:
-    from ..files.decoding import decode
-
     try:
         with path.open("rb") as file:
             data = file.read(_MAX_KEY_FILE_BYTES + 1)
