@@ -71,7 +71,7 @@ def text():
     )
     fraction = pick.choice(["", ".", ".", ","]) if len(clock) > 5 else ""
     letters = list(date + (mark + clock) * bool(clock) + fraction + digits * bool(fraction))
-    letters += pick.choice(ENDINGS)
+    letters += pick.choice(ENDINGS) * pick.randrange(2)
     for _ in range(pick.choice([0, 0, 0, 1, 2])):
         at = pick.randrange(len(letters))
         letters[at : at + pick.randrange(2)] = pick.choices(STRAY, k=pick.randrange(2))
