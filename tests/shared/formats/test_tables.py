@@ -106,6 +106,7 @@ TABLES = {
     "title-with-figures": table("Pole by MJD\nx, y: 0.1 to 0.5 arcsec\nmjd,x,y,dut1"),
     "saved-at": dated(lambda d: f"2024-05-01 10:00;{d.mjd}", "timestamp;mjd"),
     "ends-in-nan": FRAME.assign(note=[0.25] * 11 + [np.nan]).to_csv(na_rep="NaN").rstrip(),
+    "count-of-observations": table("mjd,x,y,dut1,obs", lambda d: (d.mjd, d.x, d.y, d.ut1, int(d.mjd) % 3)),
     "another-flag": table("mjd,x,y,dut1,flag", lambda d: (d.mjd, d.x, d.y, d.ut1, 0)),
     "final-among-sources": table("mjd,x,y,dut1,source", lambda d: (d.mjd, d.x, d.y, d.ut1, "final")),
     "another-ut1": table("mjd,x,y,dut1,UT1_UTC_A (s)", lambda d: (d.mjd, d.x, d.y, d.ut1, 0.5)),

@@ -49,7 +49,7 @@ _OTHERS = {
     "status": "status",
     "flag": "flag|datatype",
     "is_predicted": "(is)?(pred(icted|iction)?|forecast)(flag)?",
-    "is_observed": "(is)?obs(erved|ervation)?(flag)?",
+    "is_observed": "(is)?observed(flag)?|isobs(ervation)?",
     "pole_status": "(polpm|pm|pole)(flag|status)",
     "ut1_status": "ut1(utc)?(flag|status)",
     "offsets_status": "nut(ation)?(flag|status)",
