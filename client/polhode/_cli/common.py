@@ -14,6 +14,7 @@ from .._load import load
 from .._output.records import FORMATS, record_text, table_text
 from .._time import Time
 from .._time.ranges import parse_step, time_range
+from .._time.names import SCALE_BY_NAME
 from .._time.scales import SCALES
 
 if TYPE_CHECKING:
@@ -69,7 +70,11 @@ def add_format_argument(parser: argparse.ArgumentParser) -> None:
 
 
 def add_scale_argument(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--scale", type=str.lower, choices=SCALES, help="of the times given (default: utc)")
+    parser.add_argument("--scale", type=_scale, choices=SCALES, help="of the times given (default: utc)")
+
+
+def _scale(name: str) -> str:
+    return SCALE_BY_NAME.get(name.lower(), name)
 
 
 def add_range_arguments(parser: argparse.ArgumentParser) -> None:

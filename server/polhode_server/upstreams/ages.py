@@ -21,6 +21,8 @@ _MAX_AGE_DAYS = {
     "unknown": 45,
     "angular momentum": 30,
 }
+# Past these, a mirror may have frozen, and another is worth a look. Bulletin A is weekly, and C04 a month behind.
+_USUAL_AGE_DAYS = {"final": 45, "rapid": 8, "message": 3}
 _MAX_AHEAD_DAYS = 30
 
 
@@ -33,6 +35,12 @@ def max_age_s(upstream: Upstream, address: str, kind: str | None) -> float:
     if upstream.max_age_s is not None:
         return upstream.max_age_s
     return _MAX_AGE_DAYS.get(kind or "", 0) * DAY_S if is_url(address) else math.inf
+
+
+def usual_age_s(upstream: Upstream, address: str, kind: str | None) -> float:
+    """Whoever sets `max_age` has said how new is new enough."""
+    is_judged = upstream.max_age_s is None and is_url(address)
+    return _USUAL_AGE_DAYS.get(kind or "", math.inf) * DAY_S if is_judged else math.inf
 
 
 def last_observed_unix_s(dataset: Dataset) -> float | None:

@@ -81,6 +81,7 @@ class Inquiry:
         return None
 
     def _ask_mirrors(self, issue: Issue) -> None:
+        """Until one has a good file that leaves no reason to hope for a better."""
         outcome, health = self._outcome, self.health
         for mirror, address in self._worth_asking(issue):
             with self._noting_faults(mirror, address):
@@ -94,14 +95,14 @@ class Inquiry:
                     if self._is_worth_keeping_frozen(copy):
                         outcome.latest, outcome.validators = copy, validators
                     raise
-                if not outcome.is_good or copy.sha256 != health.sha256:
-                    outcome.latest, outcome.validators, outcome.is_good = copy, validators, True
-                if not (
-                    health.set_aside and copy.sha256 == health.sha256
-                ):  # else a later mirror may be right
+                if self._is_best_so_far(copy):
+                    outcome.latest, outcome.validators, outcome.is_good = copy, {}, True
+                outcome.validators |= validators
+                if copy is outcome.latest and not (self._was_set_aside(copy) or self._is_late(copy, address)):
                     return
 
     def _fill_in(self, issue: Issue, latest: Copy) -> None:
+        """An earlier issue that is not held, from the first mirror that has it."""
         for mirror, address in self._worth_asking(issue):
             with self._noting_faults(mirror, address):
                 copy, _ = download(self.upstream, mirror, address, None, {}, self.now_unix_s)
@@ -139,6 +140,7 @@ class Inquiry:
             self._bad_files[mirror] += _MAX_BAD_FILES if is_down else 1
 
     def _check(self, copy: Copy, address: str) -> None:
+        """Raises if the file is implausible, does not continue the held copy, or is frozen."""
         upstream, held, health = self.upstream, self.held, self.health
         if self._is_on_record(copy) and health.content != "leap seconds":
             limit_s = ages.max_age_s(upstream, address, health.content)
@@ -166,7 +168,26 @@ class Inquiry:
         rival = self._outcome.latest
         if self._outcome.is_good or self._kind(copy) != "final":
             return False
-        return rival is None or (copy.dataset.last_observed_mjd or 0) > (rival.dataset.last_observed_mjd or 0)
+        return rival is None or self._observed_unix_s(copy) > self._observed_unix_s(rival)
+
+    def _is_best_so_far(self, copy: Copy) -> bool:
+        rival = self._outcome.latest
+        if rival is None or not self._outcome.is_good:
+            return True
+        is_newer = self._observed_unix_s(copy) > self._observed_unix_s(rival)
+        return not self._was_set_aside(copy) and (is_newer or self._was_set_aside(rival))
+
+    def _was_set_aside(self, copy: Copy) -> bool:
+        return bool(self.health.set_aside) and copy.sha256 == self.health.sha256
+
+    def _is_late(self, copy: Copy, address: str) -> bool:
+        age_s = self.now_unix_s - self._observed_unix_s(copy)
+        return age_s > ages.usual_age_s(self.upstream, address, self._kind(copy))
+
+    def _observed_unix_s(self, copy: Copy) -> float:
+        if self._is_on_record(copy):
+            return self.health.last_observed_unix_s or -math.inf
+        return ages.last_observed_unix_s(copy.dataset) or -math.inf
 
     def _kind(self, copy: Copy) -> str | None:
         return self.health.content if self._is_on_record(copy) else copy.dataset.kind

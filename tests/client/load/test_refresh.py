@@ -244,6 +244,7 @@ def test_a_password_or_token_reaches_neither_the_cache_nor_an_error(mirror, cach
         ("ftp://127.0.0.1/x", {}, "http://"),
         ("http://127.0.0.1:99999", {}, "not a valid"),
         (["http://127.0.0.1", "a.txt"], {}, "not a mix"),
+        (["a.txt", "IERS"], {}, "cannot be part of a list"),
         (None, {"on_stale": "error"}, "on_stale"),
         (None, {"timeout": 0}, "timeout"),
         (None, {"max_age": "soon"}, "max_age"),

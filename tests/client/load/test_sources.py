@@ -223,6 +223,13 @@ def test_a_list_of_files_is_spliced_in_any_order(tmp_path):
     assert polhode.load(paths[::-1]).id == earth.id
 
 
+def test_embedded_in_a_list_stands_for_the_installed_files_unless_a_file_has_that_name(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert sources.identify(["c01", "embedded"]).locations == ("c01", *map(str, installed.paths()))
+    (tmp_path / "embedded").touch()
+    assert sources.identify(["c01", "embedded"]).locations == ("c01", "embedded")
+
+
 def test_a_missing_or_cut_file_is_named(tmp_path):
     with pytest.raises(SourceError, match=r"cannot read eop\.example\.org.*starts with http"):
         polhode.load("eop.example.org")

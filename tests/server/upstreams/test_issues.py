@@ -102,7 +102,7 @@ def test_a_bad_latest_issue_is_reported_and_the_one_before_is_used(product):
 def test_a_stalled_product_keeps_its_rows_and_says_so(product):
     rows = product.check()
     assert (product.check(5 * DAY_S), product.failures) == (rows, 1)
-    assert product.error.count("404") == 2
+    assert product.error.count("HTTP 404") == 2
 
 
 @pytest.mark.parametrize(("fault", "requests"), [(faults.not_http, 1), (faults.error_page, 3)])

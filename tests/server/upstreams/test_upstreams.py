@@ -140,6 +140,19 @@ def test_a_mirror_that_freezes_is_reported_and_passed_over(site):
     assert (health.failures, health.last_observed_unix_s) == (0, TODAY_UNIX_S + 19 * DAY_S)
 
 
+@pytest.mark.parametrize(("spare_days", "winner"), [(9, "spare/finals2000A"), (0, "finals2000A")])
+def test_a_mirror_that_is_late_but_not_yet_frozen_gives_way_to_a_newer(site, spare_days, winner):
+    site.mirror.files["spare/finals2000A"] = finals()
+    site.run()
+    assert "spare/finals2000A" not in dict(site.mirror.asked())
+    site.mirror.files["spare/finals2000A"] = finals(TODAY_MJD + spare_days)
+    health = site.run(after_s=9 * DAY_S).upstreams["finals"]
+    assert (health.origin, health.failures) == (f"{site.mirror.url}/{winner}", 0)
+    site.mirror.take_log()
+    assert site.run().upstreams["finals"].origin == health.origin
+    assert ("spare/finals2000A", 304) in site.mirror.asked()
+
+
 def test_each_upstream_has_its_schedule_and_failures_back_off(site):
     site.configure("every = '1d'", "every = '10m'\nretry = '1m'", mirrors=["finals2000A"])
     site.run()
@@ -247,9 +260,10 @@ def test_a_heo_file_replaces_the_default_harmonics(site, shared_data):
     assert "rfc_2023c" in site.message.harmonics.name and site.message.harmonics.includes_nutation
 
 
-def test_a_ners_message_alone_is_relayed_as_it_is(site, shared_data):
+@pytest.mark.parametrize("top", ["", "harmonics = 'desai2016'", "harmonics = 'iers2010'"])
+def test_a_ners_message_alone_is_relayed_with_the_nutation_in_its_harmonics(site, shared_data, top):
     site.mirror.files["eop.ners"] = (shared_data / "ners/ners.fcs").read_bytes()
-    text = f"formats = []\n[upstream.nasa]\nmirrors = '{site.mirror.url}/eop.ners'\nmax_age = 'none'"
+    text = f"formats = []\n{top}\n[upstream.nasa]\nmirrors = '{site.mirror.url}/eop.ners'\nmax_age = 'none'"
     site.config = files.load_config(site.folder, text)
     assert site.run().error is None
     original = formats.read_file(shared_data / "ners/ners.fcs").content

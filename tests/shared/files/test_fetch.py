@@ -55,7 +55,7 @@ def test_gzip_encoding_is_undone(server):
         (faults.reset, "reset"),
         (faults.unavailable, "HTTP 503"),
         (faults.not_http, "not valid HTTP"),
-        (faults.redirect_loop, "more than 5 redirects"),
+        (faults.redirect_loop, "more than 10 redirects"),
         (faults.redirect_to_file, "refused a redirect"),
         (faults.oversized, "over the limit"),
         (faults.endless, "over the limit"),

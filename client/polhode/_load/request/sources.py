@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from urllib.parse import urlsplit
 
 from polhode_shared.errors import ArgumentError
+from polhode_shared.files import installed
 from polhode_shared.files.file_url import path_of
 from polhode_shared.files.safe_text import shown
 
@@ -69,7 +70,7 @@ def identify(given: Locations | None) -> Source:
         return Source("mirrors", ", ".join(map(shown, mirrors)), mirrors)
     if any(urls):
         raise ArgumentError("a list is either files to splice or mirrors of one source, not a mix of the two")
-    paths = tuple(_file(item) for item in items)
+    paths = tuple(path for item in items for path in _files(item))
     return Source("files", ", ".join(paths), paths)
 
 
@@ -98,5 +99,13 @@ def _url(item: Location) -> str:
     return url if address.query else re.sub(r"(/v1(/message|/head)?)?/*$", "", url.partition("#")[0])
 
 
-def _file(item: Location) -> str:
-    return os.path.expanduser(path_of(item) if isinstance(item, str) else item)
+def _files(item: Location) -> list[str]:
+    """In a list, "embedded" stands for the installed files, unless a file has that name."""
+    if isinstance(item, str) and not os.path.exists(item):
+        if item.lower() == "embedded":
+            return list(map(str, installed.paths()))
+        if item.lower() in ("iers", "nasa"):
+            raise ArgumentError(
+                f"{item!r} cannot be part of a list. Write it to a file with polhode export, and list that"
+            )
+    return [os.path.expanduser(path_of(item) if isinstance(item, str) else item)]

@@ -7,22 +7,20 @@ import logging
 import ssl
 import threading
 import time
-import urllib.request
 import zlib
 from concurrent.futures import Future, wait
 from contextlib import closing
-from http.cookiejar import CookieJar
-from typing import cast
 from urllib.parse import urldefrag, urljoin, urlsplit
 
 from urllib3 import BaseHTTPResponse, exceptions
 
 from ..safe_text import printable, redact, shown
 from .connections import Connections, basic
+from .cookies import Cookies
 from .route import Logins, proxy_for
 from .terms import FetchError, Reply, Request
 
-MAX_REDIRECTS = 5
+MAX_REDIRECTS = 10  # a login by redirects takes four or five
 _THREAD_NAME = "polhode-fetch"
 _HEADERS = {"User-Agent": "polhode", "Accept-Encoding": "gzip", "Connection": "close"}
 _CHUNK_BYTES = 65_536
@@ -63,23 +61,22 @@ class Transfer:
 
     def _follow(self) -> Reply:
         """Redirects are taken one by one, since each host has its own proxy, password and cookies."""
-        logins, cookies = Logins(self._url), CookieJar()
+        logins, cookies = Logins(self._url), Cookies()
         for _ in range(MAX_REDIRECTS + 1):
             address = urlsplit(self._url)
             if address.scheme not in ("http", "https") or not address.hostname:
                 raise FetchError("not an http:// or https:// address")
-            asked = urllib.request.Request(urldefrag(redact(self._url)).url, headers=self._request.conditions)
-            cookies.add_cookie_header(asked)
-            headers = _HEADERS | {key.title(): value for key, value in asked.header_items()}
+            url = urldefrag(redact(self._url)).url
+            headers = _HEADERS | self._request.conditions | cookies.header_for(url)
             headers |= basic("Authorization", logins.at(address))
             if (left_s := self._request.deadline - time.monotonic()) <= 0:
                 raise TimeoutError
-            with closing(self._connections.get(asked.full_url, headers, left_s)) as response:
+            with closing(self._connections.get(url, headers, left_s)) as response:
                 if response.status == 401:
                     raise FetchError(f"HTTP 401 {response.reason}; {logins.advice(address)}", 401)
                 if not (location := response.get_redirect_location()):
                     return self._reply(response)
-                cookies.extract_cookies(cast(http.client.HTTPResponse, response), asked)
+                cookies.keep(url, response)
             self._url = urljoin(self._url, location)
             if urlsplit(self._url).scheme not in ("https", address.scheme):
                 raise FetchError(
