@@ -17,8 +17,8 @@ from support.data import ROOT
 from support.mirror import Mirror
 from support.publishers import START_MJD, Publishers
 
-# A run takes 3 s, so not every day has one. The next must then catch up.
-DAYS, LAST_DAY, HOUR_OF_RUN = (0, 1, 5, 8, 11, 13, 15, 17, 19, 21, 24, 26, 27, 28), 30, 17
+# A run takes 2 s, so only one falls within each of the publishers' faults. It must then catch up.
+DAYS, LAST_DAY, HOUR_OF_RUN = (0, 5, 13, 17, 19, 24, 27), 30, 17
 # Only the clock is replaced. By the true one every run is overdue, so the daemon starts the next at once,
 # and that waits here until the test has moved the date on.
 CLOCK = """
@@ -65,10 +65,10 @@ ERRORS = {
     "leap-seconds": {"hpiers.*503": publishers.PARIS_IS_DOWN},
     "c04": {"hpiers.*503": publishers.PARIS_IS_DOWN},
     "igs-rapid": {"bkg.*404": (5,), "frozen": (13,)},
-    "igs-ultra-rapid": {"bkg.*404": (5,), "frozen": (11, 13)},
+    "igs-ultra-rapid": {"bkg.*404": (5,), "frozen": (13,)},
     # With Thursdays' issues alone, the daily products are rightly called frozen for part of each week.
-    "finals-daily": {"frozen": (5, 11, 13, 19, 21, 24, 26)},
-    "jpl": {"frozen": (5, 11, 13, 21, 24, 26), "known format": publishers.JPL_IS_UNREADABLE},
+    "finals-daily": {"frozen": (5, 13, 19, 24)},
+    "jpl": {"frozen": (5, 13, 24), "known format": publishers.JPL_IS_UNREADABLE},
 }
 
 

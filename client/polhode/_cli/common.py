@@ -13,8 +13,8 @@ from polhode_shared.errors import ArgumentError
 from .._load import load
 from .._output.records import FORMATS, record_text, table_text
 from .._time import Time
-from .._time.ranges import parse_step, time_range
 from .._time.names import SCALE_BY_NAME
+from .._time.ranges import parse_step, time_range
 from .._time.scales import SCALES
 
 if TYPE_CHECKING:

@@ -31,7 +31,7 @@ class Health:
     """How one upstream has fared. Times are Unix seconds; the copy is the last good one."""
 
     origin: str | None = None
-    content: str | None = None
+    content: str | None = None  # the copy's `Dataset.kind`
     sha256: str | None = None
     fetched_unix_s: float | None = None
     last_observed_unix_s: float | None = None

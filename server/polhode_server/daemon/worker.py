@@ -17,7 +17,7 @@ _COMPUTE_LIMIT_S = 900.0  # on top of the downloads: thirty times what an assemb
 
 async def run(job: process.Job, lock_descriptor: int, on_message: Callable[[], Awaitable[None]]) -> None:
     """Raises `SourceError` if the process fails, and ends it if cancelled."""
-    # A check may begin a last issue when its time is nearly up.
+    # Twice the timeouts, since a check may begin a last issue when its time is nearly up.
     downloads_s = sum(2 * each.timeout_s * len(each.mirrors) for each in job.config.upstreams)
     child = await asyncio.create_subprocess_exec(
         *(sys.executable, "-P", "-c", f"from {process.__name__} import main; main()"),

@@ -21,7 +21,7 @@ _MAX_AGE_DAYS = {
     "unknown": 45,
     "angular momentum": 30,
 }
-# Past these, a mirror may have frozen, and another is worth a look. Bulletin A is weekly, and C04 a month behind.
+# Past these, another mirror is worth a look. Bulletin A is weekly, and C04 a month behind.
 _USUAL_AGE_DAYS = {"final": 45, "rapid": 8, "message": 3}
 _MAX_AHEAD_DAYS = 30
 

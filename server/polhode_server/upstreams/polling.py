@@ -19,6 +19,7 @@ from .inquiry import Inquiry, Outcome
 from .issues import as_inputs
 
 _PARALLEL_DOWNLOADS = 8
+_NEARLY_DUE_SHARE = 0.01  # of the shortest wait between checks
 
 
 class Upstreams:
@@ -34,7 +35,8 @@ class Upstreams:
         for name in health.keys() - {each.name for each in upstreams}:
             del health[name]
         for each in upstreams:
-            if health.setdefault(each.name, Health()).sha256 and each.name not in self.held:
+            has_lost_copy = health.setdefault(each.name, Health()).sha256 and each.name not in self.held
+            if has_lost_copy:  # so it is due at once
                 health[each.name] = Health(failures_total=health[each.name].failures_total)
 
     def refresh(self, everything: bool) -> None:
@@ -88,7 +90,7 @@ class Upstreams:
     def _is_due(self, upstream: Upstream) -> bool:
         """Nearly due will do, to share a run. A wait of over a period means that the clock was set back."""
         wait_s = self._health[upstream.name].next_check_unix_s - self._now_unix_s
-        return not 0.01 * min(upstream.every_s, upstream.retry_s) < wait_s <= upstream.every_s
+        return not _NEARLY_DUE_SHARE * min(upstream.every_s, upstream.retry_s) < wait_s <= upstream.every_s
 
     def _ask(self, upstream: Upstream) -> Outcome:
         return Inquiry(

@@ -1,13 +1,21 @@
 """Where the astropy-iers-data package keeps the IERS files that are the default data."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 import astropy_iers_data
 
 ORIGIN = f"astropy-iers-data {astropy_iers_data.__version__}"
 
 
-def paths() -> tuple[Path, ...]:
-    """C04, finals2000A.all and Leap_Second.dat."""
+class InstalledPaths(NamedTuple):
+    c04: Path
+    finals: Path
+    leap_seconds: Path
+
+
+def paths() -> InstalledPaths:
     package = astropy_iers_data
-    return Path(package.IERS_B_FILE), Path(package.IERS_A_FILE), Path(package.IERS_LEAP_SECOND_FILE)
+    return InstalledPaths(
+        *map(Path, (package.IERS_B_FILE, package.IERS_A_FILE, package.IERS_LEAP_SECOND_FILE))
+    )

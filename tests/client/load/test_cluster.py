@@ -142,7 +142,7 @@ def test_the_lock_of_a_killed_process_costs_no_wait(mirror, lock, sleeps):
 
 
 def test_the_lock_of_a_stuck_process_is_passed_by(mirror, lock, monkeypatch):
-    monkeypatch.setattr("polhode._load.origins.remote._LOCK_SHARE", 0.01)
+    monkeypatch.setattr("polhode._load.origins.remote.WAIT_SHARE", 0.01)
     new = mirror.publish(small_message())
     with lock.open() as held:
         fcntl.flock(held, fcntl.LOCK_EX)
@@ -152,7 +152,7 @@ def test_the_lock_of_a_stuck_process_is_passed_by(mirror, lock, monkeypatch):
 @pytest.mark.parametrize(("age_s", "waits"), [(HOUR_S, False), (-HOUR_S, True)])
 def test_without_locks_a_dead_processes_marker_is_removed(mirror, lock, monkeypatch, sleeps, age_s, waits):
     monkeypatch.setattr(fcntl, "flock", no_locks)
-    monkeypatch.setattr("polhode._load.origins.remote._LOCK_SHARE", 0.01)
+    monkeypatch.setattr("polhode._load.origins.remote.WAIT_SHARE", 0.01)
     marker = lock.with_suffix(".held")
     atomic.write(marker, b"", mtime_s=int(time.time() - age_s))
     new = mirror.publish(small_message())

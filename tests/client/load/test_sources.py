@@ -50,7 +50,7 @@ def iers(mirror, second, clock, monkeypatch, tmp_path):
     paths = (tmp_path / "c04", tmp_path / "finals", leaps)
     paths[0].write_bytes(c04(TODAY_MJD - 60))
     paths[1].write_bytes(finals(TODAY_MJD - 30))
-    monkeypatch.setattr(installed, "paths", lambda: paths)
+    monkeypatch.setattr(installed, "paths", lambda: installed.InstalledPaths(*paths))
     for name in ("finals", "daily", "c04", "leap"):
         addresses = (f"{mirror.url}/{name}", f"{second.url}/{name}")
         monkeypatch.setattr(sources, f"IERS_{name.upper()}_MIRRORS", addresses)

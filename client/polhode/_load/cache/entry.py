@@ -37,9 +37,9 @@ class EntryState:
     failed_unix_s: float = 0.0
     error: str = ""
     refused: bool = False  # for its signature
-    slow: bool = False
+    slow: bool = False  # it cost a wait
     timeout_s: float = 0.0
-    settings: str = ""
+    settings: str = ""  # a digest of the proxy, certificates and keys; with others it may not recur
 
 
 class CacheEntry:
@@ -93,6 +93,7 @@ class CacheEntry:
 
 
 def _fits(value: Any, kind: type | None) -> bool:
+    """Whether a stored value may stand in a field of that type. None is for a field that is not known."""
     if kind is float:
         return type(value) in (int, float) and abs(value) < MAX_UNIX_S
     if kind is tuple:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from .store import Cache
 
+WAIT_SHARE = 0.75  # of a deadline; the rest is for a waiter whose lock's owner is stuck
 _POLL_S = 0.05
 
 

@@ -23,7 +23,7 @@ from .mirrors import CLOCK_TOLERANCE_S
 
 
 class Holding:
-    """What the cache has for a source. Each mirror has its own entry, and the newest message counts."""
+    """Each mirror has its own entry, with its message in `own`, and the newest of those counts."""
 
     def __init__(self, source: Source, cache: Cache, options: Options) -> None:
         self.source, self.cache, self.options = source, cache, options

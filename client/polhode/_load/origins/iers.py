@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -36,7 +37,7 @@ class IersFile(NamedTuple):
     mirrors: Sequence[str]
     share: float  # of the time that is left when its turn comes
     frozen_days: float = math.inf  # a mirror whose observations are older than this is not the last one asked
-    installed_index: int | None = None  # its place in `installed.paths()`
+    installed_path: Path | None = None
 
     def entries(self, cache: Cache) -> list[CacheEntry]:
         return [CacheEntry(cache, url, "file") for url in self.mirrors]
@@ -44,18 +45,25 @@ class IersFile(NamedTuple):
 
 def products() -> tuple[IersFile, ...]:
     """Leap seconds come first, since a series that crosses a new one cannot be spliced without it."""
+    c04, finals, leap_seconds = installed.paths()
     return (
-        IersFile("Leap_Second.dat", "leap seconds", sources.IERS_LEAP_MIRRORS, share=0.15, installed_index=2),
+        IersFile(
+            "Leap_Second.dat",
+            "leap seconds",
+            sources.IERS_LEAP_MIRRORS,
+            share=0.15,
+            installed_path=leap_seconds,
+        ),
         IersFile(
             "finals2000A.all",
             "rapid",
             sources.IERS_FINALS_MIRRORS,
             share=0.5,
             frozen_days=14,
-            installed_index=1,
+            installed_path=finals,
         ),
         IersFile("finals2000A.daily", "rapid", sources.IERS_DAILY_MIRRORS, share=0.3, frozen_days=3),
-        IersFile("C04", "final", sources.IERS_C04_MIRRORS, share=1.0, frozen_days=60, installed_index=0),
+        IersFile("C04", "final", sources.IERS_C04_MIRRORS, share=1.0, frozen_days=60, installed_path=c04),
     )
 
 
@@ -66,7 +74,7 @@ def refresh(holding: Holding, attempt: Round) -> bool:
     rapid_failures: list[PolhodeError] = []
     notes, has_rapid = [], False
     for product in products():
-        if product.kind == "final" and not has_rapid:
+        if product.kind == "final" and not has_rapid:  # C04 alone is not worth its download
             attempt.failures = rapid_failures
             return False
         if attempt.ask(product.entries(holding.cache), partial(files.ask, product), product.share):
@@ -75,7 +83,8 @@ def refresh(holding: Holding, attempt: Round) -> bool:
             notes.append(
                 f"{product.name} could not be refreshed, so iers uses any earlier copy: {attempt.causes()}"
             )
-            rapid_failures += attempt.failures * (product.kind == "rapid")
+            if product.kind == "rapid":
+                rapid_failures += attempt.failures
         attempt.failures = []
     try:
         loaded = spliced.from_documents(files.chosen(), "iers")
@@ -90,16 +99,15 @@ class _Files:
     """The best copy so far of each file."""
 
     def __init__(self, cache: Cache) -> None:
-        self._own: dict[str, Document] = {}
-        self._best: dict[str, Document] = {}
+        self._own: dict[str, Document] = {}  # what each mirror gave last, by its URL
+        self._best: dict[str, Document] = {}  # by the product's name, as is the next
         self._installed: dict[str, Document] = {}
         for product in products():
             for entry in product.entries(cache):
                 with suppress(PolhodeError):
                     self._own[entry.url] = read(product, entry, entry.content() or b"")
             copies = [self._own[url] for url in product.mirrors if url in self._own]
-            if product.installed_index is not None:
-                path = installed.paths()[product.installed_index]
+            if path := product.installed_path:
                 self._installed[product.name] = formats.read_file(path, installed.ORIGIN)
                 copies.append(self._installed[product.name])
             if copies:
@@ -118,6 +126,7 @@ class _Files:
         return isinstance(whole.content, Series) and _first_mjd(document) > _first_mjd(whole) + _TRIMMED_DAYS
 
     def ask(self, product: IersFile, link: Link) -> bool:
+        """Whether the mirror's file is so new and whole that no other mirror need be asked."""
         entry = link.entry
         own, state = self._own.get(entry.url), entry.state()
         reply = link.get("", codec.MAX_BYTES, state if own and own.input.sha256 == state.id else None)

@@ -13,7 +13,7 @@ from polhode_shared.errors import ArgumentError, FormatError, SignatureError, So
 
 from ..cache import history
 from ..cache.entry import CacheEntry
-from ..cache.lock import turn
+from ..cache.lock import WAIT_SHARE, turn
 from ..cache.store import Cache
 from ..loaded import Loaded
 from ..request.options import Options
@@ -86,7 +86,7 @@ class _Pinning:
         names = [f"{_DATES}/{sha256(key).hexdigest()[:32]}" for key in keys]
         answers = [self._read_answer(name) for name in names]
         known = max(answers, key=len)
-        unsettled = len(known) < 2
+        unsettled = len(known) < 2  # an answer is the chosen message, then a later one if there was any
         if unsettled and not self._options.offline:
             self._round.ask(self._entries, lambda link: self._read_index(link, unix_s))
         if unsettled and (chosen := protocol.as_of(self._index, unix_s)):
@@ -116,7 +116,8 @@ class _Pinning:
         if not protocol.as_of(index, unix_s):
             start = f"starts on {date_text(index[0].made_unix_s)}" if index else "is empty"
             raise Absent(f"the archive of {name} {start}")
-        self._index = max(self._index, index, key=lambda each: each[-1].made_unix_s if each else -1e99)
+        if not self._index or index[-1].made_unix_s > self._index[-1].made_unix_s:
+            self._index = index
         return index[-1].made_unix_s > unix_s
 
     def _recall(self, message_id: str) -> Loaded | None:
@@ -136,7 +137,7 @@ class _Pinning:
             )
         name = f"{history.PINNED}/{message_id}"
         before = self._cache.read(name)
-        wait_s = (self._round.deadline - time.monotonic()) * 0.75
+        wait_s = (self._round.deadline - time.monotonic()) * WAIT_SHARE
         with turn(self._cache, f"{history.PINNED}.lock", wait_s, lambda: self._cache.read(name) != before):
             self._found = self._recall(message_id)
             if not self._found:

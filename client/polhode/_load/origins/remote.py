@@ -5,7 +5,7 @@ from __future__ import annotations
 from polhode_shared.errors import SourceError
 from polhode_shared.units import DAY_S
 
-from ..cache.lock import turn
+from ..cache.lock import WAIT_SHARE, turn
 from ..cache.store import Cache
 from ..loaded import Loaded
 from ..request import staleness
@@ -14,8 +14,6 @@ from ..request.sources import Source
 from . import download
 from .holding import Holding
 from .mirrors import Link, Round
-
-_LOCK_SHARE = 0.75  # of the deadline; the rest is for a waiter whose lock's owner is stuck
 
 
 def load_newest(source: Source, cache: Cache, options: Options) -> Loaded:
@@ -32,7 +30,7 @@ def load_newest(source: Source, cache: Cache, options: Options) -> Loaded:
         )
     attempt = Round(options, has_fallback=held is not None, large=source.kind == "iers")
     lock_name = f"{min(entry.folder for entry in holding.entries)}/lock"
-    with turn(cache, lock_name, attempt.timeout_s * _LOCK_SHARE, done=holding.has_changed):
+    with turn(cache, lock_name, attempt.timeout_s * WAIT_SHARE, done=holding.has_changed):
         if holding.has_changed():
             holding.read()
         answered = (holding.is_fresh() and not options.refresh) or _refresh(holding, attempt)

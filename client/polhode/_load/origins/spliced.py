@@ -27,7 +27,7 @@ def from_bytes(data: bytes, name: str, origin: str) -> Loaded:
 
 def _with_leap_seconds(documents: list[Document], name: str) -> Loaded:
     if not any(isinstance(document.content, Message) for document in documents):
-        documents = [*documents, formats.read_file(installed.paths()[2], "astropy-iers-data")]
+        documents = [*documents, formats.read_file(installed.paths().leap_seconds, "astropy-iers-data")]
     return from_documents(documents, name)
 
 
