@@ -94,9 +94,9 @@ def estimate(documents: Sequence[Document], constants: Constants = CONSTANTS) ->
 
 
 def _merge_without_failures(inputs: Inputs, constants: Constants) -> tuple[Observed, dict[Channel, Merged]]:
-    """Set aside, one by one, the sources of which too much is rejected to trust the rest."""
+    """Set aside, one by one, the contributors of which too much is rejected to trust the rest."""
     while True:
-        observed = observe(inputs.sources(), inputs.leaps)
+        observed = observe(inputs.in_use(), inputs.leaps)
         merged = {
             channel: merge(
                 channel,
@@ -128,7 +128,7 @@ def _predict_all(
     fluids, warnings = _fluids(inputs.momentum(), merged)
     predictions = {}
     for channel in (POLE, UT1):
-        guides = guides_of(channel, inputs.sources(), inputs.leaps, merged[channel].today)
+        guides = guides_of(channel, inputs.in_use(), inputs.leaps, merged[channel].today)
         predictions[channel] = predict(merged[channel], constants, mjd, fluids.get(channel, []), guides)
         warnings |= dict.fromkeys(predictions[channel].refused, f"{_NO_GUIDE} for {channel.name}")
     if OFFSETS in merged:
@@ -161,7 +161,7 @@ def _verdicts(
     inputs: Inputs, rejected: Counter[int], rotation: Table, warnings: dict[int, str]
 ) -> dict[Input, Verdict]:
     spline = Spline(rotation.tai_ns, rotation.values_rad)
-    misfits = {source.number: residuals(source, spline, inputs.leaps) for source in inputs.readable}
+    misfits = {one.number: residuals(one, spline, inputs.leaps) for one in inputs.readable}
     verdicts = {}
     for number, document in enumerate(inputs.documents):
         own = misfits.get(number, {})

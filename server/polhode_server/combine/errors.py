@@ -1,4 +1,4 @@
-"""How each kind of source errs, in mas, ms and days.
+"""How each kind of contributor errs, in mas, ms and days.
 
 These are round numbers, chosen on the differences from C04 of past issues of finals2000A (to 2025-06) and
 of the IGS's ultra-rapid series (2015 to 2018). Those for VLBI are assumed, for want of an archive.
@@ -45,6 +45,11 @@ class Errors(NamedTuple):
         """By how much each stated sigma exceeds the usual one."""
         return np.clip(np.nan_to_num(stated, nan=self.assumed_stated) - self.usual_stated, 0, _WORTHLESS)
 
+    @property
+    def usual_variance(self) -> float:
+        """Of one value that states no sigma beyond the usual."""
+        return float(self.noise(np.zeros(1), np.zeros(1))[0, 0].real)
+
     def noise(self, mjd: Floats, stated: Floats) -> Complexes:
         """The covariance of the errors of values at those dates."""
         per_stated = self.per_stated + self.last_per_stated * (mjd == mjd[-1])
@@ -90,7 +95,7 @@ RATES: dict[tuple[Channel, str], Errors] = {
     ),
     (UT1, "vlbi"): Errors(0.02, (Component(0.005, 10),), bias=0.02, assumed_stated=0.03),
 }
-# The bias of a source that shares days with the settled table is left to those days to show.
+# The bias of a series that shares days with the settled table is left to those days to show.
 FREE_BIAS = {POLE: 3.0, UT1: 1.0}
 # Real errors have heavier tails than these, so a few times this much is no sign of a fault.
 HARMLESS = {POLE: 0.08, UT1: 0.02}

@@ -1,4 +1,4 @@
-"""The recent observations of one angle, from every source, with none counted twice.
+"""The recent observations of one angle, from every contributor, with none counted twice.
 
 Series of one kind rest on the same measurements: Bulletin A and JPL's EOP2 on the same GNSS and VLBI data,
 and the IGS's on those of its centres, such as ESA. So each kind is one feed, in which the best series
@@ -20,11 +20,13 @@ from . import errors
 from .contributors import LOD, X_RATE, Y_RATE, Contributor
 from .model.channels import POLE, UT1, Channel
 from .model.process import Component
-from .model.smoother import NO_SOURCE, Feed
+from .model.smoother import NEVER_REJECTED, Feed
 
 OVERLAP_DAYS = 30  # of settled values, on which biases are learnt
 CLOSE_DAYS, CLOSE_STEP_DAYS = 7, 0.25  # for so long every ultra-rapid row counts; before that, one a day
 _LEAST_SHARED_DAYS = 3  # to show a bias
+_NEXT_GNSS_DAYS = 0.5  # a rapid value is checked against GNSS only if a row of that follows so soon
+_STRAYING_PERCENTILE = 75  # a quarter of the days must stray, since one alone is an outlier
 # The IERS's daily pole is GNSS's of each noon, carried to midnight by a cubic. That damps periods of under
 # four days, as the spectra of C04 and of the ultra-rapid series show.
 NOON_DAYS, NOON_WEIGHTS = np.array([-1.5, -0.5, 0.5, 1.5]), np.array([-1, 9, 9, -1]) / 16
@@ -40,15 +42,15 @@ class Rows(NamedTuple):
     mjd: Floats
     value: Complexes
     stated: Floats
-    source: Ints
+    file_number: Ints
 
     @classmethod
     def of(cls, mjd: Floats, value: Complexes) -> Rows:
         """Values that state no error and are not open to doubt."""
-        return cls(mjd, value, np.zeros(mjd.size), np.full(mjd.size, NO_SOURCE))
+        return cls(mjd, value, np.zeros(mjd.size), np.full(mjd.size, NEVER_REJECTED))
 
     def where(self, rows: Bools | Ints | slice) -> Rows:
-        return Rows(self.mjd[rows], self.value[rows], self.stated[rows], self.source[rows])
+        return Rows(self.mjd[rows], self.value[rows], self.stated[rows], self.file_number[rows])
 
     def filled_from(self, other: Rows) -> Rows:
         """With the rows of `other` that fall in a quarter of a day that has none."""
@@ -73,11 +75,11 @@ class Recent(NamedTuple):
     rates: dict[str, Rows]
 
     @classmethod
-    def of(cls, channel: Channel, sources: Sequence[Contributor], since_mjd: float) -> Recent:
-        """`sources` are the most trusted first."""
+    def of(cls, channel: Channel, contributors: Sequence[Contributor], since_mjd: float) -> Recent:
+        """`contributors` are the most trusted first."""
         angles, rates = (
             {
-                kind: _one_of_each_date(channel, kind, is_rate, sources, since_mjd)
+                kind: _one_of_each_date(channel, kind, is_rate, contributors, since_mjd)
                 for own, kind in table
                 if own is channel
             }
@@ -88,7 +90,12 @@ class Recent(NamedTuple):
     @property
     def mjd(self) -> Floats:
         """Every date observed, in order."""
-        return np.unique(np.concatenate([rows.mjd for part in self for rows in (NO_ROWS, *part.values())]))
+        return _dates(*self.angles.values(), *self.rates.values())
+
+    @property
+    def angles_mjd(self) -> Floats:
+        """The dates on which the angle itself was observed, and not only its rate."""
+        return _dates(*self.angles.values())
 
     def between(self, first_mjd: float, last_mjd: float) -> Recent:
         """Less the kinds that have nothing then."""
@@ -122,7 +129,7 @@ def feeds_of(channel: Channel, settled: Rows, recent: Recent) -> list[Feed]:
         epochs_mjd = rows.mjd[:, None] + np.array([-0.5, 0.5]) * span_days
         weights = np.tile(np.array([-1, 1 + 0j]) / span_days, (rows.mjd.size, 1))
         noise = errors.RATES[channel, kind].noise(rows.mjd, rows.stated)
-        feeds.append(Feed(rows.mjd, rows.value, epochs_mjd, weights, noise, rows.source))
+        feeds.append(Feed(rows.mjd, rows.value, epochs_mjd, weights, noise, rows.file_number))
     return feeds
 
 
@@ -131,38 +138,41 @@ def _straying(channel: Channel, rapid: Rows, gnss: Rows) -> tuple[Component, ...
 
     Bulletin A's pole did so by 1.5 mas in May 2022, too smoothly for any one value to look wrong.
     """
-    after = gnss.mjd.searchsorted(rapid.mjd).clip(max=gnss.mjd.size - 1)
-    rapid = rapid.where((rapid.mjd >= gnss.mjd[0]) & (np.abs(gnss.mjd[after] - rapid.mjd - 0.25) <= 0.25))
+    next_gnss_mjd = gnss.mjd[gnss.mjd.searchsorted(rapid.mjd).clip(max=gnss.mjd.size - 1)]
+    is_bracketed = (rapid.mjd >= gnss.mjd[0]) & (rapid.mjd <= next_gnss_mjd)
+    rapid = rapid.where(is_bracketed & (next_gnss_mjd - rapid.mjd <= _NEXT_GNSS_DAYS))
     rapid = rapid.where(slice(-errors.STRAYING_DAYS, None))
     if rapid.mjd.size < _LEAST_SHARED_DAYS:
         return ()
     measured = Rows.of(rapid.mjd, np.interp(rapid.mjd, gnss.mjd, gnss.value) + 0j)
-    scatter = float(np.percentile(np.abs(rapid.value - measured.value - rapid.offset_from(measured)), 75))
+    distance = np.abs(rapid.value - measured.value - rapid.offset_from(measured))
+    scatter = float(np.percentile(distance, _STRAYING_PERCENTILE))
     usual = 2 * (errors.HARMLESS[channel] + np.median(np.nan_to_num(gnss.stated)))
     return (errors.STRAYING._replace(sigma=scatter),) if scatter > usual else ()
 
 
 def _angle_feed(channel: Channel, rows: Rows, own: errors.Errors, is_daily: bool) -> Feed:
+    """Each value is the angle at its date or, for a daily pole, the weighted sum of four noons about it."""
     from_noons = (rows.mjd % 1 == 0) & (is_daily and channel is POLE)
     epochs_mjd = rows.mjd[:, None] + np.append(0, NOON_DAYS)
     weights = np.column_stack([~from_noons, np.outer(from_noons, NOON_WEIGHTS)]).astype(np.complex128)
     noise = own.noise(rows.mjd, rows.stated)
-    return Feed(rows.mjd, rows.value, epochs_mjd, weights, noise, rows.source, is_angle=True)
+    return Feed(rows.mjd, rows.value, epochs_mjd, weights, noise, rows.file_number, is_angle=True)
 
 
 def _one_of_each_date(
-    channel: Channel, kind: str, is_rate: bool, sources: Sequence[Contributor], since_mjd: float
+    channel: Channel, kind: str, is_rate: bool, contributors: Sequence[Contributor], since_mjd: float
 ) -> Rows:
     """The newest issue of a product revises the older. A lesser product is moved onto the better."""
     products: dict[tuple[str, str], Rows] = {}
-    for source in sorted(sources, key=_precedence):
-        if kind == ("rapid" if source.is_combined else source.series.kind):
-            mjd, value, stated = channel.read(source, parts=_RATE_PARTS[channel] if is_rate else ())
-            if is_rate and channel is UT1:
+    for contributor in sorted(contributors, key=_precedence):
+        if kind == ("rapid" if contributor.is_combined else contributor.series.kind):
+            mjd, value, stated = channel.read(contributor, parts=_RATE_PARTS[channel] if is_rate else ())
+            if is_rate and channel is UT1:  # UT1 falls behind by the excess length of day.
                 value = -value
-            rows = Rows(mjd, value, stated, np.full(mjd.size, source.number))
-            rows = rows.where((mjd >= since_mjd) & (mjd > source.last_mjd(Status.FINAL)))
-            product = (source.series.publisher, source.series.product)
+            rows = Rows(mjd, value, stated, np.full(mjd.size, contributor.number))
+            rows = rows.where((mjd >= since_mjd) & (mjd > contributor.last_mjd(Status.FINAL)))
+            product = (contributor.series.publisher, contributor.series.product)
             products[product] = products.get(product, NO_ROWS).filled_from(rows)
     best = NO_ROWS
     for rows in products.values():
@@ -170,16 +180,20 @@ def _one_of_each_date(
     return best
 
 
-def _precedence(source: Contributor) -> tuple[bool, ...]:
+def _precedence(contributor: Contributor) -> tuple[bool, ...]:
     """Among equals, the order of trust holds.
 
     Bulletin B's preliminary rows come last. The IGS's combination comes before its centres, and its
     ultra-rapid series before its others, since the present is judged from the run of the last rows.
     """
-    series = source.series
+    series = contributor.series
     if series.kind == "gnss":
         return series.publisher != "IGS", series.product != "ultra-rapid"
     return series.kind == "final", False
+
+
+def _dates(*parts: Rows) -> Floats:
+    return np.unique(np.concatenate([rows.mjd for rows in (NO_ROWS, *parts)]))
 
 
 def _slots(mjd: Floats, step_days: float) -> Floats:

@@ -76,11 +76,11 @@ class Inputs:
                 rows &= (table.mjd_utc < other.mjd_utc[0]) | is_later
         return replace(table.take(rows), kind="rapid") if rows.any() else None
 
-    def sources(self) -> list[Contributor]:
-        """Those in use, the most trusted first."""
-        sources = [source for source in self.readable if source.number not in self.set_aside]
-        if sources:
-            return sources
+    def in_use(self) -> list[Contributor]:
+        """Those not set aside, the most trusted first."""
+        contributors = [one for one in self.readable if one.number not in self.set_aside]
+        if contributors:
+            return contributors
         if self.set_aside:
             raise FormatError("; ".join(self.set_aside.values()))
         raise ArgumentError("none of the files holds the pole and UT1. Add one, such as finals2000A.all")
@@ -95,10 +95,10 @@ class Inputs:
         The message's also stays if it is all that holds the corrections to nutation.
         """
         given = given_harmonics(self.documents)
-        contents = {source: self.documents[source.number].content for source in self.sources()}
+        contents = {one: self.documents[one.number].content for one in self.in_use()}
         messages = [content for content in contents.values() if isinstance(content, Message)]
-        others = [source for source, content in contents.items() if not isinstance(content, Message)]
-        if messages and not any(source.is_combined and source.samples(DX).mjd.size for source in others):
+        others = [one for one, content in contents.items() if not isinstance(content, Message)]
+        if messages and not any(one.is_combined and one.samples(DX).mjd.size for one in others):
             own = messages[0].harmonics
             if given is None or (own.includes_nutation and not given.includes_nutation):
                 return own

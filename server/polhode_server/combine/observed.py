@@ -39,9 +39,9 @@ class Observed:
     recent: dict[Channel, Recent]
 
 
-def observe(sources: Sequence[Contributor], leaps: LeapTable) -> Observed:
-    """`sources` are the most trusted first."""
-    settled, offsets = _settle([source for source in sources if source.is_combined], leaps)
+def observe(contributors: Sequence[Contributor], leaps: LeapTable) -> Observed:
+    """`contributors` are the most trusted first."""
+    settled, offsets = _settle([one for one in contributors if one.is_combined], leaps)
     past, since_mjd = {POLE: NO_ROWS, UT1: NO_ROWS}, -np.inf
     if settled is not None:
         mjd, values_rad = _daily(settled, leaps)
@@ -49,26 +49,24 @@ def observe(sources: Sequence[Contributor], leaps: LeapTable) -> Observed:
         past = {POLE: Rows.of(mjd, x - 1j * y), UT1: Rows.of(mjd, ut1 + 0j)}
         first_mjd = math.floor(leaps.tai_to_utc_mjd(settled.tai_ns[-1:])[0]) + 1
         since_mjd = first_mjd - OVERLAP_DAYS
-    recent = {channel: Recent.of(channel, sources, since_mjd) for channel in past}
+    recent = {channel: Recent.of(channel, contributors, since_mjd) for channel in past}
     for channel, own in recent.items():
         if not (own.angles or past[channel].mjd.size):
             raise too_few(channel)
         if np.ptp(np.append(past[channel].mjd, own.mjd)) < 1:
-            names = ", ".join(source.series.name for source in sources)
+            names = ", ".join(contributor.series.name for contributor in contributors)
             raise FormatError(
                 f"{names}: under two days of observations are too few to forecast from. Add more"
             )
-    if settled is None:
+    if settled is None:  # The first midnight by which both the pole and UT1 have been observed.
         first_mjd = math.ceil(
             max(min(rows.mjd[0] for rows in own.angles.values()) for own in recent.values())
         )
     if offsets is not None and offsets.tai_ns.size > 1:
         mjd, values_rad = _daily(offsets, leaps)
         if mjd.size > 1:
-            past[OFFSETS], recent[OFFSETS] = (
-                Rows.of(mjd, as_complex(values_rad / RAD_PER_MAS)),
-                Recent({}, {}),
-            )
+            past[OFFSETS] = Rows.of(mjd, as_complex(values_rad / RAD_PER_MAS))
+            recent[OFFSETS] = Recent({}, {})  # dX, dY stand as published, as far as they are observed.
     return Observed(settled, offsets, first_mjd, past, recent)
 
 
@@ -82,9 +80,10 @@ def _settle(combined: Sequence[Contributor], leaps: LeapTable) -> tuple[Table | 
     """E(t) up to the last final value or the start of the window, and dX, dY as far as observed."""
     if not combined:
         return None, None
-    last_final_mjd = max(source.last_mjd(Status.FINAL) for source in combined)
-    end_mjd = max(last_final_mjd, max(source.last_mjd() for source in combined) - WINDOW_DAYS)
-    end_mjd = max(end_mjd, min(source.series.mjd_utc[:2].max() for source in combined))
+    last_final_mjd = max(one.last_mjd(Status.FINAL) for one in combined)
+    end_mjd = max(last_final_mjd, max(one.last_mjd() for one in combined) - WINDOW_DAYS)
+    # A spline needs two rows, so the two oldest are settled even inside the window.
+    end_mjd = max(end_mjd, min(one.series.mjd_utc[:2].max() for one in combined))
 
     def spliced(last_mjd: float) -> tuple[Table | None, Table | None]:
         parts = [observations_of(one.series.take(one.series.mjd_utc <= last_mjd)) for one in combined]

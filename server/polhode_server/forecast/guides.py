@@ -19,7 +19,7 @@ from ..combine.contributors import Contributor
 from ..combine.errors import shared_by
 from ..combine.model.channels import Channel, as_complex
 from ..combine.model.process import Component
-from ..combine.model.smoother import NO_SOURCE, Feed
+from ..combine.model.smoother import NEVER_REJECTED, Feed
 
 MAX_AGE_DAYS = 30
 _MAX_STEP_DAYS = 10
@@ -50,7 +50,7 @@ class Guide(NamedTuple):
         size = np.hypot(_FIRST_ERROR_MS, _ERROR_GROWTH_MS_DAY * (mjd - self.mjd[0]))
         noise = np.outer(size, size) * shared_by((Component(1, _ERROR_MEMORY_DAYS),), mjd) + _BIAS_MS**2
         epochs_mjd, weights = np.column_stack([mjd - 1, mjd]), np.tile([-1, 1 + 0j], (mjd.size, 1))
-        feed = Feed(mjd, change, epochs_mjd, weights, noise, np.full(mjd.size, NO_SOURCE))
+        feed = Feed(mjd, change, epochs_mjd, weights, noise, np.full(mjd.size, NEVER_REJECTED))
         return replace(feed, noise=noise * _SECOND_FORECAST) if is_second else replace(feed, trust=_TRUST)
 
     def departure(self, mjd: Floats, value: Complexes) -> tuple[Floats, Complexes]:
@@ -68,20 +68,22 @@ class Guide(NamedTuple):
         return np.asarray(share * (np.interp(mjd, known_mjd, departure) + beyond))
 
 
-def guides_of(channel: Channel, sources: Sequence[Contributor], leaps: LeapTable, today: int) -> list[Guide]:
+def guides_of(
+    channel: Channel, contributors: Sequence[Contributor], leaps: LeapTable, today: int
+) -> list[Guide]:
     """The predictions of each upstream that has recent ones reaching past `today`, the newest first."""
     guides = []
-    for source in sources:
-        issued_mjd = channel.read(source)[0].max(initial=-np.inf)
-        if not source.is_combined or issued_mjd < today - MAX_AGE_DAYS:
+    for contributor in contributors:
+        issued_mjd = channel.read(contributor)[0].max(initial=-np.inf)
+        if not contributor.is_combined or issued_mjd < today - MAX_AGE_DAYS:
             continue
-        known_mjd, value, _ = channel.read(source, Status.PREDICTED)
-        rows = known_mjd >= issued_mjd - MAX_AGE_DAYS
-        for gap in np.flatnonzero(np.diff(known_mjd) > _MAX_STEP_DAYS):
-            rows[slice(gap + 1, None) if known_mjd[gap] >= issued_mjd else slice(gap + 1)] = False
+        known_mjd, value, _ = channel.read(contributor, Status.PREDICTED)
+        # Only the run of rows without a gap that holds the last observation.
+        runs = np.cumsum(np.diff(known_mjd, prepend=known_mjd[0]) > _MAX_STEP_DAYS)
+        rows = (runs == runs[known_mjd.searchsorted(issued_mjd)]) & (known_mjd >= issued_mjd - MAX_AGE_DAYS)
         known_mjd, value = known_mjd[rows], value[rows]
         mjd = np.arange(max(math.floor(issued_mjd), math.ceil(known_mjd[0])), math.floor(known_mjd[-1]) + 1.0)
         if mjd.size > 1 and mjd[-1] > max(today, issued_mjd):
             spline = Spline(leaps.utc_mjd_to_tai_ns(known_mjd), np.column_stack([value.real, value.imag]))
-            guides.append(Guide(source.number, mjd, as_complex(spline(leaps.utc_mjd_to_tai_ns(mjd)))))
+            guides.append(Guide(contributor.number, mjd, as_complex(spline(leaps.utc_mjd_to_tai_ns(mjd)))))
     return sorted(guides, key=lambda guide: -guide.mjd[0])

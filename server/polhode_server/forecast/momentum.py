@@ -20,15 +20,17 @@ from ..combine.errors import Errors, shared_by
 from ..combine.merge import Merged
 from ..combine.model.channels import POLE, UT1, Channel, Climate
 from ..combine.model.process import Component
-from ..combine.model.smoother import NO_SOURCE, Feed, Smoother
+from ..combine.model.smoother import NEVER_REJECTED, Feed, Smoother
 
 FLUIDS = ("atmosphere", "ocean")
 STEP_DAYS = 0.125  # of GFZ's files
 ERROR_MEMORY_DAYS = 3.0  # of a forecast's error; assumed
 _AHEAD_DAYS = 20
-_HALF_DAYS = (-0.5, 0.5, 1.5)  # near the present the steps are halved
-_MAX_GAP_DAYS, _MAX_AGE_DAYS, _LEAST_DAYS = 2, 10, 5
-_ABSURD_SPREADS = 5
+_HALF_DAY_EDGES = (-0.5, 0.5, 1.5)  # near the present the steps are halved
+_MAX_GAP_DAYS = 2  # between two rows of a file
+_MAX_AGE_DAYS = 10  # of the atmosphere's last row
+_LEAST_DAYS = 5  # of the atmosphere, in all
+_ABSURD_SPREADS = 5  # times the weather's usual scatter: such a file is in other units
 _MAX_OUTLIER_SHARE = 0.1
 
 
@@ -89,7 +91,9 @@ def fluid_feed(
 ) -> Feed | None:
     """None if the atmosphere's files do not reach the last days observed, or weather cannot explain them."""
     errors = ERRORS[channel]
-    edges = np.concatenate([-channel.ages_days(errors.past_days), _HALF_DAYS, np.arange(1, _AHEAD_DAYS + 1)])
+    edges = np.concatenate(
+        [-channel.ages_days(errors.past_days), _HALF_DAY_EDGES, np.arange(1, _AHEAD_DAYS + 1)]
+    )
     mjd = today + np.arange(edges[0], edges[-1] + STEP_DAYS, STEP_DAYS)
     (air, air_lead), (sea, sea_lead) = (
         excitation_by(channel, [file for file in files if file.fluid == name], mjd) for name in FLUIDS
@@ -103,6 +107,7 @@ def fluid_feed(
     if anomaly[known].std() > _ABSURD_SPREADS * np.linalg.norm([one.sigma for one in climate.fluids]):
         return None
 
+    # One observation for each step between two cuts: daily near the present, and longer with age.
     cuts = np.union1d(mjd.searchsorted(today + edges), np.flatnonzero(known)[[0, -1]])
     # As the Earth does, each step's mean weighs the excitation by what the free motion makes of it.
     turn = 1 / channel.free(mjd - today)
@@ -113,9 +118,12 @@ def fluid_feed(
     for error in (errors.of_forecast(np.maximum(air_lead, sea_lead)), errors.ocean * no_sea):
         size = _sums(error, cuts) / _sums(np.ones(mjd.size), cuts)
         noise = noise + np.outer(size, size) * shared_by((Component(1, ERROR_MEMORY_DAYS),), middle_mjd)
+    # A step's mean excitation is the change of the angle over it, less the free motion.
     ends = np.column_stack([cuts[:-1], cuts[1:]])
     weights = turn[ends] * [-1, 1] / (channel.gain_per_day * weight[:, None])
-    feed = Feed(middle_mjd, value, mjd[ends], weights, noise, np.full(value.size, NO_SOURCE), is_fluid=True)
+    feed = Feed(
+        middle_mjd, value, mjd[ends], weights, noise, np.full(value.size, NEVER_REJECTED), is_fluid=True
+    )
     return feed.where(~np.isnan(value))
 
 
@@ -124,8 +132,9 @@ def believable(merged: Merged, feed: Feed) -> Feed | None:
 
     Nothing checks a forecast but its own course, so it ends before its first such row.
     """
-    trusted = [replace(one, source=np.full(one.mjd.size, NO_SOURCE)) for one in merged.feeds]
-    doubted = replace(feed, source=np.zeros_like(feed.source))
+    # Only this feed is on trial, so the others are marked as beyond doubt, and it as any file.
+    trusted = [replace(one, file_number=np.full(one.mjd.size, NEVER_REJECTED)) for one in merged.feeds]
+    doubted = replace(feed, file_number=np.zeros_like(feed.file_number))
     outliers = Smoother(merged.channel, merged.climate, [*trusted, doubted]).outliers()[-1]
     ahead = feed.mjd > merged.last_mjd - 1
     if outliers[~ahead].sum() > _MAX_OUTLIER_SHARE * (~ahead).sum():

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from polhode_shared.models.excitation import Complexes
 from polhode_shared.units import Floats
 
 from ..combine import errors
@@ -40,15 +41,7 @@ def predict(
     """`guides` are the newest first. They never move a value that is observed."""
     channel, today = merged.channel, merged.today
     value, variance = merged.at(mjd, fluids)
-    believed, refused = [], []
-    for guide in guides:
-        days = (mjd >= max(today, guide.mjd[0])) & (mjd <= guide.mjd[-1]) & (mjd % 1 == 0)
-        behind_days = max(today - guide.mjd[0], 0) + _HEAD_START_DAYS
-        limit = _ABSURD_SIGMAS * np.sqrt(np.interp(mjd[days] + behind_days, mjd, variance))
-        if (np.abs(guide.departure(mjd[days], value[days])[1]) > limit).any():
-            refused.append(guide.number)
-        elif days.sum() > 1:
-            believed.append(guide)
+    believed, refused = _sorted_out(guides, today, mjd, value, variance)
 
     ahead = mjd > merged.last_mjd
     foreseen_mjd = max((feed.mjd[-1] for feed in fluids), default=0)
@@ -60,10 +53,27 @@ def predict(
         value += max(believed, key=lambda guide: guide.mjd[-1]).pull(mjd, value, today)
 
     # Users meet the final values, whose own error counts too.
-    variance = variance + errors.SETTLED[channel].noise(np.zeros(1), np.zeros(1)).real[0]
+    variance = variance + errors.SETTLED[channel].usual_variance
     scales = [constants.sigma_scale(name, mjd - merged.last_mjd, bool(fluids)) for name, _ in channel.parts]
     # The scales were measured without weather forecasts, so they do not narrow a day that one foresees.
-    least = (mjd <= foreseen_mjd)[:, None]
-    sigmas = np.sqrt(variance / len(scales))[:, None] * np.maximum(np.column_stack(scales), least)
+    least_scale = np.where(mjd <= foreseen_mjd, 1.0, 0.0)[:, None]
+    sigmas = np.sqrt(variance / len(scales))[:, None] * np.maximum(np.column_stack(scales), least_scale)
     sigmas[ahead] = np.maximum.accumulate(sigmas[ahead])
     return Prediction(mjd, channel.axes(value), sigmas, tuple(refused))
+
+
+def _sorted_out(
+    guides: Sequence[Guide], today: int, mjd: Floats, value: Complexes, variance: Floats
+) -> tuple[list[Guide], list[int]]:
+    """The guides that agree with the unguided forecast, and the numbers of those absurdly far from it."""
+    believed, refused = [], []
+    for guide in guides:
+        days = (mjd >= max(today, guide.mjd[0])) & (mjd <= guide.mjd[-1]) & (mjd % 1 == 0)
+        behind_days = max(today - guide.mjd[0], 0) + _HEAD_START_DAYS
+        limit = _ABSURD_SIGMAS * np.sqrt(np.interp(mjd[days] + behind_days, mjd, variance))
+        _, departure = guide.departure(mjd[days], value[days])
+        if (np.abs(departure) > limit).any():
+            refused.append(guide.number)
+        elif days.sum() > 1:
+            believed.append(guide)
+    return believed, refused

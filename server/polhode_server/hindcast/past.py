@@ -37,7 +37,7 @@ class Issue(NamedTuple):
 
     mjd: int
     document: Document
-    source: Contributor
+    contributor: Contributor
 
     @property
     def year(self) -> int:
@@ -98,7 +98,7 @@ class Setting:
 
     def known(self, issue: Issue, archive: PastInputs, after_days: float = ISSUE_LAG_DAYS) -> list[Document]:
         """The documents as they stood so long after the issue's last observation."""
-        series, final = issue.source.series, archive.truth.series
+        series, final = issue.contributor.series, archive.truth.series
         series = series if self.blend else series.take(series.mjd_utc <= issue.mjd)
         documents = [replace(issue.document, content=series), Document(archive.leaps, _LEAPS_INPUT)]
         age_days = issue.mjd - final.mjd_utc
@@ -172,9 +172,9 @@ def _documents(paths: Sequence[str]) -> list[Document]:
 
 def _issue(document: Document, leaps: LeapTable) -> Issue:
     if isinstance(document.content, Series):
-        source = Contributor.of(0, document.content, leaps)
-        if source.last_mjd(Status.PREDICTED) > source.last_mjd() > 0:
-            return Issue(math.floor(source.last_mjd()), document, source)
+        contributor = Contributor.of(0, document.content, leaps)
+        if contributor.last_mjd(Status.PREDICTED) > contributor.last_mjd() > 0:
+            return Issue(math.floor(contributor.last_mjd()), document, contributor)
     raise ArgumentError(
         f"{document.input.name} lacks observations followed by predictions. Give issues of finals2000A"
     )

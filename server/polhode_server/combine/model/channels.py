@@ -73,10 +73,10 @@ class Channel:
         return np.column_stack([(values / factor).real for _, factor in self.parts])
 
     def read(
-        self, source: Contributor, worst: Status = Status.RAPID, parts: Sequence[Quantity] = ()
+        self, contributor: Contributor, worst: Status = Status.RAPID, parts: Sequence[Quantity] = ()
     ) -> tuple[Floats, Complexes, Floats]:
-        """The dates, values and stated sigmas where a source has every part, or every one of `parts`."""
-        samples = [source.samples(name, worst) for name in parts or [name for name, _ in self.parts]]
+        """The dates, values and stated sigmas where it has every part, or every one of `parts`."""
+        samples = [contributor.samples(name, worst) for name in parts or [name for name, _ in self.parts]]
         mjd = np.intersect1d(samples[0].mjd, samples[-1].mjd, assume_unique=True)
         samples = [one.where(one.mjd.searchsorted(mjd)) for one in samples]
         values = np.array([factor + 0j for _, factor in self.parts]) @ [one.value for one in samples]
@@ -105,8 +105,10 @@ class Channel:
         the plain integral of its excitation. The wobble's damping, 3 per cent a year, is applied to the
         angle and left out of that integral.
         """
+        # Time zero is added as a last row and column, since each integral starts there.
         lags = np.append(days, 0)[:, None] - np.append(other_days, 0)
         distinct, places = np.unique(np.abs(lags), return_inverse=True)
+        # Each lag is worked out once. A negative one reads the table's second half, of conjugates.
         places = places.reshape(lags.shape) + distinct.size * (lags < 0)
         tables = (self._by_lag(part, distinct) for part in (climate.fluids, climate.others))
         fluids, others = (self.typed(np.append(table, table.conj()))[places] for table in tables)

@@ -21,7 +21,7 @@ from polhode_shared.units import Bools, Floats, Ints
 from .channels import Channel, Climate
 
 OUTLIER_SIGMAS = 5.0
-NO_SOURCE = -1  # in place of a source's number, for rows that are never taken for outliers
+NEVER_REJECTED = -1  # in place of a file's number, for rows that are not to be taken for outliers
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class Feed:
         epochs_mjd: (n, k).
         weights: (n, k).
         noise: The covariance of the errors, (n, n).
-        source: The number of the file that each came from, or `NO_SOURCE`.
+        file_number: The number of the file that each came from, or `NEVER_REJECTED`.
         is_angle: Whether it says where the angle is, and not only how it changes.
         is_fluid: Whether it sees only the part that air and sea drive, with their seasons taken off.
         trust: It is weighed as if `noise` were this many times smaller. The sigmas allow for that.
@@ -45,7 +45,7 @@ class Feed:
     epochs_mjd: Floats
     weights: Complexes
     noise: Complexes
-    source: Ints
+    file_number: Ints
     is_angle: bool = False
     is_fluid: bool = False
     trust: float = 1.0
@@ -58,7 +58,7 @@ class Feed:
             epochs_mjd=self.epochs_mjd[rows],
             weights=self.weights[rows],
             noise=self.noise[np.ix_(rows, rows)],
-            source=self.source[rows],
+            file_number=self.file_number[rows],
         )
 
 
@@ -71,10 +71,12 @@ class Smoother:
             (feed for feed in feeds if feed.is_angle and feed.mjd.size), key=lambda feed: feed.mjd[-1]
         )
         self._origin_mjd = round(float(latest.mjd[-1]))
+        # The last angle observed, less its usual course: the first guess from which the free motion runs.
         self._start = channel.typed(latest.value[-1:] - channel.usual(climate.seasons, latest.mjd[-1:]))
         self._epochs_mjd, self._design = self._design_of(feeds)
         self._is_earth = np.concatenate([np.full(feed.mjd.size, not feed.is_fluid) for feed in feeds])
         values = channel.typed(np.concatenate([feed.value for feed in feeds]))
+        # Observed less expected. A fluid's values have had their own usual course taken off.
         self._surprise = values - self._is_earth * (self._design @ self._prior_mean(self._epochs_mjd))
         noise = channel.typed(block_diag(*(feed.noise / feed.trust for feed in feeds)))
         fluids, others = (self._design @ part.conj().T for part in self._covariances(self._epochs_mjd))
@@ -85,11 +87,9 @@ class Smoother:
 
         `least_sigma` is added in quadrature to the sigma of each disagreement.
         """
-        can_fail = np.concatenate([feed.source != NO_SOURCE for feed in self._feeds])
-        inverse, rejected = (
-            self._solve(np.eye(can_fail.size, dtype=self._covariance.dtype)),
-            np.zeros_like(can_fail),
-        )
+        can_fail = np.concatenate([feed.file_number != NEVER_REJECTED for feed in self._feeds])
+        inverse = self._solve(np.eye(can_fail.size, dtype=self._covariance.dtype))
+        rejected = np.zeros_like(can_fail)
         while (rows := np.flatnonzero(can_fail & ~rejected)).size:
             variance = 1 / inverse.diagonal().real[rows]
             residual = np.abs(inverse @ self._surprise)[rows] * variance
@@ -98,6 +98,7 @@ class Smoother:
                 break
             worst = rows[misfit.argmax()]
             rejected[worst] = True
+            # The inverse of the covariance without that row, by a Schur complement.
             inverse = inverse - np.outer(inverse[:, worst], inverse[worst] / inverse[worst, worst])
         return np.split(rejected, np.cumsum([feed.mjd.size for feed in self._feeds])[:-1])
 
@@ -111,7 +112,7 @@ class Smoother:
         first = 0
         for feed in self._feeds:
             own, first = gains[first : first + feed.mjd.size], first + feed.mjd.size
-            if feed.trust != 1:
+            if feed.trust != 1:  # Put back the noise that the gains were not told of.
                 variance += (1 - 1 / feed.trust) * np.sum(own.conj() * (feed.noise @ own), axis=0).real
         return self._prior_mean(mjd) + self._surprise @ gains.conj(), np.maximum(variance, 0)
 
