@@ -188,10 +188,18 @@ def test_pole_rates_sharpen_the_present():
 
 def test_short_gap_is_bridged_with_a_wider_sigma_and_a_long_one_is_refused():
     table = estimate([c04(), rapid(mjd=DAYS[-20:])]).rotation
-    assert (sigmas(table, [FINAL_END + 5]) > 4 * sigmas(table, [TODAY - 5])).all()
+    assert (sigmas(table, [FINAL_END + 5]) > [5, 5, 4] * sigmas(table, [TODAY - 5])).all()
     assert (np.abs(errors(table, MERGED)) < 3 * sigmas(table, MERGED)).all()
     with pytest.raises(FormatError, match="from 2016-11-18 to 2016-12-29"):
         estimate([c04(TODAY - 60), rapid(mjd=DAYS[-20:])])
+
+
+def test_sigma_in_a_gap_is_the_size_of_the_error():
+    misses = []
+    for today in range(57_000, 60_800, 200):
+        table = estimate([c04(today - 30, 100), rapid(mjd=np.arange(today - 19.0, today + 1), seed=today)])
+        misses.append(errors(table.rotation, [today - 25]) / sigmas(table.rotation, [today - 25]))
+    assert rms(misses)[0] == pytest.approx(1, abs=0.4)  # 2.5 standard errors of the rms of 19 draws
 
 
 @pytest.mark.parametrize(
