@@ -51,6 +51,7 @@ def through_a_message():
     for t in (many[0], many):
         earth.matrix(t, *frames, derivative=int(rng.integers(3))), earth.jacobian(t), earth.quaternion(t)
         earth.transform(t, [1, 2, 3], (4.0, 5, 2**70), "teme", "itrs", a=np.ones(6)[::-2])
+        earth.transform(t, np.arange(3, dtype=rng.choice(["i1", "u8", "f2", ">f8", "g"])))
         earth.sidereal_time(t), earth.harmonics(t, 2), earth.eop(t, harmonics=harmonics)
     earth.rotator(many[0])(rng.choice([0.0, np.nan, 7.9e9, -7.9e9, 1e300]))
 
@@ -90,6 +91,8 @@ def straight_at_the_kernel():
     cells.evaluate(
         quantity, rng.integers(2), tai_ns, np.empty((rarely(tai_ns.size, 2), *SHAPES[quantity % len(SHAPES)]))
     )
+    knots_ns = tai_ns[: rng.integers(9)]
+    kernel.curvatures(knots_ns, wild(rarely(knots_ns.size, 2), rarely(rng.integers(2, 4), 1, 4)))
     columns, status = np.zeros((15, tai_ns.size + 3)), np.empty(tai_ns.size, np.uint8)
     waves = wild(2, rarely(tai_ns.size, 2), 3) if rng.random() < 0.5 else None
     kernel.fill_eop(rotation, offsets, 0.0, tai_ns, waves, columns, rarely(3, 4, -1, 2**63 - 1), status)

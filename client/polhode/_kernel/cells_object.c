@@ -169,13 +169,19 @@ ptrdiff_t run_cells(Cells *self, Quantity quantity, bool inverse, const int64_t 
     }
 }
 
+PyObject *new_results(Quantity quantity, npy_intp epochs) {
+    npy_intp shape[3], width = width_of(quantity), columns = quantity == JACOBIAN ? 6 : width >= 9 ? 3 : width;
+    int axes = 0;
+    if (epochs != SINGLE_EPOCH) shape[axes++] = epochs;
+    if (width > columns) shape[axes++] = width / columns;
+    if (width > 1) shape[axes++] = columns;
+    return PyArray_SimpleNew(axes, shape, NPY_DOUBLE);
+}
+
 PyObject *quantity_at(Rotation rotation, Quantity quantity, int64_t tai_ns) {
-    npy_intp width = width_of(quantity);
-    bool is_matrix = width >= 9;
-    npy_intp shape[] = {quantity == JACOBIAN ? 6 : width / 3, quantity == JACOBIAN ? 6 : is_matrix ? 3 : width};
     PyObject *array = NULL;
     double angle;
-    if (quantity != ANGLE && !(array = PyArray_SimpleNew(1 + is_matrix, shape + !is_matrix, NPY_DOUBLE))) return NULL;
+    if (quantity != ANGLE && !(array = new_results(quantity, SINGLE_EPOCH))) return NULL;
     double *out = array ? PyArray_DATA((PyArrayObject *)array) : &angle;
     Cells *cells = (Cells *)rotation.cells;
     ptrdiff_t done = evaluate_one(&cells->table, quantity, rotation.inverse, &tai_ns, out);

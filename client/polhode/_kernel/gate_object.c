@@ -1,4 +1,4 @@
-/* The one way from a single Python time into the kernel. twin/gate.py gives each method's meaning.
+/* The one way from a single Python time, or a few, into the kernel. twin/gate.py gives each method's meaning.
  *
  * A gate remembers what Python has told it: the table between two frames, and the spans in which a clock differs from
  * TAI by a constant. For anything unusual or wrong it answers None, and the Python code computes or explains. */
@@ -15,6 +15,7 @@ typedef struct {
 } Span;
 
 enum { SPANS = 256, SPAN_BITS = 53 }; /* a place for every 104 days of 73 years */
+enum { KINDS_APART = 37 };            /* so that two kinds of span at one date do not evict each other */
 
 typedef struct {
     PyObject_HEAD
@@ -25,7 +26,11 @@ typedef struct {
     Span spans[SPANS];
 } Gate;
 
-#define LEFT_TO_PYTHON(result) ((result) ? NULL : Py_NewRef(Py_None)) /* for a result of 0 or -1 */
+/* The arguments that every method starts with, and the place of the first of its own. */
+enum { TIME, SOURCE, TARGET, WITH_HARMONICS, OWN };
+
+/* Each step returns 1 if it is done, 0 to decline, or -1 with an exception. This answers for the last two. */
+#define LEFT_TO_PYTHON(step) ((step) ? NULL : Py_NewRef(Py_None))
 
 /* ---- Frames ---- */
 
@@ -59,7 +64,7 @@ static int find(PyObject *object, PyObject *source, PyObject *target, bool harmo
 
 static int find_span(Gate *gate, Instant instant, bool needs_data, Span *out) {
     int kind = 2 * instant.scale + needs_data;
-    Span *kept = gate->spans + (((uint64_t)instant.count_ns >> SPAN_BITS) + 37u * (unsigned)kind) % SPANS;
+    Span *kept = gate->spans + (((uint64_t)instant.count_ns >> SPAN_BITS) + KINDS_APART * (unsigned)kind) % SPANS;
     *out = *kept;
     if (out->kind == kind && out->start_ns <= instant.count_ns && instant.count_ns < out->stop_ns) return 1;
     long long start_ns, stop_ns, offset_ns;
@@ -87,14 +92,14 @@ static int read_tai_ns(PyObject *gate, PyObject *t, int64_t *out) {
     return read == 1 ? to_tai((Gate *)gate, instant, true, out) : read;
 }
 
-/* The arguments that all calls start with: t, source, target, harmonics. */
-static int enter(PyObject *gate, PyObject *const *args, Rotation *rotation, int64_t *tai_ns) {
-    Instant instant;
-    int step = time_api->read_one(args[0], &instant), harmonics;
-    if (step != 1) return step;
-    if ((harmonics = PyObject_IsTrue(args[3])) < 0) return -1;
-    if ((step = find(gate, args[1], args[2], harmonics, rotation)) != 1) return step;
-    return to_tai((Gate *)gate, instant, ((Cells *)rotation->cells)->table.rotation.rows > 0, tai_ns);
+/* The table that the arguments name, and the instants in TAI as that table reads them. */
+static int enter(PyObject *gate, PyObject *const *args, const Instant *instants, int count, Rotation *rotation,
+                 int64_t *tai_ns) {
+    int harmonics = PyObject_IsTrue(args[WITH_HARMONICS]);
+    int step = harmonics < 0 ? -1 : find(gate, args[SOURCE], args[TARGET], harmonics, rotation);
+    for (int n = 0; step == 1 && n < count; n++)
+        step = to_tai((Gate *)gate, instants[n], ((Cells *)rotation->cells)->table.rotation.rows > 0, tai_ns + n);
+    return step;
 }
 
 static int evaluate(Rotation rotation, Quantity quantity, const int64_t *tai_ns, ptrdiff_t count, double *out) {
@@ -117,25 +122,49 @@ static long small_int(PyObject *object, long stop) {
     return number < stop ? number : -1;
 }
 
-static PyObject *gate_quantity(PyObject *gate, PyObject *const *args, Py_ssize_t count) {
+static PyObject *quantity_of_few(PyObject *gate, PyObject *const *args, Quantity quantity) {
+    Instant instants[FEW_TIMES];
     Rotation rotation;
-    int64_t tai_ns;
-    if (!takes(count, 6)) return NULL;
-    long quantity = small_int(args[4], QUANTITIES);
-    long derivative = small_int(args[5], quantity == MATRIX || quantity == HARMONICS ? 3 : 1);
-    int step = quantity < 0 || derivative < 0 ? 0 : enter(gate, args, &rotation, &tai_ns);
-    return step == 1 ? quantity_at(rotation, (Quantity)(quantity + derivative), tai_ns) : LEFT_TO_PYTHON(step);
+    int64_t tai_ns[FEW_TIMES];
+    int count = time_api->read_few(args[TIME], instants);
+    int step = count > 0 ? enter(gate, args, instants, count, &rotation, tai_ns) : count;
+    if (step != 1) return LEFT_TO_PYTHON(step);
+    PyObject *array = new_results(quantity, count);
+    step = array ? evaluate(rotation, quantity, tai_ns, count, PyArray_DATA((PyArrayObject *)array)) : -1;
+    if (step == 1) return array;
+    Py_XDECREF(array);
+    return LEFT_TO_PYTHON(step);
 }
 
-/* Three plain numbers, in an array of doubles, a list or a tuple. */
+static PyObject *gate_quantity(PyObject *gate, PyObject *const *args, Py_ssize_t count) {
+    Instant instant;
+    Rotation rotation;
+    int64_t tai_ns;
+    if (!takes(count, OWN + 2)) return NULL;
+    long base = small_int(args[OWN], QUANTITIES);
+    long derivative = small_int(args[OWN + 1], base == MATRIX || base == HARMONICS ? 3 : 1);
+    if (base < 0 || derivative < 0) Py_RETURN_NONE;
+    Quantity quantity = (Quantity)(base + derivative);
+    int step = time_api->read_one(args[TIME], &instant);
+    if (step == 0) return quantity_of_few(gate, args, quantity);
+    if (step == 1) step = enter(gate, args, &instant, 1, &rotation, &tai_ns);
+    return step == 1 ? quantity_at(rotation, quantity, tai_ns) : LEFT_TO_PYTHON(step);
+}
+
+/* Three plain numbers, in an array, a list or a tuple. */
 static bool read_vector(PyObject *object, double out[3]) {
     if (PyArray_CheckExact(object)) {
         PyArrayObject *array = (PyArrayObject *)object;
-        if (PyArray_TYPE(array) != NPY_DOUBLE || PyArray_NDIM(array) != 1 || PyArray_DIM(array, 0) != 3 ||
-            !PyArray_ISNOTSWAPPED(array))
-            return false;
-        for (int k = 0; k < 3; k++) memcpy(out + k, PyArray_GETPTR1(array, k), sizeof *out);
-        return true;
+        if (PyArray_NDIM(array) != 1 || PyArray_DIM(array, 0) != 3) return false;
+        if (PyArray_TYPE(array) == NPY_DOUBLE && PyArray_ISNOTSWAPPED(array)) {
+            for (int k = 0; k < 3; k++) memcpy(out + k, PyArray_GETPTR1(array, k), sizeof *out);
+            return true;
+        }
+        PyObject *list = PyArray_ISNUMBER(array) ? PyArray_ToList(array) : NULL;
+        bool is_read = list && read_vector(list, out);
+        if (!list) PyErr_Clear(); /* the Python code will meet the same trouble */
+        Py_XDECREF(list);
+        return is_read;
     }
     bool is_list = PyList_CheckExact(object);
     if (!(is_list || PyTuple_CheckExact(object)) || Py_SIZE(object) != 3) return false;
@@ -153,16 +182,18 @@ static PyObject *new_vector(const double *vector) {
 
 static PyObject *gate_transform(PyObject *gate, PyObject *const *args, Py_ssize_t count) {
     static const Quantity needed[] = {MATRIX, MOTION, ACCELERATED_MOTION};
+    Instant instant;
     Rotation rotation;
     int64_t tai_ns;
     double motion[WIDEST], given[3][3], moved[3][3];
-    if (!takes(count, 7)) return NULL;
-    int vectors = args[6] != Py_None ? 3 : args[5] != Py_None ? 2 : 1;
+    if (!takes(count, OWN + 3)) return NULL;
+    int vectors = args[OWN + 2] != Py_None ? 3 : args[OWN + 1] != Py_None ? 2 : 1;
     for (int n = 0; n < vectors; n++)
-        if (!read_vector(args[4 + n], given[n])) Py_RETURN_NONE;
-    int step = enter(gate, args, &rotation, &tai_ns);
-    if (step != 1 || (step = evaluate(rotation, needed[vectors - 1], &tai_ns, 1, motion)) != 1)
-        return LEFT_TO_PYTHON(step);
+        if (!read_vector(args[OWN + n], given[n])) Py_RETURN_NONE;
+    int step = time_api->read_one(args[TIME], &instant);
+    if (step == 1) step = enter(gate, args, &instant, 1, &rotation, &tai_ns);
+    if (step == 1) step = evaluate(rotation, needed[vectors - 1], &tai_ns, 1, motion);
+    if (step != 1) return LEFT_TO_PYTHON(step);
     carry(motion, vectors, given, moved);
     if (vectors == 1) return new_vector(moved[0]);
     PyObject *state = PyTuple_New(vectors);
@@ -189,13 +220,14 @@ static PyObject *gate_eop(PyObject *object, PyObject *const *args, Py_ssize_t co
     Rotation rotation;
     int64_t tai_ns;
     double tai_utc_s, waves[2][3];
-    if (!takes(count, 4)) return NULL;
-    int harmonics = PyObject_IsTrue(args[3]), step = harmonics < 0 ? -1 : time_api->read_one(args[0], &instant);
+    if (!takes(count, OWN)) return NULL;
+    int harmonics = PyObject_IsTrue(args[WITH_HARMONICS]);
+    int step = harmonics < 0 ? -1 : time_api->read_one(args[TIME], &instant);
     if (step == 1) step = to_tai(gate, instant, true, &tai_ns);
     if (step == 1)
         step = tai_ns >= gate->rotation.tai_ns[0] && tai_ns <= gate->rotation.tai_ns[gate->rotation.rows - 1];
     if (step == 1) step = find_tai_less_utc(gate, instant, tai_ns, &tai_utc_s);
-    if (step == 1 && harmonics) step = find(object, args[1], args[2], true, &rotation);
+    if (step == 1 && harmonics) step = find(object, args[SOURCE], args[TARGET], true, &rotation);
     for (int order = 0; step == 1 && harmonics && order < 2; order++)
         step = evaluate(rotation, (Quantity)(HARMONICS + order), &tai_ns, 1, waves[order]);
     if (step != 1) return LEFT_TO_PYTHON(step);

@@ -16,6 +16,7 @@ from polhode_shared.units import DAY_NS, FIRST_COUNT_NS, NOT_A_TIME, Bools, Ints
 from .._time import Time
 from .._time.names import AHEAD_OF_UTC_NS, SCALES
 from .._time.scales import Clocks
+from . import active
 from .cell_format import TableArrays
 
 _PLAIN: Final = ("CONTIGUOUS", "ALIGNED")
@@ -146,7 +147,7 @@ class AnyEpoch:
 def _interpolated(table: Table) -> tuple[Spline, TableArrays]:
     tai_ns = np.require(table.tai_ns, np.int64, _PLAIN)
     values, sigmas = (np.require(part, np.float64, _PLAIN) for part in (table.values_rad, table.sigma_rad))
-    spline = Spline(tai_ns, values)
+    spline = Spline(tai_ns, values, active.curvatures)
     return spline, TableArrays(
         tai_ns, values, spline.curvatures, sigmas, np.require(table.status, np.uint8, _PLAIN)
     )

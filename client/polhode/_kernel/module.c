@@ -71,6 +71,22 @@ static PyObject *new_carriers(void) {
     return carriers;
 }
 
+/* ---- Splines ---- */
+
+static PyObject *curvatures(PyObject *Py_UNUSED(module), PyObject *args) {
+    PyObject *epochs, *table;
+    if (!PyArg_ParseTuple(args, "OO", &epochs, &table)) return NULL;
+    npy_intp rows = size_of(epochs), shape[] = {rows, size_of(table) == 2 * rows ? 2 : 3};
+    const int64_t *tai_ns = data_of(epochs, NPY_INT64, rows, false, "epochs");
+    const double *values = tai_ns ? data_of(table, NPY_DOUBLE, rows * shape[1], false, "values") : NULL;
+    if (!values) return NULL;
+    double *scratch = PyMem_Malloc((size_t)rows * sizeof *scratch);
+    PyObject *result = scratch ? PyArray_SimpleNew(2, shape, NPY_DOUBLE) : PyErr_NoMemory();
+    if (result) find_curvatures(tai_ns, values, rows, (int)shape[1], scratch, PyArray_DATA((PyArrayObject *)result));
+    PyMem_Free(scratch);
+    return result;
+}
+
 /* ---- The module ---- */
 
 static PyObject *select_instructions_by_name(PyObject *Py_UNUSED(module), PyObject *args) {
@@ -79,6 +95,7 @@ static PyObject *select_instructions_by_name(PyObject *Py_UNUSED(module), PyObje
 }
 
 static PyMethodDef functions[] = {{"select_instructions", select_instructions_by_name, METH_VARARGS, NULL},
+                                  {"curvatures", curvatures, METH_VARARGS, NULL},
                                   {"fill_eop", fill_eop, METH_VARARGS, NULL},
                                   {"register_eop", register_eop, METH_VARARGS, NULL},
                                   {0}};

@@ -34,12 +34,16 @@ void *data_of(PyObject *object, int type, npy_intp size, bool writable, const ch
 npy_intp size_of(PyObject *object);
 void free_object(PyObject *self);
 
-/* From None, or the arrays of `Model.table_arrays`. */
+/* From None, or the arrays of a `TableArrays`. */
 bool read_spline(PyObject *arrays, int columns, Spline *out);
 
 /* Builds the cells that it needs. Returns `count`, the index of an epoch that can have no cell, or -1 with an
  * exception. */
 ptrdiff_t run_cells(Cells *cells, Quantity quantity, bool inverse, const int64_t *tai_ns, ptrdiff_t count, double *out);
+
+/* An empty array for a quantity at so many epochs. A SINGLE_EPOCH has no axis. */
+enum { SINGLE_EPOCH = -1 };
+PyObject *new_results(Quantity quantity, npy_intp epochs);
 
 /* A new array of the quantity at one epoch (a float for ANGLE), None if it has no cell, or NULL. */
 PyObject *quantity_at(Rotation rotation, Quantity quantity, int64_t tai_ns);

@@ -2,11 +2,16 @@
 #pragma once
 #include "instant.h"
 
+enum { FEW_TIMES = 64 }; /* past this, Python's overhead for an array no longer matters */
+
 typedef struct {
     /* Reads a single Time, datetime, date, datetime64 or ISO string; one that names no scale is in UTC.
        1 if read, -1 with an exception, and 0 for anything else, which `as_time` will read or explain:
        an array, NaT, a leap second, a subclass, unusual text. */
     int (*read_one)(PyObject *value, Instant *out);
+    /* Reads a flat Time, list, tuple or array of up to FEW_TIMES such values, all on one scale.
+       Returns how many, or as `read_one` does. */
+    int (*read_few)(PyObject *values, Instant out[FEW_TIMES]);
     /* A new single Time, or NULL with an exception. */
     PyObject *(*new_time)(Instant instant);
     /* TAI by a Clocks, bit for bit as its `to_tai` gives it, for an instant that `read_one` has read.

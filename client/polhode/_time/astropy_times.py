@@ -24,10 +24,12 @@ def read(value: Any, given: str | None) -> Counts:
         raise TimeError("an astropy Time on the 'local' scale names no instant: give it a real scale")
     if value.scale in ("tcg", "tcb") and value.scale != given:  # as they have always been read
         value = value.tt
-    jd1, jd2 = (np.asarray(getattr(part, "unmasked", part)) for part in (value.jd1, value.jd2))
-    count_ns = from_days(np.where(value.mask, np.nan, jd1), jd2, "JD")
-    if value.scale != "utc":
-        return Counts(count_ns, None, value.scale)
+    jd1, jd2 = value.jd1, value.jd2
+    if value.masked:
+        jd1, jd2 = (np.where(value.mask, np.nan, getattr(part, "unmasked", part)) for part in (jd1, jd2))
+    count_ns = from_days(jd1, jd2, "JD")
+    if value.scale != "utc" or (isinstance(count_ns, int) and not _leap_s(np.asarray(count_ns // DAY_NS))):
+        return Counts(np.asarray(count_ns), None, value.scale)
     day, within_ns = np.divmod(np.where(count_ns != NOT_A_TIME, count_ns, 0), DAY_NS)
     extra_ns = np.rint(within_ns * _leap_s(day) / DAY_S).astype(np.int64)
     in_leap = np.asarray(within_ns + extra_ns >= DAY_NS)
@@ -53,7 +55,8 @@ def _leap_s(day: Ints) -> Floats:
     """How much longer than 86400 s each UTC day is, which is ERFA's `dleap`."""
     import erfa  # noqa: PLC0415 - 20 ms at start-up
 
-    at_start, at_noon, at_end = (
-        erfa.ufunc.dat(*erfa.ufunc.jd2cal(JD_1970, day + part)[:4])[0] for part in (0.0, 0.5, 1.0)
-    )
+    if day.size > 1 and (last := day.max()) - (first := day.min()) < day.size // 2:  # once for each day
+        return np.asarray(_leap_s(np.arange(first, last + 1))[day - first])
+    dates = erfa.ufunc.jd2cal(JD_1970, np.add.outer((0.0, 0.5, 1.0), day))
+    at_start, at_noon, at_end = erfa.ufunc.dat(*dates[:4])[0]
     return np.asarray(at_end - (2 * at_noon - at_start))

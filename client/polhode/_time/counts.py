@@ -93,11 +93,17 @@ def from_datetime64(values: np.ndarray[Any, Any]) -> Ints:
     return np.asarray(raw * unit_ns)
 
 
-def from_days(first: Any, second: Any, kind: str) -> Ints:
-    """Counts for a two-part Julian Date ("JD") or Modified Julian Date ("MJD")."""
+def from_days(first: Any, second: Any, kind: str) -> int | Ints:
+    """Counts for a two-part Julian Date ("JD") or Modified Julian Date ("MJD"). Two floats need no array."""
+    origin = JD_1970 if kind == "JD" else float(MJD_1970)
+    if isinstance(first, float) and isinstance(second, float):
+        first, second = float(first), float(second)  # numpy's are slower
+        if FIRST_DAY <= first + second - origin < LAST_DAY:
+            one, two = math.floor(first), math.floor(second)
+            within_ns: int = round((first - one - origin % 1 + (second - two)) * DAY_NS)
+            return (one + two - int(origin)) * DAY_NS + within_ns
     first, second = _real(first, kind, _DAYS), _real(second, kind, _DAYS)
     common_shape(jd1=first.shape, jd2=second.shape)
-    origin = JD_1970 if kind == "JD" else float(MJD_1970)
     return sum_ns(first, second, DAY_NS, lambda days: _mix_up(days, kind), origin)
 
 

@@ -90,9 +90,17 @@ class Ut1Table(NamedTuple):
 
 def ut1_table(rotation: Spline) -> Ut1Table:
     """From the third angle of E(t)."""
-    knots_ns = rotation.tai_ns[np.append(True, np.diff(rotation.tai_ns) > 0)]
-    lead_s = rotation.taylor(knots_ns[:-1])[:, :, 2].T / -ROTATION_RAD_S
-    return Ut1Table(np.ascontiguousarray(lead_s * float(SECOND_NS) ** (1 - np.arange(4))), knots_ns)
+    width_ns = np.diff(rotation.tai_ns).astype(np.float64)
+    lead_ns = rotation.values[:, 2] * (-SECOND_NS / ROTATION_RAD_S)
+    square = rotation.curvatures[:, 2] * (-0.5 / SECOND_NS / ROTATION_RAD_S)
+    cubics = np.empty((width_ns.size, 4))
+    cubics[:, 0], cubics[:, 2] = lead_ns[:-1], square[:-1]
+    with np.errstate(all="ignore"):  # where an epoch is repeated, in a piece that is dropped
+        cubics[:, 1] = np.diff(lead_ns) / width_ns - width_ns * (2 * square[:-1] + square[1:]) / 3
+        cubics[:, 3] = np.diff(square) / (3 * width_ns)
+    if width_ns.all():
+        return Ut1Table(cubics, rotation.tai_ns)
+    return Ut1Table(cubics.compress(width_ns > 0, axis=0), rotation.tai_ns[np.append(True, width_ns > 0)])
 
 
 def convert_ut1(table: Ut1Table, count_ns: Ints, to_tai: bool) -> Ints:

@@ -179,6 +179,47 @@ static PyObject *new_time(Instant instant) {
 
 /* ---- Many values ---- */
 
+/* How many items a list, a tuple or a flat array has, or 0 if they are not few. */
+static int count_few(PyObject *values) {
+    PyArrayObject *array = (PyArrayObject *)values;
+    Py_ssize_t count = 0;
+    if (PyList_CheckExact(values) || PyTuple_CheckExact(values)) count = Py_SIZE(values);
+    if (PyArray_CheckExact(values) && PyArray_NDIM(array) == 1) count = PyArray_DIM(array, 0);
+    return count <= FEW_TIMES ? (int)count : 0;
+}
+
+static int read_few_of_time(PyObject *time, Instant *out) {
+    PyObject *counts = field_of(time, time_fields + COUNT_NS);
+    PyObject *name = counts ? field_of(time, time_fields + SCALE) : NULL;
+    PyObject *in_leap = name ? field_of(time, time_fields + IN_LEAP) : NULL;
+    PyArrayObject *array = (PyArrayObject *)counts;
+    int count = in_leap ? 0 : -1, scale = in_leap == Py_None ? scale_named(name) : SCALE_UNREAD;
+    if (scale != SCALE_UNREAD && PyArray_CheckExact(counts) && PyArray_TYPE(array) == NPY_INT64 &&
+        PyArray_ISBEHAVED_RO(array))
+        count = count_few(counts);
+    for (int n = 0; n < count; n++) {
+        out[n].scale = scale;
+        if (!read_count(*(const int64_t *)PyArray_GETPTR1(array, n), 1, out + n)) count = 0;
+    }
+    Py_XDECREF(counts);
+    Py_XDECREF(name);
+    Py_XDECREF(in_leap);
+    return count;
+}
+
+static int read_few(PyObject *values, Instant out[FEW_TIMES]) {
+    if ((PyObject *)Py_TYPE(values) == time_type) return read_few_of_time(values, out);
+    int count = count_few(values);
+    for (int n = 0; n < count; n++) {
+        PyObject *value = PySequence_GetItem(values, n);
+        int read = value ? read_one_in_utc(value, out + n) : -1;
+        Py_XDECREF(value);
+        if (read != 1) return read;
+        if (out[n].scale != out[0].scale) return 0;
+    }
+    return count;
+}
+
 /* The items of a plain array, or NULL with an exception set. A negative `size` stands for any. */
 static void *items_of(PyObject *object, int type, npy_intp size, bool writable) {
     PyArrayObject *array = (PyArrayObject *)object;
@@ -320,7 +361,7 @@ static int instant_to_tai(PyObject *clocks, Instant instant, int64_t *tai_ns) {
     }
 }
 
-/* TimeApi's three functions in a row: a single time as a Time in TAI, or None if one of them declines. */
+/* Three of TimeApi's functions in a row: a single time as a Time in TAI, or None if one of them declines. */
 static PyObject *one_in_tai(PyObject *Py_UNUSED(module), PyObject *const *args, Py_ssize_t count) {
     Instant instant, tai = {0, SCALE_TAI};
     if (count != 2 || !time_type) return PyErr_Format(PyExc_TypeError, "one_in_tai takes clocks and a time");
@@ -376,7 +417,7 @@ static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "compiled", .m
 PyMODINIT_FUNC PyInit_compiled(void) {
     static const char *const names[SCALE_COUNT] = {"utc", "tai",     "tt",      "tdb", "gps", "ut1",
                                                    "bdt", "galileo", "glonass", "tcg", "tcb"};
-    static TimeApi api = {read_one_in_utc, new_time, instant_to_tai};
+    static TimeApi api = {read_one_in_utc, read_few, new_time, instant_to_tai};
     import_array();
     if (!(ut1_table_name = PyUnicode_InternFromString("ut1_table"))) return NULL;
     for (int scale = 0; scale < SCALE_COUNT; scale++)

@@ -15,8 +15,6 @@ from polhode_shared.errors import ArgumentError, PolhodeWarning, TimeError
 from polhode_shared.message.leap import BUILT_IN_LEAPS
 from polhode_shared.units import (
     DAY_NS,
-    FIRST_DAY,
-    LAST_DAY,
     MJD_1970,
     NOT_A_TIME,
     SECOND_NS,
@@ -170,9 +168,6 @@ class Time:
             >>> Time.from_mjd(60370.25, scale="tt")
             Time('2024-03-01T06:00:00', scale='tt')
         """
-        if isinstance(mjd, float) and FIRST_DAY <= mjd - MJD_1970 < LAST_DAY:
-            day = math.floor(mjd)
-            return cls._of((day - MJD_1970) * DAY_NS + round((mjd - day) * DAY_NS), check_scale(scale))
         return cls._of(counts.from_days(mjd, 0.0, "MJD"), check_scale(scale))
 
     @classmethod
@@ -189,10 +184,6 @@ class Time:
             >>> Time.from_jd(2460370.5, 0.25 + 1e-9 / 86400, scale="tdb").iso
             '2024-03-01T06:00:00.000000001'
         """
-        if isinstance(jd1, float) and isinstance(jd2, float) and FIRST_DAY <= jd1 + jd2 - JD_1970 < LAST_DAY:
-            one, two = math.floor(jd1), math.floor(jd2)
-            within_ns = round((jd1 - one - 0.5 + (jd2 - two)) * DAY_NS)
-            return cls._of((one + two - int(JD_1970)) * DAY_NS + within_ns, check_scale(scale))
         return cls._of(counts.from_days(jd1, jd2, "JD"), check_scale(scale))
 
     @classmethod

@@ -39,7 +39,7 @@ def from_value(value: Any, given: str | None = None) -> Counts:
     if is_instance(value, "astropy.time", "Time"):
         return astropy_times.read(value, given)
     if is_instance(value, "skyfield.timelib", "Time"):
-        return Counts(from_days(value.whole, value.tt_fraction, "JD"), None, "tt")
+        return Counts(np.asarray(from_days(value.whole, value.tt_fraction, "JD")), None, "tt")
     if getattr(getattr(value, "dtype", None), "tz", None) is not None:  # zoned pandas values
         in_utc = sys.modules["pandas"].DatetimeIndex(value).tz_convert(None)
         return Counts(from_datetime64(in_utc.to_numpy()), None, "utc")
@@ -136,10 +136,10 @@ def _one(value: Any, given: str | None) -> Reading:
 
         reading = parse(str(value), given)
     elif hasattr(value, "to_datetime64"):  # pandas keeps nanoseconds that datetime drops
-        zoned = getattr(value, "tzinfo", None) is not None
-        return Reading(
-            int(from_datetime64(np.asarray(value.to_datetime64()))), False, "utc" if zoned else None
-        )
+        stamp, zoned = value.to_datetime64(), getattr(value, "tzinfo", None) is not None
+        one = accelerator.module and accelerator.module.read_one(stamp)
+        count_ns = one[0] if one else int(from_datetime64(np.asarray(stamp)))
+        return Reading(count_ns, False, "utc" if zoned else None)
     elif isinstance(value, datetime.datetime):
         zone = value.utcoffset()
         since = value.replace(tzinfo=None) - _UNIX_EPOCH - (zone or datetime.timedelta())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
@@ -9,23 +10,29 @@ import numpy as np
 from ..units import SECOND_NS, Floats, Ints
 
 
+def curvatures(tai_ns: Ints, values: Floats) -> Floats:
+    """A spline's second derivatives per second at its rows, (n, k)."""
+    width_s = np.diff(tai_ns) / SECOND_NS
+    bounds = [0, *(np.flatnonzero(width_s == 0) + 1), tai_ns.size]
+    pieces = [_of_one_piece(width_s[a : b - 1], values[a:b].T.copy()) for a, b in pairwise(bounds)]
+    return np.concatenate(pieces, axis=1).T.copy()
+
+
 class Spline:
     """Passes through `values` (n, k) at the epochs `tai_ns`, with continuous first and second derivatives.
 
     A repeated epoch ends one spline and starts the next, which holds from that epoch on.
+    `solve` may be a faster form of `curvatures`.
     """
 
-    def __init__(self, tai_ns: Ints, values: Floats) -> None:
-        self.tai_ns = tai_ns
-        self._values = values
-        width_s = np.diff(tai_ns) / SECOND_NS
-        bounds = [0, *(np.flatnonzero(width_s == 0) + 1), tai_ns.size]
-        pieces = [_curvatures(width_s[a : b - 1], values[a:b].T.copy()) for a, b in pairwise(bounds)]
-        self.curvatures = np.concatenate(pieces, axis=1).T.copy()  # second derivatives at the rows, (n, k)
+    def __init__(
+        self, tai_ns: Ints, values: Floats, solve: Callable[[Ints, Floats], Floats] = curvatures
+    ) -> None:
+        self.tai_ns, self.values, self.curvatures = tai_ns, values, solve(tai_ns, values)
 
     def taylor(self, tai_ns: Ints) -> Floats:
         """Coefficients of seconds^0 to seconds^3 about each of m epochs, (4, m, k)."""
-        return taylor(self.tai_ns, self._values, self.curvatures, tai_ns)
+        return taylor(self.tai_ns, self.values, self.curvatures, tai_ns)
 
     def __call__(self, tai_ns: Ints, derivative: int = 0) -> Floats:
         """Values, or their first or second derivative per second, at m epochs, (m, k)."""
@@ -50,7 +57,7 @@ def taylor(knots_ns: Ints, values: Floats, curvatures: Floats, tai_ns: Ints) -> 
     )
 
 
-def _curvatures(width: Floats, values: Floats) -> Floats:
+def _of_one_piece(width: Floats, values: Floats) -> Floats:
     """Second derivatives at the knots, for values of shape (k, n)."""
     count = values.shape[1]
     if count == 2:

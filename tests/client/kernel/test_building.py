@@ -10,6 +10,7 @@ import threading
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.interpolate import CubicSpline
 
 import polhode
 from polhode import Earth, Time
@@ -140,3 +141,16 @@ def test_the_fallback_warns_once_unless_it_was_asked_for(asked):
 
 def test_every_frame_but_the_relativistic_one_is_compiled():
     assert set(FRAMES) - set(cell_format.COMPILED_FRAMES) == {"dgrs"}
+
+
+@pytest.mark.parametrize("columns", [2, 3])
+def test_curvatures_are_those_of_scipy(columns):
+    rng, pieces_ns, start_ns = np.random.default_rng(0), [], 0
+    for rows in (2, 3, 4, 5, 300):  # each piece repeats the last epoch of the one before
+        pieces_ns.append(start_ns + np.cumsum([0, *rng.choice([1, 6, 24, 720], rows - 1)]) * 3600 * SECOND_NS)
+        start_ns = pieces_ns[-1][-1]
+    values = [rng.normal(size=(len(piece_ns), columns)) for piece_ns in pieces_ns]
+    expected = [CubicSpline(ns / 1e9, part)(ns / 1e9, 2) for ns, part in zip(pieces_ns, values, strict=True)]
+    for kernel in (compiled, twin):
+        found = kernel.curvatures(np.concatenate(pieces_ns), np.concatenate(values))
+        assert_allclose(found, np.concatenate(expected), rtol=1e-7, atol=1e-20)

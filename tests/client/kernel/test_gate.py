@@ -110,3 +110,28 @@ def test_an_earth_is_freed_at_once(earth):
         assert tables() is None
     finally:
         gc.enable()
+
+
+@pytest.mark.parametrize("name", [name for name in CALLS if "eop" not in name])
+def test_a_few_epochs_are_as_in_a_long_array(earth, name):
+    stamps = np.datetime64("2016-12-30T01:02:03.5") + np.arange(200) * np.timedelta64(37, "m")
+    expected, fresh = CALLS[name](earth, stamps), variant(earth)
+    for rows in (slice(0, 1), slice(90, 60, -7), slice(40, 104), slice(40, 105)):
+        few = stamps[rows]
+        for t in (few, Time(stamps)[rows], few.astype(str), few.tolist(), tuple(Time(few).to("tt"))):
+            np.testing.assert_array_equal(CALLS[name](fresh, t), expected[rows], strict=True)
+
+
+def test_a_few_epochs_take_the_gate_only_on_one_scale(earth, monkeypatch):
+    with pytest.raises(polhode.TimeError, match="different scales"):
+        earth.matrix(["2020-01-01", "2020-01-01 TAI"])
+    expected, t = earth.matrix(MOMENT), Time([MOMENT] * 3)
+    monkeypatch.setattr(epochs.Epochs, "__init__", None)  # the general path
+    for few in (t, t.iso, t.datetime64, [MOMENT] * 3):
+        np.testing.assert_array_equal(earth.matrix(few), [expected] * 3, strict=True)
+
+
+@pytest.mark.parametrize("dtype", ["i2", "u8", "f4", ">f8", "g"])
+def test_one_vector_may_hold_any_real_numbers(earth, dtype):
+    r = np.array([7000, 0, 2, 0, 30], dtype)[::2]
+    assert (earth.transform(MOMENT, r) == earth.transform([MOMENT], [7000.0, 2.0, 30.0])[0]).all()

@@ -44,16 +44,16 @@ class Evaluator:
         out: Any = None,
         threads: int | None = None,
     ) -> Any:
-        """One of the kernel's quantities. The gate takes a single epoch, and declines all else."""
+        """One of the kernel's quantities. The gate takes one epoch or a few, and declines all else."""
         if threads is not None:
             check_threads(threads)
-        one = self._gate.quantity(t, source, target, harmonics, quantity, derivative)
-        if one is None:
+        ready = self._gate.quantity(t, source, target, harmonics, quantity, derivative)
+        if ready is None:
             quantity += derivative_order(derivative)
             table, inverse = self._table(source, target, harmonics)
             result = evaluate.evaluate(table, quantity, inverse, Epochs(t, table.timeline), out, threads)
             return result if result.ndim else result[()]
         if out is None:
-            return one
-        output(out, one.shape)[...] = one
+            return ready
+        output(out, ready.shape)[...] = ready
         return out

@@ -13,6 +13,10 @@ typedef struct {
     const uint8_t *status;
 } Spline;
 
+/* For 2 or 3 columns. A repeated epoch ends one spline and starts the next. `scratch` has room for `rows`. */
+void find_curvatures(const int64_t *tai_ns, const double *values, ptrdiff_t rows, int columns, double *scratch,
+                     double *out);
+
 /* The sum is unsigned because the span may exceed 292 years. */
 INLINE double ns_between(int64_t earlier_ns, int64_t later_ns) {
     return (double)(int64_t)((uint64_t)later_ns - (uint64_t)earlier_ns);

@@ -13,8 +13,8 @@ from .cells import Cells
 class Gate:
     """Each method gives what the general path would, or None to leave the call to that path.
 
-    The C code declines an array, NaT, a leap second, a value with a unit, and whatever is due an error or a
-    warning. `find_cells` gives the cells between two frames, and `steady_span` is the method of `Model`.
+    The C code declines NaT, a leap second, a value with a unit, and whatever is due an error or a warning.
+    `find_cells` gives the cells between two frames, and `steady_span` is the method of `Model`.
     """
 
     def __init__(self, find_cells: Callable[..., Any], steady_span: Callable[..., Any], *data: Any) -> None:
@@ -23,7 +23,7 @@ class Gate:
     def quantity(
         self, t: Any, source: str, target: str, harmonics: bool, quantity: int, derivative: int
     ) -> Any:
-        """One of the quantities of `cell_format`."""
+        """One of the quantities of `cell_format`. This method takes a few epochs in a flat array too."""
 
     def transform(self, t: Any, source: str, target: str, harmonics: bool, r: Any, v: Any, a: Any) -> Any:
         """One position, or a tuple of it, its velocity and perhaps its acceleration."""
