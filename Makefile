@@ -50,7 +50,7 @@ $(VENV)/has-dev: $(BUILD_INPUTS) | $(VENV)/bin/pip
 	touch $@ $(VENV)/has-server
 
 $(VENV)/has-platforms: $(VENV)/has-dev
-	$(VENV)/bin/pip install -q -e '.[platforms]'
+	$(VENV)/bin/pip install -q abi3audit auditwheel cibuildwheel patchelf ziglang
 	touch $@
 
 $(VENV)/has-arm64: scripts/arm64-python.sh | $(VENV)/bin/pip

@@ -19,6 +19,7 @@ PIP = [
     "--no-build-isolation",
     "--no-cache-dir",
 ]
+QUICK_TO_COMPILE = {"CFLAGS": "-DPOLHODE_PLAIN_C"}  # the wheel alone is built as users build it
 WHICH = "import polhode, polhode_server; print(polhode.kernel, polhode.__file__, polhode_server.__file__)"
 
 
@@ -34,7 +35,8 @@ def test_main_job(source, form, tmp_path):
     (wheel,), (sdist,) = source.glob("dist/*-abi3-*.whl"), source.glob("dist/*.tar.gz")
     kernel, target = "numpy" if "no compiler" in form else "compiled", tmp_path / "site"
     what = {"wheel": wheel, "git": f"git+{source.as_uri()}"}.get(form, sdist)
-    run(*PIP, "--target", target, what, env=os.environ | ({"CC": "false"} if kernel == "numpy" else {}))
+    tools = {"CC": "false"} if kernel == "numpy" else QUICK_TO_COMPILE
+    run(*PIP, "--target", target, what, env=os.environ | tools)
     # The checkout's editable install would supply whatever the package lacks, so it is left out.
     (target / "sitecustomize.py").write_text(
         "import sys\nsys.meta_path[:] = [f for f in sys.meta_path if 'polhode' not in f.__module__]\n"

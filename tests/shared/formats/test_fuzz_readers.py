@@ -42,6 +42,9 @@ EDIT = st.tuples(st.integers(0, 10**6), st.sampled_from([0, 1, 1, 2, 5, 12, 200]
 STARTS = (b"", b"\x1f\x8b\x08", b"\x1f\x9d\x90", b"\x1f\x9d\x09", b"PK\x03\x04", b"\xff\xfe", b"<EOP>")
 
 
+pytestmark = pytest.mark.filterwarnings("ignore::polhode.PolhodeWarning")  # a spoiled row may earn one
+
+
 def load(data):
     """Whether the bytes were read. The splice may still refuse them, as it does a leap table alone."""
     try:
