@@ -25,7 +25,11 @@ plugins:
         python:
           paths: [client, shared]
           options:
-            docstring_options: { warn_missing_types: false, returns_multiple_items: false, returns_named_value: false }
+            docstring_options:
+              returns_multiple_items: false
+              returns_named_value: false
+              warn_missing_types: false
+              warn_unknown_params: false # Time takes its arguments in __new__, where griffe does not look
             docstring_section_style: list
             filters: ["!^_"]
             heading_level: 3

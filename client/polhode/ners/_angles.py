@@ -28,7 +28,7 @@ def rad_to_dms(ang: float, num_dig: int = 6, plus_needed: object = None) -> str:
     Raises:
         NersException: If the angle is not a finite number, or `num_dig` is out of range.
 
-    Example:
+    Examples:
         >>> from polhode import ners
         >>> ners.rad_to_dms(-0.2), ners.rad_to_dms(0.2, 1, plus_needed=True)
         ('-11:27:32.961249', '+11:27:33.0')
@@ -52,7 +52,7 @@ def rad_to_hms(ang: float, num_dig: int = 6) -> str:
     Raises:
         NersException: If the angle is not a finite number, or `num_dig` is out of range.
 
-    Example:
+    Examples:
         >>> from polhode import ners
         >>> ners.rad_to_hms(1.2, 2), ners.rad_to_hms(-ners.NERS__PI / 2, 0)
         ('04:35:01.18', '18:00:00')
@@ -73,7 +73,7 @@ def dms_to_rad(dms: str) -> float:
     Raises:
         NersException: For any other text, or more than a turn.
 
-    Example:
+    Examples:
         >>> from polhode import ners
         >>> round(ners.dms_to_rad("-00:30:00"), 7)
         -0.0087266
@@ -93,7 +93,7 @@ def hms_to_rad(hms: str) -> float:
     Raises:
         NersException: For any other text, or more than 24 hours.
 
-    Example:
+    Examples:
         >>> from polhode import ners
         >>> ners.hms_to_rad("12h00m00s") == ners.NERS__PI
         True

@@ -55,7 +55,7 @@ def get_eop(time_tag: datetime, par_name: str, time_scale: str = NERS__UTC) -> l
         NersException: For a bad argument or configuration, an epoch outside the data, or if no data
             can be had.
 
-    Example:
+    Examples:
         >>> from datetime import datetime
         >>> from polhode import ners
         >>> [round(value, 3) for value in ners.get_eop(datetime(2017, 1, 1), "eop3")]
@@ -96,7 +96,7 @@ def get_azelha(
     Raises:
         NersException: As `get_eop` does, and for a station in kilometres or a declination in degrees.
 
-    Example:
+    Examples:
         >>> from datetime import datetime
         >>> from polhode import ners
         >>> station = 1130719.0, -4831350.0, 3994105.0
@@ -122,7 +122,7 @@ def utc_to_tai(utc_time_tag: datetime) -> datetime:
     Raises:
         NersException: For anything but such a date, or if no data can be had.
 
-    Example:
+    Examples:
         >>> from datetime import datetime
         >>> from polhode import ners
         >>> ners.utc_to_tai(datetime(2017, 1, 1))

@@ -70,7 +70,7 @@ def ydhms_to_time(ydhms: str) -> datetime:
     Raises:
         NersException: For any other text, or a day that the year does not have.
 
-    Example:
+    Examples:
         >>> from polhode import ners
         >>> ners.ydhms_to_time("2017y256d18h01m02s.12")
         datetime.datetime(2017, 9, 13, 18, 1, 2, 120000)

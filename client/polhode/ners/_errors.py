@@ -13,7 +13,7 @@ from polhode_shared.errors import PolhodeError
 class NersException(PolhodeError):
     """Any failure of a call in `polhode.ners`. It is also a `polhode.PolhodeError`.
 
-    Example:
+    Examples:
         >>> from polhode import ners
         >>> try:
         ...     ners.hlp_to_cart(15.0, 4.94, 39.0)

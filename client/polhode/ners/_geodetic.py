@@ -30,7 +30,7 @@ def hlp_to_cart(hei: float, long: float, lat_gdt: float) -> list[float]:
     Raises:
         NersException: If a value is not a finite number, or the latitude is past a pole.
 
-    Example:
+    Examples:
         >>> from polhode import ners
         >>> ners.hlp_to_cart(100.0, 0.0, 0.0)
         [6378237.0, 0.0, 0.0]
@@ -51,7 +51,7 @@ def cart_to_hlp(coo_trs: Iterable[float]) -> tuple[float, float, float]:
     Raises:
         NersException: For anything but three finite numbers, 1,000 km to 10 million km from the geocentre.
 
-    Example:
+    Examples:
         >>> from polhode import ners
         >>> [round(value, 4) for value in ners.cart_to_hlp([0.0, -6378237.0, 0.0])]
         [100.0, 4.7124, 0.0]

@@ -13,7 +13,7 @@ from polhode_shared.errors import PolhodeError
 from support.eop_files import SAMPLES, facts, read_text
 from support.made_files import LEAP_TABLES
 
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "ignore::polhode.PolhodeWarning")
 
 TOKENS = (
     *(
@@ -40,9 +40,6 @@ TOKENS = (
 )
 EDIT = st.tuples(st.integers(0, 10**6), st.sampled_from([0, 1, 1, 2, 5, 12, 200]), st.sampled_from(TOKENS))
 STARTS = (b"", b"\x1f\x8b\x08", b"\x1f\x9d\x90", b"\x1f\x9d\x09", b"PK\x03\x04", b"\xff\xfe", b"<EOP>")
-
-
-pytestmark = pytest.mark.filterwarnings("ignore::polhode.PolhodeWarning")  # a spoiled row may earn one
 
 
 def load(data):
