@@ -63,6 +63,8 @@ class Merged:
         change = value[wanted] - self.published.value[found]
         allowed = np.minimum(np.abs(change), self.leeway[found])
         value[wanted] = self.published.value[found] + allowed * np.exp(1j * np.angle(change))
+        # A value that is held back from the best estimate errs by that distance as well.
+        variance[wanted] += (np.abs(change) - allowed) ** 2
         _, wanted, found = np.intersect1d(mjd, self.early.mjd, return_indices=True)
         value[wanted], variance[wanted] = self.early.value[found], self.early.stated[found] ** 2
         return value, variance

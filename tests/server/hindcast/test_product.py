@@ -109,3 +109,10 @@ def test_flags_and_json_keys_of_the_first_release_stand(shared_data, capsys):
     assert row.keys() >= {"lead_days", "count", "error", "bulletin_a_error", "ratio", "within_one_sigma"}
     assert row["ratio"].keys() >= {"value", "interval_95"}
     assert (row["lead_days"], type(row["lead_days"])) == (1, int)
+
+
+def test_value_that_stands_as_published_has_a_sigma_that_covers_the_doubt(shared_data, tmp_path, capsys):
+    """This issue's last UT1 was 0.45 ms off, at a kink that the model sees, and stated no such error."""
+    issue = shared_data / "vintages" / "finals2000A-2024-06-06.txt.gz"
+    error, sigma = built(tmp_path, capsys, [issue], 60_467 + np.array([0, 0.5, 1]))
+    assert (np.abs(error) < 3 * sigma).all()
