@@ -13,6 +13,7 @@ from polhode_shared.units import NOT_A_TIME, SECOND_NS, Floats, Ints
 from . import foreign
 from .foreign import unit_of as unit_of
 
+_PLAIN_VECTORS = (np.ndarray, list, tuple)
 _PLAIN = (float, int, np.ndarray, np.float64)
 _STATE_UNITS = {"r": "m", "v": "m/s", "a": "m/s2"}
 
@@ -62,10 +63,10 @@ def longitudes_deg(name: str, value: Any) -> Floats:
 
 def vectors(name: str, value: Any, unit: str = "", frame: str | None = None) -> Floats:
     """Numbers with x, y, z on the last axis. An object that names its own frame must be in `frame`."""
-    if type(value) not in (np.ndarray, list, tuple):
+    if type(value) not in _PLAIN_VECTORS:
         value = foreign.cartesian(name, value, frame)
     array = numbers(name, value, unit=unit)
-    if array.ndim > 1 and foreign.has_axes_first(value):
+    if array.ndim > 1 and type(value) not in _PLAIN_VECTORS and foreign.has_axes_first(value):
         array = np.moveaxis(array, 0, -1)
     if array.shape[-1:] != (3,):
         raise ArgumentError(f"{name} has shape {array.shape}: x, y, z must be its last axis, as in (n, 3)")
@@ -107,7 +108,7 @@ def state_vectors(
 
 def check_date_of_axes(name: str, value: Any, t: Any, tai_ns: Callable[[Any], Ints]) -> None:
     """A position on the axes of one date must not be used as if on those of another."""
-    if (own := foreign.date_of_axes(value)) is None:
+    if type(value) in _PLAIN_VECTORS or (own := foreign.date_of_axes(value)) is None:
         return
     own_ns, used_ns = tai_ns(own), tai_ns(t)
     common_shape(t=used_ns.shape, **{name: own_ns.shape})

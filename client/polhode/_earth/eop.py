@@ -141,10 +141,8 @@ def _evaluate(model: Model, time: Time, harmonics: CellTable | None, with_utc: b
     """The `EOP_COLUMNS`, each of the shape of `time`, and the status."""
     epochs, size = Epochs(time, model), math.prod(time.shape)
     columns, status = np.empty((len(EOP_COLUMNS), size)), np.empty(size, dtype=_STATUS_NAMES.dtype)
-    tai_utc_s, offsets = (
-        columns[EOP_COLUMNS.index("tai_utc_s")],
-        model.reported_offsets(harmonics is not None),
-    )
+    tai_utc_s = columns[EOP_COLUMNS.index("tai_utc_s")]
+    offsets = model.reported_offsets(harmonics is not None)
 
     def work(index: Index) -> None:
         tai_ns, start = epochs.tai_ns(index), epochs.start_of(index)
@@ -156,9 +154,8 @@ def _evaluate(model: Model, time: Time, harmonics: CellTable | None, with_utc: b
         _STATUS_NAMES.take(codes, out=status[own], mode="clip")
 
     epochs.each_piece(work, None, _PIECE)
-    return columns.reshape(len(columns), *time.shape), status.reshape(time.shape) if time.shape else str(
-        status[0]
-    )
+    shaped_status = status.reshape(time.shape) if time.shape else str(status[0])
+    return columns.reshape(len(columns), *time.shape), shaped_status
 
 
 def _tai_minus_utc_s(model: Model, tai_ns: Ints) -> Floats | float:

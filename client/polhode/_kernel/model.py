@@ -75,8 +75,11 @@ class Model:
         if scale not in AHEAD_OF_UTC_NS or not count_ns.size:
             return self.clocks.to_tai(count_ns, in_leap, scale)
         # An epoch past the data deserves that error, and not first a warning about leap seconds.
-        if (latest_ns := int(count_ns.max())) - AHEAD_OF_UTC_NS[scale] > self.last_ns:
+        if (latest_ns := _latest_ns(count_ns)) - AHEAD_OF_UTC_NS[scale] > self.last_ns:
             raise self._outside(Time._of(latest_ns, scale))
+        start_ns, stop_ns, offset_ns = self.clocks.steady_span(latest_ns, scale)
+        if in_leap is None and latest_ns < stop_ns and start_ns <= _earliest_ns(count_ns):
+            return count_ns + offset_ns
         try:
             return self.clocks.to_tai(count_ns, in_leap, scale)
         except OutOfRangeError:
@@ -132,8 +135,8 @@ class AnyEpoch:
 
     def tai_ns(self, count_ns: Ints, in_leap: Bools | None, scale: str) -> Ints:
         if scale == "utc" and in_leap is None and count_ns.size:
-            start_ns, stop_ns, offset_ns = self._leaps.steady_span(last_ns := int(count_ns.max()))
-            if start_ns <= count_ns.min() and last_ns < stop_ns:
+            start_ns, stop_ns, offset_ns = self._leaps.steady_span(last_ns := _latest_ns(count_ns))
+            if start_ns <= _earliest_ns(count_ns) and last_ns < stop_ns:
                 return count_ns + offset_ns
         return self._clocks.to_tai_without_eop(count_ns, in_leap, scale)
 
@@ -142,6 +145,14 @@ class AnyEpoch:
 
     def explained(self, error: OutOfRangeError) -> OutOfRangeError:
         return error
+
+
+def _earliest_ns(count_ns: Ints) -> int:
+    return int(count_ns.min() if count_ns.size > 1 else count_ns.item())  # a reduction takes 2 us to start
+
+
+def _latest_ns(count_ns: Ints) -> int:
+    return int(count_ns.max() if count_ns.size > 1 else count_ns.item())
 
 
 def _interpolated(table: Table) -> tuple[Spline, TableArrays]:

@@ -73,6 +73,8 @@ def _bands(table: HarmonicTable) -> Ints:
 
 
 def _weights(amplitude: Floats, sense: Floats) -> Floats:
-    c, s, c3, s3 = amplitude.T
-    of_cos, of_sin = np.array([c, -s, c3]), np.array([s, c, s3]) * sense
+    """One power of `WaveTerms.weights_rad`. `sense` is -1 for a term that turned backwards."""
+    polar_cos, polar_sin, axial_cos, axial_sin = amplitude.T
+    of_cos = np.array([polar_cos, -polar_sin, axial_cos])  # in H1, H2 and H3
+    of_sin = np.array([polar_sin, polar_cos, axial_sin]) * sense
     return np.array([[*of_cos, *of_sin], [*of_sin, *-of_cos]])

@@ -17,6 +17,7 @@ FRAMES = (*TERRESTRIAL, *OF_DATE[1:], *LEGACY, *CELESTIAL)
 _FROM_THE_GROUND_UP = (*TERRESTRIAL, *OF_DATE, *LEGACY, *CELESTIAL)
 # Within each of these, the rotations follow from theory alone.
 _FAMILIES = (("itrf93", "itrs"), ("pef", "tirs"), (MEAN_EQUINOX, "tod", "cirs"), ("teme", *LEGACY), CELESTIAL)
+_FAMILY_OF = {frame: family for family in _FAMILIES for frame in family}
 _ALIASES = {
     "itrf": "itrs",
     "ecef": "itrs",
@@ -52,7 +53,7 @@ class Route(NamedTuple):
     @property
     def needs_data(self) -> bool:
         """Whether it depends on any Earth orientation parameter."""
-        return not any(self.source in family and self.target in family for family in _FAMILIES)
+        return _FAMILY_OF[self.source] is not _FAMILY_OF[self.target]
 
 
 def check_frame(argument: str, frame: object) -> str:

@@ -13,6 +13,8 @@ from . import sidereal
 from .frames import CELESTIAL, LEGACY, TERRESTRIAL, Route
 from .precession import Equator, nutation_rad, tio_locator_rad
 
+_BEFORE_TIO_LOCATOR = ("itrf93", "itrs", "pef")  # s' turns the last of these into the TIRS
+
 
 def slow_angles_rad(route: Route, tt_s: Floats, ut1_s: Floats, offsets_rad: Floats) -> Floats:
     """X, Y and spin, (n, 3), of what is left when the Earth rotation angle and polar motion are taken out.
@@ -30,7 +32,7 @@ def slow_angles_rad(route: Route, tt_s: Floats, ut1_s: Floats, offsets_rad: Floa
         angles[:, 2] = np.arctan2(
             matrix[..., 1, 0] - matrix[..., 0, 1], matrix[..., 0, 0] + matrix[..., 1, 1]
         )
-    if route.source in TERRESTRIAL[:3] and route.target not in TERRESTRIAL[:3]:
+    if route.source in _BEFORE_TIO_LOCATOR and route.target not in _BEFORE_TIO_LOCATOR:
         angles[:, 2] += tio_locator_rad(tt_s)
     return angles
 

@@ -1,8 +1,12 @@
 """Shapes, gaps, threads and processes: an epoch's answer never depends on how it is asked for."""
 
+import importlib
 import multiprocessing
 import os
 import pickle
+import platform
+import re
+import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -62,13 +66,28 @@ def test_bits_do_not_depend_on_company_or_order(each_kernel, derivative):
 
 def test_bits_do_not_depend_on_the_instruction_set(earth):
     t = Time.from_mjd(np.append(np.linspace(60000, 60001, 200), random_times(200, 60000, 60030).mjd))
-    widest = [earth.matrix(t, derivative=order) for order in range(3)]
+
+    def everything():
+        yield from (earth.matrix(t, derivative=order) for order in range(3))
+        yield from (getattr(earth, method)(t) for method in CALLS)
+        yield from earth.transform(t, [1, 2, 3], [4, 5, 6], "gcrs", "itrs", a=[7, 8, 9])
+        yield from earth.eop(t, harmonics=True)._numbers().values()
+
+    widest = [result.tobytes() for result in everything()]
     try:
         for name in ("baseline", "avx2"):
             compiled.select_instructions(name)
-            assert np.array_equal([earth.matrix(t, derivative=order) for order in range(3)], widest)
+            assert [result.tobytes() for result in everything()] == widest
     finally:
         compiled.select_instructions()
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64" or not shutil.which("objdump"), reason="needs x86 objdump")
+@pytest.mark.parametrize("module", ["polhode._kernel.compiled", "polhode._earth.pointing.compiled"])
+def test_the_avx512_code_rounds_as_the_rest_does(module):
+    """It may not run here, so read it: it alone could fuse a multiply and an add, or estimate a quotient."""
+    code = subprocess.check_output(["objdump", "-d", importlib.import_module(module).__file__], text=True)
+    assert "%zmm" in code and not re.findall(r"\bv(?:fn?m(?:add|sub)|rcp|rsqrt)\w*", code)
 
 
 def test_bits_do_not_depend_on_threads(earth, monkeypatch):

@@ -22,7 +22,8 @@ INLINE void prefetch(const Cell *cell, int waves) {
         UNROLLED for (int power = 0; power < WAVE_TERMS; power++) PREFETCH(cell->waves[power] + FEW_WAVES);
 }
 
-INLINE bool read_batch(Batch *restrict b, const Table *table, const int64_t *tai_ns, int order, int lanes) {
+INLINE bool read_batch(Batch *restrict b, const Table *table, const int64_t *tai_ns, bool spin_only, int order,
+                       int lanes) {
     const Grid *grid = &table->grid;
     int waves = count_waves(&table->waves);
     ptrdiff_t first = lanes > 1 ? find_cell(grid, tai_ns[0]) : -1;
@@ -37,7 +38,7 @@ INLINE bool read_batch(Batch *restrict b, const Table *table, const int64_t *tai
         int64_t middle = middle_ns(grid, first);
         EACH_LANE b->days[i] = days_between(middle, tai_ns[i]);
         EACH_LANE b->days_single[i] = (float)b->days[i];
-        UNROLLED for (int each = 0; each <= order; each++) read_cell(b, cell, waves, each, lanes);
+        UNROLLED for (int each = 0; each <= order; each++) read_cell(b, cell, spin_only, waves, each, lanes);
         return true;
     }
     const Cell *cells[LANES];
@@ -106,17 +107,17 @@ INLINE void write_angles(const Batch *restrict b, bool spins, int lanes, double 
 INLINE bool run_order(const Table *table, Quantity quantity, bool inverse, const int64_t *tai_ns, double *out,
                       int order, int lanes) {
     Batch batch, *b = &batch;
-    bool has_waves = table->waves.powers;
-    if (!read_batch(b, table, tai_ns, order, lanes)) return false;
+    bool has_waves = table->waves.powers, spin_only = order == 0 && quantity == ANGLE;
+    if (!read_batch(b, table, tai_ns, spin_only, order, lanes)) return false;
     if (lanes > 1) /* the output is then on its way to the cache while the arithmetic runs */
         for (int at = 0; at < lanes * FORMS[quantity].width; at += 8) PREFETCH_TO_WRITE(out + at);
-    if (quantity != ANGLE || has_waves) turn_carrier(b, lanes);
+    if (!spin_only || has_waves) turn_carrier(b, lanes);
     if (has_waves) UNROLLED for (int each = 0; each <= order; each++) {
         if (count_waves(&table->waves) == FEW_WAVES) sum_waves(b, FEW_BANDS, each, lanes);
         else sum_waves(b, BANDS, each, lanes);
-        add_harmonics(b, table, each, lanes);
+        add_harmonics(b, table->polar && !spin_only, table->spins, each, lanes);
     }
-    if (order == 0 && quantity == ANGLE) {
+    if (spin_only) {
         write_angles(b, table->spins, lanes, out);
         return true;
     }

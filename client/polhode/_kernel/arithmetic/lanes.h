@@ -32,12 +32,13 @@ INLINE int falling(int power, int order) { return order == 0 ? 1 : order == 1 ? 
 HORNER(double, slow_at, slow, SLOW_TERMS)
 HORNER(float, wave_at, waves, WAVE_TERMS)
 
-/* All lanes lie in one cell: vectors run across the lanes. */
-INLINE void read_cell(Batch *restrict b, const Cell *restrict cell, int waves, int order, int lanes) {
+/* All lanes lie in one cell: vectors run across the lanes. An ANGLE needs the spin alone. */
+INLINE void read_cell(Batch *restrict b, const Cell *restrict cell, bool spin_only, int waves, int order, int lanes) {
     for (int channel = 0; channel < COS_SPIN0; channel++)
-        EACH_LANE b->slow[order][channel][i] = slow_at(cell, channel, order, b->days[i]);
+        if (!spin_only || channel == SPIN)
+            EACH_LANE b->slow[order][channel][i] = slow_at(cell, channel, order, b->days[i]);
     for (int channel = COS_SPIN0; order == 0 && channel < SLOW_CHANNELS; channel++)
-        EACH_LANE b->slow[0][channel][i] = cell->slow[0][channel];
+        if (spin_only == (channel == SPIN0)) EACH_LANE b->slow[0][channel][i] = cell->slow[0][channel];
     if (!waves) return;
     for (int channel = 0; channel < first_wave(1 + (waves == FEW_WAVES ? FEW_BANDS : BANDS)); channel++)
         EACH_LANE b->wave[order][channel][i] = wave_at(cell, channel, order, b->days_single[i]);
@@ -94,12 +95,12 @@ INLINE void sum_waves(Batch *restrict b, int bands, int order, int lanes) {
     }
 }
 
-INLINE void add_harmonics(Batch *restrict b, const Table *table, int order, int lanes) {
-    if (table->polar) EACH_LANE {
+INLINE void add_harmonics(Batch *restrict b, bool polar, bool spins, int order, int lanes) {
+    if (polar) EACH_LANE {
         b->slow[order][POLAR_Y][i] += b->harmonic[order][0][i];
         b->slow[order][POLAR_X][i] += b->harmonic[order][1][i];
     }
-    if (table->spins) EACH_LANE b->slow[order][SPIN][i] -= b->harmonic[order][2][i];
+    if (spins) EACH_LANE b->slow[order][SPIN][i] -= b->harmonic[order][2][i];
 }
 
 typedef struct { double x, y, z; } Vector;
