@@ -17,16 +17,24 @@ YEAR_MJD = 60310, 60675  # 2024
 def cold(earth):
     """Each round has new epochs, and an Earth that has never been asked for anything."""
     rng, rounds = np.random.default_rng(0), 7
-    for count in (40, 2000):
-        times = [Time.from_mjd(rng.uniform(42000, 60262, count), scale="tt") for _ in range(rounds)]
-        fresh = [(polhode.Earth(earth._message), t) for t in times]
+    for work, count, scale, is_set_up in (
+        ("40 epochs over 50 years, cold", 40, "tt", True),
+        ("with set-up", 40, "tt", False),
+        ("in TDB", 40, "tdb", True),
+        ("2,000 epochs over 50 years, cold", 2000, "tt", True),
+    ):
+        times = [Time.from_mjd(rng.uniform(42000, 60262, count), scale=scale) for _ in range(rounds)]
+        fresh = [(polhode.Earth(earth._message) if is_set_up else None, t) for t in times]
         dates = [(t.jd1, t.jd2) * 2 for t in times]
-        ours_s, erfa_s = best_s(
-            lambda ours=iter(fresh): polhode.Earth.matrix(*next(ours)),  # noqa: B008
-            lambda theirs=iter(dates): erfa.c2t06a(*next(theirs), 0.0, 0.0),  # noqa: B008
-            rounds=rounds,
-        )
-        yield f"{count:,} epochs over 50 years, cold", "`erfa.c2t06a`", ours_s, erfa_s
+
+        def by_polhode(fresh=fresh):
+            ready, t = fresh.pop()
+            (ready or polhode.Earth(earth._message)).matrix(t)
+
+        def by_erfa(dates=dates):
+            erfa.c2t06a(*dates.pop(), 0.0, 0.0)
+
+        yield work, "`erfa.c2t06a`", *best_s(by_polhode, by_erfa, rounds=rounds)
 
 
 def each(function, items):
@@ -42,6 +50,7 @@ def singles(earth):
     seconds, times = peers.seconds_since_j2000(mjd).tolist(), list(Time.from_mjd(mjd))
     datetimes = [datetime.datetime(1858, 11, 17) + datetime.timedelta(days) for days in mjd]
     texts, r, v = [moment.isoformat() for moment in datetimes], np.ones(3), np.ones(3)
+    of_astropy = [times[0].to_astropy()] * SINGLES
     # Every call goes through one lambda, so that all pay the same for it.
     theirs = {
         "`cyice.sxform_s`": each(lambda et_s: spice.sxform_s("ITRF93", "J2000", et_s), seconds),
@@ -52,6 +61,7 @@ def singles(earth):
         "one `jacobian`": each(lambda t: earth.jacobian(t), times),
         "one `datetime`": each(lambda t: earth.matrix(t), datetimes),
         "one ISO string": each(lambda t: earth.matrix(t), texts),
+        "one astropy time": each(lambda t: earth.matrix(t), of_astropy),
         "one `eop`": each(lambda t: earth.eop(t), times),
         "one `sidereal_time`": each(lambda t: earth.sidereal_time(t), times),
         "one `quaternion`": each(lambda t: earth.quaternion(t), times),

@@ -36,20 +36,31 @@ INLINE Angle angle_of(double degrees) {
     return (Angle){whole_cos * cosine - whole_sin * sine, whole_sin * cosine + whole_cos * sine};
 }
 
-/* atan2(y, x), from -180 to 180, and 0 at the origin. */
-INLINE double degrees_of(double x, double y) {
+/* A direction folded to within 45 degrees of the x axis. `above` is 1 past 22.5 degrees, and else 0. */
+typedef struct { double small, large, above; } Folded;
+
+INLINE Folded fold(double x, double y) {
+    static const double TAN_22_5_DEG = 0.41421356237309505;
+    double run = fabs(x), rise = fabs(y), small = rise > run ? run : rise, large = rise > run ? rise : run;
+    return (Folded){small, large, small > TAN_22_5_DEG * large ? 1 : 0};
+}
+
+/* The tangent of the folded direction, counted from 0 or from 45 degrees, whichever is nearer. */
+INLINE double small_tangent(double x, double y) {
+    Folded folded = fold(x, y);
+    double divisor = folded.large + folded.above * folded.small;
+    return (folded.small - folded.above * folded.large) / (divisor == 0 ? 1 : divisor);
+}
+
+/* atan2(y, x), from -180 to 180, and 0 at the origin, given their `small_tangent`. */
+INLINE double degrees_of(double x, double y, double tangent) {
     /* The Taylor series of atan(t) / t in t^2, economised by Chebyshev polynomials for |t| <= tan 22.5 degrees. */
     static const double series[] = {
         1, -0.33333333333328574, 0.19999999998880624, -0.1428571418286124, 0.11111106251209447,
         -0.09090774601216603, 0.0768997355213338, -0.06640397080889007, 0.0568915148219518,
         -0.04350236765267998, 0.021160659406873446};
-    static const double TAN_22_5_DEG = 0.41421356237309505;
-    double run = fabs(x), rise = fabs(y);
-    double small = rise > run ? run : rise, large = rise > run ? rise : run;
-    double above = small > TAN_22_5_DEG * large ? 1 : 0; /* then count from 45 degrees */
-    double divisor = large + above * small, tangent = (small - above * large) / (divisor == 0 ? 1 : divisor);
-    double degrees = 45 * above + DEG_PER_RAD * tangent * polynomial(series, 11, tangent * tangent);
-    degrees = rise > run ? 90 - degrees : degrees;
+    double degrees = 45 * fold(x, y).above + DEG_PER_RAD * tangent * polynomial(series, 11, tangent * tangent);
+    degrees = fabs(y) > fabs(x) ? 90 - degrees : degrees;
     degrees = x < 0 ? 180 - degrees : degrees;
     return y < 0 ? -degrees : degrees;
 }

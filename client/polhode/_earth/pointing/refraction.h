@@ -56,8 +56,9 @@ INLINE Sloped lift_over_cosine(Air air, double sine) {
 /* What becomes of a unit vector: the factor on its level part, and its new upward part. */
 typedef struct { Sloped level, up; } Bent;
 
-INLINE Bent bent(Air air, double sine) {
-    Sloped g = lift_over_cosine(air, sine), up = {sine, 1};
+/* `g` is the `lift_over_cosine` at that sine. */
+INLINE Bent bent(Sloped g, double sine) {
+    Sloped up = {sine, 1};
     Sloped g_across = product(g, (Sloped){1 - sine * sine, -2 * sine}), square = product(g, g_across);
     /* cos(lift) and sin(lift) / lift, by series in the lift's square. A lift is under 0.1 rad. */
     double x = square.value;

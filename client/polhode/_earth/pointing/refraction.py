@@ -110,13 +110,18 @@ def unrefracted(air: Floats, seen: Floats) -> Floats:
 def _bent(air: Floats, true_sine: Floats) -> tuple[Floats, Floats, Floats, Floats]:
     """The factor on a unit vector's level part and its new upward part, each with its slope."""
     g, g_slope = _lift_over_cosine(air, true_sine)
-    g, sine = g + 1j * _STEP * g_slope, true_sine + 1j * _STEP
-    lift_square = g * g * (1 - sine * sine)
-    # cos(lift) and sin(lift) / lift, as series that need no root of `lift_square`. A lift is under 0.1 rad.
-    cosine = 1 - lift_square / 2 * (1 - lift_square / 12 * (1 - lift_square / 30))
-    sinc = 1 - lift_square / 6 * (1 - lift_square / 20 * (1 - lift_square / 42))
-    level, up = cosine - g * sine * sinc, sine * cosine + g * (1 - sine * sine) * sinc
-    return level.real, level.imag / _STEP, up.real, up.imag / _STEP
+    across = 1 - true_sine * true_sine
+    x, x_slope = g * g * across, 2 * g * (g_slope * across - g * true_sine)  # the lift's square
+    # cos(lift) and g sin(lift) / lift, as series that need no root of x. A lift is under 0.1 rad.
+    cosine, sinc = 1 - x / 2 * (1 - x / 12 * (1 - x / 30)), 1 - x / 6 * (1 - x / 20 * (1 - x / 42))
+    cosine_slope = -x_slope / 2 * (1 - x / 6 * (1 - x / 20))
+    turn, turn_slope = g * sinc, g_slope * sinc - g * x_slope / 6 * (1 - x / 10 * (1 - x / 28))
+    return (
+        cosine - turn * true_sine,
+        cosine_slope - turn_slope * true_sine - turn,
+        cosine * true_sine + turn * across,
+        cosine_slope * true_sine + cosine + turn_slope * across - 2 * turn * true_sine,
+    )
 
 
 def _lift_over_cosine(air: Floats, sine: Floats) -> tuple[Any, Any]:
@@ -133,7 +138,11 @@ def _lift_over_cosine(air: Floats, sine: Floats) -> tuple[Any, Any]:
 
 
 def _with_slope(function: Callable[..., Any], sine: Floats, *terms: Floats) -> tuple[Floats, Floats]:
-    """A complex step carries the derivative through a formula exactly."""
+    """A complex step carries the derivative through a formula exactly.
+
+    The formula must not multiply two different complex arrays: numpy swaps the factors if they are large,
+    which changes the last bit.
+    """
     stepped = function(sine + 1j * _STEP, *terms)
     return stepped.real, stepped.imag / _STEP
 

@@ -1,4 +1,5 @@
 /* Takes columns through the stages of stages.h, a batch at a time. */
+#include <float.h>
 #include <string.h>
 
 #include "stages.h"
@@ -7,6 +8,34 @@ INLINE void read_column(double *restrict lane, Column column, ptrdiff_t start, i
     const char *data = column.data + start * column.step;
     if (column.step == sizeof(double)) EACH_LANE lane[i] = ((const double *)data)[i];
     else EACH_LANE lane[i] = *(const double *)(data + i * column.step);
+}
+
+/* Whether four columns are neighbours in each item, as the numbers of a matrix are. */
+INLINE bool are_interleaved(const Column *columns) {
+    uintptr_t first = (uintptr_t)columns->data;
+    for (size_t k = 1; k < 4; k++)
+        if (columns[k].step != columns->step || (uintptr_t)columns[k].data != first + k * sizeof(double)) return false;
+    return true;
+}
+
+INLINE void read_four_columns(Lane *restrict four, Column first, ptrdiff_t start) {
+    for (int i = 0; i < LANES; i += 4) {
+        const double *items[4];
+        UNROLLED for (int n = 0; n < 4; n++) items[n] = (const double *)(first.data + (start + i + n) * first.step);
+        transpose_four(items[0], items[1], items[2], items[3], (double *)four + i, LANES);
+    }
+}
+
+INLINE void read_columns(Batch *restrict b, const Column *in, ptrdiff_t start, int lanes) {
+    for (int k = 0; k < INPUTS; k++) {
+        if (!in[k].data || (start && !in[k].step)) continue;
+        if (lanes == LANES && k + 4 <= INPUTS && are_interleaved(in + k)) {
+            read_four_columns(b->in + k, in[k], start);
+            k += 3;
+        } else {
+            read_column(b->in[k], in[k], start, lanes);
+        }
+    }
 }
 
 INLINE void write_column(const double *restrict lane, Column column, ptrdiff_t start, int lanes) {
@@ -29,8 +58,9 @@ INLINE void run(Task task, const Column *in, const Column *out, ptrdiff_t count)
     bool has_air = false;
     for (ptrdiff_t start = 0; start < count; start += LANES) {
         int lanes = count - start < LANES ? (int)(count - start) : LANES;
-        for (int k = 0; k < INPUTS; k++)
-            if (in[k].data && (in[k].step || !start)) read_column(b->in[k], in[k], start, lanes);
+        read_columns(b, in, start, lanes);
+        for (int k = 0; lanes == LANES && k < OUTPUTS && out[k].data; k++) /* they come while the arithmetic runs */
+            for (int i = 0; i < LANES; i += 8) PREFETCH_TO_WRITE(out[k].data + (start + i) * out[k].step);
         if (in[AIR].step || !start) has_air = any(b->in[AIR], lanes);
         if (sites || !start) place_site(b, lanes);
         if (task == LOOK) {
@@ -50,6 +80,14 @@ INLINE void run(Task task, const Column *in, const Column *out, ptrdiff_t count)
 /* Flipping the sign bit orders the int64s from 0. */
 INLINE uint64_t orbit_cell(int64_t tai_ns) { return ((uint64_t)tai_ns ^ UINT64_C(1) << 63) >> ORBIT_CELL_BITS; }
 
+/* From -1 to 1 across its cell. Before AVX-512 no vector instruction converts an int64, so its low bits are made
+ * the fraction of a double from 2 to 4. */
+INLINE double place_in_cell(int64_t tai_ns) {
+    union { double value; uint64_t bits; } place = {2};
+    place.bits |= (uint64_t)tai_ns << (64 - ORBIT_CELL_BITS) >> (64 - (DBL_MANT_DIG - 1));
+    return place.value - 3;
+}
+
 INLINE double orbit_at(const OrbitCell *cell, int channel, double x) {
     double sum = cell->term[ORBIT_TERMS - 1][channel];
     UNROLLED for (int power = ORBIT_TERMS - 2; power >= 0; power--) sum = sum * x + cell->term[power][channel];
@@ -57,14 +95,13 @@ INLINE double orbit_at(const OrbitCell *cell, int channel, double x) {
 }
 
 INLINE bool orbit(Orbit table, const int64_t *epochs_ns, ptrdiff_t count, double *restrict out) {
-    const int64_t cell_ns = INT64_C(1) << ORBIT_CELL_BITS;
     for (ptrdiff_t start = 0; start < count; start += LANES) {
         const int64_t *tai_ns = epochs_ns + start;
         int lanes = count - start < LANES ? (int)(count - start) : LANES;
         uint64_t first = orbit_cell(tai_ns[0]), strays = 0;
         double x[LANES];
         EACH_LANE {
-            x[i] = (double)(tai_ns[i] & (cell_ns - 1)) * (2. / cell_ns) - 1;
+            x[i] = place_in_cell(tai_ns[i]);
             strays |= orbit_cell(tai_ns[i]) ^ first;
         }
         if (!table.ready[first]) return false;

@@ -1,6 +1,7 @@
 /* The steps from the sky to a site's horizon and back, as loops over the lanes of a batch that the compiler
  * turns into vector instructions. Each lane takes the same operations in the same order, so results repeat
- * bit for bit. Vectors are on the axes of the ITRS unless their name says otherwise. */
+ * bit for bit. A loop ends soon after a division or a root, so that the processor can overlap its turns.
+ * Vectors are on the axes of the ITRS unless their name says otherwise. */
 #include "degrees.h"
 #include "refraction.h"
 #include "sight.h"
@@ -24,6 +25,7 @@ typedef struct {
     Lane source[3];                            /* the unit vector of the two angles given */
     Lane from_sun[3], sun_inverse_m, beta[3];  /* the site: away from the Sun, and its velocity over c */
     Lane seen[3], rate[3];                     /* a unit vector on its way, and its rate */
+    Lane level, tangent, lift[2];              /* passed from one short loop to the next */
     Lane moving;                               /* 1 until an iteration has settled */
 } Batch;
 
@@ -98,10 +100,13 @@ INLINE Vector site_velocity(Batch *b, int i) { return cross(get(b->site_m, i), g
 
 INLINE void move_site(Batch *restrict b, int lanes) {
     EACH_LANE {
-        Vector from_sun_m = plus(to_itrs(b, i, get(b->in + ORBIT, i)), get(b->site_m, i));
+        put(b->from_sun, i, plus(to_itrs(b, i, get(b->in + ORBIT, i)), get(b->site_m, i)));
+        put(b->beta, i, times(1 / LIGHT_M_S, plus(to_itrs(b, i, get(b->in + ORBIT + 3, i)), site_velocity(b, i))));
+    }
+    EACH_LANE {
+        Vector from_sun_m = get(b->from_sun, i);
         b->sun_inverse_m[i] = 1 / sqrt(dot(from_sun_m, from_sun_m));
         put(b->from_sun, i, times(b->sun_inverse_m[i], from_sun_m));
-        put(b->beta, i, times(1 / LIGHT_M_S, plus(to_itrs(b, i, get(b->in + ORBIT + 3, i)), site_velocity(b, i))));
     }
 }
 
@@ -113,11 +118,13 @@ INLINE Vector deflection(Batch *b, int i, Vector direction) {
     return times(SCHWARZSCHILD_SUN_M * b->sun_inverse_m[i] / (apart < least ? least : apart), across(from_sun, direction));
 }
 
-/* ERFA's ab, which is equation 7.40 of the Explanatory Supplement (2013). -beta undoes it. */
+/* ERFA's ab, which is equation 7.40 of the Explanatory Supplement (2013). -beta undoes it.
+ * The result is not of unit length. Beta is 1e-4, so a series gives 1 / (1 + sqrt(1 - beta^2)). */
 INLINE Vector aberrated(const Batch *b, int i, Vector direction, Vector beta) {
-    double along = dot(direction, beta), contraction = sqrt(1 - dot(beta, beta));
+    double along = dot(direction, beta), square = dot(beta, beta), share = 0.5 + 0.125 * square;
+    double contraction = 1 - share * square;
     double potential = SCHWARZSCHILD_SUN_M * b->sun_inverse_m[i];
-    return unit(plus(times(contraction - potential * along, direction), times(1 + along / (1 + contraction) + potential, beta)));
+    return plus(times(contraction - potential * along, direction), times(1 + along * share + potential, beta));
 }
 
 INLINE void see_source(Batch *restrict b, int lanes) {
@@ -126,6 +133,7 @@ INLINE void see_source(Batch *restrict b, int lanes) {
         put(b->seen, i, plus(direction, deflection(b, i, direction)));
     }
     EACH_LANE put(b->seen, i, aberrated(b, i, get(b->seen, i), get(b->beta, i)));
+    EACH_LANE put(b->seen, i, unit(get(b->seen, i)));
     EACH_LANE {
         Vector seen = get(b->seen, i), omega = get(b->in + OMEGA, i);
         Vector falling = times(GM_SUN_M3_S2 * b->sun_inverse_m[i] * b->sun_inverse_m[i], get(b->from_sun, i));
@@ -154,8 +162,12 @@ INLINE void see_body(Batch *restrict b, bool rates, int lanes) {
 /* In a vacuum this changes no bit, so a batch may leave it out. */
 INLINE void refract(Batch *restrict b, bool rates, int lanes) {
     EACH_LANE {
+        Sloped lift = lift_over_cosine(air_of(b, i), b->seen[2][i]);
+        b->lift[0][i] = lift.value, b->lift[1][i] = lift.slope;
+    }
+    EACH_LANE {
         Vector seen = get(b->seen, i);
-        Bent ray = bent(air_of(b, i), seen.z);
+        Bent ray = bent((Sloped){b->lift[0][i], b->lift[1][i]}, seen.z);
         put(b->seen, i, (Vector){ray.level.value * seen.x, ray.level.value * seen.y, ray.up.value});
         if (!rates) continue;
         Vector rate = get(b->rate, i), level = plus(times(ray.level.value, rate), times(ray.level.slope * rate.z, seen));
@@ -164,26 +176,26 @@ INLINE void refract(Batch *restrict b, bool rates, int lanes) {
 }
 
 INLINE void write_longitude(Batch *restrict b, int output, bool from_0, int lanes) {
+    EACH_LANE b->tangent[i] = small_tangent(b->seen[0][i], b->seen[1][i]);
     EACH_LANE {
-        double degrees = degrees_of(b->seen[0][i], b->seen[1][i]);
+        double degrees = degrees_of(b->seen[0][i], b->seen[1][i], b->tangent[i]);
         b->out[output][i] = from_0 ? from_zero(degrees) : degrees;
     }
 }
 
 INLINE void write_latitude(Batch *restrict b, int output, int lanes) {
-    EACH_LANE {
-        Vector seen = get(b->seen, i);
-        b->out[output][i] = degrees_of(sqrt(seen.x * seen.x + seen.y * seen.y), seen.z);
-    }
+    EACH_LANE b->level[i] = sqrt(b->seen[0][i] * b->seen[0][i] + b->seen[1][i] * b->seen[1][i]);
+    EACH_LANE b->tangent[i] = small_tangent(b->level[i], b->seen[2][i]);
+    EACH_LANE b->out[output][i] = degrees_of(b->level[i], b->seen[2][i], b->tangent[i]);
 }
 
-/* Of longitude and latitude. On the axis itself, where they have none, both are 0. */
+/* Of longitude and latitude, after `write_latitude`. On the axis itself, where they have none, both are 0. */
 INLINE void write_rates(Batch *restrict b, int output, int lanes) {
     EACH_LANE {
         Vector seen = get(b->seen, i), rate = get(b->rate, i);
         double square = seen.x * seen.x + seen.y * seen.y, scale = DEG_PER_RAD / (square == 0 ? 1 : square);
         b->out[output][i] = scale * (seen.x * rate.y - seen.y * rate.x);
-        b->out[output + 1][i] = scale * sqrt(square) * (rate.z * square - seen.z * (seen.x * rate.x + seen.y * rate.y));
+        b->out[output + 1][i] = scale * b->level[i] * (rate.z * square - seen.z * (seen.x * rate.x + seen.y * rate.y));
     }
 }
 
@@ -219,7 +231,7 @@ INLINE void unrefract(Batch *restrict b, int lanes) {
     EACH_LANE put(b->seen, i, get(b->source, i)), b->moving[i] = 1;
     for (int round = 0; round < MOST_REFRACTION_STEPS && any(b->moving, lanes); round++) EACH_LANE {
         Vector before = get(b->seen, i), source = get(b->source, i);
-        Bent ray = bent(air_of(b, i), before.z);
+        Bent ray = bent(lift_over_cosine(air_of(b, i), before.z), before.z);
         double step = (source.z - ray.up.value) / ray.up.slope, shrink = 1 / (ray.level.value + ray.level.slope * step);
         bool moving = b->moving[i] != 0;
         b->seen[0][i] = moving ? shrink * source.x : before.x;
@@ -235,7 +247,7 @@ INLINE void direction(Batch *restrict b, bool has_air, int lanes) {
     else EACH_LANE put(b->seen, i, get(b->source, i));
     EACH_LANE {
         Vector seen = swap_meridian(b, i, swap_horizon(b, i, get(b->seen, i)));
-        put(deflected, i, aberrated(b, i, seen, times(-1, get(b->beta, i))));
+        put(deflected, i, unit(aberrated(b, i, seen, times(-1, get(b->beta, i)))));
         put(b->seen, i, get(deflected, i));
     }
     NOT_UNROLLED for (int step = 0; step < DEFLECTION_STEPS; step++)

@@ -29,7 +29,7 @@ if _kernel.NAME == "compiled":
     with contextlib.suppress(ImportError):
         arithmetic = import_module(".compiled", __package__)
 
-_SCRATCH_EPOCHS = 1 << 13  # their matrices stay in the processor's cache
+_SCRATCH_EPOCHS = 1 << 14  # enough to hide Python's overhead, in 2.4 MB
 _LARGEST_SHARED = 1 << 21  # items
 _SHORT_AXIS = 16  # items
 # A mount's azimuth runs past a full turn, as far as its cables allow.

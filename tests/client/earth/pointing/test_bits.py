@@ -44,19 +44,19 @@ def test_alone_or_in_any_array_cold_or_warm(either):
     fresh = variant(either)
     for item in [*range(12), *range(12)]:
         assert_array_equal(results(fresh, item), together[item])
-    for shape in ((1,), (3, 1), (67,), (2, 9000), (9000, 2)):
+    for shape in ((1,), (3, 1), (67,), (2, 17_000), (17_000, 2)):
         index = RNG.integers(COUNT, size=shape)
         assert_array_equal(results(fresh, index), together[index])
 
 
 def test_shared_arguments_give_what_repeated_ones_do(either):
-    t = Time.from_mjd(np.linspace(60000, 60020, 9000))  # more than one piece
+    t = Time.from_mjd(np.linspace(60000, 60020, 17_000))  # more than one piece
     air = Air(900, 5)
     for axis in (0, 1):
         sites = Site(np.expand_dims([10.0, 50.0], axis), 20)
         seen = either.observe(t[:, None] if axis == 0 else t, sites, 30, 40, air=air)
-        picked = seen.elevation_deg[8500, 1] if axis == 0 else seen.elevation_deg[1, 8500]
-        assert picked == either.observe(t[8500], Site(50, 20), 30, 40, air=air).elevation_deg
+        picked = seen.elevation_deg[16_500, 1] if axis == 0 else seen.elevation_deg[1, 16_500]
+        assert picked == either.observe(t[16_500], Site(50, 20), 30, 40, air=air).elevation_deg
     stars = either.observe(t[7], Site(50, 20), *ANGLES.T, air=air)
     assert stars.azimuth_deg[140] == either.observe(t[7], Site(50, 20), *ANGLES[140], air=air).azimuth_deg
 
