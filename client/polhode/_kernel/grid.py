@@ -13,7 +13,7 @@ def edges_between(knots_ns: Ints, longest_ns: int) -> Ints:
     """The edges of cells with no knot inside and no longer than `longest_ns`."""
     width_ns = np.diff(knots_ns)
     if width_ns.max() <= longest_ns:
-        return np.append(knots_ns[:-1][width_ns > 0], knots_ns[-1])
+        return knots_ns if width_ns.min() else np.append(knots_ns[:-1][width_ns > 0], knots_ns[-1])
     parts = -(-width_ns // longest_ns)  # none for a repeated knot
     within = np.arange(parts.sum()) - np.repeat(np.cumsum(parts) - parts, parts)
     step_ns = np.repeat(width_ns // np.maximum(parts, 1), parts)

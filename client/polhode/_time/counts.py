@@ -100,8 +100,9 @@ def from_days(first: Any, second: Any, kind: str) -> int | Ints:
         first, second = float(first), float(second)  # numpy's are slower
         if FIRST_DAY <= first + second - origin < LAST_DAY:
             one, two = math.floor(first), math.floor(second)
+            whole_days: int = one + two - int(origin)
             within_ns: int = round((first - one - origin % 1 + (second - two)) * DAY_NS)
-            return (one + two - int(origin)) * DAY_NS + within_ns
+            return whole_days * DAY_NS + within_ns
     first, second = _real(first, kind, _DAYS), _real(second, kind, _DAYS)
     common_shape(jd1=first.shape, jd2=second.shape)
     return sum_ns(first, second, DAY_NS, lambda days: _mix_up(days, kind), origin)

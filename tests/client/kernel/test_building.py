@@ -149,6 +149,7 @@ def test_curvatures_are_those_of_scipy(columns):
     for rows in (2, 3, 4, 5, 300):  # each piece repeats the last epoch of the one before
         pieces_ns.append(start_ns + np.cumsum([0, *rng.choice([1, 6, 24, 720], rows - 1)]) * 3600 * SECOND_NS)
         start_ns = pieces_ns[-1][-1]
+    pieces_ns.append(start_ns + np.cumsum([0, *[24] * 60, *[6] * 60]) * 3600 * SECOND_NS)  # long even runs
     values = [rng.normal(size=(len(piece_ns), columns)) for piece_ns in pieces_ns]
     expected = [CubicSpline(ns / 1e9, part)(ns / 1e9, 2) for ns, part in zip(pieces_ns, values, strict=True)]
     for kernel in (compiled, twin):

@@ -2,24 +2,31 @@
 #include "spline.h"
 
 enum { COLUMNS = 3 }; /* at most */
+enum { SETTLING_ROWS = 20 }; /* over even rows the pivot settles, by a factor of 14 at each */
 
 INLINE double width_s(const int64_t *tai_ns, ptrdiff_t row) { return ns_between(tai_ns[row], tai_ns[row + 1]) * 1e-9; }
 
 /* Eliminates downwards, and leaves each inner row as: curvature + above * next curvature = out. */
 INLINE void eliminate(const int64_t *tai_ns, const double *values, ptrdiff_t rows, int columns, double *restrict above,
                       double *restrict out) {
-    double after = width_s(tai_ns, 0), slope[COLUMNS], solved[COLUMNS] = {0}, coupling = 0;
+    double after = width_s(tai_ns, 0), slope[COLUMNS], solved[COLUMNS] = {0}, coupling = 0, scale = 0, per_s = 0;
+    ptrdiff_t even_rows = 0;
     for (int k = 0; k < columns; k++) slope[k] = (values[columns + k] - values[k]) / after;
     for (ptrdiff_t row = 1; row < rows - 1; row++) {
         double before = after;
         after = width_s(tai_ns, row);
-        double left = before, middle = 2 * (before + after), right = after, per_s = 1 / after;
+        double left = before, middle = 2 * (before + after), right = after;
         /* Not-a-knot: each end's curvature continues the line through its two neighbours'. Three rows: a parabola. */
         if (rows == 3) middle *= 1.5;
         else if (row == 1) middle += before * (1 + before / after), right -= before * before / after;
         else if (row == rows - 2) middle += after * (1 + after / before), left -= after * after / before;
-        double scale = 1 / (middle - left * coupling);
-        above[row] = coupling = right * scale;
+        even_rows = after == before && row < rows - 2 ? even_rows + 1 : 0;
+        if (even_rows < SETTLING_ROWS) {
+            scale = 1 / (middle - left * coupling);
+            coupling = right * scale;
+            per_s = 1 / after;
+        }
+        above[row] = coupling;
         for (int k = 0; k < columns; k++) {
             double next_slope = (values[(row + 1) * columns + k] - values[row * columns + k]) * per_s;
             out[row * columns + k] = solved[k] = (6 * (next_slope - slope[k]) - left * solved[k]) * scale;
