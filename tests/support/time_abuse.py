@@ -19,7 +19,8 @@ import numpy as np
 spec = importlib.util.spec_from_file_location("polhode._time.compiled", sys.argv[1])
 compiled = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
 
-from polhode import PolhodeError, Time  # noqa: E402
+from polhode import PolhodeError, Time, load  # noqa: E402
+from polhode._kernel.cell_format import ANGLE  # noqa: E402
 from polhode._time import accelerator  # noqa: E402
 from polhode._time.names import SCALES  # noqa: E402
 from polhode._time.scales import Clocks  # noqa: E402
@@ -28,6 +29,7 @@ from polhode_shared.message.spline import Spline  # noqa: E402
 from polhode_shared.units import DAY_NS, FIRST_COUNT_NS, LAST_COUNT_NS, NOT_A_TIME  # noqa: E402
 
 pick, rng = random.Random(0), np.random.default_rng(0)
+EARTH = load(extrapolate=True)
 ENDINGS = [
     "",
     "",
@@ -110,7 +112,17 @@ def read():
         forms += [np.array(values), narrow, np.array(values, dtype=">U70")[::-1]]
     for form in forms:
         same_in_both(Time, form, scale)
+    for form in (*forms[1:], tuple(values), values * 32, values * 33):
+        read_few(form)
     return compiled.read_one(values[0]) is not None
+
+
+def read_few(values):
+    """Whatever the kernel's gate takes, the general path takes too, and gives the same."""
+    arguments = "tirs", "cirs", False, ANGLE, 0
+    if (angles := EARTH._gate.quantity(values, *arguments)) is not None:
+        assert angles.tolist() == EARTH.rotation_angle(Time(values)[None])[0].tolist(), ascii(values)
+        assert angles.tolist() == EARTH._gate.quantity(Time(values)[::-1], *arguments)[::-1].tolist()
 
 
 def read_neighbours():
