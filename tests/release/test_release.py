@@ -15,7 +15,7 @@ from polhode import relativity
 from support.data import ROOT
 
 HERE = Path(__file__).parent
-PICKLES = ROOT / "fixtures/pickles-1"
+PICKLES = sorted((ROOT / "fixtures").glob("pickles-*"))  # a folder for each place that the classes have had
 RELEASED = json.loads((HERE / "results.json").read_text())
 WHEN = "2023-11-01T06:00:00"
 ACCURACY_RAD = 5e-12  # what the release promised of a matrix; a faster sum may differ below that
@@ -65,17 +65,21 @@ def test_the_program_gives_the_released_results(results, part):
     assert_holds(results[part], RELEASED[part], part)
 
 
-def stored(name):
-    return pickle.loads((PICKLES / f"{name}.pickle").read_bytes())
-
-
-@pytest.mark.parametrize("path", sorted(PICKLES.iterdir()), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path",
+    [path for folder in PICKLES for path in sorted(folder.iterdir())],
+    ids=lambda path: f"{path.parent.name}/{path.stem}",
+)
 def test_a_pickle_opens_before_polhode_is_imported_and_is_stored_again(path):
     again = "import pickle, sys; pickle.loads(pickle.dumps(pickle.load(sys.stdin.buffer)))"
     subprocess.run([sys.executable, "-c", again], input=path.read_bytes(), check=True)
 
 
-def test_pickles_hold_what_they_held():
+@pytest.mark.parametrize("folder", PICKLES, ids=lambda folder: folder.name)
+def test_pickles_hold_what_they_held(folder):
+    def stored(name):
+        return pickle.loads((folder / f"{name}.pickle").read_bytes())
+
     released, earth = RELEASED["rotations"], stored("earth")
     assert isinstance(earth, polhode.Earth) and earth.id == released["id"]
     assert_holds(earth.matrix(WHEN).tolist(), released["frames"]["itrs"], "earth")
@@ -83,10 +87,12 @@ def test_pickles_hold_what_they_held():
     assert list(stored("time").to("tai").iso) == ["2017-01-01T00:00:36.500", "2023-11-01T06:00:37.000"]
     eop = stored("eop")
     assert type(eop) is type(earth.eop(WHEN)) and eop.time[0] == WHEN
-    assert eop.x_arcsec[0] == released["eop"]["x_arcsec"][0]
-    assert eop.sigma.x_arcsec[0] == released["sigma"]["x_arcsec"][0]
+    held = [eop.x_arcsec[0], eop.sigma.x_arcsec[0], stored("angles").zeta]
+    expected = [released["eop"]["x_arcsec"][0], released["sigma"]["x_arcsec"][0], released["angles"]["zeta"]]
+    if folder.name == "pickles-1":  # written by the release that printed results.json
+        assert held == expected
+    assert held == pytest.approx(expected, rel=1e-14, abs=0)
     assert list(eop.to_pandas()["status"]) == ["final", "predicted"]
-    assert stored("angles").zeta == released["angles"]["zeta"]
     seen = earth.observe("2023-11-01T08:00", stored("site"), 101.287, -16.716, air=stored("air"))
     assert_holds(seen.elevation_deg, released["observe"]["elevation_deg"], "elevation_deg")
     assert_holds(stored("pointing").azimuth_deg, released["observe"]["azimuth_deg"], "azimuth_deg")
