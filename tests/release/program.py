@@ -1,7 +1,7 @@
 """A program written against release 1d6ebab. It must give that release's results in every later one.
 
 Do not edit it to follow a change. `python program.py` under the release printed results.json, and
-`python program.py FOLDER` writes a release's pickles for fixtures/. It names only what the release made public.
+`python program.py FOLDER` writes a release's pickles for fixtures/. It names only what was public.
 """
 
 import asyncio
