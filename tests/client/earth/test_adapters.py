@@ -52,7 +52,8 @@ def test_astropy_uses_the_table_and_not_its_own(tmp_path):
     path.write_text(
         c04_text(57_750, 57_760).replace("0.080549", "0.090549").replace("0.5912870", "0.6012870")
     )
-    earth, time = polhode.load(path), AstropyTime("2017-01-01")
+    with pytest.warns(polhode.PolhodeWarning, match="out of line"):
+        earth, time = polhode.load(path), AstropyTime("2017-01-01")
     with iers.earth_orientation_table.set(earth.to_astropy()):
         axes = ITRS(CartesianRepresentation(np.eye(3) * u.km), obstime=time).transform_to(GCRS(obstime=time))
     # The edits are 10 and 150 mas. astropy leaves out dX, dY, which were 0.120 and -0.168 mas.
