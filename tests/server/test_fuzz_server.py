@@ -1,6 +1,6 @@
 from contextlib import suppress
 
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from polhode_server import config
@@ -43,6 +43,7 @@ def with_odd_value(draw):
 
 
 @given(st.binary() | damaged(CONFIG) | with_odd_value())
+@example(data=b"harmonics = '" + b"x" * 300 + b"'")  # too long for a file's name
 def test_any_bytes_give_a_usable_configuration_or_a_config_error(tmp_path, data):
     (tmp_path / "server.toml").write_bytes(data)
     with suppress(ConfigError):

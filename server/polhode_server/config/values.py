@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 import re
 import string
 from collections.abc import Callable, Mapping
@@ -111,7 +112,7 @@ def _url(address: str) -> str:
 
 def harmonics(folder: Path, value: Any) -> str | tuple[str, ...]:
     """The name of a model, or the mirrors of a HEO file."""
-    if isinstance(value, str) and not (folder / text(value)).exists():
+    if isinstance(value, str) and not os.path.exists(folder / text(value)):  # never raises
         if (name := text(value).lower()) in HARMONIC_MODELS:
             return name
         if re.fullmatch(r"(desai|iers)[\w -]*", name):

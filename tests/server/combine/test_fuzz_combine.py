@@ -35,6 +35,8 @@ def test_any_mix_of_true_sources_is_refused_or_right_within_its_sigmas_and_most_
             source("rapid 57768 12 0.25 0", "rapid", TODAY - 2 - np.arange(12)[::-1] / 4, **NOISE),
         ]
     )
+    # A lone row beyond a gap cannot be interpolated, so it is named and left out.
+    @example([source("rapid", "rapid", TODAY - 6 - np.arange(12)[::-1], **NOISE), c04(TODAY, 1)])
     def check(documents):
         try:
             assembly = assemble([Dataset(document) for document in documents], "combine")
@@ -43,7 +45,8 @@ def test_any_mix_of_true_sources_is_refused_or_right_within_its_sigmas_and_most_
             return
         accepted.append(True)
         table, later = assembly.message.rotation, TODAY + np.array([1.0, 30])
-        assert not any(finding.set_aside for finding in assembly.findings.values())
+        lone_rows = {document.input for document in documents if document.content.mjd_utc.size == 1}
+        assert {given for given, finding in assembly.findings.items() if finding.set_aside} <= lone_rows
         assert (np.abs(errors(table, later)) < 6 * sigmas(table, later)).all()
 
     check()
