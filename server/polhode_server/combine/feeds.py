@@ -111,11 +111,11 @@ class Recent(NamedTuple):
 
 
 def feeds_of(channel: Channel, settled: Rows, recent: Recent) -> list[Feed]:
-    """`settled` is daily, and may be empty."""
+    """`settled` is at midnights, and may be empty."""
     feeds, now_mjd = [], recent.mjd.max(initial=0)
     if settled.mjd.size:
-        ages = channel.ages_days(settled.mjd.size)
-        rows = settled.where(np.unique((settled.mjd.size - 1 - ages).clip(0)).astype(np.int64))
+        ages = channel.ages_days(np.ptp(settled.mjd) + 1)
+        rows = settled.where(np.unique(settled.mjd.searchsorted(settled.mjd[-1] - ages)))
         feeds.append(_angle_feed(channel, rows, errors.SETTLED[channel], is_daily=True))
     for kind, rows in recent.angles.items():
         rows, own = _thinned(rows, kind, now_mjd), errors.ANGLES[channel, kind]

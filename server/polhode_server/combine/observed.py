@@ -17,7 +17,7 @@ from polhode_shared.message.spline import Spline
 from polhode_shared.message.track import rotation_table, rows_of
 from polhode_shared.models.excitation import RAD_PER_MAS, ROTATION_SCALE
 from polhode_shared.splice import splice
-from polhode_shared.units import Floats
+from polhode_shared.units import DAY_NS, Floats
 
 from .contributors import Contributor, observations_of
 from .feeds import NO_ROWS, OVERLAP_DAYS, Recent, Rows
@@ -26,11 +26,12 @@ from .model.channels import OFFSETS, POLE, UT1, Channel, as_complex
 # With no final values for this long, older rapid ones stand as published, and so stay the same bytes.
 WINDOW_DAYS = 90
 HISTORY_DAYS = 1500  # a longer past adds nothing to the forecast
+_NEAR_DAYS = 0.6  # daily rows, at any time of day, leave no midnight further from one
 
 
 @dataclass(frozen=True, eq=False)
 class Observed:
-    """`past` is the last years of the two tables, daily. The rotation's rows go on from `first_open_mjd`."""
+    """`past` is the two tables' last years, at midnights. The rotation goes on from `first_open_mjd`."""
 
     settled: Table | None
     offsets: Table | None
@@ -104,12 +105,19 @@ def _settle(combined: Sequence[Contributor], leaps: LeapTable) -> tuple[Table | 
 
 
 def _daily(table: Table, leaps: LeapTable) -> tuple[Floats, Floats]:
-    """The midnights of the table's last years, and its values at them."""
+    """The midnights of the table's last years that lie near a row, and its values at them.
+
+    In a gap a value would be the spline's guess, which must not pass for an observation.
+    """
     first_mjd, last_mjd = leaps.tai_to_utc_mjd(table.tai_ns[[0, -1]])
     mjd = np.arange(
         max(math.ceil(first_mjd), math.floor(last_mjd) - HISTORY_DAYS), math.floor(last_mjd) + 1.0
     )
     # At most a row a day: a spline through closer ones would carry their noise, magnified, into a gap.
     midnights_ns, last = leaps.utc_mjd_to_tai_ns(mjd), table.tai_ns.size - 1
-    rows = np.union1d([0, last], table.tai_ns.searchsorted(midnights_ns).clip(max=last))
-    return mjd, Spline(table.tai_ns[rows], table.values_rad[rows])(midnights_ns)
+    following = table.tai_ns.searchsorted(midnights_ns).clip(max=last)
+    rows = np.union1d([0, last], following)
+    neighbours_ns = table.tai_ns[np.stack([(following - 1).clip(0), following])]
+    is_near = np.abs(neighbours_ns - midnights_ns).min(axis=0) <= _NEAR_DAYS * DAY_NS
+    is_near[-1:] = True  # where the rows after the table start from
+    return mjd[is_near], Spline(table.tai_ns[rows], table.values_rad[rows])(midnights_ns[is_near])

@@ -73,6 +73,15 @@ def test_final_values_stand_bit_for_bit_and_statuses_follow(everything):
     assert table.status.tolist() == [Status.FINAL] * 400 + later.tolist()
 
 
+def test_the_days_between_sparse_settled_rows_do_not_pass_for_observations():
+    found = []
+    for end in range(TODAY, TODAY - 700, -70):
+        sparse = source("sparse", "rapid", end - 5 * np.arange(12)[::-1], pole=(0.03, 0), ut1=(0.01, 0))
+        table = estimate([sparse, c04(end, 1)]).rotation
+        found.append(errors(table, [end + 4])[0] / sigmas(table, [end + 4])[0])
+    assert (rms(found) < 1.5).all()
+
+
 def test_daily_sources_give_daily_rows():
     table = estimate([c04(), rapid()]).rotation
     assert np.array_equal(table.tai_ns[400:], tai_ns(FINAL_END + np.arange(1.0, 431)))
