@@ -12,6 +12,7 @@ from polhode_shared.errors import ArgumentError
 from polhode_shared.message import Table
 from polhode_shared.units import (
     DAY_NS,
+    MINUTE_NS,
     RAD_PER_ARCSEC,
     SECOND_NS,
     Codes,
@@ -28,8 +29,7 @@ if TYPE_CHECKING:
 
 MAX_POINTS = 3500
 MAX_RANGES = 600
-_MINUTE_NS = 60 * SECOND_NS
-_HOUR_NS = 60 * _MINUTE_NS
+_HOUR_NS = 60 * MINUTE_NS
 _YEAR_NS = 365 * DAY_NS
 _LONGEST_WAVES_NS = 30 * DAY_NS  # past this, the cycles of H(t) are too close to tell apart
 # The field of `Eop`, its title, symbol and unit, and how many of that unit the field's own is.
@@ -142,7 +142,7 @@ def harmonic_pieces(earth: Earth, window: Window) -> Iterator[tuple[Ints, Floats
     if not (bin_ns := _bin_ns(window)):
         yield (utc_ns := _epochs_ns(window)), mas(utc_ns)[None]
         return
-    first_ns = -(-window.start_ns // _MINUTE_NS) * _MINUTE_NS  # a reading that UTC never skips
+    first_ns = -(-window.start_ns // MINUTE_NS) * MINUTE_NS  # a reading that UTC never skips
     starts_ns = np.arange(first_ns, window.stop_ns - bin_ns + 1, bin_ns)
     for some_ns in np.array_split(starts_ns, min(1 + window.width_ns // _YEAR_NS, starts_ns.size)):
         samples = mas(some_ns[:, None] + np.arange(0, bin_ns, _HOUR_NS // 2))
@@ -168,7 +168,7 @@ def _reading_ns(time: Time, earth: Earth) -> int:
 def _step_ns(window: Window) -> int:
     """Whole days, which fall on the rows of the tables, or a part of a day."""
     least_ns = window.width_ns // (MAX_POINTS - 3) + 1
-    parts_ns = (minutes * _MINUTE_NS for minutes in (1, 5, 15, 60, 360))
+    parts_ns = (minutes * MINUTE_NS for minutes in (1, 5, 15, 60, 360))
     return next((step_ns for step_ns in parts_ns if step_ns >= least_ns), -(-least_ns // DAY_NS) * DAY_NS)
 
 

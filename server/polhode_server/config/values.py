@@ -79,9 +79,9 @@ def period(value: Any) -> float:
 
 
 def window(value: Any) -> float:
-    if duration(value) > _LONGEST_WINDOW_DAYS * DAY_S:
+    if (window_s := duration(value)) > _LONGEST_WINDOW_DAYS * DAY_S:
         raise ValueError(f"{value!r} is more than {_LONGEST_WINDOW_DAYS} days")
-    return duration(value)
+    return window_s
 
 
 def limit(unlimited: str, value: Any) -> float:

@@ -9,6 +9,8 @@ import numpy as np
 
 from ..units import SECOND_NS, Floats, Ints
 
+SLOPE_ROWS = 64  # a row further off has no effect on a spline's slope
+
 
 def curvatures(tai_ns: Ints, values: Floats) -> Floats:
     """A spline's second derivatives per second at its rows, (n, k)."""

@@ -11,7 +11,7 @@ import numpy as np
 from ..message import EARLIEST_TAI_NS, EarlyPole, Message, Table
 from ..message.leap import BUILT_IN_LEAPS, LeapTable
 from ..message.series import Status
-from ..message.spline import Spline
+from ..message.spline import SLOPE_ROWS, Spline
 from ..message.track import joined, rows_of
 from ..units import (
     DAY_NS,
@@ -29,7 +29,6 @@ from . import delta_t
 
 _STEP_NS = 30 * DAY_NS  # follows the wobble to 0.1 mas
 _MAX_GAP_NS = 2 * _STEP_NS  # a longer one between observations is left to the model
-_SLOPE_ROWS = 64  # a row further off has no effect on a spline's slope
 
 # The mean pole is the origin in 1900, by the definition of the Conventional International Origin, and
 # meets the secular pole of the IERS Conventions (2010, as updated in 2018, equation 7.21) by 1962.
@@ -169,17 +168,17 @@ def _faded_sigma(known_rad: Floats, unknown_rad: Floats, memory: Floats) -> Floa
 
 def _prepended(table: Table, rows: _Rows) -> Table:
     """`rows`, which end at the first epoch of `table`, and then `table`."""
-    start_ns, last_ns = table.tai_ns[:1], rows.tai_ns[-_SLOPE_ROWS:]
-    breaks = np.flatnonzero(np.diff(table.tai_ns[:_SLOPE_ROWS]) == 0)
-    first = rows_of(table, slice(breaks.min(initial=_SLOPE_ROWS - 1) + 1))
+    start_ns, last_ns = table.tai_ns[:1], rows.tai_ns[-SLOPE_ROWS:]
+    breaks = np.flatnonzero(np.diff(table.tai_ns[:SLOPE_ROWS]) == 0)
+    first = rows_of(table, slice(breaks.min(initial=SLOPE_ROWS - 1) + 1))
     values_rad = np.vstack([rows.values_rad[:-1], table.values_rad[:1]])
     # The slope at the end is linear in the row before it, which is moved to make the two slopes one.
     nudge = (np.arange(last_ns.size) == last_ns.size - 2)[:, None].astype(np.float64)
     wanted_rate = Spline(first.tai_ns, first.values_rad)(start_ns, derivative=1)
     own_rate, nudge_rate = (
-        Spline(last_ns, part)(start_ns, derivative=1) for part in (values_rad[-_SLOPE_ROWS:], nudge)
+        Spline(last_ns, part)(start_ns, derivative=1) for part in (values_rad[-SLOPE_ROWS:], nudge)
     )
-    values_rad[-_SLOPE_ROWS:] += nudge * (wanted_rate - own_rate) / nudge_rate
+    values_rad[-SLOPE_ROWS:] += nudge * (wanted_rate - own_rate) / nudge_rate
     status = np.full(rows.tai_ns.size, Status.EXTRAPOLATED, dtype=np.uint8)
     return joined([Table(rows.tai_ns, values_rad, rows.sigma_rad, status), table])
 

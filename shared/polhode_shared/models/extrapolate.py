@@ -8,7 +8,7 @@ import numpy as np
 
 from ..message import LAST_TAI_NS, Message, Table
 from ..message.series import Status
-from ..message.spline import Spline
+from ..message.spline import SLOPE_ROWS, Spline
 from ..message.track import joined, rows_of
 from ..units import DAY_NS, DAY_S, Floats, Ints, ns_to_mjd
 from . import free_core
@@ -41,7 +41,6 @@ _SIGMAS = np.array(
 _SHORT_TABLE_SHARE = 1.5
 # How long a rate out of the ordinary lasts: weather, in the pole and in UT1.
 _ROTATION_MEMORY_DAYS, _OFFSETS_MEMORY_DAYS = (4.0, 4.0, 30.0), (4.0, 4.0)
-_SLOPE_ROWS = 64  # a row further off has no effect on a spline's first slope
 
 
 def extend(message: Message) -> Message:
@@ -114,7 +113,7 @@ def _appended(
     start_ns = tai_ns[:1]
     bend = -np.expm1((start_ns - tai_ns)[:, None] / DAY_NS / np.array(memory_days)) * DAY_S
     own_rate, bend_rate = (
-        Spline(tai_ns[:_SLOPE_ROWS], part[:_SLOPE_ROWS])(start_ns, derivative=1)
+        Spline(tai_ns[:SLOPE_ROWS], part[:SLOPE_ROWS])(start_ns, derivative=1)
         for part in (values_rad - values_rad[0], bend)
     )
     change_rad = values_rad - values_rad[0] + bend * (spline(start_ns, derivative=1) - own_rate) / bend_rate

@@ -6,10 +6,8 @@ from ..formats.leap_files import NTP_EPOCH_MJD, ntp_hash
 from ..formats.parsing.dates import MONTHS, date_of
 from ..message import Message
 from ..message.leap import BUILT_IN_LEAPS
-from ..units import DAY_S, SECOND_NS, TT_MINUS_TAI_NS
+from ..units import DAY_S, MJD_1972, SECOND_NS, TT_MINUS_TAI_NS
 from .spice import ephemeris_time as et
-
-_MJD_1972 = 41_317
 
 
 def write_leap_second_dat(message: Message) -> bytes:
@@ -76,7 +74,7 @@ def write_spice_lsk(message: Message) -> bytes:
 def _entries(message: Message) -> list[tuple[int, int]]:
     table = BUILT_IN_LEAPS.merged(message.leaps)
     entries = zip(table.start_mjd.tolist(), table.offset_s.tolist(), strict=True)
-    return [(mjd, round(offset_s)) for mjd, offset_s in entries if mjd >= _MJD_1972]
+    return [(mjd, round(offset_s)) for mjd, offset_s in entries if mjd >= MJD_1972]
 
 
 def _ntp_s(mjd: int) -> int:

@@ -6,7 +6,7 @@ import datetime
 from collections import defaultdict
 
 from polhode_shared.message.leap import BUILT_IN_LEAPS
-from polhode_shared.units import DAY_NS, MJD_1970, SECOND_NS, mjd_to_date
+from polhode_shared.units import DAY_NS, MINUTE_NS, MJD_1970, SECOND_NS, mjd_to_date
 
 from ..counts import Reading
 from ..names import AHEAD_OF_UTC_NS
@@ -17,7 +17,6 @@ _MONTHS = (
     *("january", "february", "march", "april", "may", "june"),
     *("july", "august", "september", "october", "november", "december"),
 )
-_MINUTE_NS = 60 * SECOND_NS
 _YEAR, _DAY, _ORDINAL = r"(?P<year>\d{4})", r"(?P<day>\d\d?)", r"(?P<ordinal>\d{3})"
 _MONTH_NAME = r"(?P<month_name>[a-z]{3,9})\.?"
 _FRACTION = r"(?:[.,](?P<fraction>\d*))?"
@@ -71,27 +70,27 @@ def _reading(field: dict[str, str], naming: Naming) -> Reading:
         raise ValueError("the hour, minute or second is out of range")
     if field["record"] and not (naming.named or naming.given):
         raise ValueError("a RINEX or SP3 epoch is on the scale that its header names. Give it, such as GPS")
-    minute_ns = _day(field) * DAY_NS + (hour * 60 + minute - _zone_minutes(field, naming)) * _MINUTE_NS
+    minute_ns = _day(field) * DAY_NS + (hour * 60 + minute - _zone_minutes(field, naming)) * MINUTE_NS
     named = "utc" if field["sign"] else naming.named
     scale = named or naming.given or "utc"
-    utc_day, past_midnight_ns = divmod(minute_ns + _MINUTE_NS - AHEAD_OF_UTC_NS.get(scale, 0), DAY_NS)
+    utc_day, past_midnight_ns = divmod(minute_ns + MINUTE_NS - AHEAD_OF_UTC_NS.get(scale, 0), DAY_NS)
     if second == 60 and past_midnight_ns:
         raise ValueError("a leap second can only be 23:59:60 UTC, which is 02:59:60 GLONASS")
-    within_ns, length_ns = second * SECOND_NS + fraction_ns, _MINUTE_NS
+    within_ns, length_ns = second * SECOND_NS + fraction_ns, MINUTE_NS
     if fraction_ns == SECOND_NS and scale in AHEAD_OF_UTC_NS and not past_midnight_ns:
         # Rounding has carried, and which second comes next depends on the length of this minute.
         length_ns, is_known = _last_minute_ns(utc_day + MJD_1970)
         if is_known and within_ns == length_ns:
-            return Reading(minute_ns + _MINUTE_NS, False, named)
+            return Reading(minute_ns + MINUTE_NS, False, named)
         within_ns -= not is_known or within_ns > length_ns
-    in_leap = second == 60 or _MINUTE_NS <= within_ns < length_ns
+    in_leap = second == 60 or MINUTE_NS <= within_ns < length_ns
     return Reading(minute_ns + within_ns, in_leap, named)
 
 
 def _last_minute_ns(mjd: int) -> tuple[int, bool]:
     """The length of the minute before a day, and whether that is known. A leap second ends a month."""
     is_known = mjd <= BUILT_IN_LEAPS.expires_mjd or not mjd_to_date(mjd).endswith("-01")
-    return _MINUTE_NS + steps_of(BUILT_IN_LEAPS).get(mjd, 0), is_known
+    return MINUTE_NS + steps_of(BUILT_IN_LEAPS).get(mjd, 0), is_known
 
 
 def _zone_minutes(field: dict[str, str], naming: Naming) -> int:

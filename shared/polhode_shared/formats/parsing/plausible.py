@@ -12,7 +12,7 @@ import numpy as np
 
 from ...errors import FormatError
 from ...message.series import Column, Series, Status
-from ...units import MJD_J2000, Floats
+from ...units import JULIAN_YEAR_DAYS, MJD_J2000, Floats
 from .nutation import OFFSET_MARGIN, offset_excess
 
 # Each is far under the real size, and over what that size becomes when divided by 1000.
@@ -26,7 +26,6 @@ _FASTEST_POLE_ARCSEC_PER_DAY, _FASTEST_UT1_S_PER_DAY = 0.02, 0.01  # over twice 
 _SECULAR_POLE_ARCSEC = np.array([[0.0550], [0.3205]])
 _SECULAR_DRIFT_ARCSEC_PER_YEAR = np.array([[0.001677], [0.003460]])
 _WIDEST_WOBBLE_ARCSEC = 0.32  # the pole has come 0.311 from the secular pole
-_YEAR_DAYS = 365.25
 _ROWS_TO_SHOW_A_WOBBLE = 10
 _ROWS_TO_SHOW_A_RATE = 6
 _CLEARLY_BETTER = 3  # another reading is named only if it fits so many times better
@@ -114,8 +113,9 @@ def _pole_mirrored(series: Series) -> Iterator[str]:
     y = series.y_arcsec.value[~np.isnan(series.x_arcsec.value)]
     if mjd.size < _ROWS_TO_SHOW_A_WOBBLE or not (np.ptp(x) and np.ptp(y)):
         return
-    centre = _SECULAR_POLE_ARCSEC + _SECULAR_DRIFT_ARCSEC_PER_YEAR * (mjd - MJD_J2000) / _YEAR_DAYS
-    if mjd[0] < MJD_J2000 - 40 * _YEAR_DAYS:  # the straight line is not fitted to, nor true of, earlier years
+    centre = _SECULAR_POLE_ARCSEC + _SECULAR_DRIFT_ARCSEC_PER_YEAR * (mjd - MJD_J2000) / JULIAN_YEAR_DAYS
+    # The straight line is not fitted to, nor true of, earlier years.
+    if mjd[0] < MJD_J2000 - 40 * JULIAN_YEAR_DAYS:
         return
     readings = {
         "x and y are swapped": (y, x),
@@ -130,7 +130,7 @@ def _pole_mirrored(series: Series) -> Iterator[str]:
             yield f"the pole is not where it can be, unless {' or '.join(causes)}. Correct the columns"
     # y points west, so the area swept in x, y is negative. Under a year the path may loop backwards.
     swept = np.sum((x - x.mean())[:-1] * np.diff(y) - (y - y.mean())[:-1] * np.diff(x))
-    if np.ptp(mjd) >= _YEAR_DAYS and np.median(np.diff(mjd)) < _YEAR_DAYS / 8 and swept > 0:
+    if np.ptp(mjd) >= JULIAN_YEAR_DAYS and np.median(np.diff(mjd)) < JULIAN_YEAR_DAYS / 8 and swept > 0:
         off_centre = {cause: np.hypot(*other.mean(axis=1)) for cause, other in others.items()}
         cause = min(off_centre, key=off_centre.__getitem__)
         if _CLEARLY_BETTER * off_centre[cause] < np.hypot(*own.mean(axis=1)):

@@ -13,9 +13,8 @@ from ...message import Input
 from ...message.leap import BUILT_IN_LEAPS, LeapTable
 from ...message.series import Series, Status
 from ...message.track import is_ut1_jump
-from ...units import mjd_to_date
+from ...units import MJD_1972, mjd_to_date
 
-_MJD_1972 = 41_317
 _NOTICE_DAYS = 150  # Bulletin C comes nearly six months ahead, and predictions follow it within days
 _USUAL_DATES = ("-01-01", "-07-01")
 _MAX_STEP_DAYS = 31  # between rows that show whether there was a leap second
@@ -118,7 +117,7 @@ def before_unlisted_step(series: Series, leaps: LeapTable) -> tuple[Series, str 
 
 
 def _first_conflict(one: LeapTable, other: LeapTable) -> int | None:
-    first_mjd = max(one.start_mjd[0], other.start_mjd[0], _MJD_1972)
+    first_mjd = max(one.start_mjd[0], other.start_mjd[0], MJD_1972)
     mjd = np.union1d(
         one.start_mjd[one.start_mjd <= other.expires_mjd], other.start_mjd[other.start_mjd <= one.expires_mjd]
     )

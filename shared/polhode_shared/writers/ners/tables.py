@@ -13,7 +13,7 @@ from ...message.harmonics import HarmonicTable
 from ...message.leap import LeapTable
 from ...message.series import Status
 from ...message.spline import Spline
-from ...units import DAY_NS, DAY_S, SECOND_NS, Floats, Ints, tt_s_since_j2000
+from ...units import DAY_NS, DAY_S, MJD_1972, SECOND_NS, Floats, Ints, tt_s_since_j2000
 
 # Past the forecast part a NERS client warns, on standard output, or stops. A server with no newer inputs
 # keeps its message, so the part runs on for as long as that client may ask ahead (future90d).
@@ -26,7 +26,7 @@ _FORECAST_INTERVALS = 76  # at most, which is about NASA's count
 _LEAST_FINAL_INTERVALS = 16_384
 _OVERLAP_NS = np.array([1, 2, 3]) * 3600 * SECOND_NS
 _LEAST_STEP_NS = 5 * SECOND_NS
-_FIRST_LEAP_MJD = 41_317  # 1972: the format has no drifting UTC
+_FIRST_LEAP_MJD = MJD_1972  # the format has no drifting UTC
 _CLOSING_MJD = 69_623  # 2049-07-01
 
 
