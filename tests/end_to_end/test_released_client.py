@@ -1,6 +1,6 @@
-"""What the server makes today is read by the clients of release 1d6ebab.
+"""What the server makes today is read by the clients of every release.
 
-A reader written from the description of format 1 always stands for them. Where git has the release's
+A reader written from the description of format 1 always stands for them. Where git has a release's
 commit, which a shallow clone lacks, that release itself reads the messages too.
 """
 
@@ -10,6 +10,7 @@ import os
 import subprocess
 import sys
 import tarfile
+from functools import partial
 
 import numpy as np
 import pytest
@@ -19,7 +20,7 @@ from support.data import ROOT
 from support.issues import UT1, X, issue, leap_text, use
 from support.message_reader import Reader
 
-RELEASE = "1d6ebab"
+RELEASES = ("1d6ebab", "621b46d")
 TODAY, LEAP_MJD = 59_000, 62_502
 PROGRAM = """
 import json, sys, polhode
@@ -63,8 +64,8 @@ def by_the_description(jobs, _):
         yield reader.id, [reader.matrix(int(np.datetime64(epoch, "ns").astype(np.int64))) for epoch in epochs]
 
 
-def by_the_release(jobs, folder):
-    with tarfile.open(fileobj=io.BytesIO(git("archive", RELEASE, "client", "shared"))) as archive:
+def by_the_release(release, jobs, folder):
+    with tarfile.open(fileobj=io.BytesIO(git("archive", release, "client", "shared"))) as archive:
         archive.extraction_filter = getattr(tarfile, "data_filter", None)
         archive.extractall(folder)
     path = os.pathsep.join(str(folder / name) for name in ("client", "shared"))
@@ -94,7 +95,11 @@ def built(tmp_path_factory):
 
 
 @pytest.mark.parametrize(
-    "read", [by_the_description, by_the_release][: 1 + bool(git("cat-file", "-t", RELEASE))]
+    "read",
+    [
+        by_the_description,
+        *(partial(by_the_release, name) for name in RELEASES if git("cat-file", "-t", name)),
+    ],
 )
 def test_a_released_client_gets_the_same_matrices_from_new_messages(read, built, tmp_path):
     answers = read([(path, epochs) for path, epochs, _ in built], tmp_path)

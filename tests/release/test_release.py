@@ -1,10 +1,11 @@
-"""The programs and pickles of release 1d6ebab go on working."""
+"""The programs and pickles of every release go on working."""
 
 import json
 import pickle
 import re
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +17,7 @@ from support.data import ROOT
 
 HERE = Path(__file__).parent
 PICKLES = sorted((ROOT / "fixtures").glob("pickles-*"))  # a folder for each place that the classes have had
-RELEASED = json.loads((HERE / "results.json").read_text())
+RELEASED = {path.parent.name: json.loads(path.read_text()) for path in sorted(HERE.glob("*/results.json"))}
 WHEN = "2023-11-01T06:00:00"
 ACCURACY_RAD = 5e-12  # what the release promised of a matrix; a faster sum may differ below that
 SECONDS_PER_RAD = 86_400 / (2 * np.pi)
@@ -53,16 +54,16 @@ def assert_holds(now, released, where, scale=0.0):
         assert now == released, where
 
 
-@pytest.fixture(scope="module")
-def results():
-    done = subprocess.run([sys.executable, HERE / "program.py"], capture_output=True, text=True)
+@cache
+def results(release):
+    done = subprocess.run([sys.executable, HERE / release / "program.py"], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)
 
 
-@pytest.mark.parametrize("part", RELEASED)
-def test_the_program_gives_the_released_results(results, part):
-    assert_holds(results[part], RELEASED[part], part)
+@pytest.mark.parametrize(("release", "part"), [(name, part) for name in RELEASED for part in RELEASED[name]])
+def test_a_program_gives_the_results_of_its_release(release, part):
+    assert_holds(results(release)[part], RELEASED[release][part], part)
 
 
 @pytest.mark.parametrize(
@@ -80,7 +81,7 @@ def test_pickles_hold_what_they_held(folder):
     def stored(name):
         return pickle.loads((folder / f"{name}.pickle").read_bytes())
 
-    released, earth = RELEASED["rotations"], stored("earth")
+    released, earth = RELEASED["1d6ebab"]["rotations"], stored("earth")
     assert isinstance(earth, polhode.Earth) and earth.id == released["id"]
     assert_holds(earth.matrix(WHEN).tolist(), released["frames"]["itrs"], "earth")
     assert_holds(stored("rotator")(0.0).T.tolist(), released["frames"]["itrs"], "rotator")

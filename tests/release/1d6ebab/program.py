@@ -23,7 +23,7 @@ import numpy as np
 import polhode
 from polhode import Air, Site, Time, ners, relativity
 
-MESSAGE = str(Path(__file__).resolve().parents[2] / "fixtures/message-1.polhode")
+MESSAGE = str(Path(__file__).resolve().parents[3] / "fixtures/message-1.polhode")
 ID = "871241b5f17ec5a57b24becf9d50deee41c3b7c8eb66487c24c4b35cc8fff3d9"
 WHEN = "2023-11-01T06:00:00"
 FRAMES = ("itrs", "pef", "tirs", "cirs", "tod", "teme", "mod", "eme2000", "gcrs", "dgrs")
