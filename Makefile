@@ -4,13 +4,16 @@ export PATH := $(abspath $(VENV))/bin:$(PATH):/usr/sbin
 unexport PYTHONDONTWRITEBYTECODE # the tests start hundreds of interpreters
 BUILD_INPUTS := pyproject.toml setup.py $(shell find client -name '*.[ch]')
 
-.PHONY: run test lint docs platforms bench bench-server fuzz system-packages
+.PHONY: run test test-long lint docs platforms bench bench-server fuzz system-packages
 
 run: $(VENV)/has-server
 	@bash scripts/demo.sh
 
 test: system-packages $(VENV)/has-dev
-	pytest -q -n auto --maxprocesses 8 --dist loadfile
+	pytest -q -n auto --maxprocesses 8 --dist loadfile -m "not long"
+
+test-long: system-packages $(VENV)/has-dev
+	pytest -q -n auto --maxprocesses 8 --dist loadfile -m long
 
 lint: $(VENV)/has-dev
 	ruff check .

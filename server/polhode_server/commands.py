@@ -15,18 +15,18 @@ from typing import TYPE_CHECKING
 from polhode_shared import codec, formats
 from polhode_shared.codec import signing
 from polhode_shared.errors import ArgumentError, ConfigError, SourceError
+from polhode_shared.estimate.methods import assemble
 from polhode_shared.files import atomic, installed
 from polhode_shared.files.file_url import path_of
 from polhode_shared.formats.parsing.plausible import ImplausibleError
+from polhode_shared.sources import logs
+from polhode_shared.validation.dataset import Dataset
 from polhode_shared.writers import WRITERS
 
 from . import config
 from .archive.data_dir import BusyError, DataDir, locked
 from .archive.static_tree import is_unsigned_embedded, publish_files, publish_message
-from .assemble import assemble
 from .assemble.cycle import Cycle, log_findings
-from .config import logs
-from .screening.dataset import Dataset
 
 if TYPE_CHECKING:
     from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey

@@ -12,11 +12,11 @@ import pytest
 import polhode
 from polhode_server.archive.data_dir import locked
 from polhode_server.cli import main
-from polhode_server.config import logs
 from polhode_shared import codec
 from polhode_shared.codec import signing
 from polhode_shared.files import installed
 from polhode_shared.message.series import Status
+from polhode_shared.sources import logs
 from polhode_shared.writers import Writer
 from support import upstream_files as files
 from support.upstream_files import c04, changed, finals

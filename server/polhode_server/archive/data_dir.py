@@ -17,9 +17,9 @@ from pathlib import Path
 
 from polhode_shared.errors import SourceError
 from polhode_shared.files import atomic
+from polhode_shared.sources import logs
+from polhode_shared.sources.copies import Copies
 
-from ..config import logs
-from .copies import Copies
 from .messages import Archive
 
 

@@ -18,9 +18,9 @@ from polhode_shared.codec import protocol, signing
 from polhode_shared.codec.protocol import IndexEntry
 from polhode_shared.errors import FormatError, SourceError
 from polhode_shared.files import atomic
+from polhode_shared.files.atomic import write_if_changed
 from polhode_shared.message import Message
-
-from ..config import logs
+from polhode_shared.sources import logs
 
 if TYPE_CHECKING:
     from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
@@ -118,15 +118,3 @@ def remove_unlisted_parts(folder: Path, heads: Iterable[Path]) -> None:
     for part in folder.iterdir():
         if protocol.is_digest(part.name) and part.name not in listed:
             part.unlink()
-
-
-def holds(path: Path, data: bytes) -> bool:
-    try:
-        return path.stat().st_size == len(data) and path.read_bytes() == data
-    except FileNotFoundError:
-        return False
-
-
-def write_if_changed(path: Path, data: bytes) -> None:
-    if not holds(path, data):
-        atomic.write(path, data)

@@ -5,47 +5,11 @@ from __future__ import annotations
 import json
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import TypeAlias
 from zlib import crc32
 
 from polhode_shared.files import atomic
-
-from ..config import logs
-
-# By the digest of an address: the ETag, Last-Modified and SHA-256 of what it gave last.
-Validators: TypeAlias = dict[str, list[str | None]]
-
-
-@dataclass(frozen=True)
-class Finding:
-    """What an assembly made of one input. `residuals` are root mean squares, by quantity."""
-
-    set_aside: str | None = None
-    warning: str | None = None
-    outliers: int = 0
-    residuals: dict[str, float] = field(default_factory=dict)
-
-
-@dataclass
-class Health:
-    """How one upstream has fared. Times are Unix seconds; the copy is the last good one."""
-
-    origin: str | None = None
-    content: str | None = None  # the copy's `Dataset.kind`
-    sha256: str | None = None
-    fetched_unix_s: float | None = None
-    last_observed_unix_s: float | None = None
-    checked_unix_s: float | None = None
-    next_check_unix_s: float = 0.0
-    last_error: str | None = None
-    failures: int = 0  # checks in a row at which no mirror was good
-    failures_total: int = 0
-    # The last assembly's `Finding`.
-    set_aside: str | None = None
-    warning: str | None = None
-    outliers: int = 0
-    residuals: dict[str, float] = field(default_factory=dict)
-    validators: Validators = field(default_factory=dict)
+from polhode_shared.sources import logs
+from polhode_shared.sources.health import Health
 
 
 @dataclass

@@ -35,7 +35,7 @@ def publish_message(data_dir: DataDir, root: Path, retention_s: float) -> str:
         files = {root / path: content for path, content in protocol.tree(data).items()}
         polled = {root / path: files.pop(root / path) for path in (protocol.MESSAGE, protocol.HEAD)}
         for path, content in files.items():
-            messages.write_if_changed(path, content)
+            atomic.write_if_changed(path, content)
         write_polled(polled)
         # The tree may have a longer memory than the data directory, and keeps it for the retention.
         _write_index(root, set(own), time.time() - retention_s)
@@ -56,7 +56,7 @@ def write_polled(files: Mapping[Path, bytes]) -> None:
     A web server makes its ETag and Last-Modified from that date, and clients poll with those.
     """
     dates_s = {int(path.stat().st_mtime) for path in files if path.exists()}
-    if len(dates_s) > 1 or not all(messages.holds(path, data) for path, data in files.items()):
+    if len(dates_s) > 1 or not all(atomic.holds(path, data) for path, data in files.items()):
         mtime_s = max(int(time.time()), max(dates_s, default=0) + 1)
         for path, data in files.items():
             atomic.write(path, data, mtime_s=mtime_s)
@@ -88,9 +88,9 @@ def _refuse_going_back(root: Path, current: codec.Head, own: Iterable[IndexEntry
 
 def _copy_message(source: messages.Archive, entry: IndexEntry, root: Path) -> None:
     head, target = source.path(entry).read_bytes(), root / protocol.archive_path(entry.id)
-    if not messages.holds(target, head):
+    if not atomic.holds(target, head):
         for digest, part in codec.split(source.read(entry))[1].items():
-            messages.write_if_changed(root / protocol.part_path(digest), part)
+            atomic.write_if_changed(root / protocol.part_path(digest), part)
         atomic.write(target, head)
 
 

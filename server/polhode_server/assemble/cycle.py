@@ -14,21 +14,21 @@ from typing import TYPE_CHECKING
 
 from polhode_shared import codec
 from polhode_shared.errors import PolhodeError, SourceError
+from polhode_shared.estimate.methods import Assembly, assemble
 from polhode_shared.formats import Document
 from polhode_shared.message import Input, Message, Provenance
 from polhode_shared.message.series import Status
 from polhode_shared.models.named_harmonics import HARMONIC_MODELS
+from polhode_shared.sources import Upstreams, logs
 from polhode_shared.splice import lost_history
 from polhode_shared.units import DAY_NS
+from polhode_shared.validation.dataset import Dataset
 from polhode_shared.writers import WRITERS
 
 from ..archive.data_dir import DataDir
 from ..archive.report import Report, Written
 from ..archive.static_tree import publish_files, publish_message, write_polled
-from ..config import Config, logs
-from ..screening.dataset import Dataset
-from ..upstreams import Upstreams
-from .methods import Assembly, assemble
+from ..config import Config
 
 if TYPE_CHECKING:
     from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey

@@ -13,7 +13,9 @@ from dataclasses import dataclass
 
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
-from ..config import Config, logs
+from polhode_shared.sources import logs
+
+from ..config import Config
 from .cycle import Cycle
 
 MESSAGE_SETTLED = b"message\n"

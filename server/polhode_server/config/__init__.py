@@ -1,5 +1,5 @@
-"""The server's settings and its logs."""
+"""The server's settings."""
 
-from .settings import LOG_FORMATS, MAX_FILE_BYTES, METHODS, VERSION, Config, Method, Upstream, load
+from .settings import LOG_FORMATS, MAX_FILE_BYTES, METHODS, VERSION, Config, load
 
-__all__ = ["LOG_FORMATS", "MAX_FILE_BYTES", "METHODS", "VERSION", "Config", "Method", "Upstream", "load"]
+__all__ = ["LOG_FORMATS", "MAX_FILE_BYTES", "METHODS", "VERSION", "Config", "load"]

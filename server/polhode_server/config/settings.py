@@ -10,22 +10,22 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import platformdirs
 
 from polhode_shared.errors import ConfigError
+from polhode_shared.estimate.methods import Method
 from polhode_shared.files import installed
+from polhode_shared.sources import values
+from polhode_shared.sources.upstream import Upstream
 from polhode_shared.units import DAY_S
 from polhode_shared.writers import WRITERS
-
-from . import dated, values
 
 VERSION = 1
 MAX_FILE_BYTES = 1_000_000
 METHODS = ("combine", "splice")
 LOG_FORMATS = ("text", "json")
-Method = Literal["combine", "splice"]
 
 _HOUR_S = 3600.0
 # Words that people try, which no measure of spelling would lead to the right key.
@@ -39,35 +39,6 @@ _SYNONYMS = {
     "backoff": "retry",
     "keep": "retention",
 }
-
-
-@dataclass(frozen=True)
-class Upstream:
-    """One product. `max_age_s` None leaves the limit to the kind of data."""
-
-    name: str
-    mirrors: tuple[str, ...]
-    every_s: float = _HOUR_S
-    timeout_s: float = 60.0
-    retry_s: float = 60.0
-    max_bytes: int = 32_000_000
-    max_age_s: float | None = None
-    lag_s: float = 0.0
-    proxy: str | None = None
-    ca_file: Path | None = None
-    window_s: float = 10.0 * DAY_S
-
-    @property
-    def is_serial(self) -> bool:
-        return any(map(dated.is_serial, self.mirrors))
-
-    def issues(self, now_unix_s: float) -> list[dated.Issue]:
-        """Those worth asking for, newest first. With no date fields there is one."""
-        return dated.issues(self.mirrors, now_unix_s - self.lag_s, self.window_s)
-
-    def addresses(self, now_unix_s: float) -> dict[str, str]:
-        """Each mirror, with the date fields of a URL filled in for the newest issue."""
-        return self.issues(now_unix_s)[0].addresses
 
 
 @dataclass(frozen=True)

@@ -11,11 +11,12 @@ from apscheduler.job import Job
 from apscheduler.jobstores.base import JobLookupError
 from apscheduler.schedulers.asyncio import AsyncIOScheduler
 
+from polhode_shared.sources import backoff_s, logs
+
 from ..archive.data_dir import DataDir
 from ..archive.report import Report
 from ..assemble import process
-from ..config import Config, logs
-from ..upstreams import backoff_s
+from ..config import Config
 from ..web.state import Edition, State
 from . import worker
 

@@ -14,10 +14,11 @@ from aiohttp import web
 
 from polhode_shared.codec import signing
 from polhode_shared.errors import ConfigError
+from polhode_shared.sources import logs
 from polhode_shared.writers import WRITERS
 
 from ..archive.data_dir import DataDir, locked
-from ..config import Config, logs
+from ..config import Config
 from ..web import add_routes, routes
 from ..web.state import State
 from .schedule import Schedule

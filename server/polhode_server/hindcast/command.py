@@ -5,9 +5,9 @@ from __future__ import annotations
 import argparse
 import json
 
+from polhode_shared.dynamics.fitted import CONSTANTS
 from polhode_shared.units import mjd_to_date
 
-from ..forecast.fitted import CONSTANTS
 from .past import PastInputs, Setting
 from .replay import replay, replay_now
 from .report import as_text, root_mean_squares, summary

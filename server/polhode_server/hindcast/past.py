@@ -10,7 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from polhode_shared.dynamics.contributors import Contributor
 from polhode_shared.errors import ArgumentError
+from polhode_shared.estimate.observed import HISTORY_DAYS
 from polhode_shared.files import installed
 from polhode_shared.formats import Document, read_file
 from polhode_shared.message import Input
@@ -19,8 +21,6 @@ from polhode_shared.message.series import AngularMomentum, Series, Status
 from polhode_shared.splice import embedded
 from polhode_shared.units import Bools, mjd_to_date
 
-from ..combine.contributors import Contributor
-from ..combine.observed import HISTORY_DAYS
 from .simulate import SIMULATED_DAYS, with_forecast_errors
 
 FINAL_LAG_DAYS = 30

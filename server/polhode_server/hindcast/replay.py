@@ -9,16 +9,16 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from tqdm import tqdm
 
+from polhode_shared.dynamics.constants import Constants
+from polhode_shared.dynamics.contributors import DX, DY, UT1, Contributor, X, Y
 from polhode_shared.errors import ArgumentError
+from polhode_shared.estimate.estimate import Estimate, estimate
+from polhode_shared.estimate.tables import FORECAST_DAYS
 from polhode_shared.message.series import Status
 from polhode_shared.message.spline import Spline
 from polhode_shared.models.excitation import RAD_PER_MAS, ROTATION_SCALE
 from polhode_shared.units import Bools, Floats
 
-from ..assemble.estimate import Estimate, estimate
-from ..assemble.tables import FORECAST_DAYS
-from ..combine.contributors import DX, DY, UT1, Contributor, X, Y
-from ..forecast.model import Constants
 from .past import Issue, PastInputs, Setting
 
 QUANTITIES = (Y, X, UT1, DX, DY)

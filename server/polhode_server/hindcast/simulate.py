@@ -6,12 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from polhode_shared.dynamics.channels import POLE, UT1
+from polhode_shared.estimate.momentum import ERROR_MEMORY_DAYS, ERRORS, STEP_DAYS
 from polhode_shared.message.series import AngularMomentum, Status
 from polhode_shared.models.excitation import RAD_PER_MAS
 from polhode_shared.units import DAY_S
-
-from ..combine.model.channels import POLE, UT1
-from ..forecast.momentum import ERROR_MEMORY_DAYS, ERRORS, STEP_DAYS
 
 SIMULATED_DAYS = 10  # the length of GFZ's forecasts
 

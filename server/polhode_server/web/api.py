@@ -12,8 +12,8 @@ import numpy as np
 from aiohttp import web
 
 from polhode._output.records import record_text, table_text
+from polhode_shared.sources import logs
 
-from ..config import logs
 from .parameters import QueryString
 from .query import PARAMETERS, Query, at_one_time, over_a_range, units
 from .replies import ID_HEADER, JSON, PUBLIC, ROWS_HEADER, WARNING_HEADER, json_text, message_of

@@ -15,9 +15,9 @@ from aiohttp import web
 from polhode_shared import codec
 from polhode_shared.codec import protocol
 from polhode_shared.errors import FormatError
+from polhode_shared.sources import logs
 from polhode_shared.writers import Writer
 
-from ..config import logs
 from . import metrics
 from .state import STATE, Edition, State
 

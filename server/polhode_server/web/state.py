@@ -16,10 +16,11 @@ from polhode_shared.codec import protocol
 from polhode_shared.codec.protocol import IndexEntry
 from polhode_shared.message import Message
 from polhode_shared.message.series import Status
+from polhode_shared.sources.health import Health
 from polhode_shared.units import mjd_to_date, ns_to_date
 
 from ..archive import Archive
-from ..archive.report import Health, Report
+from ..archive.report import Report
 from . import wellness
 
 # The fields of the status that may name one of the server's files.

@@ -15,7 +15,7 @@ from ..message.harmonics import HarmonicTable
 from ..message.series import AngularMomentum, Status
 from ..models.iers_harmonics import iers_2010
 from ..units import SECOND_NS
-from .checks import Judgement, judge
+from ..validation import Judgement, judge
 from .join import last_ns, splice
 
 if TYPE_CHECKING:

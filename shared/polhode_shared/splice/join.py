@@ -24,8 +24,8 @@ from ..message.track import (
 )
 from ..models import free_core
 from ..units import DAY_NS, RAD_PER_ARCSEC, ROTATION_RAD_S, SECOND_NS, ns_to_date
+from ..validation.observations import is_coarse, is_technique
 from .bend import bent
-from .checks.observations import is_coarse, is_technique
 
 MAX_GAP_DAYS = 5  # the step of the oldest IERS tables
 _MAX_GAP_NS = MAX_GAP_DAYS * DAY_NS + DAY_NS // 2

@@ -3,9 +3,10 @@ import re
 
 import pytest
 
-from polhode_server.config import Config, Upstream, load
+from polhode_server.config import Config, load
 from polhode_shared.errors import ConfigError
 from polhode_shared.files import installed
+from polhode_shared.sources.upstream import Upstream
 from support.data import ROOT
 
 FIXTURES = ROOT / "fixtures"

@@ -7,14 +7,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from polhode_server.assemble.estimate import estimate
 from polhode_server.cli import main
-from polhode_server.combine.contributors import Contributor
-from polhode_server.combine.model.process import covariance
-from polhode_server.forecast import fitted
 from polhode_server.hindcast.fit.walk import walk_forward
 from polhode_server.hindcast.past import PastInputs, Setting
 from polhode_server.hindcast.report import half_width
+from polhode_shared.dynamics import fitted
+from polhode_shared.dynamics.contributors import Contributor
+from polhode_shared.dynamics.process import covariance
+from polhode_shared.estimate.estimate import estimate
 from polhode_shared.message.series import AngularMomentum, Series, Status
 from support.eop_files import c04_text, finals_text, lines_of
 from support.forecasts import truth
@@ -178,7 +178,7 @@ def test_fit_makes_the_shipped_climate_again_from_nothing_later(shared_data, iss
     printed = subprocess.check_output([*command, *momentum, "--output", tmp_path], text=True)
     assert printed.count("Walked forward") == 2 and "\n2025: pole" in printed
     code = (tmp_path / "fitted.py").read_text()
-    code = code.replace("from ..", "from polhode_server.").replace("from .", "from polhode_server.forecast.")
+    code = code.replace("from ..", "from polhode_shared.").replace("from .", "from polhode_shared.dynamics.")
     (tmp_path / "fitted.py").write_text(code)
     made = runpy.run_path(tmp_path / "fitted.py")["CONSTANTS"]
     assert made.last_mjd == fitted.CONSTANTS.last_mjd == LAST_FITTED_MJD

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 import polhode
-from polhode_server.assemble.estimate import estimate
 from polhode_server.cli import main
-from polhode_server.combine.contributors import UT1
-from polhode_server.forecast.fitted import CONSTANTS
 from polhode_server.hindcast.past import PastInputs, Setting
 from polhode_server.hindcast.replay import replay
+from polhode_shared.dynamics.contributors import UT1
+from polhode_shared.dynamics.fitted import CONSTANTS
+from polhode_shared.estimate.estimate import estimate
 from polhode_shared.files import installed
 from polhode_shared.message.series import Status
 from support import published

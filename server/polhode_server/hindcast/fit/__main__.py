@@ -10,14 +10,14 @@ from pathlib import Path
 
 import numpy as np
 
+from polhode_shared.dynamics import fitted
+from polhode_shared.dynamics.channels import POLE, UT1
+from polhode_shared.dynamics.constants import Constants
+from polhode_shared.dynamics.contributors import Contributor
 from polhode_shared.errors import ArgumentError, PolhodeError
 from polhode_shared.models import seasons
 from polhode_shared.units import mjd_to_date
 
-from ...combine.contributors import Contributor
-from ...combine.model.channels import POLE, UT1
-from ...forecast import fitted
-from ...forecast.model import Constants
 from ..past import PastInputs, Setting, new_year_mjd
 from ..replay import Outcomes, replay_now
 from ..report import as_text, root_mean_squares, summary
@@ -40,12 +40,11 @@ _FITTED = '''"""The constants of the forecast, in mas, ms and days.
 {notice}
 """
 
-from polhode_shared.models.excitation import Seasons
-from polhode_shared.models.seasons import LOD_MS, POLE_MAS
-
-from ..combine.model.channels import Climate
-from ..combine.model.process import Component
-from .model import Constants
+from ..models.excitation import Seasons
+from ..models.seasons import LOD_MS, POLE_MAS
+from .channels import Climate
+from .constants import Constants
+from .process import Component
 
 CONSTANTS = {constants}
 '''

@@ -9,16 +9,15 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.signal.windows import tukey
 
+from polhode_shared.dynamics.channels import OFFSETS, POLE, UT1, Channel, Climate
+from polhode_shared.dynamics.contributors import Contributor
+from polhode_shared.dynamics.process import Component, spectrum
 from polhode_shared.errors import ArgumentError
+from polhode_shared.estimate.feeds import NOON_DAYS, NOON_WEIGHTS, Rows
+from polhode_shared.estimate.momentum import FLUIDS, STEP_DAYS, excitation_by
 from polhode_shared.message.series import AngularMomentum, Status
 from polhode_shared.models.excitation import YEAR_DAYS, Complexes, Seasons, pole_excitation, tides_ms
 from polhode_shared.units import MJD_J2000, Floats
-
-from ...combine.contributors import Contributor
-from ...combine.feeds import NOON_DAYS, NOON_WEIGHTS, Rows
-from ...combine.model.channels import OFFSETS, POLE, UT1, Channel, Climate
-from ...combine.model.process import Component, spectrum
-from ...forecast.momentum import FLUIDS, STEP_DAYS, excitation_by
 
 _YEAR_AND_HARMONICS = (YEAR_DAYS, YEAR_DAYS / 2, YEAR_DAYS / 3)
 _OCEAN_TIDES_DAYS = (27.5546, 13.6608, 13.6334, 9.1329)  # Mm, Mf, Mf', Mt

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...combine.contributors import X, Y
-from ...combine.model.channels import CHANNELS
-from ...forecast.model import SCALE_LEADS, Constants, Scales
+from polhode_shared.dynamics.channels import CHANNELS
+from polhode_shared.dynamics.constants import SCALE_LEADS, Constants, Scales
+from polhode_shared.dynamics.contributors import X, Y
+
 from .. import LEADS
 from ..past import Issue, PastInputs, Setting, new_year_mjd
 from ..replay import QUANTITIES, Outcomes, replay

@@ -1,0 +1,92 @@
+"""A series of EOP as the combination sees it: milliarcseconds, and milliseconds of UT1 - TAI."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from ..message.leap import LeapTable
+from ..message.series import QUANTITIES, Column, Series, Status
+from ..message.track import ut1_minus_tai_s
+from ..units import Bools, Floats, Ints
+
+Quantity: TypeAlias = Literal[
+    "x_arcsec",
+    "y_arcsec",
+    "ut1_utc_s",
+    "lod_s",
+    "dx_arcsec",
+    "dy_arcsec",
+    "x_rate_arcsec_per_day",
+    "y_rate_arcsec_per_day",
+]
+X: Quantity = "x_arcsec"
+Y: Quantity = "y_arcsec"
+UT1: Quantity = "ut1_utc_s"
+LOD: Quantity = "lod_s"
+DX: Quantity = "dx_arcsec"
+DY: Quantity = "dy_arcsec"
+X_RATE: Quantity = "x_rate_arcsec_per_day"
+Y_RATE: Quantity = "y_rate_arcsec_per_day"
+_KINDS_BEST_FIRST = ("final", "rapid", "gnss", "vlbi")
+
+
+class Samples(NamedTuple):
+    """One quantity at increasing UTC dates, in mas or ms. A sigma may be NaN."""
+
+    mjd: Floats
+    value: Floats
+    sigma: Floats
+
+    def where(self, rows: Bools | Ints | slice) -> Samples:
+        return Samples(self.mjd[rows], self.value[rows], self.sigma[rows])
+
+
+@dataclass(frozen=True, eq=False)
+class Contributor:
+    """`number` is the place of its file among the inputs. UT1 is held as UT1 - TAI."""
+
+    number: int
+    series: Series
+    ut1_tai_s: Floats
+
+    @classmethod
+    def of(cls, number: int, series: Series, leaps: LeapTable) -> Contributor:
+        if series.kind == "gnss":  # Satellites do not see UT1: the column is summed LOD, tied to a bulletin.
+            series = replace(series, ut1_utc_s=Column.missing(series.mjd_utc.size))
+        return cls(number, series, ut1_minus_tai_s(series, leaps))
+
+    @property
+    def is_combined(self) -> bool:
+        """Whether it is somebody's combination of techniques, which can stand as a table by itself."""
+        return self.series.kind in ("final", "rapid")
+
+    def samples(self, quantity: Quantity, worst: Status = Status.RAPID) -> Samples:
+        """The values of that status or a better one."""
+        column: Column = getattr(self.series, quantity) or Column.missing(self.ut1_tai_s.size)
+        value = self.ut1_tai_s if quantity == UT1 else column.value
+        rows = ~np.isnan(value) & (column.status <= worst)
+        return Samples(self.series.mjd_utc[rows], value[rows] * 1e3, column.sigma[rows] * 1e3)
+
+    def last_mjd(self, worst: Status = Status.RAPID) -> float:
+        """The date of the last pole or UT1 of that status or a better one."""
+        return max(float(self.samples(quantity, worst).mjd.max(initial=-np.inf)) for quantity in (X, UT1))
+
+    def rank(self) -> tuple[float, ...]:
+        """Sorts the most trusted first: by kind, then the newest issue, of which a daily is the shorter."""
+        series = self.series
+        lacks_errors = bool(np.isnan(series.x_arcsec.sigma).all())
+        kind = _KINDS_BEST_FIRST.index(series.kind)
+        return kind, -self.last_mjd(), lacks_errors, -float(series.mjd_utc[0]), self.number
+
+
+def observations_of(series: Series) -> Series:
+    """The series with its predictions made missing."""
+    columns: dict[str, Column] = {name: getattr(series, name) for name in QUANTITIES}
+    blanked = {
+        name: replace(column, value=np.where(column.status <= Status.RAPID, column.value, np.nan))
+        for name, column in columns.items()
+    }
+    return replace(series, **blanked)  # type: ignore[arg-type]

@@ -1,0 +1,103 @@
+"""Whether a download may replace the last good copy. Inputs meet each other only at the assembly."""
+
+from __future__ import annotations
+
+from ..errors import FormatError
+from ..formats import Document
+from ..message import Input
+from ..message.leap import LeapTable
+from ..message.series import Series
+from ..splice import splice
+from ..units import mjd_to_date
+from . import Judgement, Level, disputes, judge
+from .dataset import Dataset
+from .leap_seconds import contradiction
+
+_HORIZON_SLACK_DAYS = 14  # how far the end of a publisher's predictions may move back
+_HISTORY_DAYS = 400  # a final series that is longer than this does not start anew each year
+_HELD = "the last good copy"
+
+
+def inspect(dataset: Dataset, leaps: LeapTable) -> None:
+    """Raise `FormatError` for what is wrong with an input taken alone."""
+    _judged(dataset, leaps)
+
+
+def check_successor(new: Dataset, held: Dataset, leaps: LeapTable, held_is_frozen: bool) -> None:
+    """Raise `FormatError` unless `new` can be a later issue of `held`.
+
+    Fresh observations outweigh a frozen copy's longer predictions or history, which would bar them for good.
+    """
+    name = new.name
+    if new.kind != held.kind:
+        raise FormatError(f"{name}: it holds {new.kind} data, where {_HELD} has {held.kind} data")
+    if new.leaps and held.leaps and (fault := _lost_second(name, new.leaps, held.leaps)):
+        raise FormatError(fault)
+    if (new.last_observed_mjd or 0) < (held.last_observed_mjd or 0):
+        raise FormatError(
+            f"{name}: its observations end on {mjd_to_date(new.last_observed_mjd or 0)}, before those of "
+            f"{_HELD} ({mjd_to_date(held.last_observed_mjd or 0)}): it is cut or frozen on old data"
+        )
+    if not held_is_frozen:
+        _check_span(new, held.document.input)
+    if new.series and held.series:
+        _check_values(new, held, leaps)
+
+
+def damage(series: Series, leaps: LeapTable) -> str | None:
+    """A gap or a jump of the pole in a series that is published for every day."""
+    if series.kind in ("final", "rapid"):
+        try:
+            splice([series], leaps)
+        except FormatError as error:
+            return str(error)
+    return None
+
+
+def _judged(dataset: Dataset, leaps: LeapTable) -> Judgement:
+    """A table is not held to `leaps`, which may come from the very copy that it is to mend."""
+    entry = dataset.document.input
+    known = [] if dataset.leaps else [_table(leaps)]
+    judgement = judge([dataset.document, *known])
+    if entry in judgement.faults:
+        raise FormatError(judgement.faults[entry])
+    return judgement
+
+
+def _table(leaps: LeapTable) -> Document:
+    return Document(leaps, Input("the leap second table", "", ""))
+
+
+def _lost_second(name: str, new: LeapTable, held: LeapTable) -> str | None:
+    """A table that expires later and loses no entry is the publisher's newer word."""
+    is_newer = new.expires_mjd > held.expires_mjd and new.start_mjd[-1] >= held.start_mjd[-1]
+    return None if is_newer else contradiction(name, new, held, _HELD)
+
+
+def _check_span(new: Dataset, held: Input) -> None:
+    own = new.document.input
+    first_mjd, last_mjd, held_first_mjd, held_last_mjd = (
+        mjd or 0.0 for mjd in (own.first_mjd, own.last_mjd, held.first_mjd, held.last_mjd)
+    )
+    if last_mjd < held_last_mjd - _HORIZON_SLACK_DAYS:
+        raise FormatError(
+            f"{new.name}: it ends on {mjd_to_date(last_mjd)}, before {_HELD} does "
+            f"({mjd_to_date(held_last_mjd)}): it is cut or frozen on old data"
+        )
+    if new.kind == "final" and first_mjd > held_first_mjd + _HISTORY_DAYS:
+        raise FormatError(
+            f"{new.name}: it starts on {mjd_to_date(first_mjd)}, and {_HELD} on "
+            f"{mjd_to_date(held_first_mjd)}: that history would be lost. To accept this, rename the upstream"
+        )
+
+
+def _check_values(new: Dataset, held: Dataset, leaps: LeapTable) -> None:
+    judgement = _judged(new, leaps)
+    own, leaps = judgement.series.get(new.document.input), judgement.leaps
+    former = judge([held.document, _table(leaps)]).series.get(held.document.input)
+    if own is None or former is None:
+        return
+    if new.kind != "message" and (fault := damage(own, leaps)) and not damage(former, leaps):
+        raise FormatError(fault)
+    for dispute in disputes(own, former, leaps, Level.GROSS):
+        raise FormatError(f"{new.name}: {dispute.describe(_HELD)}: {dispute.likely_cause}")
