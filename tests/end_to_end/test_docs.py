@@ -1,5 +1,6 @@
 """Every example of the README and the docs, run as a reader would."""
 
+import doctest
 import os
 import re
 import shutil
@@ -15,6 +16,8 @@ from support.data import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"(?:<!-- tested in (\S+) -->\n+)?^```(\w*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
+END_OF_EXAMPLE = "\x1e"
+LIKE = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
 @pytest.fixture(scope="module")
@@ -23,18 +26,34 @@ def url():
         yield address
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples_run(page, url, tmp_path):
-    steps = ["import subprocess as _subprocess"]
-    for elsewhere, language, code in BLOCK.findall(page.read_text().replace("http://127.0.0.1:8642", url)):
+def examples(text):
+    """Each example as Python, with the output that the page shows after it, or None."""
+    found = []
+    for elsewhere, language, code in BLOCK.findall(text):
         if elsewhere:
             assert (ROOT / elsewhere).is_file()
+            found.append(["", None])
         elif language == "python":
-            steps.append(code)
+            found.append([code, None])
         elif language == "sh":
-            steps.append(f"_subprocess.run(['bash', '-e', '-o', 'pipefail', '-c', {code!r}], check=True)")
+            found.append(
+                [f"_subprocess.run(['bash', '-e', '-o', 'pipefail', '-c', {code!r}], check=True)", None]
+            )
+        elif language == "output":
+            assert found[-1][1] is None, "an output follows its example"
+            found[-1][1] = code
         else:
-            assert language in ("text", "toml", "json"), "an example must say what it is"
+            assert language in ("text", "toml", "json", "yaml"), "an example must say what it is"
+    return [(code, shown) for code, shown in found if code]
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_run_and_print_what_the_page_shows(page, url, tmp_path):
+    found = examples(page.read_text().replace("http://127.0.0.1:8642", url))
+    steps = ["import subprocess as _subprocess"]
+    for code, _ in found:
+        steps += [code, f"print(end={END_OF_EXAMPLE!r}, flush=True)"]
     for path in installed.paths():
         shutil.copy(path, tmp_path)
     (tmp_path / "examples.py").write_text("\n".join(steps))
@@ -47,6 +66,9 @@ def test_examples_run(page, url, tmp_path):
     command = [sys.executable, "-c", "exec(compile(open('examples.py').read(), 'examples.py', 'exec'))"]
     done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, timeout=300)
     assert done.returncode == 0, done.stderr[-3000:]
+    for (code, shown), printed in zip(found, done.stdout.split(END_OF_EXAMPLE)[:-1], strict=True):
+        if shown is not None:
+            assert doctest.OutputChecker().check_output(shown, printed, LIKE), f"{code}\nprints\n{printed}"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
