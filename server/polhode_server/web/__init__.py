@@ -9,6 +9,7 @@ from aiohttp import web
 from polhode_shared.errors import LeapSecondWarning
 
 from . import api, assets, calculator, forecasts, now, openapi, plots
+from .cors import add_open_routes
 from .replies import guarded
 from .work import WORK, Work
 
@@ -26,6 +27,6 @@ def add_routes(app: web.Application) -> None:
         "calculator": calculator.preview,
         "forecasts": forecasts.Scores().reply,
     }
-    app.add_routes(web.get(f"/v1/{name}", guarded(handler, public=True)) for name, handler in public.items())
+    add_open_routes(app, {f"/v1/{name}": guarded(handler, public=True) for name, handler in public.items()})
     app.add_routes(web.get(f"/private/{name}", guarded(handler)) for name, handler in private.items())
     app.add_routes(assets.routes())

@@ -16,7 +16,7 @@ from polhode_shared.sources import logs
 
 from .parameters import QueryString
 from .query import PARAMETERS, Query, at_one_time, over_a_range, units
-from .replies import ID_HEADER, JSON, PUBLIC, ROWS_HEADER, WARNING_HEADER, json_text, message_of
+from .replies import ID_HEADER, INERT, JSON, ROWS_HEADER, WARNING_HEADER, json_text, message_of
 from .work import WORK
 
 STALLED_S = 30.0
@@ -35,7 +35,7 @@ async def matrix(request: web.Request) -> web.Response:
 async def series(request: web.Request) -> web.StreamResponse:
     given, work = QueryString(request.query.items(), PARAMETERS["series"]), request.app[WORK]
     query = await work.run(over_a_range, message_of(request), given)
-    response = web.StreamResponse(headers=PUBLIC | _headers(query))
+    response = web.StreamResponse(headers=INERT | _headers(query))
     with work.long_queries.one() if query.count > _SHORT_ROWS else nullcontext():
         try:
             await response.prepare(request)

@@ -27,10 +27,6 @@ INERT = {
     "Content-Security-Policy": "default-src 'none'; frame-ancestors 'none'",
     "X-Content-Type-Options": "nosniff",
 }
-PUBLIC = INERT | {
-    "Access-Control-Allow-Origin": "*",
-    "Access-Control-Expose-Headers": f"{ID_HEADER}, {ROWS_HEADER}, {WARNING_HEADER}, Retry-After",
-}
 
 
 def guarded(handler: Handler, public: bool = False) -> Handler:
@@ -47,7 +43,7 @@ def guarded(handler: Handler, public: bool = False) -> Handler:
         except PolhodeError as error:
             response = json_reply({"error": str(error)}, 500)
         if not response.prepared:
-            response.headers.update(PUBLIC if public else INERT)
+            response.headers.update(INERT)
         return response
 
     return handle

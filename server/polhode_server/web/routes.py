@@ -1,4 +1,4 @@
-"""The protocol over HTTP. Every route is GET or HEAD, and none changes anything."""
+"""The protocol over HTTP. No route changes anything."""
 
 from __future__ import annotations
 
@@ -19,6 +19,7 @@ from polhode_shared.sources import logs
 from polhode_shared.writers import Writer
 
 from . import metrics
+from .cors import add_open_routes
 from .state import STATE, Edition, State
 
 _POLLED = "public, max-age=60"
@@ -33,21 +34,18 @@ def application(state: State, files_folder: Path, writers: Iterable[Writer]) -> 
     app = web.Application()
     app[STATE] = state
     app.on_response_prepare.append(_on_response)
-    app.add_routes(
-        [
-            web.get(f"/{protocol.HEAD}", _head),
-            web.get(f"/{protocol.MESSAGE}", _message),
-            web.get(f"/{protocol.PARTS}/{{digest:{protocol.DIGEST_PATTERN}}}", _part),
-            web.get(f"/{protocol.INDEX}", _index),
-            web.get(f"/{protocol.ARCHIVE}/{{id:{protocol.DIGEST_PATTERN}}}", _archived),
-            web.get(f"/{protocol.ARCHIVE}", _as_of),
-            web.get("/v1/status", _status),
-            web.get("/healthz", _alive),
-            web.get("/readyz", _ready),
-            web.get("/metrics", _metrics),
-            *(web.get(f"/{each.file_name}", partial(_file, files_folder, each)) for each in writers),
-        ]
-    )
+    data = {
+        protocol.HEAD: _head,
+        protocol.MESSAGE: _message,
+        f"{protocol.PARTS}/{{digest:{protocol.DIGEST_PATTERN}}}": _part,
+        protocol.INDEX: _index,
+        f"{protocol.ARCHIVE}/{{id:{protocol.DIGEST_PATTERN}}}": _archived,
+        protocol.ARCHIVE: _as_of,
+    }
+    add_open_routes(app, {f"/{path}": handler for path, handler in data.items()})
+    add_open_routes(app, {f"/{each.file_name}": partial(_file, files_folder, each) for each in writers})
+    monitoring = {"/v1/status": _status, "/healthz": _alive, "/readyz": _ready, "/metrics": _metrics}
+    app.add_routes(web.get(path, handler) for path, handler in monitoring.items())
     return app
 
 
