@@ -6,7 +6,7 @@ from importlib import import_module
 _FORMER_MODULES = ("_adapters", "_angles", "_eop", "_observe", "_rotator", "_site")
 _HOMES = {
     "Air": "._earth.pointing.site",
-    "Angles": "._sky.angles",
+    "Angles": "._earth.angles",
     "Eop": "._earth.eop",
     "Parameters": "._earth.eop",
     "Pointing": "._earth.pointing.results",

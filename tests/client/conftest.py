@@ -5,10 +5,10 @@ import pytest
 from support.messages import variant
 
 
-@pytest.fixture(params=["compiled", "twin"])
+@pytest.fixture(params=["_core.compiled", "_reference.core"], ids=["compiled", "reference"])
 def each_kernel(request, earth, monkeypatch):
     """The embedded data in a new Earth, on the C kernel and then on its numpy twin."""
-    kernel = importlib.import_module(f"polhode._kernel.{request.param}")
-    for module in ("_earth.eop", "_earth.evaluate", "_kernel.cell_tables"):
+    kernel = importlib.import_module(f"polhode.{request.param}")
+    for module in ("_earth.eop", "_earth.evaluate", "_earth.cell_tables"):
         monkeypatch.setattr(f"polhode.{module}.active", kernel)
     return variant(earth)

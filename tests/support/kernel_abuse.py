@@ -6,12 +6,12 @@ import sys
 
 import numpy as np
 
-spec = importlib.util.spec_from_file_location("polhode._kernel.compiled", sys.argv[1])
+spec = importlib.util.spec_from_file_location("polhode._core.compiled", sys.argv[1])
 kernel = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
 
 from polhode import Earth, PolhodeError, Time  # noqa: E402
-from polhode._kernel.cell_format import SHAPES  # noqa: E402
-from polhode._sky.frames import FRAMES  # noqa: E402
+from polhode._frames import FRAMES  # noqa: E402
+from polhode._reference.cell_format import SHAPES  # noqa: E402
 from polhode_shared.message import FIRST_TAI_NS, LAST_TAI_NS  # noqa: E402
 from polhode_shared.message.harmonics import HarmonicTable  # noqa: E402
 from polhode_shared.units import DAY_NS, SECOND_NS  # noqa: E402

@@ -6,11 +6,13 @@ import sys
 
 import numpy as np
 
-spec = importlib.util.spec_from_file_location("polhode._earth.pointing.compiled", sys.argv[1])
+spec = importlib.util.spec_from_file_location("polhode._core.compiled", sys.argv[1])
 compiled = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
 
 import polhode  # noqa: E402
-from polhode._earth.pointing import orbit, tasks, twin  # noqa: E402
+from polhode._earth.pointing import tasks  # noqa: E402
+from polhode._reference import orbit  # noqa: E402
+from polhode._reference import pointing as twin  # noqa: E402
 
 NUMBERS = [0.0, -0.0, 1, 45.0, -90, 360, 7e6, -4e7, 5e-324, 1e308, np.inf, np.nan, 2**63, 10**400]
 ODDITIES = [None, "1", True, 1j, [], [1, 2], [[7e6, 0, 0]], (1, 2, "3"), np.float32(1), np.zeros(3, ">f8")]

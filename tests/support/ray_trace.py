@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from polhode import Air
-from polhode._earth.pointing import refraction
+from polhode._reference import refraction
 
 EARTH_M, TROPOPAUSE_M, TOP_M = 6_378_120, 11_000, 80_000
 COOLING_AT_CONSTANT_DENSITY_K_M = 9.784 * 28.9644 / 8314.32  # g M / R

@@ -18,7 +18,10 @@ def sanitized(folder, script, tmp_path):
     """Builds the C files of a folder, and gives a function that runs `python -m script LIBRARY ...`."""
     if sys.platform != "linux" or not shutil.which("gcc"):
         pytest.skip("the sanitizers are run with gcc on Linux")
-    library, sources = tmp_path / "compiled.so", (ROOT / folder).rglob("*.c")
+    library, sources = (
+        tmp_path / "compiled.so",
+        [*(ROOT / "client/core").rglob("*.c"), *(ROOT / "client/polhode").rglob("*.c")],
+    )
     includes = [f"-I{sysconfig.get_paths()['include']}", f"-I{np.get_include()}"]
     subprocess.run(["gcc", "-shared", "-fPIC", *_FLAGS, *includes, *sources, "-o", library], check=True)
     environment = os.environ | {

@@ -16,11 +16,11 @@ import sys
 
 import numpy as np
 
-spec = importlib.util.spec_from_file_location("polhode._time.compiled", sys.argv[1])
+spec = importlib.util.spec_from_file_location("polhode._core.compiled", sys.argv[1])
 compiled = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
 
 from polhode import PolhodeError, Time, load  # noqa: E402
-from polhode._kernel.cell_format import ANGLE  # noqa: E402
+from polhode._reference.cell_format import ANGLE  # noqa: E402
 from polhode._time import accelerator  # noqa: E402
 from polhode._time.names import SCALES  # noqa: E402
 from polhode._time.scales import Clocks  # noqa: E402

@@ -12,12 +12,13 @@ import numpy as np
 from polhode_shared.message.series import Status
 from polhode_shared.units import NOT_A_TIME, SECOND_NS, Floats, Ints
 
-from .._kernel import active, cell_format
-from .._kernel.cell_format import EOP_COLUMNS, EOP_PARAMETERS
-from .._kernel.cell_tables import CellTable
-from .._kernel.model import Model
+from .._kernel import active
+from .._reference import cell_format
+from .._reference.cell_format import EOP_COLUMNS, EOP_PARAMETERS
 from .._time import Time
+from .cell_tables import CellTable
 from .epochs import Epochs, Index
+from .model import Model
 
 _STATUS_NAMES = np.array([*(status.name.lower() for status in Status), ""])
 _PIECE = 1 << 14

@@ -14,9 +14,9 @@ from polhode_shared.errors import ArgumentError, ConfigError, OutOfRangeError
 from polhode_shared.units import NOT_A_TIME, Floats, Ints
 
 from .._kernel import note_array
-from .._kernel.model import Timeline
 from .._time import Time, as_time
 from .._time.counts import from_datetime64
+from .model import Timeline
 
 Index = tuple[Any, ...]
 _PIECE = 1 << 15

@@ -9,8 +9,9 @@ import numpy as np
 from polhode_shared.units import Floats
 
 from .._checks.arguments import common_shape, output
-from .._kernel import active, cell_format
-from .._kernel.cell_tables import CellTable
+from .._kernel import active
+from .._reference import cell_format
+from .cell_tables import CellTable
 from .epochs import Epochs, Index
 
 _SCRATCH_EPOCHS = 1 << 13  # their matrices stay in the processor's cache

@@ -11,9 +11,9 @@ from polhode_shared.units import FIRST_COUNT_NS, LAST_COUNT_NS, NOT_A_TIME, SECO
 
 from .._checks.arguments import derivative_order, numbers
 from .._kernel import active
-from .._kernel.cell_tables import CellTable
 from .._time import Time
 from .._time.durations import is_duration
+from .cell_tables import CellTable
 from .epochs import Epochs
 
 _LONGEST_S = 8e9  # further out, a count of nanoseconds overflows

@@ -6,6 +6,6 @@ from typing import Any
 
 module: Any
 try:
-    module = None if os.environ.get("POLHODE_KERNEL") == "numpy" else import_module(".compiled", __package__)
+    module = None if os.environ.get("POLHODE_KERNEL") == "numpy" else import_module("polhode._core.compiled")
 except ImportError:
     module = None

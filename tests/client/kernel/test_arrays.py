@@ -16,7 +16,7 @@ import pytest
 
 import polhode
 from polhode import Time
-from polhode._kernel import compiled
+from polhode._core import compiled
 from support.messages import variant
 from support.reference import random_times
 
@@ -83,7 +83,7 @@ def test_bits_do_not_depend_on_the_instruction_set(earth):
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64" or not shutil.which("objdump"), reason="needs x86 objdump")
-@pytest.mark.parametrize("module", ["polhode._kernel.compiled", "polhode._earth.pointing.compiled"])
+@pytest.mark.parametrize("module", ["polhode._core.compiled", "polhode._core.compiled"])
 def test_the_avx512_code_rounds_as_the_rest_does(module):
     """It may not run here, so read it: it alone could fuse a multiply and an add, or estimate a quotient."""
     code = subprocess.check_output(["objdump", "-d", importlib.import_module(module).__file__], text=True)

@@ -14,8 +14,11 @@ from scipy.interpolate import CubicSpline
 
 import polhode
 from polhode import Earth, Time
-from polhode._kernel import cell_format, cell_tables, compiled, twin
-from polhode._sky.frames import FRAMES
+from polhode._core import compiled
+from polhode._earth import cell_tables
+from polhode._frames import FRAMES
+from polhode._reference import cell_format
+from polhode._reference import core as twin
 from polhode_shared.message.harmonics import MAX_TERMS, HarmonicTable
 from polhode_shared.units import ROTATION_RAD_S, SECOND_NS, mjd_to_ns, tt_s_since_j2000
 from support import messages
@@ -120,7 +123,7 @@ def test_a_fork_while_another_thread_builds(each_kernel):
 
 WITHOUT_A_COMPILER = """
 import sys, warnings, numpy
-sys.modules["polhode._kernel.compiled"] = None
+sys.modules["polhode._core.compiled"] = None
 import polhode
 earth, t = polhode.load(), polhode.Time.from_mjd(numpy.linspace(60000, 60001, 10_000))
 for times in (t[0], t[:100], t, t):

@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import polhode
-from polhode._sky import sidereal
+from polhode._reference import sidereal
 from support.messages import steady_earth
 from support.reference import angle_nrad, random_times, ut1_date
 

@@ -8,11 +8,11 @@ from polhode_shared.message import Message
 from polhode_shared.units import Ints
 
 from ..._checks.arguments import derivative_order, output
-from ..._kernel.cell_tables import CellTable, CellTables
-from ..._kernel.model import Model
 from ..._time.scales import Clocks
 from .. import evaluate
+from ..cell_tables import CellTable, CellTables
 from ..epochs import Epochs, check_threads
+from ..model import Model
 
 
 class Evaluator:

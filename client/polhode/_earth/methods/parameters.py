@@ -11,13 +11,13 @@ from polhode_shared.errors import ArgumentError
 from polhode_shared.units import Floats
 
 from ..._checks.arguments import common_shape, derivative_order, longitudes_deg
-from ..._kernel.cell_format import ANGLE, HARMONICS
-from ..._sky.frames import MEAN_EQUINOX
+from ..._frames import MEAN_EQUINOX
+from ..._reference.cell_format import ANGLE, HARMONICS
 from ..epochs import Epochs
 from .base import Evaluator
 
 if TYPE_CHECKING:
-    from ..._sky.angles import Angles
+    from ..angles import Angles
     from ..eop import Eop
 
 _SIDEREAL_ORIGINS = {"apparent": "tod", "mean": MEAN_EQUINOX}
@@ -117,7 +117,7 @@ class ParameterMethods(Evaluator):
             >>> round(math.degrees(polhode.load().angles("2020-01-01").epsilon0), 4)
             23.4367
         """
-        from ..._sky.angles import Angles, celestial_angles_rad  # noqa: PLC0415 - ERFA takes 5 ms at start-up
+        from ..angles import Angles, celestial_angles_rad  # noqa: PLC0415 - ERFA takes 5 ms at start-up
 
         offsets, euler = self._model.offsets_with(harmonics), self.euler(t)
         celestial = Epochs(t, self._model).map(lambda tai_ns: celestial_angles_rad(tai_ns, offsets), (7,))

@@ -9,8 +9,8 @@ from polhode_shared.errors import ArgumentError
 from polhode_shared.units import Floats
 
 from ..._checks.arguments import check_date_of_axes, state_vectors
-from ..._kernel.cell_format import JACOBIAN, MATRIX, MOTION, QUATERNION
-from ..._sky.frames import check_frame
+from ..._frames import check_frame
+from ..._reference.cell_format import JACOBIAN, MATRIX, MOTION, QUATERNION
 from .. import evaluate
 from ..epochs import Epochs, check_threads
 from ..rotator import rotator

@@ -16,18 +16,18 @@ from polhode_shared.units import Floats, Ints
 from ... import _kernel
 from ..._checks import foreign
 from ..._checks.arguments import check_date_of_axes, common_shape, numbers, vectors
-from ..._kernel import cell_format
-from ..._sky.frames import check_frame
+from ..._frames import check_frame
+from ..._reference import cell_format, orbit, pointing, refraction
 from ..epochs import Epochs, Index
 from ..methods.base import Evaluator
-from . import catalogue, orbit, refraction, twin
+from . import catalogue
 from .results import Look, Pointing
 from .site import Air, Site, check_in_metres
 
-arithmetic: Any = twin
+arithmetic: Any = pointing
 if _kernel.NAME == "compiled":
     with contextlib.suppress(ImportError):
-        arithmetic = import_module(".compiled", __package__)
+        arithmetic = import_module("polhode._core.compiled")
 
 _SCRATCH_EPOCHS = 1 << 14  # enough to hide Python's overhead, in 2.4 MB
 _LARGEST_SHARED = 1 << 21  # items

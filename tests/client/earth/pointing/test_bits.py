@@ -8,7 +8,10 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from polhode import Air, Site, Time
-from polhode._earth.pointing import compiled, orbit, tasks, twin
+from polhode._core import compiled
+from polhode._earth.pointing import tasks
+from polhode._reference import orbit
+from polhode._reference import pointing as twin
 from polhode_shared.units import DAY_S, tt_s_since_j2000
 from support.messages import variant
 
@@ -80,10 +83,10 @@ def test_every_instruction_set_gives_the_same_bits(earth):
     expected = results(earth, np.arange(COUNT))
     try:
         for limit in ("baseline", "avx2"):
-            compiled.select_instructions(limit)
+            compiled.select_sight_instructions(limit)
             assert_array_equal(results(earth, np.arange(COUNT)), expected)
     finally:
-        compiled.select_instructions()
+        compiled.select_sight_instructions()
 
 
 def test_the_twin_agrees(earth, monkeypatch):

@@ -6,7 +6,7 @@ from skyfield.api import EarthSatellite, wgs84
 
 import polhode
 from polhode import Air, Site, Time
-from polhode._sky.frames import FRAMES
+from polhode._frames import FRAMES
 
 # Made up: a low orbit like that of the space station.
 TLE = (
