@@ -4,7 +4,7 @@ export PATH := $(abspath $(VENV))/bin:$(PATH):/usr/sbin
 unexport PYTHONDONTWRITEBYTECODE # the tests start hundreds of interpreters
 BUILD_INPUTS := pyproject.toml setup.py $(shell find client -name '*.[ch]')
 
-.PHONY: run test test-long lint docs platforms bench bench-server fuzz system-packages
+.PHONY: run test test-long lint reference docs platforms bench bench-server fuzz system-packages
 
 run: $(VENV)/has-server
 	@bash scripts/demo.sh
@@ -21,7 +21,11 @@ lint: $(VENV)/has-dev
 	mypy --strict
 	PYTHONPATH=shared:client:server lint-imports --no-cache
 
+reference: $(VENV)/has-dev
+	python scripts/api_reference.py
+
 docs: $(VENV)/has-dev
+	python scripts/api_reference.py --check
 	NO_MKDOCS_2_WARNING=1 mkdocs build --strict
 
 platforms: $(VENV)/has-platforms $(VENV)/has-arm64

@@ -20,27 +20,6 @@ markdown_extensions:
 
 plugins:
   - search
-  - mkdocstrings:
-      handlers:
-        python:
-          paths: [client, shared]
-          options:
-            docstring_options:
-              returns_multiple_items: false
-              returns_named_value: false
-              warn_missing_types: false
-              warn_unknown_params: false # Time takes its arguments in __new__, where griffe does not look
-            docstring_section_style: list
-            filters: ["!^_"]
-            heading_level: 3
-            inherited_members: true
-            members_order: source
-            merge_init_into_class: true
-            preload_modules: [polhode_shared]
-            separate_signature: true
-            show_bases: false
-            show_root_toc_entry: false
-            show_source: false
 
 nav:
   - index.md
