@@ -12,7 +12,7 @@ run: $(VENV)/has-server
 test: system-packages $(VENV)/has-dev
 	pytest -q -n auto --maxprocesses 8 --dist loadfile -m "not long"
 
-test-long: system-packages $(VENV)/has-dev
+test-long: system-packages $(VENV)/has-dev $(VENV)/bin/actionlint
 	pytest -q -n auto --maxprocesses 8 --dist loadfile -m long
 
 lint: $(VENV)/has-dev
@@ -55,6 +55,11 @@ $(VENV)/has-server: $(BUILD_INPUTS) | $(VENV)/bin/pip
 $(VENV)/has-dev: $(BUILD_INPUTS) | $(VENV)/bin/pip
 	$(VENV)/bin/pip install -q -e '.[server,plot,dev]'
 	touch $@ $(VENV)/has-server
+
+# Only conda-forge packages it. Without micromamba, put your own copy at this path.
+$(VENV)/bin/actionlint: | $(VENV)/bin/pip
+	micromamba create -q -y -p $(abspath $(VENV))/conda -c conda-forge actionlint shellcheck
+	ln -sf ../conda/bin/actionlint ../conda/bin/shellcheck $(VENV)/bin/
 
 $(VENV)/has-platforms: $(VENV)/has-dev
 	$(VENV)/bin/pip install -q abi3audit auditwheel cibuildwheel patchelf ziglang
