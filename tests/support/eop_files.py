@@ -45,11 +45,11 @@ def finals_text(first_mjd, last_mjd):
     return "".join(lines_of(FINALS)[first_mjd - 41_684 : last_mjd - 41_684 + 1])
 
 
-def published(name):
+def published(name, folder="data"):
     """The text of a publisher's file, or a skip where it is absent."""
-    path = SHARED / "data" / name
+    path = SHARED / folder / name
     if not path.exists():
-        pytest.skip("the publishers' sample files in ../shared/data are absent")
+        pytest.skip("the publishers' sample files in ../shared are absent")
     return "".join(lines_of(path))
 
 
@@ -67,6 +67,17 @@ def ivs_3_text(rows, scale="UTC", nutation="CIO-BASED", rotation="UT1-UTC_LOD", 
         f"+HEADER\nNUTATION_TYPE {nutation}\nROTATION_TYPE {rotation}\n-HEADER\n"
         f"+DATA\n{units}{''.join(rows)}-DATA\n%IVS-EOP 3.0 END\n"
     )
+
+
+def eob_text(code="R1777", days=4):
+    estimates = "0.031200 0.282100 -36.4487655    0.120   -0.080 -0.001500  0.000800 -1.1000"
+    errors = "0.000050 0.000060 0.0000030   0.040   0.050  0.000050  0.000200  0.0070"
+    rest = " 0.1000" * 7 + " 24.00   21.50   5120"
+    rows = (
+        f"  {mjd:.6f} $17FEB06XA {code:6} {estimates} {errors}{rest} {mjd:.6f} KkNyWz\n"
+        for mjd in 57_790.25 + np.arange(days)
+    )
+    return "# GETPAR_EOB format version 2.1  of 2007.08.30\n# Time argument: UTC\n" + "".join(rows)
 
 
 IVS_VALUES = ("0.031200", "0.282100", "0.5512345", "0.120", "-0.080", "0.0011000")
@@ -110,6 +121,7 @@ SAMPLES = {
     "igs": lambda: IGS_TEXT,
     "ivs-2": lambda: "# IVS EOP format version 2.2\n" + "".join(_IVS_ROWS).replace("NA", "-0"),
     "ivs-3": lambda: ivs_3_text(_IVS_ROWS),
+    "getpar-eob": eob_text,
     "gfz": gfz_text,
     "gfz-90-days": made_files.gfz_90_days,
     "heo": lambda: HEO_TEXT,

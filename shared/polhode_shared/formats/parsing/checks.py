@@ -76,8 +76,8 @@ def checked_series(
     if (ut1 := columns.pop("ut1_tai_s", None)) is not None:
         tai_minus_utc_s = BUILT_IN_LEAPS.tai_minus_utc_s(np.maximum(mjd, FIRST_MJD))
         columns["ut1_utc_s"] = Column(ut1.value + tai_minus_utc_s, ut1.sigma, ut1.status)
+    _check_sizes(rows, mjd, columns, against_tai=ut1 is not None, are_sessions=label.kind == "vlbi")
     _check_rows(rows, columns)
-    _check_ut1(rows, mjd, columns["ut1_utc_s"].value, against_tai=ut1 is not None)
     if (np.isnan(columns["dx_arcsec"].value) & ~np.isnan(columns["dpsi_arcsec"].value)).any():
         columns = with_offsets_from_1980(rows, mjd, columns)
     used = ~np.isnan([columns[name].value for name in QUANTITIES]).all(axis=0)
@@ -107,19 +107,26 @@ def checked_series(
 
 def _check_rows(rows: Rows, columns: Mapping[str, Column]) -> None:
     for name, own in columns.items():
-        too_large = np.abs(own.value) > LIMITS.get(name, np.inf)
-        rows.refuse(too_large, f"{name} is impossibly large; check the unit")
         rows.refuse((own.sigma < 0) | (own.sigma > _LARGEST_SIGMA), f"the error of {name} is impossible")
     for pair in _PAIRS:
         first, second = (np.isnan(columns[name].value) for name in pair)
         rows.refuse(first != second, f"only one of {' and '.join(pair)} is given; the row is cut")
 
 
-def _check_ut1(rows: Rows, mjd: Floats, ut1_utc_s: Floats, against_tai: bool) -> None:
+def _check_sizes(
+    rows: Rows, mjd: Floats, columns: Mapping[str, Column], against_tai: bool, are_sessions: bool
+) -> None:
+    """A VLBI session may fail and give any number. Validation drops it, unless most are like that."""
     days_without_leap = np.maximum(mjd - BUILT_IN_LEAPS.start_mjd[-1], 0)
-    too_large = np.abs(ut1_utc_s) > _UT1_UTC_AT_A_LEAP_S + _UT1_DRIFT_S_PER_DAY * days_without_leap
-    if against_tai:
-        rows.refuse(
-            too_large, "UT1 - TAI is impossible; check the unit, the sign, and that it is not UT1 - UTC"
-        )
-    rows.refuse(too_large, "ut1_utc_s is impossibly large; check the unit, and that it is not UT1 - TAI")
+    limits = LIMITS | {"ut1_utc_s": _UT1_UTC_AT_A_LEAP_S + _UT1_DRIFT_S_PER_DAY * days_without_leap}
+    for name, limit in limits.items():
+        value = columns[name].value
+        too_large = np.abs(value) > limit
+        if are_sessions and 2 * np.count_nonzero(too_large) < np.count_nonzero(~np.isnan(value)):
+            continue
+        problem = f"{name} is impossibly large; check the unit"
+        if name == "ut1_utc_s" and against_tai:
+            problem = "UT1 - TAI is impossible; check the unit, the sign, and that it is not UT1 - UTC"
+        elif name == "ut1_utc_s":
+            problem += ", and that it is not UT1 - TAI"
+        rows.refuse(too_large, problem)
