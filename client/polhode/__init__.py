@@ -33,7 +33,7 @@ __version__ = "0.1.0"
 # Imported on first use, so that a program pays only for what it needs.
 _HOMES = {
     "Air": "._earth.pointing.site",
-    "Angles": "._sky.angles",
+    "Angles": "._earth.angles",
     "Earth": "._earth",
     "Eop": "._earth.eop",
     "Follower": "._load.follower",
@@ -48,12 +48,12 @@ _HOMES = {
 
 if _TYPE_CHECKING:
     from ._earth import Earth
+    from ._earth.angles import Angles
     from ._earth.eop import Eop
     from ._earth.pointing.results import Look, Pointing
     from ._earth.pointing.site import Air, Site
     from ._load import follow, load, load_async
     from ._load.follower import Follower
-    from ._sky.angles import Angles
     from ._time import Time
 
     kernel: str
