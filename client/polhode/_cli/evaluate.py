@@ -10,8 +10,8 @@ from polhode_shared.errors import ArgumentError
 
 from .._earth import Earth
 from .._earth.eop import status_at
+from .._frames import check_frame
 from .._output.records import eop_columns, matrix_columns
-from .._sky.frames import check_frame
 from .._time import Time
 from . import common
 
