@@ -217,8 +217,8 @@ def _parse_head(content: bytes, signers: tuple[bytes, ...]) -> Head:
     parts: dict[str, int] = {}
     for entry in field(fields, "parts", list):
         match entry:
-            case [bytes(digest), int(size), *_] if (
-                len(digest) == 32 and size > 0 and digest.hex() not in parts
+            case [bytes(digest), size, *_] if (
+                len(digest) == 32 and type(size) is int and size > 0 and digest.hex() not in parts
             ):
                 parts[digest.hex()] = size
             case _:

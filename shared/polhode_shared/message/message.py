@@ -52,7 +52,7 @@ class Table:
             raise FormatError(f"the columns of {what} differ in length")
         first_ns = np.where(self.status == Status.EXTRAPOLATED, EARLIEST_TAI_NS, FIRST_TAI_NS)
         if (self.tai_ns < first_ns).any() or self.tai_ns.max() > LAST_TAI_NS:
-            raise FormatError(f"{what} has epochs outside 1961 to 2200")
+            raise FormatError(f"{what} has epochs outside 1961 to 2200, or extrapolated ones before 1710")
         step_ns = np.diff(self.tai_ns)  # wraps round at 292 years, in either direction
         breaks = np.flatnonzero(step_ns == 0)
         if np.count_nonzero(step_ns < SECOND_NS) != breaks.size or (self.tai_ns[1:] < self.tai_ns[:-1]).any():
