@@ -19,7 +19,7 @@ from support.publishers import START_MJD, Publishers
 
 # A run takes 2 s, so only one falls within each of the publishers' faults. It must then catch up.
 DAYS, LAST_DAY, HOUR_OF_RUN = (0, 5, 13, 17, 19, 24, 27), 30, 17
-# Only the clock is replaced. By the true one every run is overdue, so the daemon starts the next at once,
+# Only the clock and the hosts are replaced. By the true one every run is overdue, so the daemon starts the next at once,
 # and that waits here until the test has moved the date on.
 CLOCK = """
 import os, sys, time
@@ -28,6 +28,11 @@ def read(name):
     with open(os.path.join(folder, name)) as file:
         return file.read()
 time.time = lambda: float(read("now"))
+try:
+    from polhode_shared.sources import configuration
+    configuration.LIVE_PATH = configuration.Path(folder, "live.toml")
+except BaseException:
+    os._exit(9)  # Python would go on, to the real hosts
 if "-c" in sys.orig_argv:
     while not os.path.exists(os.path.join(folder, "go")):
         time.sleep(0.02)
@@ -90,7 +95,7 @@ def check_the_present(served, final, now_unix_s):
 
 @pytest.mark.filterwarnings("error::polhode.PolhodeWarning")
 def test_a_month_of_the_shipped_configuration(shared_data, earth, tmp_path, monkeypatch):
-    shipped = (ROOT / "deploy/server.toml").read_text()
+    config = (ROOT / "deploy/server.toml").read_text()
     key, hosts = signing.generate(), Publishers(shared_data)
     signing.save(key, tmp_path / "key")
     month, update_bytes = Month(tmp_path, hosts, monkeypatch), []
@@ -110,7 +115,7 @@ def test_a_month_of_the_shipped_configuration(shared_data, earth, tmp_path, monk
 
     with Mirror() as mirror, Mirror() as relay:
         mirror.fault, relay.fault = hosts, forward
-        config = re.sub(r"https?://", f"{mirror.url}/", shipped)
+        publishers.imitate_hosts(mirror.url, tmp_path, monkeypatch)
         # The other formats take seconds a run, so they are left to a restart on the last day.
         with Daemon(tmp_path, "formats = []\n" + config, arguments, ready=False) as server:
             ids = [live(day)["message"]["id"] for day in DAYS]
@@ -123,6 +128,6 @@ def test_a_month_of_the_shipped_configuration(shared_data, earth, tmp_path, monk
     assert status["message"]["harmonics"] == "Desai and Sibois 2016"
     assert status["message"]["first_date"] == "1962-01-01"
     assert [each["error"] for each in status["files"]] == [None] * len(WRITERS)
-    assert hosts.served == set(re.findall(r'^[^#\n]*"https?://([^/]+)', shipped, re.MULTILINE))
+    assert hosts.served == set(re.findall(r'^[^#\n]*"https?://([^/]+)', publishers.SHIPPED, re.MULTILINE))
     print("bytes of each update:", update_bytes[1:])
     assert max(update_bytes[1:]) < 30_000

@@ -56,10 +56,10 @@ def test_a_damaged_report_is_the_same_or_empty(tmp_path, data):
     assert Report.load(tmp_path / "report") in (Report(), Report.load(STORED.report))
 
 
-@given(damaged(STORED.copies.path("finals").read_bytes()))
+@given(damaged(STORED.copies.read("finals.copy")))
 def test_a_damaged_copy_has_the_same_data_or_is_dropped(tmp_path, data):
     copies = DataDir(tmp_path).copies
     copies.folder.mkdir(exist_ok=True)
-    copies.path("finals").write_bytes(data)
+    (copies.folder / "finals.copy").write_bytes(data)
     copy = copies.load("finals")
     assert copy is None or copy.data == STORED.copies.load("finals").data

@@ -1,4 +1,4 @@
-"""Every host in deploy/server.toml as it stood from 2022-12-16 on, with the faults of a bad month.
+"""Every host in the shipped list of sources as it stood from 2022-12-16 on, with the faults of a bad month.
 
 An address is the first part of a path on one loopback server. C04, finals, the ultra-rapid rows and the
 analyses of angular momentum are real, each cut to what had been published. The rest are stand-ins in their
@@ -12,6 +12,7 @@ from datetime import date
 from functools import cache, partial
 
 from polhode_shared.files import installed
+from polhode_shared.sources import configuration
 from polhode_shared.splice import embedded
 from polhode_shared.units import MJD_1970, mjd_to_date
 from polhode_shared.writers import WRITERS
@@ -19,6 +20,7 @@ from support import mirror as faults
 from support import upstream_files
 from support.small_messages import small_message
 
+SHIPPED = configuration.LIVE_PATH.read_text()
 START_MJD = 59_929
 # Faults, by the days of the month on which they hold.
 BKG_STALLS, IGS_STALLS, PARIS_IS_DOWN = range(3, 7), range(9, 14), range(15, 19)
@@ -147,3 +149,11 @@ class Publishers:
         if year == "2023" and self._holds(NEW_YEAR_IS_LATE):
             return None
         return "".join(row for mjd, row in rows(year) if mjd < int(self.now_mjd) - 1).encode() or None
+
+
+def imitate_hosts(url, folder, monkeypatch):
+    """Have the shipped list name `url` in place of each host, in this process. Gives that list's path."""
+    path = folder / "live.toml"
+    path.write_text(re.sub(r"https://", f"{url}/", SHIPPED))
+    monkeypatch.setattr(configuration, "LIVE_PATH", path)
+    return path

@@ -1,5 +1,8 @@
 """The server's settings."""
 
-from .settings import LOG_FORMATS, MAX_FILE_BYTES, METHODS, VERSION, Config, load
+from polhode_shared.sources.configuration import MAX_FILE_BYTES, VERSION
+from polhode_shared.sources.recipe import METHODS
+
+from .settings import LOG_FORMATS, Config, load
 
 __all__ = ["LOG_FORMATS", "MAX_FILE_BYTES", "METHODS", "VERSION", "Config", "load"]

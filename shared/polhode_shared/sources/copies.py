@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from hashlib import sha256
@@ -10,7 +11,6 @@ from pathlib import Path
 
 from .. import formats
 from ..files import atomic
-from ..files.atomic import write_if_changed
 from ..validation.dataset import Dataset
 from . import logs
 
@@ -45,34 +45,56 @@ class Copy:
 
 
 class Copies:
-    """`NAME.copy` is an upstream's latest file. `NAME.DATE.issue` is a recent issue; DATE is Unix time."""
+    """What is kept from one run to the next, in one folder.
+
+    `NAME.copy` is an upstream's latest file. `NAME.DATE.issue` is a recent issue; DATE is Unix time.
+    Any other small file that the making of a message needs goes through `read` and `write`.
+    """
+
+    FOLDER = "upstreams-1"
 
     def __init__(self, data_dir: Path) -> None:
-        self.folder = data_dir / "upstreams-1"
+        self.folder = data_dir / self.FOLDER
 
-    def path(self, name: str) -> Path:
-        return self.folder / f"{name}.copy"
+    def read(self, file_name: str) -> bytes | None:
+        try:
+            return (self.folder / file_name).read_bytes()
+        except FileNotFoundError:
+            return None
+        except OSError as error:
+            logs.warning("copy_damaged", file=file_name, reason=logs.describe(error))
+            return None
+
+    def write(self, file_name: str, data: bytes) -> None:
+        atomic.write_if_changed(self.folder / file_name, data)
+
+    def remove(self, file_name: str) -> None:
+        (self.folder / file_name).unlink()
+
+    def file_names(self) -> list[str]:
+        return [path.name for path in self.folder.glob("*")]
 
     def load(self, name: str) -> Copy | None:
-        return _read(self.path(name), name)
+        return _unlabelled(self.read(f"{name}.copy"), name)
 
     def save(self, copy: Copy) -> None:
-        atomic.write(self.path(copy.name), _labelled(copy))
+        self.write(f"{copy.name}.copy", _labelled(copy))
 
     def issues(self, name: str) -> dict[int, Copy]:
-        return {date: copy for date, path in self._issue_paths(name).items() if (copy := _read(path, name))}
+        files = self._issue_files(name).items()
+        return {date: copy for date, own in files if (copy := _unlabelled(self.read(own), name))}
 
     def save_issues(self, name: str, issues: Mapping[int, Copy]) -> None:
         """These, and no others."""
         for date, copy in issues.items():
-            write_if_changed(self.folder / f"{name}.{date}.issue", _labelled(copy))
-        for date, path in self._issue_paths(name).items():
+            self.write(f"{name}.{date}.issue", _labelled(copy))
+        for date, file_name in self._issue_files(name).items():
             if date not in issues:
-                path.unlink()
+                self.remove(file_name)
 
-    def _issue_paths(self, name: str) -> dict[int, Path]:
-        dates = {path.stem.removeprefix(f"{name}."): path for path in self.folder.glob(f"{name}.*.issue")}
-        return {int(date): path for date, path in dates.items() if date.isdecimal()}
+    def _issue_files(self, name: str) -> dict[int, str]:
+        matches = (re.fullmatch(rf"{re.escape(name)}\.(\d+)\.issue", each) for each in self.file_names())
+        return {int(found[1]): found[0] for found in matches if found}
 
 
 def _labelled(copy: Copy) -> bytes:
@@ -80,17 +102,17 @@ def _labelled(copy: Copy) -> bytes:
     return json.dumps(label).encode() + b"\n" + copy.data
 
 
-def _read(path: Path, name: str) -> Copy | None:
+def _unlabelled(stored: bytes | None, name: str) -> Copy | None:
+    if stored is None:
+        return None
     try:
-        line, _, data = path.read_bytes().partition(b"\n")
+        line, _, data = stored.partition(b"\n")
         label = json.loads(line)
         file_name, mirror, origin = (str(label[key]) for key in _TEXT_KEYS)
         copy = Copy(name, data, file_name, mirror, origin, float(label["fetched_unix_s"]))
         if copy.sha256 != label["sha256"]:
             raise ValueError("its digest is wrong")
-    except FileNotFoundError:
-        return None
-    except (OSError, ValueError, KeyError, TypeError) as error:
+    except (ValueError, KeyError, TypeError) as error:
         logs.warning("copy_damaged", upstream=name, reason=logs.describe(error))
         return None
     return copy

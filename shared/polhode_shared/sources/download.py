@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
 from hashlib import sha256
 from pathlib import Path
 
@@ -11,26 +12,39 @@ from ..files import installed
 from ..files.fetch import Reply, fetch
 from ..files.safe_text import redact
 from .copies import Copy
+from .haste import Haste, Progress
 from .health import Validators
 from .upstream import Upstream
 from .values import is_url
 
 
 def download(
-    upstream: Upstream, mirror: str, address: str, held: Copy | None, known: Validators, now_unix_s: float
+    upstream: Upstream,
+    mirror: str,
+    address: str,
+    held: Copy | None,
+    known: Validators,
+    now_unix_s: float,
+    haste: Haste,
+    mirrors_left: int,
 ) -> tuple[Copy, Validators]:
-    """`held` itself if nothing has changed, and the validators for the next request."""
+    """`held` itself if nothing has changed, and the validators for the next request.
+
+    `mirrors_left` counts this one and those that may be asked after it.
+    """
     if is_url(address):
         etag, modified, content = known.get(digest(address), [None] * 3)
         is_held = held is not None and held.sha256 == content
         reply = fetch(
             address,
-            deadline=time.monotonic() + upstream.timeout_s,
+            deadline=time.monotonic() + min(upstream.timeout_s, haste.share_s(mirrors_left)),
+            silence_s=haste.silence_s if mirrors_left > 1 else None,
             max_bytes=upstream.max_bytes,
             etag=etag if is_held else None,
             modified=modified if is_held else None,
             proxy=upstream.proxy,
             ca_file=upstream.ca_file,
+            progress=haste.progress and _counting(haste.progress),
         )
         origin = public(address)
     else:
@@ -52,6 +66,17 @@ def public(address: str) -> str:
 def digest(address: str) -> str:
     """Stands for an address on disk, and says nothing of its password."""
     return sha256(redact(address).encode()).hexdigest()[:16]
+
+
+def _counting(progress: Progress) -> Callable[[int, int | None], None]:
+    told_bytes = 0
+
+    def advance(received_bytes: int, _expected_bytes: int | None) -> None:
+        nonlocal told_bytes
+        progress.received(received_bytes - told_bytes)
+        told_bytes = received_bytes
+
+    return advance
 
 
 def _read_file(path: Path, max_bytes: int) -> bytes:

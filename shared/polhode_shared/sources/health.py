@@ -21,6 +21,7 @@ class Health:
     checked_unix_s: float | None = None
     next_check_unix_s: float = 0.0
     last_error: str | None = None
+    frozen: str | None = None  # a sentence, while the copy's observations are overdue
     failures: int = 0  # checks in a row at which no mirror was good
     failures_total: int = 0
     # The last assembly's `Finding`.

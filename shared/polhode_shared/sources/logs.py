@@ -5,11 +5,26 @@ from __future__ import annotations
 import json
 import logging
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import UTC, datetime
 
 from ..command_line import cause_of
 
 _LOGGER = logging.getLogger("polhode_server")
+_IS_HEARD = ContextVar("polhode_logs", default=True)
+_LOGGER.addFilter(lambda _: _IS_HEARD.get())
+
+
+@contextmanager
+def silenced() -> Iterator[None]:
+    """For this thread. A library's caller is told by warnings, and its own log is not the place for these."""
+    token = _IS_HEARD.set(False)
+    try:
+        yield
+    finally:
+        _IS_HEARD.reset(token)
 
 
 def info(event: str, **fields: object) -> None:

@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import threading
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 from ..errors import PolhodeError
 from ..message.leap import LeapTable
 from ..validation.dataset import Dataset, leaps_of
 from . import logs
-from .ages import last_observed_unix_s
+from .ages import last_observed_unix_s, overdue
 from .copies import Copies, Copy
 from .download import digest
+from .haste import Haste, side_by_side
 from .health import Health
 from .inquiry import Inquiry, Outcome
 from .issues import as_inputs
 from .upstream import Upstream
+from .values import is_url
 
-_PARALLEL_DOWNLOADS = 8
+_UPSTREAMS_AT_ONCE = 16
+_FAULTS_SHOWN = 3
 _NEARLY_DUE_SHARE = 0.01  # of the shortest wait between checks
 
 
@@ -39,13 +41,31 @@ class Upstreams:
             if has_lost_copy:  # so it is due at once
                 health[each.name] = Health(failures_total=health[each.name].failures_total)
 
-    def refresh(self, everything: bool) -> None:
+    def refresh(self, everything: bool, haste: Haste | None = None) -> None:
+        """Ask the upstreams side by side: all of them, or those that are due."""
+        haste = haste or Haste()
         due = [each for each in self._upstreams if everything or self._is_due(each)]
-        with ThreadPoolExecutor(_PARALLEL_DOWNLOADS) as pool:
-            outcomes = dict(zip(due, pool.map(self._ask, due), strict=True))
+        due = [each for each in due if not (haste.offline and all(map(is_url, each.mirrors)))]
+        last_leap_mjd = self._leaps().start_mjd[-1]
+        outcomes = self._ask_all(due, haste)
+        if self._leaps().start_mjd[-1] != last_leap_mjd:  # a series that crosses it has just been refused
+            outcomes |= self._ask_all([each for each in due if not outcomes[each].is_good], haste)
+        for upstream, outcome in outcomes.items():
+            self._record(upstream, outcome)
+        for each in self._upstreams:
+            self._health[each.name].frozen = overdue(each, self._health[each.name], self._now_unix_s)
+
+    def _ask_all(self, upstreams: list[Upstream], haste: Haste) -> dict[Upstream, Outcome]:
+        if haste.progress:
+            haste.progress.started([each.name for each in upstreams])
+        answers = side_by_side(lambda each: self._ask(each, haste), upstreams, _UPSTREAMS_AT_ONCE)
+        outcomes = dict(zip(upstreams, answers, strict=True))
         for upstream, outcome in outcomes.items():
             self._keep(upstream, outcome)
-            self._record(upstream, outcome)
+        self._describe_copies()
+        return outcomes
+
+    def _describe_copies(self) -> None:
         for name, copy in self.held.items():
             if (health := self._health[name]).sha256 != copy.sha256 and (dataset := self._readable(copy)):
                 health.origin, health.sha256, health.content = copy.origin, copy.sha256, dataset.kind
@@ -92,8 +112,8 @@ class Upstreams:
         wait_s = self._health[upstream.name].next_check_unix_s - self._now_unix_s
         return not _NEARLY_DUE_SHARE * min(upstream.every_s, upstream.retry_s) < wait_s <= upstream.every_s
 
-    def _ask(self, upstream: Upstream) -> Outcome:
-        return Inquiry(
+    def _ask(self, upstream: Upstream, haste: Haste) -> Outcome:
+        outcome = Inquiry(
             upstream,
             held=self.held.get(upstream.name),
             held_issues=self._issues[upstream.name],
@@ -101,7 +121,11 @@ class Upstreams:
             now_unix_s=self._now_unix_s,
             leaps=self._leaps,
             reading=self._reading,
+            haste=haste,
         ).run()
+        if haste.progress:
+            haste.progress.finished(upstream.name)
+        return outcome
 
     def _leaps(self) -> LeapTable:
         datasets = []
@@ -129,15 +153,23 @@ class Upstreams:
 
     def _record(self, upstream: Upstream, outcome: Outcome) -> None:
         health = self._health[upstream.name]
-        for fault in outcome.faults:
-            logs.warning("upstream_failed", upstream=upstream.name, reason=fault)
-        health.checked_unix_s, health.last_error = self._now_unix_s, "; ".join(outcome.faults) or None
+        health.checked_unix_s, health.last_error = self._now_unix_s, _in_one_line(outcome.faults)
+        if health.last_error:
+            logs.warning("upstream_failed", upstream=upstream.name, reason=health.last_error)
         if outcome.latest:
             health.validators = outcome.validators
         health.failures = 0 if outcome.is_good else health.failures + 1
         health.failures_total += not outcome.is_good
         wait_s = backoff_s(health.failures, upstream.retry_s, upstream.every_s)
         health.next_check_unix_s = self._now_unix_s + wait_s
+
+
+def _in_one_line(faults: list[str]) -> str | None:
+    """A dated product may fail alike for issue after issue."""
+    distinct = list(dict.fromkeys(faults))
+    if len(distinct) > _FAULTS_SHOWN:
+        distinct[_FAULTS_SHOWN:] = [f"and {len(distinct) - _FAULTS_SHOWN} more"]
+    return "; ".join(distinct) or None
 
 
 def backoff_s(failures: int, retry_s: float, every_s: float) -> float:

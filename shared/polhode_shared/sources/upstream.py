@@ -13,7 +13,10 @@ _HOUR_S = 3600.0
 
 @dataclass(frozen=True)
 class Upstream:
-    """One product. `max_age_s` None leaves the limit to the kind of data."""
+    """One product. `max_age_s` None leaves the limit to the kind of data.
+
+    `stand_in` names the field of `installed.paths()` that is an earlier issue of the same product.
+    """
 
     name: str
     mirrors: tuple[str, ...]
@@ -26,6 +29,7 @@ class Upstream:
     proxy: str | None = None
     ca_file: Path | None = None
     window_s: float = 10.0 * DAY_S
+    stand_in: str | None = None
 
     @property
     def is_serial(self) -> bool:
