@@ -21,6 +21,7 @@ _MAX_AGE_DAYS = {
     "unknown": 45,
     "angular momentum": 30,
 }
+RAPID_LIFE_S = _MAX_AGE_DAYS["rapid"] * DAY_S
 # Past these, another mirror is worth a look. Bulletin A is weekly, and C04 a month behind.
 _USUAL_AGE_DAYS = {"final": 45, "rapid": 8, "message": 3}
 # Past these, a product has missed an issue, and its operator is told although the copy may still be used.

@@ -15,7 +15,6 @@ from ..errors import FormatError, PolhodeError, SourceError
 from ..files.fetch import FetchError
 from ..files.safe_text import redact
 from ..message.leap import LeapTable
-from ..units import DAY_S
 from ..validation import downloads
 from ..validation.dataset import Dataset
 from . import ages, logs
@@ -30,7 +29,6 @@ from .values import is_url
 
 _MAX_BAD_FILES = 3  # from one mirror in one check: after these, its other issues will be no better
 _ISSUES_AT_ONCE = 4  # few enough to be polite to one host
-_FINAL_DELAY_S = 45 * DAY_S  # a series that froze later than this has days that the final one lacks
 
 
 @dataclass
@@ -184,7 +182,7 @@ class Inquiry:
     def _is_worth_keeping_frozen(self, copy: Copy) -> bool:
         """A whole series that still adds something serves until a mirror moves again. The longest does."""
         rival, kind = self._outcome.latest, self._kind(copy)
-        is_recent = self.now_unix_s - self._observed_unix_s(copy) < _FINAL_DELAY_S
+        is_recent = self.now_unix_s - self._observed_unix_s(copy) < ages.RAPID_LIFE_S
         adds_days = kind == "final" or (kind == "rapid" and (is_recent or self.upstream.stand_in))
         if self._outcome.is_good or not adds_days:
             return False

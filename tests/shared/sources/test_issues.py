@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from polhode_shared.message.series import Status
-from polhode_shared.sources import Upstreams, dated
+from polhode_shared.sources import Upstreams, dated, inquiry
 from polhode_shared.sources.copies import Copies
 from polhode_shared.sources.upstream import Upstream
 from polhode_shared.units import DAY_S, MJD_1970
@@ -113,6 +113,7 @@ def test_a_broken_mirror_is_not_asked_for_every_issue(product, fault, requests):
 
 
 def test_a_slow_host_has_its_time_once_and_not_for_each_issue(product, monkeypatch):
+    monkeypatch.setattr(inquiry, "_ISSUES_AT_ONCE", 1)  # so that the delays add up
     real, delays = time.monotonic, []
     monkeypatch.setattr(time, "monotonic", lambda: real() + sum(delays))
     product.first.fault = lambda handler: delays.append(25) or faults.serve(handler)
