@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polhode_shared.dynamics.contributors import Contributor
+from polhode_shared.dynamics.samples import InputSeries
 from polhode_shared.errors import ArgumentError
 from polhode_shared.estimate.observed import HISTORY_DAYS
 from polhode_shared.files import installed
@@ -37,7 +37,7 @@ class Issue(NamedTuple):
 
     mjd: int
     document: Document
-    contributor: Contributor
+    source: InputSeries
 
     @property
     def year(self) -> int:
@@ -50,7 +50,7 @@ class PastInputs:
 
     issues: list[Issue]
     final: Document
-    truth: Contributor
+    truth: InputSeries
     momentum: list[tuple[Document, AngularMomentum]]
     gnss: list[tuple[Document, Series]]
     leaps: LeapTable
@@ -77,7 +77,7 @@ class PastInputs:
                 raise ArgumentError(f"{one.input.name} is not a GNSS series. Take it out of --gnss")
             gnss.append((one, one.content))
         one_a_day = list({issue.mjd: issue for issue in issues}.values())
-        return cls(one_a_day, final, Contributor.of(0, final.content, leaps), momentum, gnss, leaps)
+        return cls(one_a_day, final, InputSeries.of(0, final.content, leaps), momentum, gnss, leaps)
 
     def has_gnss(self, issue: Issue) -> bool:
         """Whether a GNSS series has an observation within a day of the issue's last."""
@@ -98,7 +98,7 @@ class Setting:
 
     def known(self, issue: Issue, archive: PastInputs, after_days: float = ISSUE_LAG_DAYS) -> list[Document]:
         """The documents as they stood so long after the issue's last observation."""
-        series, final = issue.contributor.series, archive.truth.series
+        series, final = issue.source.series, archive.truth.series
         series = series if self.blend else series.take(series.mjd_utc <= issue.mjd)
         documents = [replace(issue.document, content=series), Document(archive.leaps, _LEAPS_INPUT)]
         age_days = issue.mjd - final.mjd_utc
@@ -172,9 +172,9 @@ def _documents(paths: Sequence[str]) -> list[Document]:
 
 def _issue(document: Document, leaps: LeapTable) -> Issue:
     if isinstance(document.content, Series):
-        contributor = Contributor.of(0, document.content, leaps)
-        if contributor.last_mjd(Status.PREDICTED) > contributor.last_mjd() > 0:
-            return Issue(math.floor(contributor.last_mjd()), document, contributor)
+        source = InputSeries.of(0, document.content, leaps)
+        if source.last_mjd(Status.PREDICTED) > source.last_mjd() > 0:
+            return Issue(math.floor(source.last_mjd()), document, source)
     raise ArgumentError(
         f"{document.input.name} lacks observations followed by predictions. Give issues of finals2000A"
     )

@@ -10,7 +10,7 @@ from scipy.interpolate import CubicSpline
 from tqdm import tqdm
 
 from polhode_shared.dynamics.constants import Constants
-from polhode_shared.dynamics.contributors import DX, DY, UT1, Contributor, X, Y
+from polhode_shared.dynamics.samples import DX, DY, UT1, InputSeries, X, Y
 from polhode_shared.errors import ArgumentError
 from polhode_shared.estimate.estimate import Estimate, estimate
 from polhode_shared.estimate.tables import FORECAST_DAYS
@@ -102,17 +102,15 @@ def _truth(archive: PastInputs, leads: Sequence[float]) -> Floats:
 
 def _outcomes(archive: PastInputs, leads: Sequence[float], forecasts: Floats, truth: Floats) -> Outcomes:
     issued_mjd = np.array([float(issue.mjd) for issue in archive.issues])
-    bulletin = [
-        _values_at(one.contributor, one.mjd + np.array(leads), Status.PREDICTED) for one in archive.issues
-    ]
+    bulletin = [_values_at(one.source, one.mjd + np.array(leads), Status.PREDICTED) for one in archive.issues]
     return Outcomes(issued_mjd, leads, forecasts[:, 0] - truth, forecasts[:, 1], np.array(bulletin) - truth)
 
 
-def _values_at(contributor: Contributor, mjd: Floats, worst: Status) -> Floats:
-    """`QUANTITIES` at the dates, NaN unless the contributor has the midnights on both sides."""
+def _values_at(source: InputSeries, mjd: Floats, worst: Status) -> Floats:
+    """`QUANTITIES` at the dates, NaN unless the source has the midnights on both sides."""
     values = np.full((mjd.size, len(QUANTITIES)), np.nan)
     for column, quantity in enumerate(QUANTITIES):
-        samples = contributor.samples(quantity, worst)
+        samples = source.samples(quantity, worst)
         samples = samples.where(np.abs(samples.mjd - samples.mjd.clip(mjd[0], mjd[-1])) <= _SPLINE_DAYS)
         covered = np.isin(np.floor(mjd), samples.mjd) & np.isin(np.ceil(mjd), samples.mjd)
         if covered.any() and samples.mjd.size > 1:

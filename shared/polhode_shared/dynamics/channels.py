@@ -13,9 +13,9 @@ import numpy as np
 from ..message.series import Status
 from ..models.excitation import CHANDLER_PER_DAY, Complexes, Seasons, tides_ms
 from ..units import Floats
-from . import contributors as quantity
-from .contributors import Contributor, Quantity
+from . import samples as quantity
 from .process import Component, covariance, twice_integrated
+from .samples import InputSeries, Quantity, Samples
 
 _DAILY_DAYS = 20  # of a past that is thinned, so many of the last days are all kept
 _THINNING = 0.1  # the step between older ones grows by this many days for each day of age
@@ -23,7 +23,7 @@ _UNKNOWN_ANGLE = 100.0  # mas or ms about a first guess: wide, yet sparing with 
 
 
 @dataclass(frozen=True)
-class Climate:
+class StochasticModel:
     """An excitation: its usual course, and the random process about that.
 
     Attributes:
@@ -50,6 +50,8 @@ class Channel:
         free_per_day: The Chandler wobble, for the pole.
         gain_per_day: Zero for an angle that is not driven, and so is its own excitation.
         coarsest_days: The longest step at which its past is read.
+        rate_parts: The quantities that give the rate of each part.
+        rate_span_days: A measured rate is the mean over so long.
     """
 
     name: str
@@ -58,6 +60,8 @@ class Channel:
     free_per_day: complex
     gain_per_day: complex
     coarsest_days: int
+    rate_parts: tuple[Quantity, ...] = ()
+    rate_span_days: float = 1.0
 
     @property
     def is_real(self) -> bool:
@@ -71,15 +75,22 @@ class Channel:
         """A column for each of `parts`."""
         return np.column_stack([(values / factor).real for _, factor in self.parts])
 
-    def read(
-        self, contributor: Contributor, worst: Status = Status.RAPID, parts: Sequence[Quantity] = ()
-    ) -> tuple[Floats, Complexes, Floats]:
-        """The dates, values and stated sigmas where it has every part, or every one of `parts`."""
-        samples = [contributor.samples(name, worst) for name in parts or [name for name, _ in self.parts]]
-        mjd = np.intersect1d(samples[0].mjd, samples[-1].mjd, assume_unique=True)
-        samples = [one.where(one.mjd.searchsorted(mjd)) for one in samples]
-        values = np.array([factor + 0j for _, factor in self.parts]) @ [one.value for one in samples]
-        return mjd, values, np.maximum(samples[0].sigma, samples[-1].sigma)
+    def read(self, source: InputSeries, worst: Status = Status.RAPID) -> Samples:
+        """The angle on the dates that have every part, with the greater of their sigmas."""
+        return self._joined([source.samples(name, worst) for name, _ in self.parts])
+
+    def read_rates(self, source: InputSeries) -> Samples:
+        """The measured rate of the angle, per day. UT1 falls behind by the excess length of day."""
+        rates = self._joined([source.samples(name) for name in self.rate_parts])
+        return rates._replace(value=-rates.value) if self is UT1 else rates
+
+    def _joined(self, parts: Sequence[Samples]) -> Samples:
+        if not np.array_equal(parts[0].mjd, parts[-1].mjd):
+            mjd = np.intersect1d(parts[0].mjd, parts[-1].mjd, assume_unique=True)
+            parts = [one.where(one.mjd.searchsorted(mjd)) for one in parts]
+        first, last = parts[0], parts[-1]
+        value = first.value + (0j if self.is_real else self.parts[-1][1] * last.value)
+        return first._replace(value=value, sigma=np.maximum(first.sigma, last.sigma))
 
     def ages_days(self, oldest_days: float) -> Floats:
         """The ages at which a past is worth reading, oldest first: slow change needs few samples."""
@@ -97,7 +108,9 @@ class Channel:
         driven = self.gain_per_day * seasons.integral(mjd, self.free_per_day)
         return self.typed(driven + tides_ms(mjd) if self is UT1 else driven)
 
-    def covariances(self, climate: Climate, days: Floats, other_days: Floats) -> tuple[Complexes, Complexes]:
+    def covariances(
+        self, model: StochasticModel, days: Floats, other_days: Floats
+    ) -> tuple[Complexes, Complexes]:
         """Between the angles at two sets of times: the part that the fluids drive, and the rest.
 
         Seen from a frame that turns with the free motion, an angle is its unknown value at time zero plus
@@ -109,7 +122,7 @@ class Channel:
         distinct, places = np.unique(np.abs(lags), return_inverse=True)
         # Each lag is worked out once. A negative one reads the table's second half, of conjugates.
         places = places.reshape(lags.shape) + distinct.size * (lags < 0)
-        tables = (self._by_lag(part, distinct) for part in (climate.fluids, climate.others))
+        tables = (self._by_lag(part, distinct) for part in (model.fluids, model.others))
         fluids, others = (self.typed(np.append(table, table.conj()))[places] for table in tables)
         if not self.gain_per_day:
             return fluids[:-1, :-1], others[:-1, :-1]
@@ -117,9 +130,9 @@ class Channel:
         turn = np.outer(self.free(days), self.free(other_days).conj())
         return fluids * turn, (others + _UNKNOWN_ANGLE**2) * turn
 
-    def variance(self, climate: Climate, days: Floats) -> Floats:
+    def variance(self, model: StochasticModel, days: Floats) -> Floats:
         """Of the angle at each time: the diagonal of the sum of `covariances`."""
-        components = (*climate.fluids, *climate.others)
+        components = (*model.fluids, *model.others)
         if not self.gain_per_day:
             return self._by_lag(components, np.zeros_like(days)).real
         driven = -2 * self._by_lag(components, np.abs(days)).real
@@ -141,12 +154,20 @@ def as_complex(pairs: Floats) -> Complexes:
     return np.asarray(pairs[:, 0] + 1j * pairs[:, 1])
 
 
-# Liouville's equation.
+# Liouville's equation. A rate of the pole is the slope of a line fitted to a day, which weighs the middle
+# more, as a mean over sqrt(3 / 5) of a day does.
 POLE = Channel(
-    "pole", "the pole", ((quantity.X, 1), (quantity.Y, -1j)), CHANDLER_PER_DAY, -CHANDLER_PER_DAY, 45
+    "pole",
+    "the pole",
+    ((quantity.X, 1), (quantity.Y, -1j)),
+    CHANDLER_PER_DAY,
+    -CHANDLER_PER_DAY,
+    45,
+    (quantity.X_RATE, quantity.Y_RATE),
+    0.75,
 )
 # The excitation of UT1 is the excess length of day.
-UT1 = Channel("ut1", "UT1", ((quantity.UT1, 1),), 0j, -1, 45)
+UT1 = Channel("ut1", "UT1", ((quantity.UT1, 1),), 0j, -1, 45, (quantity.LOD,))
 # Single values of dX, dY are noisy, so many are needed.
 OFFSETS = Channel("offsets", "dX, dY", ((quantity.DX, 1), (quantity.DY, 1j)), 0j, 0, 8)
 CHANNELS = (POLE, UT1, OFFSETS)

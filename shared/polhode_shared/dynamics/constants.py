@@ -8,8 +8,8 @@ from typing import TypeAlias
 import numpy as np
 
 from ..units import Floats
-from .channels import Climate
-from .contributors import Quantity
+from .channels import StochasticModel
+from .samples import Quantity
 
 SCALE_LEADS = (1, 3, 10, 30, 90, 360)
 Scales: TypeAlias = dict[Quantity, tuple[float, ...]]
@@ -21,7 +21,7 @@ class Constants:
 
     Attributes:
         last_mjd: Nothing later was fitted on.
-        climates: By the channel's name.
+        models: By the channel's name.
         sigma_scales: By quantity and at `SCALE_LEADS`: the error that 68 per cent of past forecasts
             stayed within, over the model's own sigma. Weather has heavier tails than the model, and
             moves x more than y.
@@ -29,7 +29,7 @@ class Constants:
     """
 
     last_mjd: int
-    climates: dict[str, Climate]
+    models: dict[str, StochasticModel]
     sigma_scales: Scales = field(default_factory=dict)
     fluid_sigma_scales: Scales = field(default_factory=dict)
 

@@ -5,14 +5,14 @@ Written by `python -m polhode_server.hindcast.fit` from 346 issues up to 2025-06
 
 from ..models.excitation import Seasons
 from ..models.seasons import LOD_MS, POLE_MAS
-from .channels import Climate
+from .channels import StochasticModel
 from .constants import Constants
 from .process import Component
 
 CONSTANTS = Constants(
     last_mjd=60852,
-    climates={
-        "pole": Climate(
+    models={
+        "pole": StochasticModel(
             seasons=POLE_MAS,
             fluids=(
                 Component(sigma=39.8449, memory_days=3.07176, smoothing_days=0.670504, period_days=0),
@@ -36,7 +36,7 @@ CONSTANTS = Constants(
                 ),
             ),
         ),
-        "ut1": Climate(
+        "ut1": StochasticModel(
             seasons=LOD_MS,
             fluids=(
                 Component(sigma=0.161157, memory_days=254.892, smoothing_days=11.0103, period_days=0),
@@ -59,7 +59,7 @@ CONSTANTS = Constants(
                 ),
             ),
         ),
-        "offsets": Climate(
+        "offsets": StochasticModel(
             seasons=Seasons(
                 level=0.0912851 - 0.0785348j,
                 trend_per_year=0,

@@ -1,4 +1,4 @@
-"""How each kind of contributor errs, in mas, ms and days.
+"""How each kind of source errs, in mas, ms and days.
 
 These are round numbers, chosen on the differences from C04 of past issues of finals2000A (to 2025-06) and
 of the IGS's ultra-rapid series (2015 to 2018). Those for VLBI are assumed, for want of an archive.
@@ -25,7 +25,7 @@ class Errors(NamedTuple):
     Attributes:
         white: The part that is new in each value.
         wander: The parts that neighbouring values share.
-        bias: The constant part, where the settled table does not show what it is.
+        bias: The constant part, where the final table does not show what it is.
         usual_stated: The stated sigma that the rest already allows for.
         per_stated: How much more white error there is for each unit stated beyond that.
         assumed_stated: Stands in where no sigma is stated.
@@ -68,7 +68,7 @@ def shared_by(components: tuple[Component, ...], mjd: Floats) -> Complexes:
 _DIURNAL_RATE = (Component(0.04, 20, period_days=-1), Component(0.02, 20, period_days=1))
 _DIURNAL_ANGLE = Component(0.01, 20, period_days=-1)
 
-SETTLED: dict[Channel, Errors] = {
+FINAL: dict[Channel, Errors] = {
     POLE: Errors(0.03, ()),
     UT1: Errors(0.002, (Component(0.021, 1.2, 0.8),)),
     OFFSETS: Errors(0.02, ()),
@@ -94,7 +94,7 @@ RATES: dict[tuple[Channel, str], Errors] = {
     ),
     (UT1, "vlbi"): Errors(0.02, (Component(0.005, 10),), bias=0.02, assumed_stated=0.03),
 }
-# The bias of a series that shares days with the settled table is left to those days to show.
+# The bias of a series that shares days with the final table is left to those days to show.
 FREE_BIAS = {POLE: 3.0, UT1: 1.0}
 # Real errors have heavier tails than these, so a few times this much is no sign of a fault.
 HARMLESS = {POLE: 0.08, UT1: 0.02}

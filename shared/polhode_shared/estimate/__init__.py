@@ -1,13 +1,12 @@
-"""The model of the Earth's rotation, what each input observes of it, and the estimate that follows.
+"""The combination of every input, and the forecast that follows from it.
 
-In the order of the work, with the word that each step brings in:
+In the order of the work:
 
-- `inputs` numbers the files. Each series of EOP among them is a *contributor*.
-- `observed` splices the *settled* rows, which stand as published. The days after them are *open*.
-- `feeds` turns the open days into *feeds*: observations of one kind, with the covariance from `errors`.
-- `merge` drops their outliers, for one *channel* at a time: the pole, UT1, or dX, dY.
-- `model` holds a channel's physics and its *climate* (the seasons, and the random process about them),
-  and gives the best estimate at any date from any feeds.
+- `inputs` numbers the files.
+- `observed` splices the final rows, which stand as published. The days after them are open.
+- `recent` turns the open days into observations of each kind, with the covariance of their errors.
+- `merge` drops their outliers, for one channel at a time: the pole, UT1, or dX, dY.
+- `predict` adds what looks ahead: angular momentum (`momentum`) and upstreams' predictions (`external`).
 
-`forecast` adds feeds that look ahead. Throughout, dates are MJD in UTC, and values are in mas and ms.
+Throughout, dates are MJD in UTC, and values are in mas and ms.
 """

@@ -13,7 +13,7 @@ from .. import codec
 from ..dynamics.channels import OFFSETS, POLE, UT1, Channel
 from ..dynamics.constants import Constants
 from ..dynamics.fitted import CONSTANTS
-from ..dynamics.smoother import Feed
+from ..dynamics.smoother import Observations
 from ..formats import Document
 from ..message import Input, Message, Provenance, Table
 from ..message.harmonics import HarmonicTable
@@ -21,10 +21,10 @@ from ..message.leap import LeapTable
 from ..message.series import AngularMomentum
 from ..message.spline import Spline
 from ..units import DAY_S, MJD_1970, mjd_to_date
-from .guides import guides_of
+from .external import external_predictions
 from .inputs import Inputs
 from .merge import Merged, merge
-from .momentum import FLUIDS, believable, fluid_feed
+from .momentum import FLUIDS, believable, fluid_observations
 from .observed import Observed, observe
 from .predict import Prediction, predict
 from .residuals import residuals
@@ -37,7 +37,7 @@ _NO_MOMENTUM = (
 _OTHER_FLUID = (
     "it is not used: hydrology and sea level are too slow to help, and a sum hides the air and the sea"
 )
-_NO_GUIDE = "its predictions are not used, being too far from the forecast to be believed,"
+_NO_PREDICTION = "its predictions are not used, being too far from the forecast to be believed,"
 _MAX_OUTLIER_SHARE, _MIN_OUTLIERS = 0.25, 6
 _THREADS = ThreadpoolController()
 
@@ -93,13 +93,13 @@ def estimate(documents: Sequence[Document], constants: Constants = CONSTANTS) ->
 
 
 def _merge_without_failures(inputs: Inputs, constants: Constants) -> tuple[Observed, dict[Channel, Merged]]:
-    """Set aside, one by one, the contributors of which too much is rejected to trust the rest."""
+    """Set aside, one by one, the sources of which too much is rejected to trust the rest."""
     while True:
         observed = observe(inputs.in_use(), inputs.leaps)
         merged = {
             channel: merge(
                 channel,
-                constants.climates[channel.name],
+                constants.models[channel.name],
                 past,
                 observed.recent[channel],
                 observed.first_open_mjd,
@@ -127,9 +127,9 @@ def _predict_all(
     fluids, warnings = _fluids(inputs.momentum(), merged)
     predictions = {}
     for channel in (POLE, UT1):
-        guides = guides_of(channel, inputs.in_use(), inputs.leaps, merged[channel].today)
-        predictions[channel] = predict(merged[channel], constants, mjd, fluids.get(channel, []), guides)
-        warnings |= dict.fromkeys(predictions[channel].refused, f"{_NO_GUIDE} for {channel.name}")
+        external = external_predictions(channel, inputs.in_use(), inputs.leaps, merged[channel].today)
+        predictions[channel] = predict(merged[channel], constants, mjd, fluids.get(channel, []), external)
+        warnings |= dict.fromkeys(predictions[channel].refused, f"{_NO_PREDICTION} for {channel.name}")
     if OFFSETS in merged:
         predictions[OFFSETS] = predict(merged[OFFSETS], constants, offset_epochs(merged[OFFSETS], mjd[-1]))
     return predictions, warnings
@@ -137,23 +137,25 @@ def _predict_all(
 
 def _fluids(
     files: dict[int, AngularMomentum], merged: dict[Channel, Merged]
-) -> tuple[dict[Channel, list[Feed]], dict[int, str]]:
+) -> tuple[dict[Channel, list[Observations]], dict[int, str]]:
     """The angular momentum that can be used, and by number what is wrong with the rest."""
     usable = {number: file for number, file in files.items() if file.fluid in FLUIDS}
     warnings = dict.fromkeys(files.keys() - usable.keys(), _OTHER_FLUID)
-    feeds = {}
+    observations = {}
     for channel in (POLE, UT1) if usable else ():
-        offered = fluid_feed(channel, merged[channel].climate, list(usable.values()), merged[channel].today)
-        feed = offered and believable(merged[channel], offered)
-        if offered is None or feed is None:  # A fault that one channel shows may be in the other too.
+        offered = fluid_observations(
+            channel, merged[channel].model, list(usable.values()), merged[channel].today
+        )
+        group = offered and believable(merged[channel], offered)
+        if offered is None or group is None:  # A fault that one channel shows may be in the other too.
             return {}, warnings | dict.fromkeys(usable, _NO_MOMENTUM)
-        if (end_mjd := feed.mjd.max(initial=0)) < offered.mjd[-1]:
+        if (end_mjd := group.mjd.max(initial=0)) < offered.mjd[-1]:
             later = (number for number, file in usable.items() if file.mjd_utc[-1] > end_mjd)
             warnings |= dict.fromkeys(
                 later, f"angular momentum jumps after {mjd_to_date(end_mjd)}, and is cut there"
             )
-        feeds[channel] = [feed]
-    return feeds, warnings
+        observations[channel] = [group]
+    return observations, warnings
 
 
 def _verdicts(

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..dynamics.contributors import DX, Contributor
+from ..dynamics.samples import DX, InputSeries
 from ..errors import ArgumentError, FormatError
 from ..formats import Document
 from ..message import Message
@@ -28,7 +28,7 @@ class Inputs:
 
     documents: list[Document]
     leaps: LeapTable = BUILT_IN_LEAPS
-    readable: list[Contributor] = field(default_factory=list)
+    readable: list[InputSeries] = field(default_factory=list)
     set_aside: dict[int, str] = field(default_factory=dict)
 
     @classmethod
@@ -41,7 +41,7 @@ class Inputs:
                     step(number, document)
                 except FormatError as error:
                     inputs.set_aside[number] = str(error)
-        inputs.readable.sort(key=Contributor.rank)
+        inputs.readable.sort(key=InputSeries.rank)
         return inputs
 
     def _take_leaps(self, _: int, document: Document) -> None:
@@ -59,7 +59,7 @@ class Inputs:
         if not isinstance(content, Series):
             return
         if series := self._uncovered(content) if content.kind == "unknown" else content:
-            self.readable.append(Contributor.of(number, series, self.leaps))
+            self.readable.append(InputSeries.of(number, series, self.leaps))
 
     def _uncovered(self, table: Series) -> Series | None:
         """Of a table of unknown standing, the days that no combined series has observed or predicted."""
@@ -75,11 +75,11 @@ class Inputs:
                 rows &= (table.mjd_utc < other.mjd_utc[0]) | is_later
         return replace(table.take(rows), kind="rapid") if rows.any() else None
 
-    def in_use(self) -> list[Contributor]:
+    def in_use(self) -> list[InputSeries]:
         """Those not set aside, the most trusted first."""
-        contributors = [one for one in self.readable if one.number not in self.set_aside]
-        if contributors:
-            return contributors
+        sources = [one for one in self.readable if one.number not in self.set_aside]
+        if sources:
+            return sources
         if self.set_aside:
             raise FormatError("; ".join(self.set_aside.values()))
         raise ArgumentError("none of the files holds the pole and UT1. Add one, such as finals2000A.all")

@@ -1,4 +1,4 @@
-"""One angle's observations after the settled table: cleared of outliers, weighed and smoothed."""
+"""One angle's observations after the final table: cleared of outliers, weighed and smoothed."""
 
 from __future__ import annotations
 
@@ -10,17 +10,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..dynamics import source_errors as errors
-from ..dynamics.channels import Channel, Climate
-from ..dynamics.smoother import OUTLIER_SIGMAS, Feed, Smoother
+from ..dynamics.channels import Channel, StochasticModel
+from ..dynamics.samples import NO_SAMPLES, Samples
+from ..dynamics.smoother import OUTLIER_SIGMAS, Observations, Smoother
 from ..errors import FormatError
 from ..models.excitation import Complexes
 from ..units import Floats, mjd_to_date
-from .feeds import NO_ROWS, OVERLAP_DAYS, Recent, Rows, feeds_of
 from .observed import HISTORY_DAYS, too_few
+from .recent import OVERLAP_DAYS, Recent, observations_from
 
 MAX_GAP_DAYS = 30
 _MAX_RATES_DAYS = 60  # for so long rates alone may carry an angle on, while their bias adds up
-# The work grows as the cube of the rows, so a longer run of them is settled a block at a time.
+# The work grows as the cube of the rows, so a longer run of them is fixed a block at a time.
 _MAX_OPEN_DAYS, _BLOCK_DAYS = 150, 90
 # A lone series' provisional value may move by this many times the unusual part of its stated sigma.
 _FREEDOM = 2.0
@@ -31,20 +32,20 @@ class Merged:
     """One channel's observations, as the smoother takes them.
 
     Attributes:
-        feeds: Without their outliers.
+        observations: Without their outliers.
         last_mjd: The date of the last observation that is kept.
-        early: The days of the blocks settled on the way, with their sigmas as `stated`.
-        published: The rapid rows, if nothing else is observed after the settled table.
+        early: The days of the blocks fixed on the way.
+        published: The rapid rows, if nothing else is observed after the final table.
         leeway: How far each of those may be moved.
         offered: The count of observations, by the number of their file. Likewise `rejected`.
     """
 
     channel: Channel
-    climate: Climate
-    feeds: list[Feed]
+    model: StochasticModel
+    observations: list[Observations]
     last_mjd: float
-    early: Rows
-    published: Rows
+    early: Samples
+    published: Samples
     leeway: Floats
     offered: Counter[int]
     rejected: Counter[int]
@@ -54,9 +55,9 @@ class Merged:
         """The MJD of the day of the last observation."""
         return math.floor(self.last_mjd)
 
-    def at(self, mjd: Floats, fluids: Sequence[Feed] = ()) -> tuple[Complexes, Floats]:
+    def at(self, mjd: Floats, fluids: Sequence[Observations] = ()) -> tuple[Complexes, Floats]:
         """The angle at those dates and the variance of its error, with angular momentum if there is any."""
-        value, variance = Smoother(self.channel, self.climate, [*self.feeds, *fluids]).at(mjd)
+        value, variance = Smoother(self.channel, self.model, [*self.observations, *fluids]).at(mjd)
         value = value + 0j
         _, wanted, found = np.intersect1d(mjd, self.published.mjd, return_indices=True)
         change = value[wanted] - self.published.value[found]
@@ -65,12 +66,12 @@ class Merged:
         # A value that is held back from the best estimate errs by that distance as well.
         variance[wanted] += (np.abs(change) - allowed) ** 2
         _, wanted, found = np.intersect1d(mjd, self.early.mjd, return_indices=True)
-        value[wanted], variance[wanted] = self.early.value[found], self.early.stated[found] ** 2
+        value[wanted], variance[wanted] = self.early.value[found], self.early.sigma[found] ** 2
         return value, variance
 
 
-def merge(channel: Channel, climate: Climate, past: Rows, recent: Recent, first_mjd: int) -> Merged:
-    """`past` is the settled days before `first_mjd`."""
+def merge(channel: Channel, model: StochasticModel, past: Samples, recent: Recent, first_mjd: int) -> Merged:
+    """`past` is the final days before `first_mjd`."""
     angles_mjd = np.append(past.mjd[-1:], recent.angles_mjd)
     angles_mjd = angles_mjd[angles_mjd >= first_mjd - OVERLAP_DAYS]
     if not angles_mjd.size and not past.mjd.size:
@@ -78,41 +79,43 @@ def merge(channel: Channel, climate: Climate, past: Rows, recent: Recent, first_
     _check_gaps(channel, angles_mjd, _MAX_RATES_DAYS)
     recent = recent.between(first_mjd - OVERLAP_DAYS, angles_mjd.max(initial=0) + _MAX_RATES_DAYS)
     _check_gaps(channel, np.append(past.mjd[-1:], recent.mjd[recent.mjd >= first_mjd - 1]), MAX_GAP_DAYS)
-    early, offered, rejected = NO_ROWS, Counter[int](), Counter[int]()
+    early, offered, rejected = NO_SAMPLES, Counter[int](), Counter[int]()
     while True:
         part = recent.between(first_mjd - OVERLAP_DAYS, first_mjd + _MAX_OPEN_DAYS)
-        feeds = feeds_of(channel, past, part)
+        observations = observations_from(channel, past, part)
         if part.mjd.size:
-            outliers = Smoother(channel, climate, feeds).outliers(errors.HARMLESS[channel])
-            for place, (feed, bad) in enumerate(zip(feeds, outliers, strict=True)):
-                offered.update(feed.file_number.tolist())
-                rejected.update(feed.file_number[bad].tolist())
-                feeds[place] = feed.where(~bad)
+            outliers = Smoother(channel, model, observations).outliers(errors.HARMLESS[channel])
+            for place, (group, bad) in enumerate(zip(observations, outliers, strict=True)):
+                offered.update(group.file_number.tolist())
+                rejected.update(group.file_number[bad].tolist())
+                observations[place] = group.where(~bad)
         if not (recent.mjd > first_mjd + _MAX_OPEN_DAYS).any():
-            last_mjd = float(max(feed.mjd.max(initial=0) for feed in feeds))
-            published, leeway = _published(channel, past, part, feeds)
-            return Merged(channel, climate, feeds, last_mjd, early, published, leeway, offered, rejected)
+            last_mjd = float(max(group.mjd.max(initial=0) for group in observations))
+            published, leeway = _published(channel, past, part, observations)
+            return Merged(channel, model, observations, last_mjd, early, published, leeway, offered, rejected)
         # Too many days are open: the first block of them joins the past.
         mjd = np.arange(first_mjd, first_mjd + float(_BLOCK_DAYS))
-        value, variance = Smoother(channel, climate, feeds).at(mjd)
-        block = Rows.of(mjd, value + 0j)
+        value, variance = Smoother(channel, model, observations).at(mjd)
+        block = Samples.of(mjd, value + 0j)
         past, first_mjd = past.filled_from(block).where(slice(-HISTORY_DAYS, None)), first_mjd + _BLOCK_DAYS
-        early = early.filled_from(block._replace(stated=np.sqrt(variance)))
+        early = early.filled_from(block._replace(sigma=np.sqrt(variance)))
 
 
-def _published(channel: Channel, past: Rows, recent: Recent, feeds: Sequence[Feed]) -> tuple[Rows, Floats]:
+def _published(
+    channel: Channel, past: Samples, recent: Recent, observations: Sequence[Observations]
+) -> tuple[Samples, Floats]:
     """A rapid series that nothing else can check stands as it is, unless it is plainly in another frame.
 
     Returns its rows, and how far each may be moved.
     """
     if list(recent.angles) != ["rapid"] or recent.rates:
-        return NO_ROWS, np.empty(0)
+        return NO_SAMPLES, np.empty(0)
     rows, own = recent.angles["rapid"], errors.ANGLES[channel, "rapid"]
     bias = rows.offset_from(past)
     value = rows.value - bias * (abs(bias) > OUTLIER_SIGMAS * own.bias)
     is_provisional = (rows.mjd == rows.mjd[-1]) & bool(own.last_per_stated)
-    leeway = _FREEDOM * own.unusual(rows.stated) * is_provisional
-    kept = np.isin(rows.mjd, feeds[-1].mjd)  # The last feed is this series, less its outliers.
+    leeway = _FREEDOM * own.unusual(rows.sigma) * is_provisional
+    kept = np.isin(rows.mjd, observations[-1].mjd)  # The last group is this series, less its outliers.
     return rows._replace(value=value).where(kept), leeway[kept]
 
 

@@ -14,7 +14,7 @@ from ..formats import Document
 from ..message import Input, Message, Provenance
 from ..message.harmonics import HarmonicTable
 from ..message.series import AngularMomentum, Series
-from ..validation import Judgement, downloads, judge, weighing
+from ..validation import Judgement, continuity, judge, weighing
 from ..validation.dataset import Dataset
 
 Method = Literal["combine", "splice"]
@@ -56,7 +56,7 @@ def assemble(datasets: Sequence[Dataset], method: Method) -> Assembly:
     except FormatError:
         # Only now, since the combination mends a gap or a spike in the last weeks.
         faults = {
-            entry: downloads.damage(series, judgement.leaps) for entry, series in judgement.series.items()
+            entry: continuity.damage(series, judgement.leaps) for entry, series in judgement.series.items()
         }
         if not any(faults.values()):
             raise

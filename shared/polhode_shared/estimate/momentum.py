@@ -1,4 +1,4 @@
-"""The angular momentum of air and sea, analysed and forecast, as one more feed of the smoother.
+"""The angular momentum of air and sea, analysed and forecast, as one more group of the smoother.
 
 Its forecasts tell the coming days' excitation. Its past tells the weather's part of the length of day
 from the core's, which lasts for years, and so serves the longest leads as well.
@@ -12,9 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..dynamics.channels import POLE, UT1, Channel, Climate
+from ..dynamics.channels import POLE, UT1, Channel, StochasticModel
 from ..dynamics.process import Component
-from ..dynamics.smoother import NEVER_REJECTED, Feed, Smoother
+from ..dynamics.samples import NEVER_REJECTED
+from ..dynamics.smoother import Observations, Smoother
 from ..dynamics.source_errors import Errors, shared_by
 from ..message.series import AngularMomentum, Status
 from ..models.excitation import RAD_PER_MAS, Complexes
@@ -85,9 +86,9 @@ def excitation_by(
     return values, lead_days
 
 
-def fluid_feed(
-    channel: Channel, climate: Climate, files: Sequence[AngularMomentum], today: int
-) -> Feed | None:
+def fluid_observations(
+    channel: Channel, model: StochasticModel, files: Sequence[AngularMomentum], today: int
+) -> Observations | None:
     """None if the atmosphere's files do not reach the last days observed, or weather cannot explain them."""
     errors = ERRORS[channel]
     edges = np.concatenate(
@@ -101,9 +102,9 @@ def fluid_feed(
     if known.sum() * STEP_DAYS < _LEAST_DAYS or not known[np.abs(mjd - today) <= _MAX_AGE_DAYS].any():
         return None
     sea[no_sea] = 0 if no_sea.all() else sea[~no_sea].mean()
-    anomaly = air + sea - climate.fluid_seasons.at(mjd)
+    anomaly = air + sea - model.fluid_seasons.at(mjd)
     anomaly -= anomaly[known].mean()  # The models' zero is not the Earth's.
-    if anomaly[known].std() > _ABSURD_SPREADS * np.linalg.norm([one.sigma for one in climate.fluids]):
+    if anomaly[known].std() > _ABSURD_SPREADS * np.linalg.norm([one.sigma for one in model.fluids]):
         return None
 
     # One observation for each step between two cuts: daily near the present, and longer with age.
@@ -120,25 +121,25 @@ def fluid_feed(
     # A step's mean excitation is the change of the angle over it, less the free motion.
     ends = np.column_stack([cuts[:-1], cuts[1:]])
     weights = turn[ends] * [-1, 1] / (channel.gain_per_day * weight[:, None])
-    feed = Feed(
+    group = Observations(
         middle_mjd, value, mjd[ends], weights, noise, np.full(value.size, NEVER_REJECTED), is_fluid=True
     )
-    return feed.where(~np.isnan(value))
+    return group.where(~np.isnan(value))
 
 
-def believable(merged: Merged, feed: Feed) -> Feed | None:
+def believable(merged: Merged, group: Observations) -> Observations | None:
     """Less the rows that neither the Earth's rotation nor weather can explain; None if they are many.
 
     Nothing checks a forecast but its own course, so it ends before its first such row.
     """
-    # Only this feed is on trial, so the others are marked as beyond doubt, and it as any file.
-    trusted = [replace(one, file_number=np.full(one.mjd.size, NEVER_REJECTED)) for one in merged.feeds]
-    doubted = replace(feed, file_number=np.zeros_like(feed.file_number))
-    outliers = Smoother(merged.channel, merged.climate, [*trusted, doubted]).outliers()[-1]
-    ahead = feed.mjd > merged.last_mjd - 1
+    # Only this group is on trial, so the others are marked as beyond doubt, and it as any file.
+    trusted = [replace(one, file_number=np.full(one.mjd.size, NEVER_REJECTED)) for one in merged.observations]
+    doubted = replace(group, file_number=np.zeros_like(group.file_number))
+    outliers = Smoother(merged.channel, merged.model, [*trusted, doubted]).outliers()[-1]
+    ahead = group.mjd > merged.last_mjd - 1
     if outliers[~ahead].sum() > _MAX_OUTLIER_SHARE * (~ahead).sum():
         return None
-    return feed.where(~outliers & ~np.logical_or.accumulate(outliers & ahead))
+    return group.where(~outliers & ~np.logical_or.accumulate(outliers & ahead))
 
 
 def _sums(values: Complexes | Floats, cuts: Ints) -> Complexes:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..dynamics.channels import OFFSETS, POLE, UT1, Channel, as_complex
-from ..dynamics.contributors import Contributor, observations_of
+from ..dynamics.samples import NO_SAMPLES, InputSeries, Samples, without_predictions
 from ..errors import FormatError
 from ..message import Table
 from ..message.leap import LeapTable
@@ -20,7 +20,7 @@ from ..message.track import rotation_table, rows_of
 from ..models.excitation import RAD_PER_MAS, ROTATION_SCALE
 from ..splice import splice
 from ..units import DAY_NS, Floats
-from .feeds import NO_ROWS, OVERLAP_DAYS, Recent, Rows
+from .recent import OVERLAP_DAYS, Recent
 
 # With no final values for this long, older rapid ones stand as published, and so stay the same bytes.
 WINDOW_DAYS = 90
@@ -32,42 +32,42 @@ _NEAR_DAYS = 0.6  # daily rows, at any time of day, leave no midnight further fr
 class Observed:
     """`past` is the two tables' last years, at midnights. The rotation goes on from `first_open_mjd`."""
 
-    settled: Table | None
+    final: Table | None
     offsets: Table | None
     first_open_mjd: int
-    past: dict[Channel, Rows]
+    past: dict[Channel, Samples]
     recent: dict[Channel, Recent]
 
 
-def observe(contributors: Sequence[Contributor], leaps: LeapTable) -> Observed:
-    """`contributors` are the most trusted first."""
-    settled, offsets = _settle([one for one in contributors if one.is_combined], leaps)
-    past, since_mjd = {POLE: NO_ROWS, UT1: NO_ROWS}, -np.inf
-    if settled is not None:
-        mjd, values_rad = _daily(settled, leaps)
+def observe(sources: Sequence[InputSeries], leaps: LeapTable) -> Observed:
+    """`sources` are the most trusted first."""
+    final, offsets = _final_tables([one for one in sources if one.is_combined], leaps)
+    past, since_mjd = {POLE: NO_SAMPLES, UT1: NO_SAMPLES}, -np.inf
+    if final is not None:
+        mjd, values_rad = _daily(final, leaps)
         y, x, ut1 = (values_rad / ROTATION_SCALE).T
-        past = {POLE: Rows.of(mjd, x - 1j * y), UT1: Rows.of(mjd, ut1 + 0j)}
-        first_mjd = math.floor(leaps.tai_to_utc_mjd(settled.tai_ns[-1:])[0]) + 1
+        past = {POLE: Samples.of(mjd, x - 1j * y), UT1: Samples.of(mjd, ut1 + 0j)}
+        first_mjd = math.floor(leaps.tai_to_utc_mjd(final.tai_ns[-1:])[0]) + 1
         since_mjd = first_mjd - OVERLAP_DAYS
-    recent = {channel: Recent.of(channel, contributors, since_mjd) for channel in past}
+    recent = {channel: Recent.of(channel, sources, since_mjd) for channel in past}
     for channel, own in recent.items():
         if not (own.angles or past[channel].mjd.size):
             raise too_few(channel)
         if np.ptp(np.append(past[channel].mjd, own.mjd)) < 1:
-            names = ", ".join(contributor.series.name for contributor in contributors)
+            names = ", ".join(source.series.name for source in sources)
             raise FormatError(
                 f"{names}: under two days of observations are too few to forecast from. Add more"
             )
-    if settled is None:  # The first midnight by which both the pole and UT1 have been observed.
+    if final is None:  # The first midnight by which both the pole and UT1 have been observed.
         first_mjd = math.ceil(
             max(min(rows.mjd[0] for rows in own.angles.values()) for own in recent.values())
         )
     if offsets is not None and offsets.tai_ns.size > 1:
         mjd, values_rad = _daily(offsets, leaps)
         if mjd.size > 1:
-            past[OFFSETS] = Rows.of(mjd, as_complex(values_rad / RAD_PER_MAS))
+            past[OFFSETS] = Samples.of(mjd, as_complex(values_rad / RAD_PER_MAS))
             recent[OFFSETS] = Recent({}, {})  # dX, dY stand as published, as far as they are observed.
-    return Observed(settled, offsets, first_mjd, past, recent)
+    return Observed(final, offsets, first_mjd, past, recent)
 
 
 def too_few(channel: Channel) -> FormatError:
@@ -76,17 +76,17 @@ def too_few(channel: Channel) -> FormatError:
     )
 
 
-def _settle(combined: Sequence[Contributor], leaps: LeapTable) -> tuple[Table | None, Table | None]:
+def _final_tables(combined: Sequence[InputSeries], leaps: LeapTable) -> tuple[Table | None, Table | None]:
     """E(t) up to the last final value or the start of the window, and dX, dY as far as observed."""
     if not combined:
         return None, None
     last_final_mjd = max(one.last_mjd(Status.FINAL) for one in combined)
     end_mjd = max(last_final_mjd, max(one.last_mjd() for one in combined) - WINDOW_DAYS)
-    # A spline needs two rows, so the two oldest are settled even inside the window.
+    # A spline needs two rows, so the two oldest count as final even inside the window.
     end_mjd = max(end_mjd, min(one.series.mjd_utc[:2].max() for one in combined))
 
     def spliced(last_mjd: float) -> tuple[Table | None, Table | None]:
-        parts = [observations_of(one.series.take(one.series.mjd_utc <= last_mjd)) for one in combined]
+        parts = [without_predictions(one.series.take(one.series.mjd_utc <= last_mjd)) for one in combined]
         parts = [part for part in parts if part.mjd_utc.size and rotation_table(part, leaps).tai_ns.size]
         return splice(parts, leaps) if any(part.mjd_utc.size > 1 for part in parts) else (None, None)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..dynamics.contributors import LOD, UT1, Contributor, Quantity, X, Y
+from ..dynamics.samples import LOD, UT1, InputSeries, Quantity, X, Y
 from ..message.leap import LeapTable
 from ..message.spline import Spline
 from ..models.excitation import ROTATION_SCALE
@@ -11,7 +11,7 @@ from ..units import DAY_S, Floats
 RECENT_DAYS = 60
 
 
-def residuals(source: Contributor, rotation: Spline, leaps: LeapTable) -> dict[Quantity, Floats]:
+def residuals(source: InputSeries, rotation: Spline, leaps: LeapTable) -> dict[Quantity, Floats]:
     """The source's last weeks of observations minus the result, in arcseconds and seconds."""
     found = {}
     for quantity, axis in ((X, 1), (Y, 0), (UT1, 2), (LOD, 2)):

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ..dynamics.samples import CLOSE_STEP_DAYS
 from ..message import LAST_TAI_NS, Table
 from ..message.leap import LeapTable
 from ..message.series import Status
@@ -14,10 +15,10 @@ from ..message.track import MIN_STEP_NS, joined, rows_of
 from ..models import free_core
 from ..models.excitation import RAD_PER_MAS, ROTATION_SCALE
 from ..units import Floats
-from .feeds import CLOSE_DAYS, CLOSE_STEP_DAYS
 from .merge import Merged
 from .observed import Observed
 from .predict import Prediction
+from .recent import CLOSE_DAYS
 
 FORECAST_DAYS = 400
 _MAX_FORECAST_DAYS = 2000  # of dX, dY that stopped long before the pole did
@@ -30,7 +31,7 @@ _SIGMA_BITS = 8
 
 def rotation_epochs(observed: Observed, merged: Iterable[Merged]) -> Floats:
     """Each midnight UTC, and every six hours about the present if observations fall between midnights."""
-    seen_mjd = np.concatenate([feed.mjd for one in merged for feed in one.feeds])
+    seen_mjd = np.concatenate([group.mjd for one in merged for group in one.observations])
     today = math.floor(seen_mjd.max())
     mjd = np.arange(observed.first_open_mjd, today + FORECAST_DAYS + 1.0)
     if (seen_mjd[seen_mjd > today - CLOSE_DAYS] % 1).any():
@@ -51,9 +52,7 @@ def rotation_of(
         np.column_stack([x_and_y[:, ::-1], own])
         for x_and_y, own in ((pole.values, ut1.values), (pole.sigmas, ut1.sigmas))
     )
-    return _after(
-        observed.settled, _table(pole.mjd, last_observed_mjd, values, sigmas, ROTATION_SCALE, leaps)
-    )
+    return _after(observed.final, _table(pole.mjd, last_observed_mjd, values, sigmas, ROTATION_SCALE, leaps))
 
 
 def offsets_of(

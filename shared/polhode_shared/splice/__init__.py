@@ -2,6 +2,6 @@
 
 from .files import given_harmonics, message_from, spliced
 from .history import lost_history
-from .join import MAX_GAP_DAYS, splice
+from .join import splice
 
-__all__ = ["MAX_GAP_DAYS", "given_harmonics", "lost_history", "message_from", "splice", "spliced"]
+__all__ = ["given_harmonics", "lost_history", "message_from", "splice", "spliced"]

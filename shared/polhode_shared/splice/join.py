@@ -9,30 +9,25 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..errors import ArgumentError, FormatError
+from ..errors import ArgumentError
 from ..message import Table
 from ..message.leap import LeapTable
 from ..message.series import Series, Status
 from ..message.track import (
     MIN_STEP_NS,
     Track,
-    is_ut1_jump,
     joined,
     offsets_track,
     over_its_day,
     rotation_track,
 )
 from ..models import free_core
-from ..units import DAY_NS, RAD_PER_ARCSEC, ROTATION_RAD_S, SECOND_NS, ns_to_date
+from ..units import DAY_NS, SECOND_NS
+from ..validation.continuity import MAX_GAP_NS, check_join, check_track
 from ..validation.observations import is_coarse, is_technique
-from .bend import bent
+from .blend import blended
 
-MAX_GAP_DAYS = 5  # the step of the oldest IERS tables
-_MAX_GAP_NS = MAX_GAP_DAYS * DAY_NS + DAY_NS // 2
-_C01_GAP_NS = 19 * DAY_NS  # it has a row each twentieth of a year
 _MISSING_DAY_NS = 3 * DAY_NS // 2
-_MAX_POLE_NOISE_ARCSEC, _MAX_POLE_ARCSEC_PER_DAY = 0.07, 0.01
-_JOIN_SIGMAS = 5
 
 _Layer = tuple[int, Status]  # the rows of one series that have one status
 
@@ -52,21 +47,18 @@ class _Standing(IntEnum):
 def splice(series: Sequence[Series], leaps: LeapTable) -> tuple[Table, Table | None]:
     """E(t) and dX, dY, whatever the order of `series`, which have been judged.
 
-    Each day has the best value given for it, by `_layers`. A lesser source is bent to meet a better one.
+    Each day has the best value given for it, by `_layers`. A lesser source is blended into a better one.
     """
     if not series:
         raise ArgumentError("none of the files holds the pole and UT1. Add one, such as finals2000A.all")
     rotations = [rotation_track(one, leaps) for one in series]
     for track in rotations:
-        if not track.table.tai_ns.size:
-            raise FormatError(
-                f"{track.name}: no epoch has both the pole and UT1, so it cannot be spliced. "
-                "Combine it with other files by polhode-server build"
-            )
-        _check_pole(track)
+        check_track(track)
     layers = _layers(series, rotations)
     pieces = _overlay(rotations, layers)
-    _check_continuity(pieces, {one.name for one in series if is_coarse(one)})
+    coarse = {one.name for one in series if is_coarse(one)}
+    for left, right in pairwise(pieces):
+        check_join(left, right, left.name in coarse or right.name in coarse)
     rotation = joined([piece.table for piece in pieces])
     if rotation.tai_ns.size < 2:
         rotation = over_its_day(next(one for one in series if one.name == pieces[0].name), rotation)
@@ -74,7 +66,7 @@ def splice(series: Sequence[Series], leaps: LeapTable) -> tuple[Table, Table | N
     if not pieces:
         return rotation, None
     offsets = joined([piece.table for piece in pieces])
-    return rotation, free_core.covering(offsets, rotation.tai_ns, _MAX_GAP_NS)
+    return rotation, free_core.covering(offsets, rotation.tai_ns, MAX_GAP_NS)
 
 
 def last_ns(table: Table, worst: Status) -> int:
@@ -123,7 +115,7 @@ def _overlay(tracks: Sequence[Track], layers: Sequence[_Layer]) -> list[Track]:
         track = tracks[index]
         runs = _open_runs(track, status, pieces)
         if status != Status.FINAL:
-            runs = [bent(run, track, *_neighbours(run, pieces), _MAX_GAP_NS) for run in runs]
+            runs = [blended(run, track, *_neighbours(run, pieces), MAX_GAP_NS) for run in runs]
         for run in runs:
             insort(pieces, run, key=lambda piece: piece.first_ns)
     return pieces
@@ -140,7 +132,7 @@ def _open_runs(track: Track, status: Status, pieces: Sequence[Track]) -> list[Tr
     rows = rows[begun[rows] == ended[rows]]
     # A run also ends where a piece lies between, and at a gap, which a lesser source may fill.
     is_daily = 2 * np.count_nonzero(np.abs(np.diff(tai_ns) - DAY_NS) < SECOND_NS) >= tai_ns.size
-    gap_ns = _MISSING_DAY_NS if is_daily else _MAX_GAP_NS
+    gap_ns = _MISSING_DAY_NS if is_daily else MAX_GAP_NS
     ends = (np.diff(rows) > 1) | (np.diff(begun[rows]) > 0) | (np.diff(tai_ns[rows]) > gap_ns)
     return [track.take(run) for run in np.split(rows, np.flatnonzero(ends) + 1) if run.size]
 
@@ -148,35 +140,3 @@ def _open_runs(track: Track, status: Status, pieces: Sequence[Track]) -> list[Tr
 def _neighbours(run: Track, pieces: Sequence[Track]) -> tuple[Track | None, Track | None]:
     place = bisect(pieces, run.first_ns, key=lambda piece: piece.first_ns)
     return pieces[place - 1] if place else None, pieces[place] if place < len(pieces) else None
-
-
-def _check_pole(track: Track) -> None:
-    table = track.table
-    step_arcsec = np.hypot(*np.diff(table.values_rad[:, :2], axis=0).T) / RAD_PER_ARCSEC
-    limit_arcsec = _MAX_POLE_NOISE_ARCSEC + _MAX_POLE_ARCSEC_PER_DAY * np.diff(table.tai_ns) / DAY_NS
-    for row in np.flatnonzero(step_arcsec > limit_arcsec)[:1]:
-        raise FormatError(
-            f"{track.name}: the pole jumps by {step_arcsec[row]:.3f} arcsec on "
-            f"{ns_to_date(table.tai_ns[row + 1])}; the file is damaged. Download it again"
-        )
-
-
-def _check_continuity(pieces: Sequence[Track], coarse: set[str]) -> None:
-    """`coarse` names the series whose rows are always far apart."""
-    for left, right in pairwise(pieces):
-        gap_ns = right.first_ns - left.last_ns
-        if gap_ns > (_C01_GAP_NS if coarse & {left.name, right.name} else _MAX_GAP_NS):
-            where = f"in {left.name}" if left.name == right.name else f"between {left.name} and {right.name}"
-            raise FormatError(
-                f"no data from {ns_to_date(left.last_ns)} to {ns_to_date(right.first_ns)} {where}: "
-                f"a gap of over {MAX_GAP_DAYS} days is not interpolated. Add a file that covers it"
-            )
-        step_rad = abs(right.table.values_rad[0, 2] - left.table.values_rad[-1, 2])
-        is_predicted = left.table.status[-1] >= Status.PREDICTED
-        stated_rad = _JOIN_SIGMAS * np.nan_to_num(left.table.sigma_rad[-1, 2]) * is_predicted
-        if is_ut1_jump(np.maximum(step_rad - stated_rad, 0) / ROTATION_RAD_S, np.asarray(gap_ns / DAY_NS)):
-            raise FormatError(
-                f"UT1 jumps between {left.name} and {right.name} on {ns_to_date(right.first_ns)}, which the "
-                "leap second table does not explain. If a leap second is new, add a current "
-                "Leap_Second.dat; otherwise a file is damaged"
-            )

@@ -6,10 +6,9 @@ from ..errors import FormatError
 from ..formats import Document
 from ..message import Input
 from ..message.leap import LeapTable
-from ..message.series import Series
-from ..splice import splice
 from ..units import mjd_to_date
 from . import Judgement, Level, disputes, judge
+from .continuity import damage
 from .dataset import Dataset
 from .leap_seconds import contradiction
 
@@ -42,16 +41,6 @@ def check_successor(new: Dataset, held: Dataset, leaps: LeapTable, held_is_froze
         _check_span(new, held.document.input)
     if new.series and held.series:
         _check_values(new, held, leaps)
-
-
-def damage(series: Series, leaps: LeapTable) -> str | None:
-    """A gap or a jump of the pole in a series that is published for every day."""
-    if series.kind in ("final", "rapid"):
-        try:
-            splice([series], leaps)
-        except FormatError as error:
-            return str(error)
-    return None
 
 
 def _judged(dataset: Dataset, leaps: LeapTable) -> Judgement:

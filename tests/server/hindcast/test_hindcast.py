@@ -12,8 +12,8 @@ from polhode_server.hindcast.fit.walk import walk_forward
 from polhode_server.hindcast.past import PastInputs, Setting
 from polhode_server.hindcast.report import half_width
 from polhode_shared.dynamics import fitted
-from polhode_shared.dynamics.contributors import Contributor
 from polhode_shared.dynamics.process import covariance
+from polhode_shared.dynamics.samples import InputSeries
 from polhode_shared.estimate.estimate import estimate
 from polhode_shared.message.series import AngularMomentum, Series, Status
 from support.eop_files import c04_text, finals_text, lines_of
@@ -165,7 +165,7 @@ def test_interval_holds_the_mean_of_overlapping_errors(weeks):
 
 
 def test_fit_makes_the_shipped_climate_again_from_nothing_later(shared_data, issues, tmp_path):
-    """A few issues give the same climate as all of them. The installed C04 runs on past the last."""
+    """A few issues give the same model as all of them. The installed C04 runs on past the last."""
     momentum = sorted((shared_data / "eam").glob("ESMGFZ_[AO]AM*202[3-5]*"))
     command = [
         sys.executable,
@@ -183,8 +183,8 @@ def test_fit_makes_the_shipped_climate_again_from_nothing_later(shared_data, iss
     made = runpy.run_path(tmp_path / "fitted.py")["CONSTANTS"]
     assert made.last_mjd == fitted.CONSTANTS.last_mjd == LAST_FITTED_MJD
     assert made.sigma_scales.keys() == fitted.CONSTANTS.sigma_scales.keys()
-    for name, shipped in fitted.CONSTANTS.climates.items():
-        new, lags = made.climates[name], np.array([0.0, 3, 30, 400])
+    for name, shipped in fitted.CONSTANTS.models.items():
+        new, lags = made.models[name], np.array([0.0, 3, 30, 400])
         expected = covariance(shipped.fluids + shipped.others, lags)
         assert covariance(new.fluids + new.others, lags) == pytest.approx(expected, rel=0.05)
 
@@ -200,7 +200,7 @@ def test_a_years_constants_depend_on_nothing_from_that_year(shared_data, issues)
     )
     spoiled = replace(
         archive,
-        truth=Contributor.of(0, final, archive.leaps),
+        truth=InputSeries.of(0, final, archive.leaps),
         momentum=[
             (one, replace(file, mass=file.mass * (1 + (file.mjd_utc >= new_year))[:, None]))
             for one, file in archive.momentum

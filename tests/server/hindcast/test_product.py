@@ -9,8 +9,8 @@ import polhode
 from polhode_server.cli import main
 from polhode_server.hindcast.past import PastInputs, Setting
 from polhode_server.hindcast.replay import replay
-from polhode_shared.dynamics.contributors import UT1
 from polhode_shared.dynamics.fitted import CONSTANTS
+from polhode_shared.dynamics.samples import UT1
 from polhode_shared.estimate.estimate import estimate
 from polhode_shared.files import installed
 from polhode_shared.message.series import Status
@@ -81,7 +81,7 @@ def test_overtaken_bulletin_is_corrected_and_not_only_shifted(shared_data):
         mjd = issue.mjd + np.array([3.0, 7])
         later = source("vlbi", "vlbi", issue.mjd + np.arange(-30.0, 4), ut1=(0.01, 0), seed=issue.mjd)
         weighed.append(errors(estimate([issue.document, later]).rotation, mjd)[1, 2])
-        predicted = issue.contributor.samples(UT1, Status.PREDICTED)
+        predicted = issue.source.samples(UT1, Status.PREDICTED)
         shifted.append(np.diff(np.interp(mjd, predicted.mjd, predicted.value) - truth()(mjd)[:, 2])[0])
     assert rms(weighed) < rms(shifted)
 

@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
-from polhode_shared.dynamics.channels import OFFSETS, POLE, UT1, Climate
+from polhode_shared.dynamics.channels import OFFSETS, POLE, UT1, StochasticModel
 from polhode_shared.dynamics.process import Component, covariance, spectrum
-from polhode_shared.dynamics.smoother import Feed, Smoother
+from polhode_shared.dynamics.smoother import Observations, Smoother
 from polhode_shared.models.excitation import Seasons, excited_pole, tides_ms
 
 NONE = Seasons(0, 0, ())
-CLIMATE = Climate(NONE, (Component(3.0, 4, 1, -6),), (Component(2.0, 30),), NONE)
+MODEL = StochasticModel(NONE, (Component(3.0, 4, 1, -6),), (Component(2.0, 30),), NONE)
 TODAY = 58_000
 
 
@@ -23,12 +23,14 @@ def true_covariance(lag):
 def angles(days, value, sigma):
     mjd, ones = TODAY + days, np.ones((days.size, 1))
     noise = np.eye(days.size) * sigma**2
-    return Feed(mjd, value + 0j, mjd[:, None], ones + 0j, noise + 0j, np.zeros(days.size, int), is_angle=True)
+    return Observations(
+        mjd, value + 0j, mjd[:, None], ones + 0j, noise + 0j, np.zeros(days.size, int), is_angle=True
+    )
 
 
 def test_spectrum_is_the_fourier_transform_of_the_covariance():
     components, lags, rad_day = (
-        CLIMATE.fluids + CLIMATE.others,
+        MODEL.fluids + MODEL.others,
         np.arange(-400, 400, 0.01),
         np.array([-1, 0, 0.3]),
     )
@@ -44,8 +46,8 @@ def test_covariance_of_angles_is_that_of_the_summed_excitation(channel):
     between = np.sign(days[:, None]) * ((grid > 0) == (days[:, None] > grid))
     response = between * channel.gain_per_day * step * np.exp(channel.free_per_day * (days[:, None] - grid))
     expected = channel.typed(response @ true_covariance(grid[:, None] - grid) @ response.conj().T)
-    found = sum(channel.covariances(CLIMATE, days, days))
-    assert channel.variance(CLIMATE, days) == pytest.approx(found.diagonal().real)
+    found = sum(channel.covariances(MODEL, days, days))
+    assert channel.variance(MODEL, days) == pytest.approx(found.diagonal().real)
     free = np.exp(channel.free_per_day * days)
     assert found - found[2, 2] * np.outer(free, free.conj()) == pytest.approx(expected, rel=2e-3, abs=1e-9)
 
@@ -62,7 +64,7 @@ def test_estimate_and_its_variance_are_those_of_the_normal_equations():
     random = np.random.default_rng(1)
     days, wanted = np.sort(random.uniform(-20, 0, 25)), np.array([-10.5, 0, 4])
     value = random.normal(size=(25, 2)) @ [1, 1j]
-    found, variance = Smoother(OFFSETS, CLIMATE, [angles(days, value, 0.5)]).at(TODAY + wanted)
+    found, variance = Smoother(OFFSETS, MODEL, [angles(days, value, 0.5)]).at(TODAY + wanted)
     shared = true_covariance(wanted[:, None] - days)
     gain = shared @ np.linalg.inv(true_covariance(days[:, None] - days) + 0.25 * np.eye(25))
     assert found == pytest.approx(gain @ value)
@@ -72,9 +74,9 @@ def test_estimate_and_its_variance_are_those_of_the_normal_equations():
 @pytest.mark.parametrize(("sigmas", "is_outlier"), [(4.9, False), (5.1, True)])
 def test_outlier_is_five_sigmas_from_what_the_others_give(sigmas, is_outlier):
     days, spoiled = np.arange(-20.0, 1), np.arange(21) == 12
-    feed = angles(days, np.sin(days / 3), 0.3)
-    expected, variance = Smoother(OFFSETS, CLIMATE, [feed.where(~spoiled)]).at(feed.mjd[spoiled])
-    value = np.where(spoiled, expected + sigmas * np.sqrt(variance + 0.09), feed.value)
+    group = angles(days, np.sin(days / 3), 0.3)
+    expected, variance = Smoother(OFFSETS, MODEL, [group.where(~spoiled)]).at(group.mjd[spoiled])
+    value = np.where(spoiled, expected + sigmas * np.sqrt(variance + 0.09), group.value)
     assert (
-        Smoother(OFFSETS, CLIMATE, [angles(days, value, 0.3)]).outliers()[0] == (spoiled & is_outlier)
+        Smoother(OFFSETS, MODEL, [angles(days, value, 0.3)]).outliers()[0] == (spoiled & is_outlier)
     ).all()

@@ -66,7 +66,7 @@ def test_id_does_not_depend_on_order_threads_or_repeats(shared_data):
     paths += [shared_data / "iers" / "eopc04_20.2022-now.csv", installed.paths()[2]]
     code = (
         "import sys\n"
-        "from polhode_server.assemble.estimate import estimate\n"
+        "from polhode_shared.estimate.estimate import estimate\n"
         "from polhode_shared.formats import read_file\n"
         "print(estimate([read_file(path) for path in sys.argv[1:]]).message().id)"
     )

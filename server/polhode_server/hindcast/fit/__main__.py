@@ -13,7 +13,7 @@ import numpy as np
 from polhode_shared.dynamics import fitted
 from polhode_shared.dynamics.channels import POLE, UT1
 from polhode_shared.dynamics.constants import Constants
-from polhode_shared.dynamics.contributors import Contributor
+from polhode_shared.dynamics.samples import InputSeries
 from polhode_shared.errors import ArgumentError, PolhodeError
 from polhode_shared.models import seasons
 from polhode_shared.units import mjd_to_date
@@ -42,7 +42,7 @@ _FITTED = '''"""The constants of the forecast, in mas, ms and days.
 
 from ..models.excitation import Seasons
 from ..models.seasons import LOD_MS, POLE_MAS
-from .channels import Climate
+from .channels import StochasticModel
 from .constants import Constants
 from .process import Component
 
@@ -82,7 +82,7 @@ def _fit(archive: PastInputs, output: Path | None) -> None:
     if last_mjd - first_mjd < 365:
         raise ArgumentError("the issues span under a year, too little to measure skill on. Give more")
     final = archive.truth.series
-    archive = replace(archive, truth=Contributor.of(0, final.take(final.mjd_utc <= last_mjd), archive.leaps))
+    archive = replace(archive, truth=InputSeries.of(0, final.take(final.mjd_utc <= last_mjd), archive.leaps))
     walk = walk_forward(archive)
     _write_modules(walk.last, len(archive.issues), output)
     for outcomes, own in ((walk.plain, replace(archive, momentum=[])), (walk.with_momentum, archive)):
@@ -126,7 +126,7 @@ def _by_year(outcomes: Outcomes, years: list[int]) -> str:
 
 def _write_modules(constants: Constants, issues: int, output: Path | None) -> None:
     date = mjd_to_date(constants.last_mjd)
-    pole, lod = (_literal(constants.climates[channel.name].seasons) for channel in (POLE, UT1))
+    pole, lod = (_literal(constants.models[channel.name].seasons) for channel in (POLE, UT1))
     text = _SEASONS.format(notice=_NOTICE.format(f"C04 up to {date}"), pole=pole, lod=lod)
     _write(Path(seasons.__file__), output, text)
     text = _FITTED.format(

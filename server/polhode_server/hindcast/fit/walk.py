@@ -10,12 +10,12 @@ import numpy as np
 
 from polhode_shared.dynamics.channels import CHANNELS
 from polhode_shared.dynamics.constants import SCALE_LEADS, Constants, Scales
-from polhode_shared.dynamics.contributors import X, Y
+from polhode_shared.dynamics.samples import X, Y
 
 from .. import LEADS
 from ..past import Issue, PastInputs, Setting, new_year_mjd
 from ..replay import QUANTITIES, Outcomes, replay
-from .climate import fit_climate
+from .stochastic_model import fit_model
 
 _LEAST_EARLIER_ISSUES = 30  # before the first year that is scored
 _ONE_SIGMA_PER_CENT = 68.3
@@ -35,7 +35,7 @@ class Walk(NamedTuple):
 
 
 def walk_forward(archive: PastInputs, leads: Sequence[int] = LEADS) -> Walk:
-    """Sigmas are scaled on outcomes that the climates had not seen, but for those before the first year."""
+    """Sigmas are scaled on outcomes that the models had not seen, but for those before the first year."""
     years = [issue.year for issue in archive.issues]
     first_year = min(years[min(_LEAST_EARLIER_ISSUES, len(years)) - 1] + 1, years[-1])
     earlier = [issue for issue in archive.issues if issue.year < first_year]
@@ -47,21 +47,19 @@ def walk_forward(archive: PastInputs, leads: Sequence[int] = LEADS) -> Walk:
 
     by_year: dict[int, Constants] = {}
     for year in sorted({year for year in years if year >= first_year}):
-        bare = _climates(archive, new_year_mjd(year) - 1)
+        bare = _models(archive, new_year_mjd(year) - 1)
         for own in trials if earlier and not by_year else ():
             own.run(earlier, bare)
         by_year[year] = scaled(bare)
         for own in trials:
             own.run([issue for issue in archive.issues if issue.year == year], by_year[year])
     plain, with_momentum = (own.since(new_year_mjd(first_year)) for own in trials)
-    return Walk(by_year, plain, with_momentum, scaled(_climates(archive, archive.issues[-1].mjd)))
+    return Walk(by_year, plain, with_momentum, scaled(_models(archive, archive.issues[-1].mjd)))
 
 
-def _climates(archive: PastInputs, last_mjd: int) -> Constants:
+def _models(archive: PastInputs, last_mjd: int) -> Constants:
     files = [file for _, file in archive.momentum]
-    return Constants(
-        last_mjd, {one.name: fit_climate(one, archive.truth, files, last_mjd) for one in CHANNELS}
-    )
+    return Constants(last_mjd, {one.name: fit_model(one, archive.truth, files, last_mjd) for one in CHANNELS})
 
 
 class _Trials:

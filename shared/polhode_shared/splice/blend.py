@@ -1,4 +1,4 @@
-"""Bending a lesser series so that it meets a better one in value and rate."""
+"""Blending a lesser series into a better one, so that they meet in value and rate."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ _LOCAL_NS = 55 * DAY_NS  # rows further from a join have no effect on a spline t
 _MAX_SIGMAS = 2.5  # that an observation is moved by
 
 
-def bent(run: Track, whole: Track, before: Track | None, after: Track | None, max_gap_ns: int) -> Track:
+def blended(run: Track, whole: Track, before: Track | None, after: Track | None, max_gap_ns: int) -> Track:
     """`run`, a part of `whole`, with its difference from the piece on each side faded in.
 
     An observed value moves only towards observations, and only within its own sigma's reach.
@@ -43,7 +43,7 @@ def bent(run: Track, whole: Track, before: Track | None, after: Track | None, ma
         elif (near.table.status < Status.PREDICTED).all():
             observed = rows_of(whole.table, whole.table.status < Status.PREDICTED)
             change += _fade(near.table, observed, table.tai_ns, fade_days)
-    # One factor for each angle keeps the bend smooth.
+    # One factor for each angle keeps the blend smooth.
     excess = np.nan_to_num(np.abs(change) / (_MAX_SIGMAS * table.sigma_rad)) * run.observed
     change /= np.maximum(excess.max(axis=0), 1)
     return replace(run, table=replace(table, values_rad=table.values_rad + change))

@@ -9,12 +9,12 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.signal.windows import tukey
 
-from polhode_shared.dynamics.channels import OFFSETS, POLE, UT1, Channel, Climate
-from polhode_shared.dynamics.contributors import Contributor
+from polhode_shared.dynamics.channels import OFFSETS, POLE, UT1, Channel, StochasticModel
 from polhode_shared.dynamics.process import Component, spectrum
+from polhode_shared.dynamics.samples import InputSeries, Samples
 from polhode_shared.errors import ArgumentError
-from polhode_shared.estimate.feeds import NOON_DAYS, NOON_WEIGHTS, Rows
 from polhode_shared.estimate.momentum import FLUIDS, STEP_DAYS, excitation_by
+from polhode_shared.estimate.recent import NOON_DAYS, NOON_WEIGHTS
 from polhode_shared.message.series import AngularMomentum, Status
 from polhode_shared.models.excitation import YEAR_DAYS, Complexes, Seasons, pole_excitation, tides_ms
 from polhode_shared.units import MJD_J2000, Floats
@@ -88,9 +88,9 @@ _PLANS = {
 }
 
 
-def fit_climate(
-    channel: Channel, final: Contributor, files: Sequence[AngularMomentum], last_mjd: int
-) -> Climate:
+def fit_model(
+    channel: Channel, final: InputSeries, files: Sequence[AngularMomentum], last_mjd: int
+) -> StochasticModel:
     """From nothing after `last_mjd`."""
     plan = _PLANS[channel]
     excitation = _excitation(channel, final, last_mjd)
@@ -106,15 +106,15 @@ def fit_climate(
     if fluid_waves is None:
         fluid_waves = tuple(wave for wave in waves if abs(wave[0]) in _YEAR_AND_HARMONICS)
     count = len(plan.fluids)
-    return Climate(seasons, components[:count], components[count:], Seasons(0, 0, fluid_waves))
+    return StochasticModel(seasons, components[:count], components[count:], Seasons(0, 0, fluid_waves))
 
 
-def _excitation(channel: Channel, final: Contributor, last_mjd: int) -> Rows:
+def _excitation(channel: Channel, final: InputSeries, last_mjd: int) -> Samples:
     """Daily; if it is a mean over a day, dated by the middle."""
-    mjd, value, _ = channel.read(final, Status.FINAL)
+    mjd, value, *_ = channel.read(final, Status.FINAL)
     mjd, value = mjd[mjd <= last_mjd], value[mjd <= last_mjd]
     first_year = _PLANS[channel].bands[-1][0]
-    if _since(Rows.of(mjd, value), first_year).mjd.size < _LEAST_YEARS * YEAR_DAYS:
+    if _since(Samples.of(mjd, value), first_year).mjd.size < _LEAST_YEARS * YEAR_DAYS:
         raise ArgumentError(
             f"{final.series.name} has under {_LEAST_YEARS} years of {channel.label} between {first_year} and "
             "the issues. Give the whole C04, and later issues"
@@ -122,13 +122,13 @@ def _excitation(channel: Channel, final: Contributor, last_mjd: int) -> Rows:
     if mjd[0] % 1 or (np.diff(mjd) != 1).any():
         raise ArgumentError(f"{final.series.name} lacks a value at 0 h of some day. Give the whole C04")
     if channel is OFFSETS:
-        return Rows.of(mjd, value)
-    return Rows.of(
+        return Samples.of(mjd, value)
+    return Samples.of(
         mjd[1:] - 0.5, pole_excitation(value) if channel is POLE else -np.diff(value - tides_ms(mjd))
     )
 
 
-def _since(rows: Rows, year: float) -> Rows:
+def _since(rows: Samples, year: float) -> Samples:
     return rows.where(rows.mjd >= MJD_J2000 + (year - 2000) * YEAR_DAYS)
 
 
@@ -141,13 +141,13 @@ def _fluid_waves(
     total = np.zeros(mjd.size, dtype=np.complex128)
     for name in FLUIDS:
         total += excitation_by(channel, [file for file in files if file.fluid == name], mjd.ravel())[0]
-    daily = Rows.of(mjd.mean(axis=1), total.reshape(mjd.shape).mean(axis=1))
+    daily = Samples.of(mjd.mean(axis=1), total.reshape(mjd.shape).mean(axis=1))
     daily = daily.where(~np.isnan(daily.value))
     periods = [days for days in _PLANS[channel].periods_days if days not in _OCEAN_TIDES_DAYS]
     return _waves(periods, daily) if daily.mjd.size >= 2 * YEAR_DAYS else None
 
 
-def _waves(periods_days: Sequence[float], excitation: Rows) -> tuple[tuple[float, complex], ...]:
+def _waves(periods_days: Sequence[float], excitation: Samples) -> tuple[tuple[float, complex], ...]:
     """Least squares beside a slow polynomial, on differences, since the rest is far from white."""
     periods = np.array([*periods_days, *np.negative(periods_days)])
     days = excitation.mjd - MJD_J2000
@@ -158,7 +158,7 @@ def _waves(periods_days: Sequence[float], excitation: Rows) -> tuple[tuple[float
     return tuple(zip(periods.tolist(), amplitudes[: periods.size].tolist(), strict=True))
 
 
-def _components(channel: Channel, anomalies: Rows) -> tuple[Component, ...]:
+def _components(channel: Channel, anomalies: Samples) -> tuple[Component, ...]:
     """The greatest likelihood, in Whittle's (1953) approximation by the periodogram."""
     plan = _PLANS[channel]
     shortest = [*(longest for _, longest in plan.bands[1:]), plan.shortest_days]
