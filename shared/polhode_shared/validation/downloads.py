@@ -6,7 +6,7 @@ from ..errors import FormatError
 from ..formats import Document
 from ..message import Input
 from ..message.leap import LeapTable
-from ..units import mjd_to_date
+from ..units import DAY_S, MJD_1970, mjd_to_date
 from . import Judgement, Level, disputes, judge
 from .continuity import damage
 from .dataset import Dataset
@@ -14,12 +14,20 @@ from .leap_seconds import contradiction
 
 _HORIZON_SLACK_DAYS = 14  # how far the end of a publisher's predictions may move back
 _HISTORY_DAYS = 400  # a final series that is longer than this does not start anew each year
+_CLOCK_SLACK_DAYS = 0.5  # a row may be dated by the middle of a day that has only begun
 _HELD = "the last good copy"
 
 
-def inspect(dataset: Dataset, leaps: LeapTable) -> None:
-    """Raise `FormatError` for what is wrong with an input taken alone."""
-    _judged(dataset, leaps)
+def inspect(dataset: Dataset, leaps: LeapTable, now_unix_s: float | None = None) -> None:
+    """Raise `FormatError` for what is wrong with an input taken alone, at that time if one is given."""
+    judged = _judged(dataset, leaps).series.get(dataset.document.input)
+    # As judged, since a row that states the error of a prediction is no observation.
+    last_mjd = (Dataset(Document(judged, dataset.document.input)) if judged else dataset).last_observed_mjd
+    if last_mjd and now_unix_s and last_mjd > MJD_1970 + now_unix_s / DAY_S + _CLOCK_SLACK_DAYS:
+        raise FormatError(
+            f"{dataset.name}: it has an observation on {mjd_to_date(last_mjd)}, which lies in the future. "
+            "Its dates are wrong, it does not mark its predictions, or this machine's clock is behind"
+        )
 
 
 def check_successor(new: Dataset, held: Dataset, leaps: LeapTable, held_is_frozen: bool) -> None:
