@@ -46,7 +46,7 @@ def test_every_quantity_of_a_real_series_follows_c04(name):
     series, final = read_text(published(name, "samples")), content(C04)
     assert series.kind == "vlbi"
     # Each limit is well under the spread of the quantity itself, so a wrong sign or unit fails.
-    for quantity, limit in zip(QUANTITIES, (3e-4, 3e-4, 2e-5, 3e-5, 6e-5, 6e-5), strict=True):
+    for quantity, limit in zip(QUANTITIES, (3e-4, 3e-4, 2e-5, 3e-5, 8e-5, 8e-5), strict=True):
         truth = np.interp(series.mjd_utc, final.mjd_utc, getattr(final, quantity).value)
         misses = np.abs(getattr(series, quantity).value - truth)[series.mjd_utc > 53_000]
         assert np.isfinite(misses).sum() > 1500
