@@ -14,6 +14,12 @@ class InstalledPaths(NamedTuple):
     leap_seconds: Path
 
 
+def leap_seconds() -> Path | None:
+    """None if the package has dropped the file. The built-in table then serves, as it never expires."""
+    path = getattr(astropy_iers_data, "IERS_LEAP_SECOND_FILE", None)
+    return Path(path) if path and Path(path).is_file() else None
+
+
 def paths() -> InstalledPaths:
     package = astropy_iers_data
     return InstalledPaths(

@@ -14,7 +14,7 @@ from ..errors import FormatError, SourceError
 from ..files.decoding import MAX_BYTES, decode, unpack
 from ..message import Input, Message
 from ..message.harmonics import HarmonicTable
-from ..message.leap import LeapTable
+from ..message.leap import CONTINUOUS_UTC_MJD, NEVER_MJD, LeapTable
 from ..message.series import AngularMomentum, Series
 from .parsing.headings import READABLE
 from .parsing.text import Text
@@ -83,7 +83,8 @@ def _span_mjd(content: Content) -> tuple[float | None, float | None]:
     if isinstance(content, HarmonicTable):
         return None, None
     if isinstance(content, LeapTable):
-        return float(content.start_mjd[0]), float(content.expires_mjd)
+        is_final = content.expires_mjd >= CONTINUOUS_UTC_MJD
+        return float(content.start_mjd[0]), float(NEVER_MJD if is_final else content.expires_mjd)
     if isinstance(content, Message):
         mjd = content.leaps.tai_to_utc_mjd(content.rotation.tai_ns[[0, -1]])
     else:

@@ -6,11 +6,12 @@ import hashlib
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ..errors import FormatError
-from ..message.leap import BUILT_IN_LEAPS, LeapTable
+from ..message.leap import BUILT_IN_LEAPS, CONTINUOUS_UTC_MJD, NEVER_MJD, LeapTable
 from ..units import DAY_S, JD_MINUS_MJD, Floats, mjd_to_date
 from .parsing.checks import check_epochs
 from .parsing.dates import mjd_of, month_number
@@ -86,8 +87,10 @@ def _read_ntp(text: Text) -> LeapTable:
     """3692217600  37  # 1 Jan 2017: seconds since 1900, and TAI - UTC from then."""
     rows = text.lines.body(_NTP_ROW)
     table = Rows(text.name, [line.partition("#")[0] for line in rows], rows.numbers).table(2, last_decimals=0)
-    stamps = [re.search(rf"^#{mark}[ \t]+(\d{{10}})\b", text.content, re.MULTILINE) for mark in (r"\$", "@")]
-    expires_mjd = int(stamps[1][1]) / DAY_S + NTP_EPOCH_MJD if stamps[1] else None
+    stamps = [
+        re.search(rf"^#{mark}[ \t]+(\d{{1,20}})\b", text.content, re.MULTILINE) for mark in (r"\$", "@")
+    ]
+    expires_mjd = int(stamps[1][1]) / DAY_S + NTP_EPOCH_MJD if stamps[1] and int(stamps[1][1]) else None
     leaps = _table(rows, table[:, 0] / DAY_S + NTP_EPOCH_MJD, table[:, 1], expires_mjd=expires_mjd)
     if (row := text.lines.find(r"^#h\s")) < len(text.lines):
         # Some issues print the five words without their leading zeros.
@@ -169,7 +172,7 @@ def _drifting_table(
 def _table(
     rows: Rows, mjd: Floats, offset_s: Floats, drift: Floats | None = None, expires_mjd: float | None = None
 ) -> LeapTable:
-    """A file that states no expiry is known to hold only up to its last entry."""
+    """A file that states no expiry holds for ever if it has the last leap second, or else up to its end."""
     drift = np.zeros(mjd.size) if drift is None else drift
     check_epochs(rows, mjd)
     rows.refuse(mjd % 1 != 0, "a leap second must fall at midnight")
@@ -177,11 +180,15 @@ def _table(
     rows.refuse(np.abs(step_s) > 1, "TAI - UTC steps by more than a second; a row is cut, wrong or missing")
     if expires_mjd is not None and not math.isfinite(expires_mjd):
         raise FormatError(f"{rows.name}: the date of expiry is garbled. Download the file again")
+    if expires_mjd is None:
+        expires_mjd = NEVER_MJD if mjd[-1] >= BUILT_IN_LEAPS.start_mjd[-1] else mjd[-1]
     try:
-        table = LeapTable(mjd.astype(np.int64), offset_s, drift, int(expires_mjd or mjd[-1]))
+        table = LeapTable(mjd.astype(np.int64), offset_s, drift, int(min(expires_mjd, NEVER_MJD)))
     except FormatError as error:
         raise FormatError(f"{rows.name}: {error}") from None
     _check_history(rows, table)
+    if (table.known_until_mjd or 0) >= CONTINUOUS_UTC_MJD:  # in a file, a month's last day marks no doubt
+        return replace(table, expires_mjd=NEVER_MJD)
     return table
 
 

@@ -1,4 +1,4 @@
-"""TAI - UTC, from the drifting UTC of 1961 to the last announced leap second."""
+"""TAI - UTC, from the drifting UTC of 1961 to the continuous UTC of 2027."""
 
 from __future__ import annotations
 
@@ -13,14 +13,17 @@ from ..units import DAY_NS, DAY_S, MJD_1970, SECOND_NS, Bools, Floats, Ints, mjd
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
+# 2027-05-20, from which UTC has no leap seconds (28th CGPM, Resolution 5; doi 10.59161/CGPM2026RES5E).
+CONTINUOUS_UTC_MJD = 61_545
 _FIRST_MJD, _LAST_MJD = 36_934, 124_593  # 1960 and 2200
+NEVER_MJD = _LAST_MJD  # as an expiry: the latest that released clients accept
 
 
 @dataclass(frozen=True, eq=False)
 class LeapTable:
     """From 0 h UTC of `start_mjd[i]`, TAI - UTC = offset_s[i] + drift_s_per_day[i] * days since then.
 
-    The table is known to hold until 0 h UTC of `expires_mjd`.
+    `expires_mjd` is the expiry as a file or a message states it. `known_until_mjd` says what it means.
     """
 
     start_mjd: Ints
@@ -54,6 +57,17 @@ class LeapTable:
             raise FormatError(
                 f"TAI - UTC steps by more than one second on {date}: an entry is wrong or missing"
             )
+
+    @property
+    def known_until_mjd(self) -> int | None:
+        """The day from whose 0 h UTC a leap second may be missing, or None if the table never expires.
+
+        A table that holds when UTC becomes continuous never expires. The exception is one that `before`
+        has ended on the last day of a month, because its inputs disagreed on a leap second there.
+        """
+        if self.expires_mjd < CONTINUOUS_UTC_MJD or mjd_to_date(self.expires_mjd + 1).endswith("-01"):
+            return self.expires_mjd
+        return None
 
     def _derive(self) -> None:
         start_ns = (self.start_mjd - MJD_1970) * DAY_NS
@@ -149,14 +163,19 @@ class LeapTable:
         )
 
     def merged(self, other: LeapTable) -> LeapTable:
-        """Both tables as one. The one that knows more rules from its first entry on."""
+        """Both tables as one. The one that knows more rules from its first entry on.
+
+        A leap second that one of them holds in doubt stays so, unless the other lists it.
+        """
         older, newer = sorted((self, other), key=lambda table: (table.start_mjd[-1], table.expires_mjd))
         earlier = older.start_mjd < newer.start_mjd[0]
+        doubts = (own.known_until_mjd or 0 for own in (older, newer))
+        open_doubts = [mjd for mjd in doubts if mjd >= max(CONTINUOUS_UTC_MJD, newer.start_mjd[-1])]
         return LeapTable(
             np.concatenate([older.start_mjd[earlier], newer.start_mjd]),
             np.concatenate([older.offset_s[earlier], newer.offset_s]),
             np.concatenate([older.drift_s_per_day[earlier], newer.drift_s_per_day]),
-            max(older.expires_mjd, newer.expires_mjd),
+            min(open_doubts, default=max(older.expires_mjd, newer.expires_mjd)),
         )
 
 
@@ -176,12 +195,11 @@ _DRIFTING_UTC = (
     (39126, 4.3131700, 39126, 0.002592),
     (39887, 4.2131700, 39126, 0.002592),
 )
-# IERS Bulletin C: the MJDs from which TAI - UTC is 10, 11, ... 37 s.
+# IERS Bulletin C: the MJDs from which TAI - UTC is 10, 11, ... 37 s. Number 72 has no more before 2027-05-20.
 _WHOLE_SECOND_MJDS = (
     *(41317, 41499, 41683, 42048, 42413, 42778, 43144, 43509, 43874, 44239, 44786, 45151, 45516, 46247),
     *(47161, 47892, 48257, 48804, 49169, 49534, 50083, 50630, 51179, 53736, 54832, 56109, 57204, 57754),
 )
-_BUILT_IN_EXPIRES_MJD = 61_584  # 2027-06-28
 
 
 def _built_in() -> LeapTable:
@@ -191,7 +209,7 @@ def _built_in() -> LeapTable:
     ]
     rows += [(start, 10.0 + count, 0.0) for count, start in enumerate(_WHOLE_SECOND_MJDS)]
     start_mjd, offset_s, drift_s_per_day = np.array(rows).T
-    return LeapTable(start_mjd.astype(np.int64), offset_s, drift_s_per_day, _BUILT_IN_EXPIRES_MJD)
+    return LeapTable(start_mjd.astype(np.int64), offset_s, drift_s_per_day, NEVER_MJD)
 
 
 BUILT_IN_LEAPS = _built_in()

@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..message import Input
-from ..message.leap import BUILT_IN_LEAPS, LeapTable
+from ..message.leap import BUILT_IN_LEAPS, CONTINUOUS_UTC_MJD, LeapTable
 from ..message.series import Series, Status
 from ..message.track import is_ut1_jump
-from ..units import MJD_1972, mjd_to_date
+from ..units import MJD_1972, Bools, Ints, mjd_to_date
 
 _NOTICE_DAYS = 150  # Bulletin C comes nearly six months ahead, and predictions follow it within days
+_VALID_DAYS = 366  # the IERS's table expires within a year of its issue
 _USUAL_DATES = ("-01-01", "-07-01")
 _MAX_STEP_DAYS = 31  # between rows that show whether there was a leap second
 _USUAL_UT1_UTC_S = 0.9  # ITU-R TF.460: while there are leap seconds, they keep UT1 - UTC within this
@@ -35,14 +36,25 @@ def contradiction(name: str, table: LeapTable, other: LeapTable, other_name: str
     mjd = _first_conflict(table, other)
     if mjd is None:
         return None
-    date, way_out = mjd_to_date(mjd), "Download the table again"
     if _step_s(table, mjd):
         return (
-            f"{name}: it has a leap second before {date}, but {other_name}, which holds until "
-            f"{mjd_to_date(other.expires_mjd)}, has no such second. {way_out}"
+            f"{name}: it has a leap second before {mjd_to_date(mjd)}, but {other_name}, which covers "
+            "that day, has no such second. Download the table again"
         )
+    return _lacking(name, mjd, other_name)
+
+
+def lost_second(name: str, new: LeapTable, held: LeapTable, held_name: str) -> str | None:
+    """A sentence if `new` cannot follow `held`. One that expires later and loses no entry always can."""
+    if new.start_mjd[-1] < held.start_mjd[-1]:
+        return _lacking(name, int(held.start_mjd[-1]), held_name)
+    return None if new.expires_mjd > held.expires_mjd else contradiction(name, new, held, held_name)
+
+
+def _lacking(name: str, mjd: int, other_name: str) -> str:
     return (
-        f"{name}: it lacks the leap second of {date}, which {other_name} has: it is cut or wrong. {way_out}"
+        f"{name}: it lacks the leap second of {mjd_to_date(mjd)}, which {other_name} has: "
+        "it is cut or wrong. Download the table again"
     )
 
 
@@ -56,7 +68,7 @@ def agreed_table(
         if fault := contradiction(entry.name, table, BUILT_IN_LEAPS, "the built-in table"):
             faults[entry] = fault
             continue
-        for mjd in table.start_mjd[table.start_mjd > BUILT_IN_LEAPS.expires_mjd].tolist():
+        for mjd in table.start_mjd[table.start_mjd > CONTINUOUS_UTC_MJD].tolist():
             if denial := _denial(mjd, _step_s(table, mjd), series):
                 (faults if denial.lead_days <= 0 else warnings)[entry] = (
                     f"{entry.name}: it has a leap second before {mjd_to_date(mjd)}, but UT1 - UTC in "
@@ -72,7 +84,8 @@ def agreed_table(
                 faults[entry] = (
                     contradiction(entry.name, tables[entry], tables[opponent], opponent.name) or ""
                 )
-                undisputed.append(tables[entry].before(mjd))
+        if one in faults and other in faults:
+            undisputed.append(tables[one].before(mjd))
     believed = [table for entry, table in tables.items() if entry not in faults]
     return reduce(LeapTable.merged, [*believed, *undisputed], BUILT_IN_LEAPS), faults, warnings
 
@@ -80,29 +93,29 @@ def agreed_table(
 def with_observed_steps(
     leaps: LeapTable, series: Series, others: Sequence[Series]
 ) -> tuple[LeapTable, str | None]:
-    """The table with each leap second that `series` has observed since it expired, and a sentence."""
+    """The table with each later leap second that `series` has observed, and a sentence."""
     added = []
     while (found := _unlisted_step(series, leaps)) is not None:
         mjd, step = found
         is_denied = any(
             each.lead_days <= 0 and each.step_s != step.step_s for each in _testimonies(mjd, others)
         )
-        if step.lead_days > 0 or mjd <= leaps.expires_mjd or is_denied:
+        if step.lead_days > 0 or mjd <= CONTINUOUS_UTC_MJD or is_denied:
             break
         leaps = leaps.with_step(mjd, step.step_s)
         added.append(mjd_to_date(mjd))
     if not added:
         return leaps, None
     return leaps, (
-        f"{series.name}: UT1 - UTC shows a leap second before {' and '.join(added)}, after the leap second "
-        "table expired, so it is taken from this file. Add a current Leap_Second.dat"
+        f"{series.name}: UT1 - UTC shows a leap second before {' and '.join(added)}, which the leap second "
+        "table lacks, so it is taken from this file. Add a current Leap_Second.dat"
     )
 
 
 def until_unlisted_step(leaps: LeapTable, series: Series) -> LeapTable:
     """The table, expiring before a leap second that the series has and it lacks, so that users are warned."""
     found = _unlisted_step(series, leaps)
-    return leaps.before(found[0]) if found and found[0] > BUILT_IN_LEAPS.expires_mjd else leaps
+    return leaps.before(found[0]) if found and found[0] > CONTINUOUS_UTC_MJD else leaps
 
 
 def before_unlisted_step(series: Series, leaps: LeapTable) -> tuple[Series, str | None]:
@@ -119,11 +132,17 @@ def before_unlisted_step(series: Series, leaps: LeapTable) -> tuple[Series, str 
 def _first_conflict(one: LeapTable, other: LeapTable) -> int | None:
     first_mjd = max(one.start_mjd[0], other.start_mjd[0], MJD_1972)
     mjd = np.union1d(
-        one.start_mjd[one.start_mjd <= other.expires_mjd], other.start_mjd[other.start_mjd <= one.expires_mjd]
+        one.start_mjd[_speaks_of(other, one.start_mjd)], other.start_mjd[_speaks_of(one, other.start_mjd)]
     )
     mjd = mjd[mjd >= first_mjd]
     differs = np.abs(one.tai_minus_utc_s(mjd) - other.tai_minus_utc_s(mjd)) > 0.5
     return int(mjd[differs][0]) if differs.any() else None
+
+
+def _speaks_of(table: LeapTable, mjd: Ints) -> Bools:
+    """Whether a table would list a leap second on these days. A far expiry only assumes that none comes."""
+    was_announced = mjd <= max(CONTINUOUS_UTC_MJD, table.start_mjd[-1])
+    return np.asarray((mjd <= table.expires_mjd) & (was_announced | (table.expires_mjd - mjd < _VALID_DAYS)))
 
 
 def _step_s(table: LeapTable, mjd: int) -> int:
@@ -168,7 +187,7 @@ def _unlisted_step(series: Series, leaps: LeapTable) -> tuple[int, _Testimony] |
     for row in np.flatnonzero(is_ut1_jump(step_s, days))[:1]:
         month_mjd = int(mjd[row + 1]) + 1 - int(mjd_to_date(mjd[row + 1])[-2:])
         # The built-in table is sure of its own time, in which only the two usual dates are not damage.
-        is_due = month_mjd > BUILT_IN_LEAPS.expires_mjd or mjd_to_date(month_mjd).endswith(_USUAL_DATES)
+        is_due = month_mjd > CONTINUOUS_UTC_MJD or mjd_to_date(month_mjd).endswith(_USUAL_DATES)
         if is_due and month_mjd > mjd[row] and not is_ut1_jump(np.abs(step_s) - 1, days)[row]:
             return next(((month_mjd, each) for each in _testimonies(month_mjd, [series])), None)
     return None

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from ..formats.leap_files import NTP_EPOCH_MJD, ntp_hash
-from ..formats.parsing.dates import MONTHS, date_of
+from ..formats.parsing.dates import MONTHS, date_of, mjd_of
 from ..message import Message
 from ..message.leap import BUILT_IN_LEAPS
-from ..units import DAY_S, MJD_1972, SECOND_NS, TT_MINUS_TAI_NS
+from ..units import DAY_S, MJD_1970, MJD_1972, SECOND_NS, TT_MINUS_TAI_NS
 from .spice import ephemeris_time as et
+
+_LAST_YEAR_IN_32_BITS = 2035  # of NTP's seconds since 1900, which wrap on 2036-02-07
 
 
 def write_leap_second_dat(message: Message) -> bytes:
     lines = [
         "#  TAI-UTC in seconds from 0h UTC of each date. Written by polhode",
         "#",
-        f"#  File expires on {_spelled(message.leaps.expires_mjd)}",
+        f"#  File expires on {_spelled(_expiry_mjd(message))}",
         "#",
         "#    MJD        Date        TAI-UTC (s)",
         "#           day month year",
@@ -28,13 +30,13 @@ def write_leap_second_dat(message: Message) -> bytes:
 def write_leap_seconds_list(message: Message) -> bytes:
     """It is dated by its last leap second, so it changes only when the table does."""
     entries = _entries(message)
-    updated, expires = _ntp_s(entries[-1][0]), _ntp_s(message.leaps.expires_mjd)
+    updated, expires = _ntp_s(entries[-1][0]), _ntp_s(_expiry_mjd(message))
     digest = ntp_hash([updated, expires, *(n for mjd, offset_s in entries for n in (_ntp_s(mjd), offset_s))])
     lines = [
         "#\tSeconds since 1900, and TAI-UTC from then on. Written by polhode",
         "#",
         f"#$\t{updated}",
-        f"#\tFile expires on {_spelled(message.leaps.expires_mjd)}",
+        f"#\tFile expires on {_spelled(_expiry_mjd(message))}",
         f"#@\t{expires}",
         "#",
         *(f"{_ntp_s(mjd)}\t{offset_s}\t# {_spelled(mjd, letters=3)}" for mjd, offset_s in entries),
@@ -55,7 +57,7 @@ def write_spice_lsk(message: Message) -> bytes:
         "KPL/LSK",
         "",
         "Leap seconds for SPICE. Written by polhode; not a product of NAIF.",
-        f"File expires on {_spelled(message.leaps.expires_mjd)}",
+        f"File expires on {_spelled(_expiry_mjd(message))}",
         "",
         "\\begindata",
         "",
@@ -75,6 +77,14 @@ def _entries(message: Message) -> list[tuple[int, int]]:
     table = BUILT_IN_LEAPS.merged(message.leaps)
     entries = zip(table.start_mjd.tolist(), table.offset_s.tolist(), strict=True)
     return [(mjd, round(offset_s)) for mjd, offset_s in entries if mjd >= MJD_1972]
+
+
+def _expiry_mjd(message: Message) -> int:
+    """Readers need a date even if the table never expires: a far one, yet one that they can hold."""
+    if (known_until_mjd := message.leaps.known_until_mjd) is not None:
+        return known_until_mjd
+    latest_mjd = max(message.provenance.made_unix_s / DAY_S + MJD_1970, message.leaps.start_mjd[-1])
+    return int(mjd_of(max(_LAST_YEAR_IN_32_BITS, date_of(latest_mjd).year + 1), 12, 28))
 
 
 def _ntp_s(mjd: int) -> int:

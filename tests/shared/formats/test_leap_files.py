@@ -33,7 +33,8 @@ def test_every_day_is_as_in_erfa(name):
 def test_expiry():
     assert read_text(SHORT).expires_mjd == read_text(SHORT.replace(" ", "\t")).expires_mjd == 63_045
     assert read_text("#@\t4149360000\n3692217600\t37\t# 1 Jan 2017\n").expires_mjd == 63_045
-    assert read_text(SHORT.partition("\n")[2]).expires_mjd == 57_754
+    assert read_text(SHORT.partition("\n")[2]).known_until_mjd is None
+    assert read_text(SHORT.splitlines()[1]).known_until_mjd == 57_204
     assert embedded.leaps().expires_mjd >= read_text(TABLES["iers"]()).expires_mjd
 
 

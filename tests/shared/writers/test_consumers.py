@@ -171,7 +171,7 @@ def test_astropy_learns_of_a_new_leap_second(earth, tmp_path, form, reader):
     leaps = LeapTable(*(np.append(*column) for column in columns), expires_mjd=66_333)
     (tmp_path / form).write_bytes(WRITERS[form].write(replace(earth._message, leaps=leaps)))
     table = getattr(iers.LeapSeconds, reader)(tmp_path / form)
-    assert table.expires.strftime("%Y-%m-%d") == "2040-06-28"
+    assert table.expires.strftime("%Y-%m-%d") == "2041-12-28"
     assert [tuple(row) for row in table["year", "month"][[0, 27, -1]]] == [(1972, 1), (2017, 1), (2040, 1)]
     assert_array_equal(table["tai_utc"], leaps.offset_s[13:])
 

@@ -77,7 +77,7 @@ def test_polhode_reads_a_table_back(future, form, tmp_path):
 def test_polhode_reads_leap_seconds_back(future, form):
     table = formats.read(WRITERS[form].write(future.message()), WRITERS[form].file_name)
     assert table.tai_minus_utc_s([LEAP_MJD - 1, LEAP_MJD]).tolist() == [37, 37 + future.leap_s]
-    assert table.expires_mjd == LEAP_MJD + 179
+    assert mjd_to_date(table.expires_mjd) == "2035-12-28"
 
 
 def test_rtklib_reads_the_igs_file(future, tmp_path):

@@ -53,7 +53,7 @@ def test_sigmas(message, form):
 def test_leap_seconds(message, form):
     table = read_back(message, form)
     assert_array_equal(table.offset_s, np.arange(10, 38))
-    assert table.expires_mjd == message.leaps.expires_mjd
+    assert table.known_until_mjd == message.leaps.known_until_mjd
 
 
 @pytest.mark.parametrize("form", TABLES)
