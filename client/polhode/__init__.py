@@ -41,6 +41,7 @@ _HOMES = {
     "Pointing": "._earth.pointing.results",
     "Site": "._earth.pointing.site",
     "Time": "._time",
+    "constant": "._earth.constant",
     "follow": "._load",
     "load": "._load",
     "load_async": "._load",
@@ -49,6 +50,7 @@ _HOMES = {
 if _TYPE_CHECKING:
     from ._earth import Earth
     from ._earth.angles import Angles
+    from ._earth.constant import constant
     from ._earth.eop import Eop
     from ._earth.pointing.results import Look, Pointing
     from ._earth.pointing.site import Air, Site
@@ -95,6 +97,7 @@ __all__ = [
     "StaleWarning",
     "Time",
     "TimeError",
+    "constant",
     "follow",
     "kernel",
     "load",

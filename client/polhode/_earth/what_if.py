@@ -1,0 +1,96 @@
+"""Earth orientation that nobody observed: constant values, or real data with a shift."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from polhode_shared.codec.table_parts import QUANTUM_RAD
+from polhode_shared.errors import ArgumentError, FormatError
+from polhode_shared.message import FIRST_TAI_NS, LAST_TAI_NS, Input, Message, Provenance, Table
+from polhode_shared.message.harmonics import HarmonicTable
+from polhode_shared.message.leap import BUILT_IN_LEAPS
+from polhode_shared.message.series import Status
+from polhode_shared.units import RAD_PER_ARCSEC, ROTATION_RAD_S, Floats, Ints, ns_to_mjd
+
+from .._checks.arguments import numbers
+
+_LIMITS = {"arcsec": 4, "s": 1000}  # a message holds little more
+_SHIFTED = Input("constant shifts", "Earth.shifted", "")
+
+
+def constant_message(x_arcsec: Any, y_arcsec: Any, ut1_utc_s: Any, dx_arcsec: Any, dy_arcsec: Any) -> Message:
+    """UT1 keeps its distance from UTC, so the table of E(t) has a break at each step of UTC."""
+    angles_rad = _angles_rad(
+        y_arcsec=y_arcsec, x_arcsec=x_arcsec, ut1_utc_s=ut1_utc_s, dx_arcsec=dx_arcsec, dy_arcsec=dy_arcsec
+    )
+    leaps = BUILT_IN_LEAPS
+    used = leaps.start_mjd >= ns_to_mjd(FIRST_TAI_NS)
+    start_mjd, offset_s = leaps.start_mjd[used], leaps.offset_s[used]
+    start_ns = leaps.utc_mjd_to_tai_ns(start_mjd)
+    drifted_s = leaps.drift_s_per_day[used] * np.diff(start_mjd, append=ns_to_mjd(LAST_TAI_NS))
+    tai_ns = np.column_stack([start_ns, np.append(start_ns[1:], LAST_TAI_NS)]).ravel()
+    rotation = _constant_table(tai_ns, angles_rad[:3])
+    rotation.values_rad[:, 2] += ROTATION_RAD_S * np.column_stack([offset_s, offset_s + drifted_s]).ravel()
+    offsets = _constant_table(tai_ns[[0, -1]], angles_rad[3:])
+    no_terms = HarmonicTable("none", *np.zeros((3, 0)), *np.zeros((2, 0, 4)))
+    return Message(
+        rotation, offsets, no_terms, leaps, Provenance((Input("constants", "polhode.constant", ""),), 0)
+    )
+
+
+def shifted_message(
+    message: Message, x_arcsec: Any, y_arcsec: Any, ut1_s: Any, dx_arcsec: Any, dy_arcsec: Any
+) -> Message:
+    """It has no id yet, and sealing it would change no number: the shifts are rounded as the codec rounds."""
+    angles_rad = _angles_rad(
+        y_arcsec=y_arcsec, x_arcsec=x_arcsec, ut1_s=ut1_s, dx_arcsec=dx_arcsec, dy_arcsec=dy_arcsec
+    )
+    shifts_rad = np.rint(angles_rad / QUANTUM_RAD) * QUANTUM_RAD
+    offsets = message.offsets
+    if shifts_rad[3:].any():
+        if message.harmonics.includes_nutation:
+            raise ArgumentError(
+                f"dX and dY cannot be shifted: these data hold the nutation's corrections in their H(t), "
+                f"{message.harmonics.name}. Use another source, such as polhode.load()"
+            )
+        offsets = offsets or _constant_table(message.rotation.tai_ns[[0, -1]], np.zeros(2))
+        offsets = _plus(offsets, shifts_rad[3:])
+    inputs = (*(each for each in message.provenance.inputs if each != _SHIFTED), _SHIFTED)
+    try:
+        return replace(
+            message,
+            rotation=_plus(message.rotation, shifts_rad[:3]),
+            offsets=offsets,
+            early_pole=message.early_pole and _plus(message.early_pole, shifts_rad[:2]),
+            provenance=replace(message.provenance, inputs=inputs),
+            id="",
+        )
+    except FormatError as error:
+        raise ArgumentError(f"after this shift, {error}") from None
+
+
+def _angles_rad(**parameters: Any) -> Floats:
+    """The y pole, the x pole, UT1, dX and dY as a message holds them. Each name ends in its unit."""
+    values = []
+    for name, given in parameters.items():
+        unit = name.rpartition("_")[2]
+        value = numbers(name, given, -_LIMITS[unit], _LIMITS[unit], unit)
+        if value.ndim or math.isnan(value):
+            raise ArgumentError(f"{name} must be one finite number. For values that vary, give load a table")
+        values.append(float(value) * (-ROTATION_RAD_S if unit == "s" else RAD_PER_ARCSEC))
+    return np.array(values)
+
+
+def _constant_table(tai_ns: Ints, angles_rad: Floats) -> Table:
+    values_rad = np.tile(angles_rad, (tai_ns.size, 1))
+    status = np.full(tai_ns.size, Status.RAPID, np.uint8)  # as for any table that does not state its standing
+    return Table(tai_ns, values_rad, np.full_like(values_rad, np.nan), status)
+
+
+def _plus(table: Any, shifts_rad: Floats) -> Any:
+    # Broadcasting along an axis of two or three takes numpy five times as long.
+    return replace(table, values_rad=table.values_rad + np.tile(shifts_rad, (len(table.values_rad), 1)))
