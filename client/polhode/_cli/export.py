@@ -15,7 +15,7 @@ from polhode_shared.files import atomic
 from polhode_shared.models.early import extend_back
 from polhode_shared.models.extrapolate import extend
 from polhode_shared.units import DAY_NS
-from polhode_shared.writers import WRITERS, Writer
+from polhode_shared.writers import BINARY, WRITERS, Writer
 from polhode_shared.writers.span import WHOLE, Span
 
 from .._earth import Earth
@@ -31,7 +31,10 @@ _MESSAGE, _MESSAGE_FILE_NAME = "message", "eop.polhode"
 _EXTRAPOLATED_DAYS = 730  # unless a stop is given
 _BY_FILE_NAME = {writer.file_name.lower(): name for name, writer in WRITERS.items()}
 _BY_SUFFIX = {".ners": "ners", ".bpc": "spice-pck", ".tls": "spice-lsk"}
-_IGS_NAME = r"[a-z]{3}\d{5}(_\d\d)?\.erp|\w+_erp\.erp"  # igs22267.erp, and the long names of 2022 on
+_BY_PATTERN = {
+    r"[a-z]{3}\d{5}(_\d\d)?\.erp|\w+_erp\.erp": "igs-erp",  # igs22267.erp, and the long names of 2022 on
+    r"eopc04_(08|14)(_iau2000)?\.62-now": "c04-14",  # as GMAT names it
+}
 
 
 def add_commands(commands: Commands) -> None:
@@ -75,8 +78,9 @@ def _format_of(given: str) -> str:
     path = Path(given.lower())
     if named := _BY_FILE_NAME.get(path.name) or _BY_SUFFIX.get(path.suffix):
         return named
-    if re.fullmatch(_IGS_NAME, path.name):
-        return "igs-erp"
+    for pattern, name in _BY_PATTERN.items():
+        if re.fullmatch(pattern, path.name):
+            return name
     if path.suffix == ".erp":
         text = f"{given} gets polhode's binary message. For an ERP file add --format igs-erp or calc-solve"
         warnings.warn(text, PolhodeWarning, stacklevel=1)
@@ -89,7 +93,7 @@ def _destination(args: argparse.Namespace, given: str | None) -> Path | None:
     """None for standard output."""
     writer = WRITERS.get(args.format)
     if given is None or given == "-":
-        if sys.stdout.isatty() and not (writer and writer.content_type.startswith("text/")):
+        if sys.stdout.isatty() and (writer is None or writer.content_type == BINARY):
             raise ArgumentError("this format is binary. Name a file with -o")
         return None
     path = Path(given)

@@ -34,7 +34,11 @@ _VALUES_20 = ("x", "y", "ut1_utc", "offset_1", "offset_2", "x_rate", "y_rate", "
 _VALUES_14 = ("x", "y", "ut1_utc", "lod", "offset_1", "offset_2")
 _FIELDS_20 = ("year", "month", "day", "hour", "mjd", *_VALUES_20, *(f"{name}_sigma" for name in _VALUES_20))
 _FIELDS_14 = ("year", "month", "day", "mjd", *_VALUES_14, *(f"{name}_sigma" for name in _VALUES_14))
-RAPID_NOTE = "Values are rapid, not final, from"  # in the header of a file that polhode wrote
+# In the header of a file that polhode wrote, each before a date.
+STATUS_NOTES = {
+    Status.RAPID: "Values are rapid, not final, from",
+    Status.PREDICTED: "Values are predicted from",
+}
 
 
 def recognises(text: Text) -> bool:
@@ -56,9 +60,10 @@ def read(text: Text) -> Series:
     rows.check_dates(mjd, fields["year"], fields["month"], fields["day"])
     if is_20:
         rows.refuse(abs(mjd % 1 * 24 - fields["hour"]) > 0.2, "the hour and the MJD disagree")
-    note = text.search(RAPID_NOTE + r" (\d{4})-(\d\d)-(\d\d)")
-    rapid_from_mjd = mjd_of(*map(int, note.groups())) if note else np.inf
-    status = np.where(mjd >= rapid_from_mjd, Status.RAPID, Status.FINAL)
+    status = np.full(mjd.size, Status.FINAL)
+    for own, words in STATUS_NOTES.items():
+        if note := text.search(words + r" (\d{4})-(\d\d)-(\d\d)"):
+            status[mjd >= mjd_of(*map(int, note.groups()))] = own
     offsets = DPSI_DEPS if _holds_dpsi(text, set(headings.values()), fields) else DX_DY
     columns = {
         name: column(fields[field], fields[f"{field}_sigma"], status)

@@ -1,4 +1,4 @@
-"""Leap_Second.dat, leap-seconds.list and SPICE's leap seconds kernel. All start in 1972."""
+"""Leap_Second.dat, leap-seconds.list and SPICE's kernel, which start in 1972, and tai-utc.dat."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from ..formats.leap_files import NTP_EPOCH_MJD, ntp_hash
 from ..formats.parsing.dates import MONTHS, date_of, mjd_of
 from ..message import Message
 from ..message.leap import BUILT_IN_LEAPS
-from ..units import DAY_S, MJD_1970, MJD_1972, SECOND_NS, TT_MINUS_TAI_NS
+from ..units import DAY_S, JD_MINUS_MJD, MJD_1970, MJD_1972, SECOND_NS, TT_MINUS_TAI_NS
 from .spice import ephemeris_time as et
 
 _LAST_YEAR_IN_32_BITS = 2035  # of NTP's seconds since 1900, which wrap on 2036-02-07
@@ -44,6 +44,20 @@ def write_leap_seconds_list(message: Message) -> bytes:
         "#h\t" + " ".join(digest[start : start + 8] for start in range(0, 40, 8)),
     ]
     return "\n".join([*lines, ""]).encode()
+
+
+def write_tai_utc(message: Message) -> bytes:
+    """From 1961. The layout has no comments and no expiry."""
+    table, lines = BUILT_IN_LEAPS.merged(message.leaps), []
+    for mjd, offset_s, drift in zip(
+        table.start_mjd.tolist(), table.offset_s.tolist(), table.drift_s_per_day.tolist(), strict=True
+    ):
+        date, offset = date_of(mjd), f"{offset_s:12.7f}" if drift else f"{offset_s:6.1f}"
+        lines.append(
+            f" {date.year} {MONTHS[date.month - 1][:3].upper()} {date.day:2} =JD {mjd + JD_MINUS_MJD}  "
+            f"TAI-UTC={offset:12} S + (MJD - {min(mjd, MJD_1972)}.) X {drift:<9}S\n"
+        )
+    return "".join(lines).encode()
 
 
 def write_spice_lsk(message: Message) -> bytes:

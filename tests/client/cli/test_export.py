@@ -66,6 +66,7 @@ def test_a_directory_gets_the_customary_name(form):
         ("igs22267.erp", "igs-erp"),
         ("IGS0OPSFIN_20241820000_07D_01D_ERP.ERP", "igs-erp"),
         ("usno_finals.erp", "calc-solve"),
+        ("eopc04_08.62-now", "c04-14"),
     ],
 )
 def test_a_customary_name_gets_its_format(name, form):

@@ -4,14 +4,14 @@ import hashlib
 import re
 from dataclasses import replace
 
+import erfa
 import numpy as np
 import pytest
 from astropy import units as u
 from astropy.utils import iers
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 
 from polhode import Time
-from polhode_shared.formats.parsing.dates import date_of
 from polhode_shared.message.leap import LeapTable
 from polhode_shared.units import RAD_PER_ARCSEC
 from polhode_shared.writers import WRITERS
@@ -28,7 +28,15 @@ def files(earth, tmp_path_factory):
     """Each in a directory of its own."""
     paths = {
         name: tmp_path_factory.mktemp(name) / WRITERS[name].file_name
-        for name in ("finals2000a", "c04", "celestrak", "celestrak-csv", "leap-seconds-list")
+        for name in (
+            "finals2000a",
+            "c04",
+            "c04-14",
+            "celestrak",
+            "celestrak-csv",
+            "leap-seconds-list",
+            "tai-utc",
+        )
     }
     for name, path in paths.items():
         path.write_bytes(WRITERS[name].write(earth._message))
@@ -93,7 +101,7 @@ def test_brahe(earth, files, form, method):
 
 
 def in_orekit(leap_directory, cases):
-    """For each directory and its days: x, y, UT1 - UTC, dX, dY, with Orekit finding the files by name."""
+    """For each directory and its days: x, y, UT1 - UTC, dX, dY, and then TAI - UTC on each 1 March."""
     from java.io import File
     from org.orekit.data import DirectoryCrawler, LazyLoadedDataContext
     from org.orekit.time import AbsoluteDate, DateComponents
@@ -115,26 +123,48 @@ def in_orekit(leap_directory, cases):
             )
             rows.append([*map(float, (pole.getXp(), pole.getYp(), history.getUT1MinusUTC(date), *offsets))])
         results.append(rows)
-    return results
+    tai_utc_s = [-utc.offsetFromTAI(AbsoluteDate(year, 3, 1, utc)).toDouble() for year in range(1962, 2026)]
+    return results, list(map(float, tai_utc_s))
 
 
-def test_orekit(earth, files, tmp_path):
-    leaps = earth._message.leaps
-    (tmp_path / "tai-utc.dat").write_text(
-        "".join(
-            f" {date_of(mjd):%Y %b}  1 =JD {mjd + 2_400_000.5}  TAI-UTC= {offset_s} S".upper()
-            + " + (MJD - 41317.) X 0.0 S\n"
-            for mjd, offset_s in zip(leaps.start_mjd[13:].tolist(), leaps.offset_s[13:].tolist(), strict=True)
-        )
-    )
-    files["c04"].with_name("eopc04.62").symlink_to(
-        files["c04"]
-    )  # the only kind of name that Orekit looks for
-    forms = ("finals2000a", "c04")
+def test_orekit_needs_no_file_but_ours(earth, files):
+    for form in ("c04", "c04-14"):  # the only kind of name that Orekit looks for
+        files[form].with_name("eopc04.62").symlink_to(files[form])
+    forms = ("finals2000a", "c04", "c04-14")
     cases = [(str(files[form].parent), days_in(form).astype(int).tolist()) for form in forms]
-    for form, rows in zip(forms, orekit.run(in_orekit, str(tmp_path), cases), strict=True):
+    results, tai_utc_s = orekit.run(in_orekit, str(files["tai-utc"].parent), cases)
+    assert_allclose(tai_utc_s, erfa.dat(np.arange(1962, 2026), 3, 1, 0.0), rtol=0, atol=1e-9)
+    for form, rows in zip(forms, results, strict=True):
         units = np.array([RAD_PER_ARCSEC, RAD_PER_ARCSEC, 1, RAD_PER_ARCSEC, RAD_PER_ARCSEC])
         assert_ours(earth, days_in(form), np.transpose(rows / units))
+
+
+def test_c04_14_keeps_the_rules_of_gmat_and_tempo2(earth, files):
+    """Neither program is run: these are the rules in GMAT's EopFile.cpp and tempo2's eop.C."""
+    lines = files["c04-14"].read_text().splitlines()
+    first_words = [(line.split() or [""])[0] for line in lines]
+    for_gmat = [line for line in lines[first_words.index("(0h") + 1 :] if line.strip()]
+    for_tempo2 = [line for line in lines if re.match(r"\s*[-+]?\d", line)]
+    assert for_gmat == for_tempo2 == lines[14:]
+    assert "FORMAT(3(I4),I7,2(F11.6),2(F12.7),2(F11.6),2(F11.6),2(F11.7),2F12.6)" in first_words
+    mjd = np.loadtxt(for_gmat, usecols=3, dtype=int)
+    assert_ours(earth, mjd, np.loadtxt(for_gmat, usecols=(4, 5, 6, 8, 9)).T)
+    assert earth.eop(Time.from_mjd(mjd[-300])).status == "predicted"
+
+
+def test_c04_14_has_the_columns_of_the_original(files):
+    texts = (files["c04-14"].read_text(), published("iers/eopc04_14_IAU2000.20.txt"))
+    ours, theirs = (
+        {re.sub(r"\d", "0", row[12:].replace("-", " ")) for row in own.splitlines()[14:]} for own in texts
+    )
+    assert ours == theirs
+
+
+def test_tai_utc_has_the_columns_of_the_original(files):
+    ours, theirs = files["tai-utc"].read_text().splitlines(), published("leap/tai-utc.dat").splitlines()
+    theirs = [row for row in theirs if "=JD" in row]
+    assert ours[13:41] == theirs[13:41]
+    assert [re.sub(r"\d", "0", row) for row in ours[:13]] == [re.sub(r"\d", "0", row) for row in theirs[:13]]
 
 
 def test_celestrak_csv_is_as_celestrak_issues_it(earth, files):

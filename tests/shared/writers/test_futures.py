@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import json
 
 import numpy as np
 import pyrtklib
@@ -18,7 +19,7 @@ from polhode_shared.writers.span import Span
 from support.made_earth import ARCSEC, FIRST_MJD, FUTURES, LAST_MJD, LEAP_MJD, OBSERVED_MJD, MadeEarth
 
 pytestmark = pytest.mark.filterwarnings("ignore::polhode.LeapSecondWarning")
-TABLES = ("finals2000a", "c04", "celestrak", "celestrak-csv", "igs-erp", "calc-solve")
+TABLES = ("finals2000a", "c04", "c04-14", "celestrak", "celestrak-csv", "igs-erp", "calc-solve", "cesium")
 LEAP_TABLES = ("leap-second-dat", "leap-seconds-list", "spice-lsk")
 
 
@@ -29,6 +30,9 @@ def future(request):
 
 def rows_of(form, data):
     """MJD, x, y and UT1 - UTC (Calc/Solve: UT1 - TAI), cut out as each publisher's description says."""
+    if form == "cesium":
+        samples = np.reshape(json.loads(data)["samples"], (-1, 9))
+        return (samples[:, 1:5].astype(float) / [1, ARCSEC, ARCSEC, 1]).T
     rows = [line for line in data.decode().splitlines() if line[:1].isdigit() and '"' not in line]
     if form == "finals2000a":
         return np.array([[row[7:15], row[18:27], row[37:46], row[58:68]] for row in rows], dtype=float).T
@@ -37,13 +41,13 @@ def rows_of(form, data):
         return ((table - [2_400_000.5, 0, 0, 0]) / [1, 10, 10, 1e6]).T
     if form == "igs-erp":
         return (np.loadtxt(rows, usecols=range(4)) / [1, 1e6, 1e6, 1e7]).T
-    first, delimiter = {"c04": (4, None), "celestrak": (3, None), "celestrak-csv": (1, ",")}[form]
+    first, delimiter = {"c04": (4, None), "celestrak-csv": (1, ",")}.get(form, (3, None))
     return np.loadtxt(rows, usecols=range(first, first + 4), delimiter=delimiter).T
 
 
 def test_every_writer_is_tried():
     """The NERS file and the binary kernel have modules of their own."""
-    assert {*TABLES, *LEAP_TABLES, "ners", "spice-pck"} == WRITERS.keys()
+    assert {*TABLES, *LEAP_TABLES, "tai-utc", "ners", "spice-pck"} == WRITERS.keys()
 
 
 @pytest.mark.parametrize("form", TABLES)
@@ -70,14 +74,14 @@ def test_polhode_reads_a_table_back(future, form, tmp_path):
     mjd = np.arange(FIRST_MJD + 1.5, OBSERVED_MJD if form == "c04" else LAST_MJD - 1)
     eop = polhode.load(paths).eop(Time.from_mjd(mjd))
     assert_allclose(eop.ut1_utc_s, future.values(mjd)[2], rtol=0, atol=2e-6 if form == "calc-solve" else 2e-7)
-    assert_array_equal(eop.status == "predicted", mjd > OBSERVED_MJD)
+    assert_array_equal(eop.status == "predicted", (mjd > OBSERVED_MJD) & (form != "cesium"))  # it has no flag
 
 
-@pytest.mark.parametrize("form", LEAP_TABLES)
+@pytest.mark.parametrize("form", [*LEAP_TABLES, "tai-utc"])
 def test_polhode_reads_leap_seconds_back(future, form):
     table = formats.read(WRITERS[form].write(future.message()), WRITERS[form].file_name)
     assert table.tai_minus_utc_s([LEAP_MJD - 1, LEAP_MJD]).tolist() == [37, 37 + future.leap_s]
-    assert mjd_to_date(table.expires_mjd) == "2035-12-28"
+    assert mjd_to_date(table.expires_mjd) == ("2200-01-01" if form == "tai-utc" else "2035-12-28")
 
 
 def test_rtklib_reads_the_igs_file(future, tmp_path):

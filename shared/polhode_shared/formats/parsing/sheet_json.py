@@ -1,4 +1,4 @@
-"""A `Sheet` from JSON: rows as polhode writes them, one such row, or any of pandas's headed layouts."""
+"""A `Sheet` from JSON: rows as polhode writes them, one such row, pandas's headed layouts or Cesium's."""
 
 from __future__ import annotations
 
@@ -9,6 +9,18 @@ from typing import Any
 from .headings import READABLE
 from .sheet import EPOCH, MAX_CELLS, MAX_COLUMNS, Sheet, lacking
 from .text import MAX_LINES, Rows, Text
+
+CESIUM_COLUMNS = {
+    "dateIso8601": "date",
+    "modifiedJulianDateUtc": "mjd",
+    "xPoleWanderRadians": "x_rad",
+    "yPoleWanderRadians": "y_rad",
+    "ut1MinusUtcSeconds": "ut1_utc_s",
+    "lengthOfDayCorrectionSeconds": "lod_s",
+    "xCelestialPoleOffsetRadians": "dx_rad",
+    "yCelestialPoleOffsetRadians": "dy_rad",
+    "taiMinusUtcSeconds": "tai_utc_s",
+}
 
 
 def sheet_of_json(text: Text) -> Sheet:
@@ -52,6 +64,9 @@ def _columns(text: Text, document: Any) -> dict[str, list[Any]]:
         return _of_rows(text, tables[0])
     if {"columns", "data"} <= lists.keys():
         return _of_split(lists)
+    if {"columnNames", "samples"} <= lists.keys():
+        names = [CESIUM_COLUMNS.get(name, name) for name in map(_cell, lists["columnNames"])]
+        return {name: lists["samples"][place :: len(names)] for place, name in enumerate(names)}
     if len(lists) > 1:  # the columns, among remarks on them
         return lists
     if document and all(isinstance(own, dict) for own in document.values()):
