@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import hashlib
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
 from typing import TypeAlias
+
+import numpy as np
 
 from .. import codec
 from ..errors import FormatError, SourceError
@@ -15,7 +18,7 @@ from ..files.decoding import MAX_BYTES, decode, unpack
 from ..message import Input, Message
 from ..message.harmonics import HarmonicTable
 from ..message.leap import CONTINUOUS_UTC_MJD, NEVER_MJD, LeapTable
-from ..message.series import AngularMomentum, Series
+from ..message.series import QUANTITIES, AngularMomentum, Series
 from .parsing.headings import READABLE
 from .parsing.text import Text
 
@@ -77,6 +80,23 @@ def read_file(path: str | os.PathLike[str], origin: str = "file") -> Document:
         raise SourceError(f"cannot read {path}: {error.strerror}. Check the path") from None
     document = read_document(data, os.fspath(path), origin)
     return Document(document.content, replace(document.input, name=Path(path).name))
+
+
+def is_table(thing: object) -> bool:
+    """Whether it is for `read_table`."""
+    return isinstance(thing, Mapping) or hasattr(thing, "colnames") or hasattr(thing, "iterrows")
+
+
+def read_table(table: object, name: str = "table") -> Document:
+    """A DataFrame, an astropy Table or a mapping of columns, by the rules for a table in a file."""
+    from .parsing.sheet_memory import sheet_of_columns  # noqa: PLC0415 - on first use, like every reader
+    from .table import series_of  # noqa: PLC0415
+
+    series = series_of(sheet_of_columns(table, name))
+    digest = hashlib.sha256(series.mjd_utc.tobytes())
+    for column in (getattr(series, quantity) for quantity in QUANTITIES):
+        digest.update(np.nan_to_num([column.value, column.sigma, column.status], nan=np.inf).tobytes())
+    return Document(series, Input(name, "memory", digest.hexdigest(), None, *_span_mjd(series)))
 
 
 def _span_mjd(content: Content) -> tuple[float | None, float | None]:

@@ -13,9 +13,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..message.leap import BUILT_IN_LEAPS, CONTINUOUS_UTC_MJD
 from ..message.series import Column, Series
 from ..units import Floats, Ints
 from .parsing.checks import LIMITS, Label, checked_series, column
+from .parsing.dates import FIRST_MJD, LAST_MJD
 from .parsing.gather import DPSI_DEPS, DX_DY
 from .parsing.headings import key_of
 from .parsing.iers_products import BULLETIN_A, BULLETIN_B, C04, FINALS, Product
@@ -32,6 +34,8 @@ _POLE = ("x_arcsec", "y_arcsec")
 # The IERS publishes these in two units, so neither is the default. A typical size under the first figure is
 # possible only in arcseconds or seconds, and one over the second only in thousandths of them.
 _SIZES_THAT_TELL = {("lod_s",): (0.005, 0.02), DX_DY: (0.005, 0.02), DPSI_DEPS: (0.3, 1.0)}
+# Two columns of UT1 may differ by their rounding, though not by the 0.5 s of a column of zeros.
+_MOST_DECIMALS, _MOST_ROUNDING_S, _FLOAT32_ROUNDING_S = 7, 5e-4, 2e-6
 
 
 def recognises(text: Text) -> bool:
@@ -40,7 +44,10 @@ def recognises(text: Text) -> bool:
 
 def read(text: Text) -> Series:
     header = None if text.has(_JSON) else find_header(text)
-    sheet = sheet_of_text(text, header) if header else sheet_of_json(text)
+    return series_of(sheet_of_text(text, header) if header else sheet_of_json(text))
+
+
+def series_of(sheet: Sheet) -> Series:
     mjd = epochs_of(sheet)
     ut1 = next(role for role in UT1_ROLES if sheet.all(role))
     fields = {
@@ -49,6 +56,7 @@ def read(text: Text) -> Series:
     values = {role: sheet.numbers(field) for role, field in fields.items()}
     product = _iers_product(sheet, fields, values)
     columns = {role: _column(sheet, field, values, product) for role, field in fields.items()}
+    _check_ut1_columns(sheet, mjd)
     if ut1 in ("utc_ut1_s", "tai_ut1_s"):
         own = columns.pop(ut1)
         columns[f"ut1_{ut1[:3]}_s"] = Column(-own.value, own.sigma, own.status)
@@ -59,6 +67,43 @@ def read(text: Text) -> Series:
     if label.product == "table":  # a publisher's layout fixes the sign, and dates each row twice
         check_tides(series)
     return series
+
+
+def _check_ut1_columns(sheet: Sheet, mjd: Floats) -> None:
+    """Only the first column of UT1 is used, so any other must say the same, to within their last digits."""
+    fields = [field for role in UT1_ROLES if (field := sheet.one(role))]
+    if len(fields) < 2:
+        return
+    dated = (mjd >= FIRST_MJD) & (mjd <= LAST_MJD)
+    tai_utc_s = np.where(dated, BUILT_IN_LEAPS.tai_minus_utc_s(np.where(dated, mjd, FIRST_MJD)), np.nan)
+
+    def as_ut1_utc_s(field: Field) -> tuple[Floats, Floats]:
+        role, numbers = field.heading.role, sheet.numbers(field)
+        unit = _stated_unit(sheet, field) or 1
+        ut1_s = numbers / unit * (1 if role.startswith("ut1") else -1)
+        return ut1_s + (tai_utc_s if "tai" in role else 0), np.minimum(
+            _rounding(numbers) / unit, _MOST_ROUNDING_S
+        )
+
+    first_s, first_rounding_s = as_ut1_utc_s(fields[0])
+    for other in fields[1:]:
+        other_s, rounding_s = as_ut1_utc_s(other)
+        apart_s = first_s - other_s
+        if ("tai" in other.heading.role) != ("tai" in fields[0].heading.role):
+            apart_s -= np.rint(apart_s) * (mjd > CONTINUOUS_UTC_MJD)  # a leap second that we do not know
+        sheet.rows.refuse(
+            np.abs(apart_s) > first_rounding_s + rounding_s + _FLOAT32_ROUNDING_S,
+            f"the columns {fields[0].name[:20]!a} and {other.name[:20]!a} contradict each other: "
+            "remove the wrong one",
+        )
+
+
+def _rounding(numbers: Floats) -> Floats:
+    """Half a unit of each number's last decimal that is not zero."""
+    rounding = np.zeros(numbers.size)
+    for decimals in range(_MOST_DECIMALS, -1, -1):
+        rounding[np.round(numbers, decimals) == numbers] = 0.5 * 10.0**-decimals
+    return rounding
 
 
 def _in_order(mjd: Floats, values: dict[str, Floats]) -> Ints:
@@ -110,8 +155,8 @@ def _stated_unit(sheet: Sheet, field: Field | None) -> float | None:
     unit = field.heading.unit if field else None
     if field and unit is not None and np.isnan(unit):
         raise sheet.error(
-            f"the unit of {field.name!a} is not understood. Angles may be in arcsec, mas, uas, deg or rad, "
-            "and times in s, ms or us"
+            f"the unit of {field.name!a} is not understood, or is stated twice and differently. "
+            "Angles may be in arcsec, mas, uas, deg or rad, and times in s, ms or us"
         )
     return unit
 

@@ -124,5 +124,6 @@ def heading_of(words: str) -> Heading | None:
             if not (bracketed and unit is not None and math.isnan(unit)):  # "UT1_A (s)" is not in "as"
                 return Heading(role, any(found.group("before", "after", "last")), unit)
     if bracketed and (heading := heading_of(name)):  # what is in the brackets must not pass as no unit
-        return heading._replace(unit=math.nan)
+        is_repeated = heading.unit == unit_of(heading.role, bracketed[0])  # as in "x_arcsec (arcsec)"
+        return heading if is_repeated else heading._replace(unit=math.nan)
     return None

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -44,6 +45,23 @@ def check_needed(file_name: str, names: Iterable[str]) -> None:
         raise FormatError(f"{file_name}: the table has no column for {' nor '.join(missing)}. {READABLE}")
 
 
+class Numbers(Sequence[str]):
+    """The cells of a column that is already numbers. They are spelled out only if someone asks."""
+
+    def __init__(self, values: Floats) -> None:
+        self.values = values
+
+    def __len__(self) -> int:
+        return self.values.size
+
+    def __getitem__(self, row: Any) -> Any:
+        return repr(float(self.values[row])).removesuffix(".0")
+
+
+class Dates(Numbers):
+    """Likewise of one that is already dates, as MJDs."""
+
+
 @dataclass(frozen=True)
 class Field:
     """One column. `place` counts from 0."""
@@ -71,7 +89,7 @@ class Sheet:
     def one(self, role: str, is_error: bool = False) -> Field | None:
         fields = self.all(role, is_error)
         for first, other in pairwise(fields):
-            if (other.cells, other.heading) != (first.cells, first.heading):
+            if ([*other.cells], other.heading) != ([*first.cells], first.heading):
                 raise self.error(f"the columns {first.name!a} and {other.name!a} name one thing. Remove one")
         return next(iter(fields), None)
 
@@ -79,6 +97,9 @@ class Sheet:
         """NaN for a blank cell, and for all cells if there is no such column."""
         if field is None:
             return np.full(len(self.rows), np.nan)
+        if isinstance(field.cells, Numbers):
+            self.rows.refuse(np.isinf(field.cells.values), f"{field.name[:20]!a} is infinite")
+            return field.cells.values.copy()
         given = [row for row, cell in enumerate(field.cells) if cell.lower() not in NO_VALUE]
         words = [field.cells[row].replace(",", ".") for row in given]
         numbers = np.full(len(self.rows), np.nan)

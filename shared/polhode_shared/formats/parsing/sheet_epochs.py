@@ -11,7 +11,7 @@ import numpy as np
 
 from ...units import DAY_S, JD_MINUS_MJD, MJD_1970, MJD_J2000, Bools, Floats
 from .dates import AHEAD_OF_TAI_S, FIRST_MJD, LAST_MJD, mjd_of, month_number, utc_mjd
-from .sheet import Field, Sheet
+from .sheet import Dates, Field, Numbers, Sheet
 from .text import plain_numbers
 
 _YEAR, _MONTH, _DAY = r"(?P<year>\d{4})", r"(?P<month>\d\d?|[a-z]{3,9})", r"(?P<day>\d\d?)"
@@ -36,7 +36,7 @@ _COUNTS = (
     (-JD_MINUS_MJD, 1, FIRST_MJD),
     (MJD_1970, 1000 * DAY_S, MJD_J2000 - 0.5),  # Unix milliseconds, as pandas writes JSON
 )
-_IN_A_LEAP_SECOND = math.inf  # which has no MJD
+IN_A_LEAP_SECOND = math.inf  # which has no MJD
 _ROUNDED_MJD_DAYS = 0.051  # an MJD may be given to one decimal
 _GLONASS_AHEAD_DAYS = 3 / 24  # of UTC
 
@@ -58,7 +58,10 @@ def epochs_of(sheet: Sheet) -> Floats:
 
 def _by_count(sheet: Sheet, count: Field, dates: list[Field]) -> Floats:
     """From a column headed MJD or JD, checked against any date."""
-    mjd = sheet.numbers(replace(count, cells=list(map(_ungrouped, count.cells))))
+    if isinstance(count.cells, Dates):
+        raise sheet.error(f"{count.name!a} holds dates, and not a count of days. Head it date")
+    is_text = not isinstance(count.cells, Numbers)
+    mjd = sheet.numbers(replace(count, cells=list(map(_ungrouped, count.cells))) if is_text else count)
     mjd -= JD_MINUS_MJD if count.heading.role == "jd" else 0
     varying = [own for own in dates if len(set(own.cells)) > 1]  # one date for all is when they were saved
     if readings := _readings(sheet, varying):
@@ -83,6 +86,8 @@ def _disagree(mjd: Floats, by_date: Floats) -> Bools:
 def _readings(sheet: Sheet, dates: list[Field]) -> list[Floats]:
     """The MJDs by each form of date that fits some rows, NaN for the others."""
     cells = dates[0].cells if dates else []
+    if isinstance(cells, Dates):
+        return [cells.values]
     readings = [np.array([_mjd(date.fullmatch(cell)) for cell in cells]) for date in _DATES.values()]
     if not any(map(sheet.all, ("mjd", "jd", "year"))):
         readings.append(_counted(cells))
@@ -111,7 +116,7 @@ def _mjd(found: re.Match[str] | None) -> float:
     if found["half"]:
         hour = hour % 12 + 12 * (found["half"].lower() == "pm")
     if second >= 60:
-        return _IN_A_LEAP_SECOND
+        return IN_A_LEAP_SECOND
     east_minutes = 60 * zone + (-zone_minute if (found["zone"] or "").startswith("-") else zone_minute)
     seconds = 3600 * hour + 60 * (minute - east_minutes) + second
     return mjd_of(int(found["year"]), month, int(found["day"])) + (
@@ -157,7 +162,7 @@ def _time_of_day(sheet: Sheet, clocks: list[Field]) -> Floats:
 def _check_no_bare_time(sheet: Sheet, dates: list[Field], mjd: Floats) -> None:
     """Beside the day, a number headed "time" that does not count the days may be hours, seconds or HHMM."""
     for field in dates:
-        numbers = plain_numbers(field.cells)
+        numbers = None if isinstance(field.cells, Dates) else plain_numbers(field.cells)
         if numbers and max(numbers) > 0 and len(set(numbers)) < np.unique(mjd).size:
             raise sheet.error(
                 f"{field.name!a} may be a time of day. Write it as HH:MM:SS, or head it hour or second"
@@ -180,15 +185,15 @@ def _one_reading(sheet: Sheet, readings: list[Floats]) -> Floats:
 def _on_utc(sheet: Sheet, mjd: Floats, scale: str) -> Floats:
     """A scale column, as polhode writes, stands over a scale in the heading."""
     field = sheet.one("scale")
-    scales = np.array([cell.lower()[:8] for cell in field.cells] if field else [scale] * mjd.size)
+    scales = np.array([cell.lower()[:8] for cell in field.cells] if field else [scale])
     known = ("utc", "ut1", "glonass", *AHEAD_OF_TAI_S)
     sheet.rows.refuse(~np.isin(scales, known), f"the time scale is not one of {', '.join(known)}")
     for own in set(scales.tolist()):
         if own == "ut1":
             if not sheet.all("ut1_tai_s"):
                 raise sheet.error("rows dated in UT1 need a column ut1_tai, in seconds. Add it, or use UTC")
-            utc = utc_mjd(mjd - sheet.numbers(sheet.one("ut1_tai_s")) / DAY_S, "tai", _IN_A_LEAP_SECOND)
+            utc = utc_mjd(mjd - sheet.numbers(sheet.one("ut1_tai_s")) / DAY_S, "tai", IN_A_LEAP_SECOND)
         else:
-            utc = mjd - _GLONASS_AHEAD_DAYS if own == "glonass" else utc_mjd(mjd, own, _IN_A_LEAP_SECOND)
+            utc = mjd - _GLONASS_AHEAD_DAYS if own == "glonass" else utc_mjd(mjd, own, IN_A_LEAP_SECOND)
         mjd = np.where(scales == own, utc, mjd)
     return mjd

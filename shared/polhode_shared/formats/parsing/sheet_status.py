@@ -78,6 +78,8 @@ def _words_of(field: Field) -> Mapping[str, Status]:
 
 def _marks_predictions(field: Field) -> bool:
     """Whether a column such as "source" holds only words of status, and calls some rows predicted."""
+    if field.cells[0].lower() not in _STATUSES:  # the quick answer for a column of numbers
+        return False
     found = [_STATUSES.get(cell.lower()) for cell in set(field.cells)]
     return None not in found and Status.PREDICTED in found
 
@@ -92,6 +94,7 @@ def _governing_type(sheet: Sheet, field: Field) -> Field:
 
 def _codes(sheet: Sheet, field: Field, words: Mapping[str, int], problem: str) -> Codes:
     known = dict.fromkeys(NO_VALUE, _BLANK) | dict(words)
-    codes = np.array([known.get(cell.lower(), -1) for cell in field.cells])
+    by_cell = {cell: known.get(cell.lower(), -1) for cell in set(field.cells)}
+    codes = np.fromiter(map(by_cell.__getitem__, field.cells), int)
     sheet.rows.refuse(codes < 0, problem)
     return codes.astype(np.uint8)

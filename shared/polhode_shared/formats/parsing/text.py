@@ -95,7 +95,10 @@ class Text:
 
 @dataclass(frozen=True)
 class Rows:
-    """Some lines of a file, each with its number. JSON has rows and no lines, and `place` says so."""
+    """Some lines of a file, each with its number. JSON has rows and no lines, and `place` says so.
+
+    The rows of a table in memory have no text, and count from 0.
+    """
 
     name: str
     lines: Sequence[str]
@@ -155,10 +158,8 @@ class Rows:
     def error(self, row: int, problem: str) -> FormatError:
         shown = self.lines[row].strip()
         shown = shown if len(shown) <= 40 else shown[:40] + "..."
-        return FormatError(
-            f"{self.name}, {self.place} {self.numbers[row]}: {problem} (in {shown!a}). "
-            "Correct the line or download the file again"
-        )
+        advice = f" (in {shown!a}). Correct the line or download the file again" if shown else ""
+        return FormatError(f"{self.name}, {self.place} {self.numbers[row]}: {problem}{advice}")
 
     def refuse(self, bad: Bools | np.bool_, problem: str) -> None:
         """Raise for the first bad row."""
