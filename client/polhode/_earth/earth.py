@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import AbstractContextManager
 from functools import lru_cache
 from types import ModuleType
 from typing import Any
@@ -10,12 +11,14 @@ from polhode_shared.errors import ArgumentError
 from polhode_shared.message import Message
 
 from .._time import Time
+from .._time.optional import required
+from .methods.estimation import EstimationMethods
 from .methods.parameters import ParameterMethods
 from .methods.rotations import RotationMethods
 from .pointing.methods import PointingMethods
 
 
-class Earth(RotationMethods, ParameterMethods, PointingMethods):
+class Earth(RotationMethods, ParameterMethods, PointingMethods, EstimationMethods):
     """The Earth's orientation, from one message. Get one from `polhode.load`.
 
     It never changes and does no I/O. Threads may share it, and it survives a fork or a pickle. An epoch's
@@ -45,7 +48,18 @@ class Earth(RotationMethods, ParameterMethods, PointingMethods):
     def __init__(self, message: Message, extrapolate: bool = False) -> None:
         if not isinstance(message, Message):
             raise ArgumentError("an Earth is not built directly: use polhode.load")
-        self._loaded = self._message = evaluated = message if message.id else _codec().seal(message)
+        self._start(message if message.id else _codec().seal(message), extrapolate)
+
+    @classmethod
+    def _unsealed(cls, message: Message, extrapolate: bool) -> Earth:
+        """For a message whose numbers sealing would not change. Its id takes 7 ms, so it waits."""
+        earth = cls.__new__(cls)
+        earth._start(message, extrapolate)
+        return earth
+
+    def _start(self, message: Message, extrapolate: bool) -> None:
+        self._loaded = self._message = evaluated = message
+        self._id = message.id
         self._extrapolate = bool(extrapolate)
         self._encoded: bytes | None = None
         if extrapolate:
@@ -66,7 +80,8 @@ class Earth(RotationMethods, ParameterMethods, PointingMethods):
             >>> polhode.load().id == polhode.load(extrapolate=True).id
             True
         """
-        return self._loaded.id
+        self._id = self._id or _codec().seal(self._loaded).id
+        return self._id
 
     @property
     def span(self) -> tuple[Time, Time]:
@@ -101,6 +116,33 @@ class Earth(RotationMethods, ParameterMethods, PointingMethods):
         from .adapters import astropy_table  # noqa: PLC0415 - it brings in the writers
 
         return astropy_table(self._message, self.id)
+
+    def in_astropy(self) -> AbstractContextManager[None]:
+        """Within a `with` block, astropy's own calls use these data, H(t), dX, dY and polhode's speed.
+
+        polhode does the transforms among the geocentric `ITRS`, `TEME`, `TETE`, `CIRS` and `GCRS`, those of
+        distant sources to and from `AltAz` and `HADec`, and `EarthLocation.get_gcrs_posvel`. Refraction stays
+        astropy's. Every other case runs astropy's own code on the table of `to_astropy`. astropy downloads no
+        IERS file. The block acts on all threads, may be nested, and restores everything when it ends.
+
+        Raises:
+            ImportError: astropy is not installed.
+            ArgumentError: Another thread is inside such a block with other data.
+
+        Examples:
+            >>> import polhode
+            >>> from astropy.coordinates import EarthLocation
+            >>> from astropy.time import Time
+            >>> site = EarthLocation.from_geodetic(12.878, 49.145, 666)
+            >>> with polhode.load().in_astropy():
+            ...     position, velocity = site.get_gcrs_posvel(Time("2020-01-01"))
+            >>> print(f"{velocity.norm():.2f}")
+            304.86 m / s
+        """
+        required("astropy.coordinates")
+        from .in_astropy.hooks import hooked  # noqa: PLC0415 - it imports astropy
+
+        return hooked(self)
 
     def to_skyfield(self) -> Any:
         """These data, for Skyfield to use in place of `load.timescale()`.

@@ -68,6 +68,37 @@ class PointingMethods:
         seen: Pointing = _tasks().observe(self, t, site, ra_deg, dec_deg, air, harmonics)
         return seen
 
+    def apparent(self, t: Any, ra_deg: Any, dec_deg: Any = None) -> tuple[Any, Any]:
+        """The apparent place of a distant source, which telescope mounts call "JNow".
+
+        It is the direction from the geocentre, after the Sun's deflection of light and annual aberration, on
+        the true equator and equinox of date: the frame `tod`, which astropy calls `TETE`.
+
+        Args:
+            t: A `Time`, or anything that it accepts; one or an array.
+            ra_deg: As in `observe`: right ascension in the ICRS, or a `SkyCoord` or `Star` alone.
+            dec_deg: Declination in the ICRS, -90 to 90.
+
+        Returns:
+            `(ra_deg, dec_deg)`, with right ascension from 0 to 360. Times and sources broadcast together.
+                NaT and NaN give NaN.
+
+        Raises:
+            ArgumentError: As in `observe`.
+            OutOfRangeError: A time is outside the data.
+
+        References:
+            The steps of ERFA's `atci13`, less the equation of the origins, with dX and dY besides.
+
+        Examples:
+            >>> import polhode
+            >>> ra_deg, dec_deg = polhode.load().apparent("2025-04-02T06:00", 150, 20)
+            >>> print(f"{ra_deg:.6f} {dec_deg:.6f}")
+            150.353949 19.878443
+        """
+        place: tuple[Any, Any] = _tasks().apparent(self, t, ra_deg, dec_deg)
+        return place
+
     def direction(
         self,
         t: Any,

@@ -34,18 +34,35 @@ _LARGEST_SHARED = 1 << 21  # items
 _SHORT_AXIS = 16  # items
 # A mount's azimuth runs past a full turn, as far as its cables allow.
 _LIMIT_DEG = {"ra_deg": 360, "dec_deg": 90, "azimuth_deg": 720, "elevation_deg": 90}
+_GEOCENTRE = Site(0.0, 0.0, -6_378_137.0)
 _RESULT_COUNTS = {"observe": 8, "direction": 2, "look": 3, "look_with_rates": 6}
 
 
 def observe(
-    earth: Evaluator, t: Any, site: Any, ra_deg: Any, dec_deg: Any, air: Any, harmonics: bool
+    earth: Evaluator,
+    t: Any,
+    site: Any,
+    ra_deg: Any,
+    dec_deg: Any,
+    air: Any,
+    harmonics: bool,
+    ground: str = "itrs",
 ) -> Pointing:
     if dec_deg is None:
         ra_deg, dec_deg = catalogue.direction_deg(ra_deg, lambda: earth._tai_ns(t))
-    job = _Job(earth, t, "gcrs", harmonics, site, air)
+    job = _Job(earth, t, "gcrs", harmonics, site, air, ground)
     return Pointing(
         *job.one("observe", ra_deg, dec_deg) or job.many("observe", _angles(ra_deg=ra_deg, dec_deg=dec_deg))
     )
+
+
+def apparent(earth: Evaluator, t: Any, ra_deg: Any, dec_deg: Any) -> tuple[Any, Any]:
+    """From the geocentre, on the axes of date, a source's hour angle is minus its right ascension.
+
+    H(t) is left out, since a model of it may hold dX and dY, and would then take them from these axes.
+    """
+    seen = observe(earth, t, _GEOCENTRE, ra_deg, dec_deg, None, False, ground="tod")
+    return (360 - seen.hour_angle_deg) % 360, seen.declination_deg
 
 
 def direction(
@@ -130,9 +147,19 @@ def _empty_arrays(count: int, shape: tuple[int, ...]) -> list[Floats]:
 class _Job:
     """The times, frame, sites and weather of a call."""
 
-    __slots__ = ("_bending", "_earth", "_harmonics", "_place", "_source", "_t")
+    __slots__ = ("_bending", "_earth", "_ground", "_harmonics", "_place", "_source", "_t")
 
-    def __init__(self, earth: Evaluator, t: Any, source: str, harmonics: bool, site: Any, air: Any) -> None:
+    def __init__(
+        self,
+        earth: Evaluator,
+        t: Any,
+        source: str,
+        harmonics: bool,
+        site: Any,
+        air: Any,
+        ground: str = "itrs",
+    ) -> None:
+        self._ground = ground
         self._earth, self._t, self._source, self._harmonics = earth, t, source, harmonics
         self._place, self._bending = _place(site), _bending(air)
 
@@ -143,7 +170,7 @@ class _Job:
             self._earth._gate,
             self._t,
             self._source,
-            "itrs",
+            self._ground,
             self._harmonics,
             orbit.cells,
             orbit.ready,
@@ -155,7 +182,7 @@ class _Job:
 
     def many(self, task: str, target: dict[str, Floats]) -> tuple[Any, ...]:
         """The task's results. Each epoch costs one matrix, however many sites and targets share it."""
-        table, inverse = self._earth._table(self._source, "itrs", self._harmonics)
+        table, inverse = self._earth._table(self._source, self._ground, self._harmonics)
         epochs, distant = Epochs(self._t, table.timeline), task in ("observe", "direction")
         shape = common_shape(
             t=epochs.shape,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime
 from collections import defaultdict
 
-from polhode_shared.message.leap import BUILT_IN_LEAPS
+from polhode_shared.message.leap import BUILT_IN_LEAPS, CONTINUOUS_UTC_MJD
 from polhode_shared.units import DAY_NS, MINUTE_NS, MJD_1970, SECOND_NS, mjd_to_date
 
 from ..counts import Reading
@@ -89,7 +89,7 @@ def _reading(field: dict[str, str], naming: Naming) -> Reading:
 
 def _last_minute_ns(mjd: int) -> tuple[int, bool]:
     """The length of the minute before a day, and whether that is known. A leap second ends a month."""
-    is_known = mjd <= BUILT_IN_LEAPS.expires_mjd or not mjd_to_date(mjd).endswith("-01")
+    is_known = mjd <= CONTINUOUS_UTC_MJD or not mjd_to_date(mjd).endswith("-01")
     return MINUTE_NS + steps_of(BUILT_IN_LEAPS).get(mjd, 0), is_known
 
 
