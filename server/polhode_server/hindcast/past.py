@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ import numpy as np
 
 from polhode_shared.dynamics.samples import InputSeries
 from polhode_shared.errors import ArgumentError
+from polhode_shared.estimate.habits import History, as_issue
 from polhode_shared.estimate.observed import HISTORY_DAYS
 from polhode_shared.files import installed
 from polhode_shared.formats import Document, read_file
@@ -78,6 +80,14 @@ class PastInputs:
             gnss.append((one, one.content))
         one_a_day = list({issue.mjd: issue for issue in issues}.values())
         return cls(one_a_day, final, InputSeries.of(0, final.content, leaps), momentum, gnss, leaps)
+
+    def history(self, issue: Issue) -> History:
+        """What a server would have kept of the issues before this one."""
+        return tuple(past for past in self._past_issues if past.mjd < issue.mjd)
+
+    @cached_property
+    def _past_issues(self) -> History:
+        return tuple(filter(None, (as_issue(issue.source.series, self.leaps) for issue in self.issues)))
 
     def has_gnss(self, issue: Issue) -> bool:
         """Whether a GNSS series has an observation within a day of the issue's last."""

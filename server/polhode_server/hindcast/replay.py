@@ -62,7 +62,10 @@ def replay(archive: PastInputs, setting: Setting, leads: Sequence[int], constant
         raise ArgumentError(f"--leads must be from 1 to {FORECAST_DAYS} days")
     truth = _truth(archive, leads)
     rows = [
-        _forecast_at(estimate(setting.known(issue, archive), constants), issue.mjd + np.array(leads, float))
+        _forecast_at(
+            estimate(setting.known(issue, archive), constants, archive.history(issue)),
+            issue.mjd + np.array(leads, float),
+        )
         for issue in _with_progress(archive.issues)
     ]
     return _outcomes(archive, leads, np.array(rows), truth)
@@ -75,7 +78,8 @@ def replay_now(archive: PastInputs, setting: Setting, constants: Constants) -> O
         np.hstack(
             [
                 _forecast_at(
-                    estimate(setting.known(issue, archive, lead), constants), np.array([issue.mjd + lead])
+                    estimate(setting.known(issue, archive, lead), constants, archive.history(issue)),
+                    np.array([issue.mjd + lead]),
                 )
                 for lead in NOW_LEADS
             ]

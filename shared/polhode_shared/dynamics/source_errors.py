@@ -17,6 +17,7 @@ from .channels import OFFSETS, POLE, UT1, Channel
 from .process import Component, covariance
 
 _WORTHLESS = 1e4  # a larger stated sigma says no more, and could overflow
+USUAL_UT1_SIGMA_MS = 0.02  # a rapid series states more for a last day that no VLBI session has reached yet
 
 
 class Errors(NamedTuple):
@@ -29,7 +30,6 @@ class Errors(NamedTuple):
         usual_stated: The stated sigma that the rest already allows for.
         per_stated: How much more white error there is for each unit stated beyond that.
         assumed_stated: Stands in where no sigma is stated.
-        last_per_stated: Added to `per_stated` for the last value.
     """
 
     white: float
@@ -38,7 +38,6 @@ class Errors(NamedTuple):
     usual_stated: float = 0.0
     per_stated: float = 1.0
     assumed_stated: float = 0.0
-    last_per_stated: float = 0.0
 
     def unusual(self, stated: Floats) -> Floats:
         """By how much each stated sigma exceeds the usual one."""
@@ -51,8 +50,7 @@ class Errors(NamedTuple):
 
     def noise(self, mjd: Floats, stated: Floats) -> Complexes:
         """The covariance of the errors of values at those dates."""
-        per_stated = self.per_stated + self.last_per_stated * (mjd == mjd[-1])
-        white = self.white**2 + (per_stated * self.unusual(stated)) ** 2
+        white = self.white**2 + (self.per_stated * self.unusual(stated)) ** 2
         return np.asarray(np.diag(white) + shared_by(self.wander, mjd) + self.bias**2)
 
 
@@ -79,8 +77,7 @@ ANGLES: dict[tuple[Channel, str], Errors] = {
         0.02, (Component(0.035, 1), _DIURNAL_ANGLE), bias=0.1, usual_stated=0.02, per_stated=1.4
     ),
     (POLE, "vlbi"): Errors(0.14, (Component(0.07, 20),), bias=0.5, per_stated=1.4, assumed_stated=0.2),
-    # A large stated sigma marks a last day that no VLBI session has reached yet.
-    (UT1, "rapid"): Errors(0.022, (Component(0.02, 1),), bias=0.02, usual_stated=0.02, last_per_stated=10),
+    (UT1, "rapid"): Errors(0.022, (Component(0.02, 1),), bias=0.02, usual_stated=USUAL_UT1_SIGMA_MS),
     (UT1, "vlbi"): Errors(0.01, (Component(0.005, 20),), bias=0.1, assumed_stated=0.03),
 }
 RATES: dict[tuple[Channel, str], Errors] = {

@@ -21,6 +21,7 @@ from ..message.leap import LeapTable
 from ..message.series import AngularMomentum
 from ..message.spline import Spline
 from ..units import DAY_S, MJD_1970, mjd_to_date
+from . import habits
 from .external import external_predictions
 from .inputs import Inputs
 from .merge import Merged, merge
@@ -68,6 +69,7 @@ class Estimate:
     leaps: LeapTable
     verdicts: tuple[Verdict, ...]
     last_observed_unix_s: float
+    history: habits.History  # the one given, with the issues among the documents
 
     def message(self, made_unix_s: float | None = None, next_due_unix_s: float | None = None) -> Message:
         """The sealed message, dated by its last observation unless a time is given."""
@@ -77,9 +79,13 @@ class Estimate:
         return codec.seal(Message(self.rotation, self.offsets, self.harmonics, self.leaps, provenance))
 
 
-def estimate(documents: Sequence[Document], constants: Constants = CONSTANTS) -> Estimate:
-    """Combine and forecast, from these documents alone. Raises `PolhodeError` if too little can be used."""
+def estimate(
+    documents: Sequence[Document], constants: Constants = CONSTANTS, history: habits.History = ()
+) -> Estimate:
+    """Combine and forecast, from these alone. Raises `PolhodeError` if too little can be used."""
     inputs = Inputs.of(documents)
+    given = [source.series for source in inputs.readable]
+    inputs.readable = habits.corrected(inputs, history, constants.habits)
     with _THREADS.limit(limits=1):  # so that no result depends on how BLAS splits a sum
         observed, merged = _merge_without_failures(inputs, constants)
         predictions, warnings = _predict_all(inputs, observed, merged, constants)
@@ -89,7 +95,8 @@ def estimate(documents: Sequence[Document], constants: Constants = CONSTANTS) ->
     verdicts = _verdicts(inputs, merged[POLE].rejected + merged[UT1].rejected, rotation, warnings)
     ordered = tuple(verdicts[document.input] for document in documents)
     last_observed_unix_s = float(round((last_mjd - MJD_1970) * DAY_S))
-    return Estimate(rotation, offsets, inputs.harmonics(), leaps, ordered, last_observed_unix_s)
+    history = habits.remembered(history, given, leaps)
+    return Estimate(rotation, offsets, inputs.harmonics(), leaps, ordered, last_observed_unix_s, history)
 
 
 def _merge_without_failures(inputs: Inputs, constants: Constants) -> tuple[Observed, dict[Channel, Merged]]:

@@ -32,10 +32,7 @@ _SECOND_FORECAST = 2.0
 # An average of two forecasts errs less than most of its members, and guards against years in which one is
 # lucky. Past issues are too few to fit the upstream's share, so it is round numbers by lead.
 _SHARE_LEADS, _SHARES = (10, 70, 180), (0, 0.2, 0.35)
-_LAST_DAYS, _FADE_DAYS = (
-    10,
-    60,
-)  # past a prediction's end, its last days' rate of departure fades
+_LAST_DAYS, _FADE_DAYS = 10, 60  # past a prediction's end, its last days' rate of departure fades
 
 
 def weather(prediction: Samples, is_second: bool) -> Observations:

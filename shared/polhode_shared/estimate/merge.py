@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..dynamics import source_errors as errors
-from ..dynamics.channels import Channel, StochasticModel
+from ..dynamics.channels import UT1, Channel, StochasticModel
 from ..dynamics.samples import NO_SAMPLES, Samples
-from ..dynamics.smoother import OUTLIER_SIGMAS, Observations, Smoother
+from ..dynamics.smoother import Observations, Smoother
 from ..errors import FormatError
 from ..models.excitation import Complexes
 from ..units import Floats, mjd_to_date
@@ -104,19 +104,18 @@ def merge(channel: Channel, model: StochasticModel, past: Samples, recent: Recen
 def _published(
     channel: Channel, past: Samples, recent: Recent, observations: Sequence[Observations]
 ) -> tuple[Samples, Floats]:
-    """A rapid series that nothing else can check stands as it is, unless it is plainly in another frame.
+    """A rapid series that nothing else can check stands, less its offset from the final values.
 
-    Returns its rows, and how far each may be moved.
+    The forecast has that offset taken out too, so leaving it in would put a step into today's rate.
+    Returns the rows, and how far each may be moved.
     """
     if list(recent.angles) != ["rapid"] or recent.rates:
         return NO_SAMPLES, np.empty(0)
     rows, own = recent.angles["rapid"], errors.ANGLES[channel, "rapid"]
-    bias = rows.offset_from(past)
-    value = rows.value - bias * (abs(bias) > OUTLIER_SIGMAS * own.bias)
-    is_provisional = (rows.mjd == rows.mjd[-1]) & bool(own.last_per_stated)
+    is_provisional = (rows.mjd == rows.mjd[-1]) & (channel is UT1)
     leeway = _FREEDOM * own.unusual(rows.sigma) * is_provisional
     kept = np.isin(rows.mjd, observations[-1].mjd)  # The last group is this series, less its outliers.
-    return rows._replace(value=value).where(kept), leeway[kept]
+    return rows._replace(value=rows.value - rows.offset_from(past)).where(kept), leeway[kept]
 
 
 def _check_gaps(channel: Channel, mjd: Floats, max_days: int) -> None:

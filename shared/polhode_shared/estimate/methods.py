@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -16,6 +16,9 @@ from ..message.harmonics import HarmonicTable
 from ..message.series import AngularMomentum, Series
 from ..validation import Judgement, continuity, judge, weighing
 from ..validation.dataset import Dataset
+
+if TYPE_CHECKING:
+    from .habits import History
 
 Method = Literal["combine", "splice"]
 
@@ -36,13 +39,14 @@ class Finding:
 
 @dataclass(frozen=True)
 class Assembly:
-    """The message is dated by its last observation."""
+    """The message is dated by its last observation. `history` is to be given to the next assembly."""
 
     message: Message
     findings: dict[Input, Finding]
+    history: History
 
 
-def assemble(datasets: Sequence[Dataset], method: Method) -> Assembly:
+def assemble(datasets: Sequence[Dataset], method: Method, history: History = ()) -> Assembly:
     """Judge the inputs, and make the message of those that stand."""
     documents = [dataset.document for dataset in datasets]
     unusable = {}
@@ -52,7 +56,7 @@ def assemble(datasets: Sequence[Dataset], method: Method) -> Assembly:
         }
     judgement = judge(each for each in documents if each.input not in unusable)
     try:
-        return _assembly(judgement, unusable, method)
+        return _assembly(judgement, unusable, method, history)
     except FormatError:
         # Only now, since the combination mends a gap or a spike in the last weeks.
         faults = {
@@ -61,16 +65,18 @@ def assemble(datasets: Sequence[Dataset], method: Method) -> Assembly:
         if not any(faults.values()):
             raise
     unusable |= {entry: fault for entry, fault in faults.items() if fault}
-    return _assembly(judge(each for each in documents if each.input not in unusable), unusable, method)
+    return _assembly(
+        judge(each for each in documents if each.input not in unusable), unusable, method, history
+    )
 
 
-def _assembly(judgement: Judgement, unusable: dict[Input, str], method: Method) -> Assembly:
+def _assembly(judgement: Judgement, unusable: dict[Input, str], method: Method, history: History) -> Assembly:
     reasons = unusable | judgement.left_out
     if not judgement.series:
         causes = "; ".join(reasons.values()) or "add a file such as finals2000A.all"
         raise SourceError(f"no usable input holds the pole and UT1: {causes}")
     try:
-        message, findings = _made(judgement, method)
+        message, findings, history = _made(judgement, method, history)
     except FormatError as error:
         raise FormatError(". ".join([*reasons.values(), str(error)])) from None
     for entry in (document.input for document in judgement.kept):
@@ -81,26 +87,28 @@ def _assembly(judgement: Judgement, unusable: dict[Input, str], method: Method) 
     provenance = Provenance(used, message.provenance.made_unix_s)
     early_pole = judgement.early_pole
     findings |= {entry: Finding(reason) for entry, reason in reasons.items()}
-    return Assembly(replace(message, provenance=provenance, early_pole=early_pole, id=""), findings)
+    return Assembly(replace(message, provenance=provenance, early_pole=early_pole, id=""), findings, history)
 
 
-def _made(judgement: Judgement, method: Method) -> tuple[Message, dict[Input, Finding]]:
+def _made(
+    judgement: Judgement, method: Method, history: History
+) -> tuple[Message, dict[Input, Finding], History]:
     kept = judgement.kept
     with_eop = [document.content for document in kept if document.input in judgement.series]
     if len(with_eop) == 1 and isinstance(whole := with_eop[0], Message):
-        return _relayed(whole, judgement)
+        return *_relayed(whole, judgement), history
     if method == "splice":
-        return splice.spliced(judgement), {}
+        return splice.spliced(judgement), {}, history
     from .estimate import estimate  # noqa: PLC0415 - a splice starts without the forecast and its tables
 
-    result = estimate(weighing.for_combination(judgement))
+    result = estimate(weighing.for_combination(judgement), history=history)
     given = {document.input for document in kept}
     findings = {
         each.input: Finding(each.set_aside, each.warning, each.outliers, each.residuals)
         for each in result.verdicts
         if each.input in given
     }
-    return weighing.covered(result.message(), judgement), findings
+    return weighing.covered(result.message(), judgement), findings, result.history
 
 
 def _relayed(message: Message, judgement: Judgement) -> tuple[Message, dict[Input, Finding]]:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from .. import codec
 from ..errors import SourceError
+from ..estimate import habits
 from ..estimate.methods import Assembly, assemble
 from ..files import installed
 from ..formats import Document
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
     from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 _WORTH_HISTORY_NS = 3 * DAY_NS  # of newer observations
+_HISTORY_FILE = "past-issues-1.json"
 
 
 class Maker:
@@ -96,12 +98,24 @@ class Maker:
         recipe, datasets = self._recipe, self._upstreams.datasets()
         datasets += [*stand_ins(recipe.upstreams, datasets, self._now_unix_s)]
         models = [_model(recipe.harmonics)] if recipe.harmonics else []
-        assembly = assemble([*datasets, *models], recipe.method)
+        history = self._history()
+        assembly = assemble([*datasets, *models], recipe.method, history)
+        if assembly.history != history:
+            self._copies.write(_HISTORY_FILE, habits.encoded(assembly.history))
         for given, finding in assembly.findings.items():
             if health := self._health.get(given.name):
                 self._health[given.name] = replace(health, **vars(finding))
         log_findings(assembly)
         return assembly
+
+    def _history(self) -> habits.History:
+        """A damaged record is begun again, which costs no more than what was learnt from it."""
+        data = self._copies.read(_HISTORY_FILE)
+        try:
+            return habits.decoded(data) if data else ()
+        except ValueError as error:
+            logs.warning("history_damaged", file=_HISTORY_FILE, reason=logs.describe(error))
+            return ()
 
 
 def _model(name: str) -> Dataset:

@@ -43,7 +43,7 @@ _FITTED = '''"""The constants of the forecast, in mas, ms and days.
 from ..models.excitation import Seasons
 from ..models.seasons import LOD_MS, POLE_MAS
 from .channels import StochasticModel
-from .constants import Constants
+from .constants import Constants, Habits
 from .process import Component
 
 CONSTANTS = {constants}

@@ -11,6 +11,8 @@ import numpy as np
 from polhode_shared.dynamics.channels import CHANNELS
 from polhode_shared.dynamics.constants import SCALE_LEADS, Constants, Scales
 from polhode_shared.dynamics.samples import X, Y
+from polhode_shared.estimate.external import WEATHER_DAYS
+from polhode_shared.estimate.habits import learnt
 
 from .. import LEADS
 from ..past import Issue, PastInputs, Setting, new_year_mjd
@@ -59,7 +61,13 @@ def walk_forward(archive: PastInputs, leads: Sequence[int] = LEADS) -> Walk:
 
 def _models(archive: PastInputs, last_mjd: int) -> Constants:
     files = [file for _, file in archive.momentum]
-    return Constants(last_mjd, {one.name: fit_model(one, archive.truth, files, last_mjd) for one in CHANNELS})
+    models = {one.name: fit_model(one, archive.truth, files, last_mjd) for one in CHANNELS}
+    history, end_mjd = archive.history(archive.issues[-1]), last_mjd - WEATHER_DAYS
+    habits = {
+        publisher: learnt(publisher, history, [archive.truth.series], archive.leaps, end_mjd)
+        for publisher in sorted({past.publisher for past in history})
+    }
+    return Constants(last_mjd, models, habits=habits)
 
 
 class _Trials:
