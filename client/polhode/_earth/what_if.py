@@ -14,7 +14,7 @@ from polhode_shared.message import FIRST_TAI_NS, LAST_TAI_NS, Input, Message, Pr
 from polhode_shared.message.harmonics import HarmonicTable
 from polhode_shared.message.leap import BUILT_IN_LEAPS
 from polhode_shared.message.series import Status
-from polhode_shared.units import RAD_PER_ARCSEC, ROTATION_RAD_S, Floats, Ints, ns_to_mjd
+from polhode_shared.units import DAY_S, RAD_PER_ARCSEC, ROTATION_RAD_S, SECOND_NS, Floats, Ints, ns_to_mjd
 
 from .._checks.arguments import numbers
 
@@ -29,10 +29,11 @@ def constant_message(x_arcsec: Any, y_arcsec: Any, ut1_utc_s: Any, dx_arcsec: An
     )
     leaps = BUILT_IN_LEAPS
     used = leaps.start_mjd >= ns_to_mjd(FIRST_TAI_NS)
-    start_mjd, offset_s = leaps.start_mjd[used], leaps.offset_s[used]
-    start_ns = leaps.utc_mjd_to_tai_ns(start_mjd)
-    drifted_s = leaps.drift_s_per_day[used] * np.diff(start_mjd, append=ns_to_mjd(LAST_TAI_NS))
-    tai_ns = np.column_stack([start_ns, np.append(start_ns[1:], LAST_TAI_NS)]).ravel()
+    offset_s, drift = leaps.offset_s[used], leaps.drift_s_per_day[used] / DAY_S
+    start_ns = leaps.utc_mjd_to_tai_ns(leaps.start_mjd[used])
+    stop_ns = np.append(start_ns[1:], LAST_TAI_NS)
+    drifted_s = (stop_ns - start_ns) / SECOND_NS * drift / (1 + drift)  # before 1972
+    tai_ns = np.column_stack([start_ns, stop_ns]).ravel()
     rotation = _constant_table(tai_ns, angles_rad[:3])
     rotation.values_rad[:, 2] += ROTATION_RAD_S * np.column_stack([offset_s, offset_s + drifted_s]).ravel()
     offsets = _constant_table(tai_ns[[0, -1]], angles_rad[3:])

@@ -77,16 +77,21 @@ def hooked(earth: Any) -> Iterator[None]:
 
 def _install(undo: ExitStack) -> None:
     to_gcrs, from_gcrs = _astropys(ICRS, GCRS), _astropys(GCRS, ICRS)
+    down, up = partial(transforms.from_icrs, to_gcrs), partial(transforms.to_icrs, from_gcrs)
+    of_date = [frame for frame in transforms.GEOCENTRIC if frame is not GCRS]
     edges = [_Edge(*pair, transforms.rotated) for pair in permutations(transforms.GEOCENTRIC, 2)]
-    for frame in transforms.GEOCENTRIC:
-        if frame is not GCRS:
-            edges.append(_Edge(ICRS, frame, partial(transforms.from_icrs, to_gcrs)))
-            edges.append(_Edge(frame, ICRS, partial(transforms.to_icrs, from_gcrs)))
-    for frame in (AltAz, HADec):
+    for frame in of_date:
+        edges += [_Edge(ICRS, frame, down), _Edge(frame, ICRS, up)]
+    for local in (AltAz, HADec):
         edges += [
-            _DifferencedEdge(ICRS, frame, transforms.observed),
-            _DifferencedEdge(frame, ICRS, transforms.unobserved),
+            _DifferencedEdge(ICRS, local, transforms.observed),
+            _DifferencedEdge(local, ICRS, transforms.unobserved),
         ]
+        for frame in of_date:
+            edges += [
+                _DifferencedEdge(frame, local, partial(transforms.through_icrs, up, transforms.observed)),
+                _DifferencedEdge(local, frame, partial(transforms.through_icrs, transforms.unobserved, down)),
+            ]
     for edge in edges:  # only now, since each has looked up astropy's own path
         edge.register(graph)
         if edge.replaces:
@@ -132,7 +137,8 @@ class _Edge(FunctionTransform):  # type: ignore[misc]
     def by_polhode(self, earth: Any, coordinate: Any, frame: Any) -> Any:
         return self.ours(earth, coordinate, frame)
 
-    # `graph.impose_finite_difference_dt` must still reach the edge that this one replaces.
+    # `graph.impose_finite_difference_dt` must still reach the edge that this one replaces. A chain has no
+    # such attribute, and so neither has the edge that stands for one.
     @property
     def finite_difference_dt(self) -> Any:
         return self.plain.finite_difference_dt
@@ -146,10 +152,9 @@ class _DifferencedEdge(_Edge):
     """For a transform of positions alone. astropy gets the velocities from it, as it does from its own."""
 
     def by_polhode(self, earth: Any, coordinate: Any, frame: Any) -> Any:
+        first = self.plain if self.replaces else self.plain.transforms[0]
+        ours, step = partial(self.ours, earth), first.finite_difference_dt
         differenced = FunctionTransformWithFiniteDifference(
-            partial(self.ours, earth),
-            self.fromsys,
-            self.tosys,
-            finite_difference_dt=self.finite_difference_dt,
+            ours, self.fromsys, self.tosys, finite_difference_dt=step
         )
         return differenced(coordinate, frame)

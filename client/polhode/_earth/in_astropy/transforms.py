@@ -15,6 +15,7 @@ from astropy import units
 from astropy.coordinates import (
     CIRS,
     GCRS,
+    ICRS,
     ITRS,
     TEME,
     TETE,
@@ -76,9 +77,9 @@ def to_icrs(from_gcrs: Transform, earth: Any, coordinate: Any, frame: Any) -> An
 def observed(earth: Any, coordinate: Any, frame: Any) -> Any:
     """A distant source, from the ICRS to `AltAz` or `HADec`. It gives no velocity."""
     t, site = _time(frame.obstime), _site(frame)
-    seen = earth.observe(t, site, *_distant_deg(coordinate))
+    seen = earth.observe(t, site, *_distant_deg(coordinate, frame))
     is_horizontal = type(frame) is AltAz
-    if np.any(frame.pressure):
+    if np.any(frame.pressure.value):
         place_rad = -np.radians(seen.hour_angle_deg), np.radians(seen.declination_deg)
         azimuth, zenith, hour_angle, declination, _ = erfa.ufunc.atioq(*place_rad, _air(frame, site))
         angles_rad = (azimuth, np.pi / 2 - zenith) if is_horizontal else (hour_angle, declination)
@@ -92,13 +93,23 @@ def observed(earth: Any, coordinate: Any, frame: Any) -> Any:
 def unobserved(earth: Any, coordinate: Any, frame: Any) -> Any:
     """The inverse of `observed`."""
     t, site = _time(coordinate.obstime), _site(coordinate)
-    around_deg, up_deg = _distant_deg(coordinate)
+    around_deg, up_deg = _distant_deg(coordinate, frame)
     is_horizontal = type(coordinate) is AltAz
-    if np.any(coordinate.pressure) or not is_horizontal:
+    if np.any(coordinate.pressure.value) or not is_horizontal:
         kind, second_deg = ("A", 90 - up_deg) if is_horizontal else ("H", up_deg)
         ra, dec = erfa.atoiq(kind, np.radians(around_deg), np.radians(second_deg), _air(coordinate, site))
         around_deg, up_deg = np.degrees(erfa.hd2ae(-ra, dec, np.radians(site.latitude_deg)))
     return frame.realize_frame(_direction(*map(np.radians, earth.direction(t, site, around_deg, up_deg))))
+
+
+def through_icrs(
+    there: Callable[..., Any], on: Callable[..., Any], earth: Any, coordinate: Any, frame: Any
+) -> Any:
+    """A distant source, between a `GEOCENTRIC` frame and `AltAz` or `HADec`."""
+    _require(_is_distant(coordinate) and _are_the_same(coordinate.obstime, frame.obstime))
+    result = on(earth, there(earth, coordinate, ICRS()), frame)
+    is_by_the_itrs = type(coordinate) in (ITRS, TEME, TETE)  # from which astropy gives x, y and z
+    return frame.realize_frame(result.cartesian) if is_by_the_itrs else result
 
 
 def gcrs_posvel(earth: Any, location: Any, obstime: Any) -> tuple[Any, Any]:
@@ -154,13 +165,22 @@ def _site(frame: Any) -> Site:
     return Site(unbroadcast(frame.location))
 
 
-def _distant_deg(coordinate: Any) -> tuple[Any, Any]:
-    data = coordinate.data
-    _require(not _is_masked(data))
-    if not isinstance(data, UnitSphericalRepresentation):
-        _require(coordinate.cartesian.x.unit == units.one)
-        data = data.represent_as(UnitSphericalRepresentation)
-    return unbroadcast(data.lon).degree, unbroadcast(data.lat).degree
+def _is_distant(coordinate: Any) -> bool:
+    has_no_length = (
+        isinstance(coordinate.data, UnitSphericalRepresentation) or coordinate.cartesian.x.unit == units.one
+    )
+    return has_no_length and not _is_masked(coordinate.data)
+
+
+def _distant_deg(coordinate: Any, frame: Any) -> list[Any]:
+    """Longitude and latitude, in the shape of the result."""
+    _require(_is_distant(coordinate))
+    data = coordinate.data.represent_as(UnitSphericalRepresentation)
+    shape = np.broadcast_shapes(coordinate.shape, frame.shape)
+    return [
+        np.broadcast_to(angle.degree, shape) if shape else float(angle.degree)
+        for angle in (data.lon, data.lat)
+    ]
 
 
 def _air(frame: Any, site: Site) -> Any:
