@@ -34,6 +34,7 @@ platforms: $(VENV)/has-platforms $(VENV)/has-arm64
 
 bench: $(VENV)/has-dev
 	python benchmarks/speed.py
+	python benchmarks/inside.py
 
 bench-server: system-packages $(VENV)/has-dev
 	python benchmarks/load.py
