@@ -15,7 +15,7 @@ from ..dynamics.samples import NO_SAMPLES, Samples
 from ..dynamics.smoother import Observations, Smoother
 from ..errors import FormatError
 from ..models.excitation import Complexes
-from ..units import Floats, mjd_to_date
+from ..units import Bools, Floats, mjd_to_date
 from .observed import HISTORY_DAYS, too_few
 from .recent import OVERLAP_DAYS, Recent, observations_from
 
@@ -23,8 +23,6 @@ MAX_GAP_DAYS = 30
 _MAX_RATES_DAYS = 60  # for so long rates alone may carry an angle on, while their bias adds up
 # The work grows as the cube of the rows, so a longer run of them is fixed a block at a time.
 _MAX_OPEN_DAYS, _BLOCK_DAYS = 150, 90
-# A lone series' provisional value may move by this many times the unusual part of its stated sigma.
-_FREEDOM = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +34,7 @@ class Merged:
         last_mjd: The date of the last observation that is kept.
         early: The days of the blocks fixed on the way.
         published: The rapid rows, if nothing else is observed after the final table.
-        leeway: How far each of those may be moved.
+        is_provisional: Which of those gives way to the estimate.
         offered: The count of observations, by the number of their file. Likewise `rejected`.
     """
 
@@ -46,7 +44,7 @@ class Merged:
     last_mjd: float
     early: Samples
     published: Samples
-    leeway: Floats
+    is_provisional: Bools
     offered: Counter[int]
     rejected: Counter[int]
 
@@ -61,10 +59,8 @@ class Merged:
         value = value + 0j
         _, wanted, found = np.intersect1d(mjd, self.published.mjd, return_indices=True)
         change = value[wanted] - self.published.value[found]
-        allowed = np.minimum(np.abs(change), self.leeway[found])
-        value[wanted] = self.published.value[found] + allowed * np.exp(1j * np.angle(change))
-        # A value that is held back from the best estimate errs by that distance as well.
-        variance[wanted] += (np.abs(change) - allowed) ** 2
+        value[wanted] = self.published.value[found] + change * self.is_provisional[found]
+        variance[wanted] += np.abs(change) ** 2  # Either of the two may be the wrong one.
         _, wanted, found = np.intersect1d(mjd, self.early.mjd, return_indices=True)
         value[wanted], variance[wanted] = self.early.value[found], self.early.sigma[found] ** 2
         return value, variance
@@ -91,8 +87,10 @@ def merge(channel: Channel, model: StochasticModel, past: Samples, recent: Recen
                 observations[place] = group.where(~bad)
         if not (recent.mjd > first_mjd + _MAX_OPEN_DAYS).any():
             last_mjd = float(max(group.mjd.max(initial=0) for group in observations))
-            published, leeway = _published(channel, past, part, observations)
-            return Merged(channel, model, observations, last_mjd, early, published, leeway, offered, rejected)
+            published, is_provisional = _published(channel, past, part, observations)
+            return Merged(
+                channel, model, observations, last_mjd, early, published, is_provisional, offered, rejected
+            )
         # Too many days are open: the first block of them joins the past.
         mjd = np.arange(first_mjd, first_mjd + float(_BLOCK_DAYS))
         value, variance = Smoother(channel, model, observations).at(mjd)
@@ -103,19 +101,18 @@ def merge(channel: Channel, model: StochasticModel, past: Samples, recent: Recen
 
 def _published(
     channel: Channel, past: Samples, recent: Recent, observations: Sequence[Observations]
-) -> tuple[Samples, Floats]:
+) -> tuple[Samples, Bools]:
     """A rapid series that nothing else can check stands, less its offset from the final values.
 
     The forecast has that offset taken out too, so leaving it in would put a step into today's rate.
-    Returns the rows, and how far each may be moved.
+    Returns the rows, and which is a last UT1 with an unusually large stated error.
     """
     if list(recent.angles) != ["rapid"] or recent.rates:
-        return NO_SAMPLES, np.empty(0)
+        return NO_SAMPLES, np.empty(0, dtype=bool)
     rows, own = recent.angles["rapid"], errors.ANGLES[channel, "rapid"]
-    is_provisional = (rows.mjd == rows.mjd[-1]) & (channel is UT1)
-    leeway = _FREEDOM * own.unusual(rows.sigma) * is_provisional
+    is_provisional = (rows.mjd == rows.mjd[-1]) & (own.unusual(rows.sigma) > 0) & (channel is UT1)
     kept = np.isin(rows.mjd, observations[-1].mjd)  # The last group is this series, less its outliers.
-    return rows._replace(value=rows.value - rows.offset_from(past)).where(kept), leeway[kept]
+    return rows._replace(value=rows.value - rows.offset_from(past)).where(kept), is_provisional[kept]
 
 
 def _check_gaps(channel: Channel, mjd: Floats, max_days: int) -> None:
