@@ -35,4 +35,4 @@ def constant(
         >>> earth.transform("2004-04-06T07:51:28.386009", r_km, target="teme").round(3).tolist()
         [5094.18, 6127.645, 6380.345]
     """
-    return Earth(constant_message(x_arcsec, y_arcsec, ut1_utc_s, dx_arcsec, dy_arcsec))
+    return Earth._unsealed(constant_message(x_arcsec, y_arcsec, ut1_utc_s, dx_arcsec, dy_arcsec), False)

@@ -1,4 +1,7 @@
-"""Earth orientation that nobody observed: constant values, or real data with a shift."""
+"""Earth orientation that nobody observed: constant values, or real data with a shift.
+
+These messages have no id yet. Their angles are rounded as the codec rounds, so sealing changes no number.
+"""
 
 from __future__ import annotations
 
@@ -34,8 +37,9 @@ def constant_message(x_arcsec: Any, y_arcsec: Any, ut1_utc_s: Any, dx_arcsec: An
     stop_ns = np.append(start_ns[1:], LAST_TAI_NS)
     drifted_s = (stop_ns - start_ns) / SECOND_NS * drift / (1 + drift)  # before 1972
     tai_ns = np.column_stack([start_ns, stop_ns]).ravel()
+    tai_minus_utc_s = np.column_stack([offset_s, offset_s + drifted_s]).ravel()
     rotation = _constant_table(tai_ns, angles_rad[:3])
-    rotation.values_rad[:, 2] += ROTATION_RAD_S * np.column_stack([offset_s, offset_s + drifted_s]).ravel()
+    rotation.values_rad[:, 2] += _rounded(ROTATION_RAD_S * tai_minus_utc_s)
     offsets = _constant_table(tai_ns[[0, -1]], angles_rad[3:])
     no_terms = HarmonicTable("none", *np.zeros((3, 0)), *np.zeros((2, 0, 4)))
     return Message(
@@ -46,11 +50,9 @@ def constant_message(x_arcsec: Any, y_arcsec: Any, ut1_utc_s: Any, dx_arcsec: An
 def shifted_message(
     message: Message, x_arcsec: Any, y_arcsec: Any, ut1_s: Any, dx_arcsec: Any, dy_arcsec: Any
 ) -> Message:
-    """It has no id yet, and sealing it would change no number: the shifts are rounded as the codec rounds."""
-    angles_rad = _angles_rad(
+    shifts_rad = _angles_rad(
         y_arcsec=y_arcsec, x_arcsec=x_arcsec, ut1_s=ut1_s, dx_arcsec=dx_arcsec, dy_arcsec=dy_arcsec
     )
-    shifts_rad = np.rint(angles_rad / QUANTUM_RAD) * QUANTUM_RAD
     offsets = message.offsets
     if shifts_rad[3:].any():
         if message.harmonics.includes_nutation:
@@ -83,7 +85,11 @@ def _angles_rad(**parameters: Any) -> Floats:
         if value.ndim or math.isnan(value):
             raise ArgumentError(f"{name} must be one finite number. For values that vary, give load a table")
         values.append(float(value) * (-ROTATION_RAD_S if unit == "s" else RAD_PER_ARCSEC))
-    return np.array(values)
+    return _rounded(np.array(values))
+
+
+def _rounded(angles_rad: Floats) -> Floats:
+    return np.asarray(np.rint(angles_rad / QUANTUM_RAD) * QUANTUM_RAD)
 
 
 def _constant_table(tai_ns: Ints, angles_rad: Floats) -> Table:
