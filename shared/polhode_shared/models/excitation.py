@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..units import DAY_S, MJD_J2000, RAD_PER_ARCSEC, ROTATION_RAD_S, Floats
+from ..units import DAY_S, JULIAN_YEAR_DAYS, MJD_J2000, RAD_PER_ARCSEC, ROTATION_RAD_S, Floats
 from .zonal import RAY_EROFEEVA_2014
 
 Complexes: TypeAlias = np.ndarray[Any, np.dtype[np.complex128]]
@@ -19,7 +19,7 @@ Complexes: TypeAlias = np.ndarray[Any, np.dtype[np.complex128]]
 RAD_PER_MAS = RAD_PER_ARCSEC / 1e3
 # From mas and ms to a message's y, x and E3.
 ROTATION_SCALE = np.array([RAD_PER_MAS, RAD_PER_MAS, -ROTATION_RAD_S / 1e3])
-YEAR_DAYS = 365.25
+YEAR_DAYS = JULIAN_YEAR_DAYS
 CHANDLER_DAYS, CHANDLER_Q = 433.0, 100.0
 # i sigma in Liouville's equation, dp/dt = i sigma (p - chi).
 CHANDLER_PER_DAY = 2j * np.pi / CHANDLER_DAYS * (1 + 0.5j / CHANDLER_Q)
@@ -61,7 +61,7 @@ class Seasons:
 
     def at(self, mjd: Floats) -> Complexes:
         days = mjd - MJD_J2000
-        total = self.level + self.trend_per_year * days / YEAR_DAYS + 0j
+        total = self.level + self.trend_per_year * days / JULIAN_YEAR_DAYS + 0j
         for period_days, amplitude in self.waves:
             total += amplitude * np.exp(2j * np.pi / period_days * days)
         return np.asarray(total)
@@ -72,7 +72,7 @@ class Seasons:
 
     def integral(self, mjd: Floats, free_per_day: complex) -> Complexes:
         """A solution z of dz/dt = free_per_day * z + the excitation, with t in days."""
-        days, slope = mjd - MJD_J2000, self.trend_per_year / YEAR_DAYS
+        days, slope = mjd - MJD_J2000, self.trend_per_year / JULIAN_YEAR_DAYS
         if free_per_day:
             total = -(self.level + slope * (days + 1 / free_per_day)) / free_per_day
         else:

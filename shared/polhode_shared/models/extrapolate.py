@@ -10,9 +10,9 @@ from ..message import LAST_TAI_NS, Message, Table
 from ..message.series import Status
 from ..message.spline import SLOPE_ROWS, Spline
 from ..message.track import joined, rows_of
-from ..units import DAY_NS, DAY_S, Floats, Ints, ns_to_mjd
+from ..units import DAY_NS, DAY_S, JULIAN_YEAR_DAYS, Floats, Ints, ns_to_mjd
 from . import free_core
-from .excitation import ROTATION_SCALE, YEAR_DAYS, excited_pole, pole_excitation, tides_ms
+from .excitation import ROTATION_SCALE, excited_pole, pole_excitation, tides_ms
 from .seasons import LOD_MS, POLE_MAS
 
 HORIZON_YEARS = 50
@@ -50,7 +50,7 @@ def extend(message: Message) -> Message:
     """
     rotation, offsets = message.rotation, message.offsets
     known_ns = rotation.tai_ns[rotation.status < Status.EXTRAPOLATED].max(initial=rotation.tai_ns[0])
-    end_ns = min(int(known_ns) + round(HORIZON_YEARS * YEAR_DAYS) * DAY_NS, LAST_TAI_NS)
+    end_ns = min(int(known_ns) + round(HORIZON_YEARS * JULIAN_YEAR_DAYS) * DAY_NS, LAST_TAI_NS)
     tai_ns = rotation.tai_ns[-1] + np.arange((end_ns - int(rotation.tai_ns[-1])) // DAY_NS + 1) * DAY_NS
     if tai_ns.size < 2:
         return message

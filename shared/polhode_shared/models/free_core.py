@@ -11,7 +11,7 @@ from ..message.series import Status
 from ..message.track import MIN_STEP_NS, joined, rows_of
 from ..units import DAY_NS, RAD_PER_ARCSEC, Floats, Ints
 
-_PERIOD_DAYS = -430.21  # retrograde; IERS Conventions (2010), section 5.5.5
+PERIOD_DAYS = -430.21  # retrograde; IERS Conventions (2010), section 5.5.5
 _FIT_DAYS = 860
 _MIN_FIT_DAYS = 300  # a shorter arc cannot tell the nutation from the mean
 _MEMORY_DAYS = 20  # of the last value's departure from the fit
@@ -54,7 +54,7 @@ def _continued(offsets: Table, edge: int, tai_ns: Ints) -> Table:
     days = (tai_ns - edge_ns) / DAY_NS
     memory, coherence = np.exp(-np.abs(days) / _MEMORY_DAYS), np.exp(-np.abs(days) / _COHERENCE_DAYS)
     departure = offsets.values_rad[edge] @ [1, 1j] - mean - amplitude
-    pole = mean + amplitude * coherence * np.exp(2j * np.pi * days / _PERIOD_DAYS) + departure * memory
+    pole = mean + amplitude * coherence * np.exp(2j * np.pi * days / PERIOD_DAYS) + departure * memory
     unfitted = 1 - (coherence if amplitude else memory) ** 2
     added = _SCATTER_RAD**2 * (1 - memory**2) + _NUTATION_RAD**2 * unfitted
     sigma = np.sqrt(np.nan_to_num(offsets.sigma_rad[edge]) ** 2 + added[:, None])
@@ -64,7 +64,7 @@ def _continued(offsets: Table, edge: int, tai_ns: Ints) -> Table:
 
 def _fit(days: Floats, pole: Floats) -> tuple[complex, complex]:
     """Least squares for dX + i dY = mean + amplitude exp(2 pi i days / period)."""
-    wave = np.exp(2j * np.pi * days / _PERIOD_DAYS)
+    wave = np.exp(2j * np.pi * days / PERIOD_DAYS)
     varying = wave - wave.mean()
     power = np.mean(np.abs(varying) ** 2)
     if np.ptp(days) < _MIN_FIT_DAYS or power < 0.5:

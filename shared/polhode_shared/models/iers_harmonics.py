@@ -48,13 +48,13 @@ def table_from(
     semidiurnal = multipliers[:, 0] == 2
     signed = np.concatenate([multipliers, -multipliers[semidiurnal]])
     amplitude = np.concatenate([prograde, retrograde[semidiurnal]])
-    phase, frequency, half_acceleration = (signed[:, :, None] * _arguments_rad(delta_t_s)).sum(axis=1).T
+    phase, frequency, half_acceleration = (signed[:, :, None] * arguments_rad(delta_t_s)).sum(axis=1).T
     return HarmonicTable(
         name, phase % math.tau, frequency, 2 * half_acceleration, amplitude, np.zeros_like(amplitude)
     )
 
 
-def _arguments_rad(delta_t_s: Sequence[float]) -> Floats:
+def arguments_rad(delta_t_s: Sequence[float] = TT_MINUS_UT1_S) -> Floats:
     """The six arguments as parabolas in seconds of TT since J2000.0."""
     arguments: Floats = np.array(_ARGUMENTS_ARCSEC) * RAD_PER_ARCSEC
     arguments[0] -= ROTATION_RAD_S * np.array(delta_t_s)
