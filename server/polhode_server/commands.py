@@ -20,13 +20,14 @@ from polhode_shared.files import atomic, installed
 from polhode_shared.files.file_url import path_of
 from polhode_shared.formats.parsing.plausible import ImplausibleError
 from polhode_shared.sources import logs
+from polhode_shared.sources.making import log_findings
 from polhode_shared.validation.dataset import Dataset
 from polhode_shared.writers import WRITERS
 
 from . import config
 from .archive.data_dir import BusyError, DataDir, locked
 from .archive.static_tree import is_unsigned_embedded, publish_files, publish_message
-from .assemble.cycle import Cycle, log_findings
+from .assemble.cycle import Cycle
 
 if TYPE_CHECKING:
     from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
@@ -73,24 +74,28 @@ def build(args: Namespace) -> None:
 def publish(args: Namespace) -> None:
     settings, keys = _settings(args)
     logs.start(settings.log_format, logging.WARNING)
-    settings = replace(settings, publish_dir=None)  # DIR takes its place
-    data_dir, has_run, error = DataDir(settings.data_dir), False, None
+    # With no configuration, the retention that the archive was kept for is not known.
+    retention_s = settings.retention_s if args.config else math.inf
+    settings = replace(settings, publish_dir=args.directory, retention_s=retention_s)
+    data_dir, report = DataDir(settings.data_dir), None
     # A data directory that is busy has a daemon, which keeps it up to date.
     with suppress(BusyError), locked(data_dir.path, wait_s=0):
-        if has_run := bool(args.config) or _has_nothing_to_spoil(data_dir):
+        if args.config or _has_nothing_to_spoil(data_dir):
             if args.config or keys:
                 data_dir.archive.sign(keys)
-            error = Cycle(settings, keys).make_message()
-    if error and not data_dir.archive.entries():
-        raise SourceError(error)
-    message_id = publish_message(data_dir, args.directory, settings.retention_s if args.config else math.inf)
-    if has_run:
-        with suppress(BusyError), locked(data_dir.path, wait_s=0):
-            Cycle(settings, keys).finish()
-    publish_files(data_dir, (WRITERS[name].file_name for name in settings.formats), args.directory)
-    print(message_id)
-    if error:
-        raise SourceError(f"the last good message is published, since the run failed: {error}")
+            report = Cycle(settings, keys).run()
+    if report is None:
+        message_id = publish_message(data_dir, args.directory, retention_s)
+        publish_files(data_dir, (WRITERS[name].file_name for name in settings.formats), args.directory)
+        return print(message_id)
+    data = data_dir.archive.newest()
+    if data is None or report.publish_error:
+        raise SourceError(report.publish_error or report.error)
+    print(codec.read_head(data).id)
+    if report.error:
+        raise SourceError(f"the last good message is published, since the run failed: {report.error}")
+    if faults := [f"{name}: {written.error}" for name, written in report.files.items() if written.error]:
+        raise SourceError(f"the message is published, but not every format: {'; '.join(faults)}")
 
 
 def keygen(args: Namespace) -> None:

@@ -1,3 +1,4 @@
+import itertools
 import json
 import logging
 import os
@@ -13,7 +14,7 @@ import polhode
 from polhode_server.archive.data_dir import locked
 from polhode_server.cli import main
 from polhode_shared import codec
-from polhode_shared.codec import signing
+from polhode_shared.codec import protocol, signing
 from polhode_shared.files import installed
 from polhode_shared.message.series import Status
 from polhode_shared.sources import logs
@@ -130,6 +131,88 @@ def test_publish_with_no_configuration_leaves_a_configured_archive_as_it_is(cli)
     public = cli("keygen")[1]
     first = cli("publish", "site", "--config", "server.toml", "--key", "polhode.key")[1]
     assert cli("publish", "copy", "--data-dir", "data")[1] == first == read("copy/v1/message", public).id
+
+
+@pytest.fixture
+def job(cli):
+    """Publishes as a CI job does, with a new data directory each time."""
+    folders = (f"data-{count}" for count in itertools.count())
+    return lambda *more: cli("publish", "site", "--config", "server.toml", "--data-dir", next(folders), *more)
+
+
+def tree():
+    return {path: path.read_bytes() for path in Path("site").rglob("*") if path.is_file()}
+
+
+def archived():
+    return [entry.id for entry in protocol.decode_index(Path("site", protocol.INDEX).read_bytes(), "index")]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "left"),
+    [
+        ("finals2000A", files.HTML, "2016-07-31 to 2017-01-17"),
+        ("finals2000A", finals(57_795), "2016-07-31 to 2017-02-11"),
+        ("c04", files.HTML, "2016-09-29 to 2017-02-16"),
+    ],
+    ids=["finals is down", "finals has gone back", "c04 is down"],
+)
+def test_a_tree_keeps_its_message_against_a_worse_one_from_a_fresh_data_directory(job, name, content, left):
+    first, good = job()[1], Path(name).read_bytes()
+    before = tree()
+    Path(name).write_bytes(content)
+    status, out, err = job()
+    assert (status, out, tree()) == (1, "", before)
+    assert "site keeps its message, which has observations from 2016-07-31 to 2017-02-16" in err
+    assert f"the new one has observations from {left}" in err
+    Path(name).write_bytes(good)
+    Path("finals2000A").write_bytes(finals(57_801))
+    status, second, _ = job()
+    assert (status, archived()) == (0, [first, second])
+
+
+def test_a_tree_is_left_as_it_is_when_every_upstream_is_down_or_nothing_is_new(job):
+    first, before = job()[1], tree()
+    assert job()[:2] == (0, first) and tree() == before
+    for name in ("c04", "finals2000A"):
+        Path(name).unlink()
+    status, _, err = job()
+    assert status == 1 and "no upstream has given a usable file" in err and tree() == before
+
+
+def test_deleting_a_tree_s_message_lets_a_worse_one_in(job):
+    first = job()[1]
+    Path("finals2000A").unlink()
+    Path("site/v1/message").unlink()
+    status, second, _ = job()
+    assert (status, archived()) == (0, [first, second])
+
+
+def test_a_new_key_signs_the_messages_that_only_the_tree_holds_but_no_stranger_s(cli, job):
+    public = {name: cli("keygen", name)[1] for name in ("stranger", "old", "new")}
+    ids = []
+    for day, keys in enumerate((["stranger"], ["old"], ["old", "new"], ["new"])):
+        Path("finals2000A").write_bytes(finals(57_800 + day))
+        ids.append(job(*(f"--key={name}" for name in keys))[1])
+    heads = [codec.read_head(Path("site", protocol.archive_path(each)).read_bytes()) for each in ids]
+    signers = [list(map(signing.public_text, head.signers)) for head in heads]
+    assert signers == [[public["stranger"]], *[[public["new"]]] * 3]
+    assert polhode.load("site", id=ids[1], keys=public["new"], cache="cache").id == ids[1]
+    assert "signatures_removed" in job()[2]
+
+
+def test_publish_fails_if_a_format_cannot_be_written(job, monkeypatch):
+    config = Path("server.toml")
+    config.write_text(config.read_text().replace("formats = []", "formats = ['spice-lsk']"))
+    monkeypatch.setattr(Writer, "write", lambda *_: 1 / 0)
+    status, out, err = job()
+    assert (status, out) == (1, read("site/v1/message").id) and "not every format: naif.tls" in err
+
+
+def test_publish_leaves_someone_s_own_index_page(job):
+    Path("site").mkdir()
+    Path("site/index.html").write_text("<h1>Our observatory</h1>")
+    assert job()[0] == 0 and Path("site/index.html").read_text() == "<h1>Our observatory</h1>"
 
 
 def test_a_second_daemon_is_refused_the_data_directory(cli, monkeypatch):

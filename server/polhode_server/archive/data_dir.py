@@ -46,7 +46,7 @@ def sweep(*folders: Path) -> None:
 
 
 @contextmanager
-def locked(directory: Path, wait_s: float) -> Iterator[int]:
+def locked(directory: Path, wait_s: float, name: str = ".lock") -> Iterator[int]:
     """Be a directory's only writer, with any child that inherits the descriptor. Death frees the lock."""
     import fcntl  # noqa: PLC0415 - absent on Windows, where build --input and keygen still work
 
@@ -54,7 +54,7 @@ def locked(directory: Path, wait_s: float) -> Iterator[int]:
         raise SourceError(f"{directory} is a file. Name a directory")
     directory.mkdir(parents=True, exist_ok=True)
     deadline = time.monotonic() + wait_s
-    with open(directory / ".lock", "ab") as file:
+    with open(directory / name, "ab") as file:
         while True:
             try:
                 fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)

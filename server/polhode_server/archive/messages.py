@@ -7,6 +7,7 @@ It is written after its parts, and removed before them.
 from __future__ import annotations
 
 import re
+import time
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from itertools import pairwise
@@ -93,8 +94,9 @@ class Archive:
             logs.warning("signatures_removed", messages=count, reason="no signing key was given")
         return count
 
-    def expire(self, before_unix_s: float) -> None:
-        gone = expired(self.entries(), before_unix_s)
+    def expire(self, retention_s: float) -> None:
+        """This only deletes, so it works on a full disk."""
+        gone = expired(self.entries(), retention_s)
         for entry in gone:
             self.path(entry).unlink()
         if gone:
@@ -105,8 +107,12 @@ def by_date(entry: IndexEntry) -> float:
     return entry.made_unix_s
 
 
-def expired(entries: Sequence[IndexEntry], before_unix_s: float) -> list[IndexEntry]:
-    """Those already replaced by then, so that every later date still has its message."""
+def expired(entries: Sequence[IndexEntry], retention_s: float) -> list[IndexEntry]:
+    """Those that were replaced longer ago than the retention, so that every later date has its message.
+
+    Time counts up to the newest message, so that a clock that has jumped ahead does not empty an archive.
+    """
+    before_unix_s = min(max(map(by_date, entries), default=0), time.time()) - retention_s
     return [entry for entry, successor in pairwise(entries) if successor.made_unix_s < before_unix_s]
 
 

@@ -59,7 +59,7 @@ def test_retention_keeps_whatever_was_current_within_it(issue, tmp_path):
     assert [archive.load(each).id for each in ids[1:]] == ids[1:]
     with pytest.raises(SourceError, match="holds no message"):
         archive.load(ids[0])
-    archive.expire(math.inf)
+    archive.expire(-1)
     assert [entry.id for entry in archive.entries()] == ids[-1:]
 
 
@@ -151,6 +151,27 @@ def test_a_full_disk_leaves_the_last_good_message(issue, tmp_path, monkeypatch):
         issue(1)
     assert [newest(issue.config).id] == published(tmp_path / "site") == [first]
     assert issue(1) != first
+
+
+def test_a_shorter_retention_frees_a_full_disk(issue, tmp_path, monkeypatch):
+    def used_bytes():
+        folders = (tmp_path / "data", tmp_path / "site")
+        return sum(path.stat().st_size for each in folders for path in each.rglob("*") if path.is_file())
+
+    def fsync_within_quota(descriptor):
+        if used_bytes() > quota_bytes:
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    ids = [issue(day) for day in range(9)]
+    quota_bytes = used_bytes()
+    monkeypatch.setattr(os, "fsync", fsync_within_quota)
+    with pytest.raises(OSError, match="No space"):
+        issue(9)
+    issue(9, retention_s=0.5 * DAY_S)
+    assert used_bytes() < quota_bytes
+    assert issue(9, retention_s=0.5 * DAY_S) not in ids
+    assert published(tmp_path / "site") == [ids[-1], newest(issue.config).id]
+    assert (issue.report.error, issue.report.publish_error) == (None, None)
 
 
 def test_a_published_directory_gives_its_past_messages(issue, tmp_path):
