@@ -107,11 +107,11 @@ def window(earth: Earth, start: Time | None, stop: Time | None) -> Window:
 def notes(earth: Earth, window: Window, utc: bool = True, harmonics: bool = True) -> list[str]:
     """Sentences for a caption. `utc` and `harmonics` say whether UT1 - UTC and H(t) are among the plots."""
     step_days, bin_days = _step_ns(window) // DAY_NS, _bin_ns(window) // DAY_NS
-    expires_mjd = earth._message.leaps.expires_mjd
+    expires_mjd = earth._message.leaps.known_until_mjd
     sentences = ["Grey bands are one sigma."]
     if step_days > 1:
         sentences.append(f"There is a point every {step_days} days.")
-    if utc and ns_to_mjd(window.stop_ns) > expires_mjd:
+    if utc and expires_mjd is not None and ns_to_mjd(window.stop_ns) > expires_mjd:
         sentences.append(f"UT1 - UTC assumes no leap second after {mjd_to_date(expires_mjd)}.")
     if harmonics:
         sentences.append(f"The model of H(t) is {earth._message.harmonics.name}.")

@@ -12,6 +12,7 @@ from aiohttp import web
 
 from polhode._output.choices import FRAMES, SCALES
 
+from ..archive.index_page import MESSAGE_DESCRIPTION
 from .query import MAX_ROWS
 
 _FOLDER = Path(__file__).parent
@@ -42,7 +43,10 @@ def _page(title: str) -> str:
         for path, name in _PAGES.items()
     )
     main = _template(title.lower()).substitute(
-        scales=_options(SCALES), frames=_options(FRAMES), max_rows=f"{MAX_ROWS:,}"
+        scales=_options(SCALES),
+        frames=_options(FRAMES),
+        max_rows=f"{MAX_ROWS:,}",
+        message_description=MESSAGE_DESCRIPTION,
     )
     return _template("layout").substitute(title=title, name=title.lower(), links="".join(links), main=main)
 

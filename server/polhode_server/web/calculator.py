@@ -5,6 +5,7 @@ Both are written from the checked values, so nothing that was typed reaches a sh
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 from urllib.parse import urlencode
 
@@ -14,7 +15,7 @@ from polhode._output.records import plain
 from polhode_shared.message import Message
 from polhode_shared.units import DAY_NS, SECOND_NS
 
-from .parameters import QueryString
+from .parameters import BadParameter, QueryString
 from .query import PARAMETERS, Query, at_one_time, over_a_range, quantity_of, units
 from .replies import json_reply, message_of
 from .work import WORK
@@ -26,7 +27,7 @@ _STEP_UNITS = ((DAY_NS, "d", "D"), (3600 * SECOND_NS, "h", "h"), (SECOND_NS, "s"
 
 async def preview(request: web.Request) -> web.Response:
     known = [name for name in PARAMETERS["series"] if name != "format"]
-    given, work = QueryString(request.query.items(), known), request.app[WORK]
+    given, work = QueryString(request.query.items(), known, start="now"), request.app[WORK]
     query = await work.run(_query, message_of(request), given)
     if query.step_ns:
         pieces = await work.gather(map(plain, query.pieces(PREVIEW_ROWS)))
@@ -36,13 +37,19 @@ async def preview(request: web.Request) -> web.Response:
         rows = [tuple(pieces[0].values())]
     about = {"id": query.message.id, "count": query.count, "warning": query.warning}
     table = {"names": list(pieces[0]), "units": units(pieces[0]), "rows": rows}
-    return json_reply(about | table | {"path": _path(query), "python": _python(query)})
+    # As the server understood them, for a form that knows no other spelling, such as ECEF for ITRS.
+    choices = query.options | {"scale": query.times.scale}
+    return json_reply(about | table | {"choices": choices, "path": _path(query), "python": _python(query)})
 
 
 def _query(message: Message, given: QueryString) -> Query:
     if given.text("stop"):
-        return over_a_range(message, given)
-    return at_one_time(message, given, quantity_of(given), "start")
+        query = over_a_range(message, given)
+    elif given.text("step"):
+        raise BadParameter("stop", "a step needs a time to stop at. Give one, or clear the step")
+    else:
+        query = at_one_time(message, given, quantity_of(given), "start")
+    return replace(query, format="csv")  # the page shows the columns of its CSV download
 
 
 def _step(step_ns: int) -> tuple[int, str, str]:
@@ -62,18 +69,27 @@ def _path(query: Query) -> str:
     return f"v1/{route}?{urlencode(fields, safe=':')}"
 
 
-def _python(query: Query) -> dict[str, str]:
-    """What goes before and after the line that loads, since only the browser knows the address."""
+def _python(query: Query) -> str:
+    """The page puts the server's address, which only the browser knows, in the place of ADDRESS."""
+    lines = [
+        "import numpy as np",
+        "import polhode",
+        "",
+        "# The id names the message that gave this result. Leave it out to get the newest.",
+        f'earth = polhode.load(ADDRESS, id="{query.message.id}")',
+    ]
     if query.step_ns:
         count, _, unit = _step(query.step_ns)
-        imports, epochs = (
-            "import numpy as np\nimport polhode",
-            f'np.datetime64("{query.times[0].iso}") + steps',
-        )
-        lines = [f'steps = np.arange({query.count}) * np.timedelta64({count}, "{unit}")']
+        lines.append(f'steps = np.arange({query.count}) * np.timedelta64({count}, "{unit}")')
+        epochs = f'np.datetime64("{query.times[0].iso}") + steps'
     else:
-        imports, epochs, lines = "import polhode", f'"{query.times.iso}"', []
+        epochs = f'"{query.times.iso}"'
     quantity = "matrix" if query.frames else "eop"
     keywords = ", ".join(f"{name}={value!r}" for name, value in query.options.items()).replace("'", '"')
-    lines += [f't = polhode.Time({epochs}, scale="{query.times.scale}")']
-    return {"before": imports, "after": "\n".join([*lines, f"{quantity} = earth.{quantity}(t, {keywords})"])}
+    lines += [
+        f't = polhode.Time({epochs}, scale="{query.times.scale}")',
+        f"{quantity} = earth.{quantity}(t, {keywords})",
+        'with np.printoptions(precision=15, floatmode="fixed", suppress=True):',
+        f"    print({quantity})",
+    ]
+    return "\n".join(lines)

@@ -1,21 +1,29 @@
-"""The daemon's state for Prometheus. A value that is not known yet has no sample."""
+"""/v1/status and the daemon's counters, for Prometheus. A value that is not known yet has no sample."""
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterator, Mapping
 
 from prometheus_client import PROCESS_COLLECTOR, CollectorRegistry, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from polhode_shared.units import DAY_S, MJD_1970
-
-from . import wellness
 from .state import State
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
-_OF_UPSTREAMS = (  # name, key in the status, help
+# Each is a metric's name, its key in the status, and its help.
+_OF_MESSAGE = (
+    ("message_age_seconds", "age_s", "Age of the message"),
+    ("observation_age_seconds", "observation_age_s", "Age of the last observation"),
+    ("coverage_remaining_seconds", "coverage_remaining_s", "Time to the message's last epoch"),
+    ("leap_table_remaining_seconds", "leap_table_remaining_s", "Time until the leap second table expires"),
+)
+_OF_LAST_RUN = (
+    ("last_run_timestamp_seconds", "finished_unix_s", "When the last run ended"),
+    ("last_run_duration_seconds", "duration_s", "How long the last run took"),
+    ("last_run_peak_memory_bytes", "peak_memory_bytes", "The last run's largest resident size"),
+)
+_OF_UPSTREAMS = (
     ("age_seconds", "age_s", "Time since the last good copy was first fetched"),
     ("observation_age_seconds", "observation_age_s", "Time since the copy's last observation"),
     ("in_use", "in_use", "Whether a copy is held and not set aside"),
@@ -36,36 +44,29 @@ class _StateCollector(Collector):
         self._state = state
 
     def collect(self) -> Iterator[Metric]:
-        state, report, now = self._state, self._state.report, time.time()
-        yield _one("ready", "Whether there is a message to serve", state.message is not None)
-        yield _one("healthy", "Whether it is fit for today", not wellness.problems(state.message, now))
-        if message := state.message:
-            observation_age_s = wellness.observation_age_s(message, now)
-            expiry_s = (message.leaps.expires_mjd - MJD_1970) * DAY_S - now
-            yield _one("message_age_seconds", "Age of the message", now - message.provenance.made_unix_s)
-            yield _one("observation_age_seconds", "Age of the last observation", observation_age_s)
-            yield _one(
-                "coverage_remaining_seconds", "Time to its last epoch", wellness.remaining_s(message, now)
-            )
-            yield _one("leap_table_remaining_seconds", "Time until the leap second table expires", expiry_s)
+        state, status = self._state, self._state.status()
+        message, run, upstreams = status["message"], status["last_run"], status["upstreams"]
+        yield _one("ready", "Whether there is a message to serve", status["ready"])
+        yield _one("healthy", "Whether the status lists no problem", status["healthy"])
+        yield _one("warnings", "How many warnings the status lists", len(status["warnings"]))
+        if message:
+            yield from (_one(name, text, message[key]) for name, key, text in _OF_MESSAGE)
         if state.edition:
             yield _one("archive_messages", "Messages in the archive", len(state.edition.entries))
-        yield _one("last_run_timestamp_seconds", "When the last run ended", report.finished_unix_s)
-        yield _one("last_run_duration_seconds", "How long it took", report.duration_s)
-        yield _one("last_run_peak_memory_bytes", "Its largest resident size", report.peak_memory_bytes)
-        yield _one("last_run_failed", "Whether its assembly failed", report.error is not None)
-        yield _one("last_publish_failed", "Whether its publishing failed", report.publish_error is not None)
-        failed = {name: written.error is not None for name, written in report.files.items()}
+        yield from (_one(name, text, run[key]) for name, key, text in _OF_LAST_RUN)
+        yield _one("last_run_failed", "Whether the last run failed", run["error"] is not None)
+        yield _one("last_publish_failed", "Whether it could not publish", run["publish_error"] is not None)
+        failed = {file["name"]: file["error"] is not None for file in status["files"]}
         yield _family("file_failed", "Whether writing it for the current message failed", "file", failed)
         runs = {outcome: state.runs[outcome] for outcome in ("ok", "failed")}
         yield _family("runs_total", "Runs since the start", "outcome", runs)
         responses = {str(code): count for code, count in state.responses.items()}
         yield _family("http_responses_total", "Responses since the start", "code", responses)
-        upstreams = state.status()["upstreams"]
         for name, key, text in _OF_UPSTREAMS:
-            yield _family(
-                f"upstream_{name}", text, "upstream", {each["name"]: each[key] for each in upstreams}
-            )
+            values = {each["name"]: each[key] for each in upstreams}
+            yield _family(f"upstream_{name}", text, "upstream", values)
+        frozen = {each["name"]: each["state"] == "frozen" for each in upstreams}
+        yield _family("upstream_frozen", "Whether its observations have stopped", "upstream", frozen)
 
 
 def _one(name: str, text: str, value: float | None) -> Metric:

@@ -29,12 +29,13 @@ def _seconds(message: Message, given: QueryString) -> dict[str, Any]:
     earth = earth_of(message)
     start = given.epoch("time", earth).to("utc", earth)
     times, past_s = whole_seconds(earth, start, _SECONDS)
+    expires_mjd = message.leaps.known_until_mjd
     return {
         "id": message.id,
         "past_s": past_s,
         "columns": eop_columns(earth.eop(times)) | {"sidereal_rad": earth.sidereal_time(times)},
         "next_leap": _next_leap(message.leaps, start),
-        "leaps_expire": mjd_to_date(message.leaps.expires_mjd),
+        "leaps_expire": None if expires_mjd is None else mjd_to_date(expires_mjd),
     }
 
 

@@ -39,10 +39,11 @@ _PARAMETERS = {
     "source": _of("string", "The frame that the matrix rotates from; by default itrs", enum=list(FRAMES)),
     "target": _of("string", "The frame that the matrix rotates to; by default gcrs", enum=list(FRAMES)),
     "harmonics": _of("boolean", "Whether H(t) is included; by default in matrices only"),
-    "format": _of("string", "CSV has the columns of a row of a series, and id", enum=list(FORMATS)),
+    "format": _of("string", "CSV has the fields of a row but time_utc, and id", enum=list(FORMATS)),
 }
 _LABELS = {
     "time": _of("string", "ISO 8601, on the scale"),
+    "time_utc": _of("string", "In UTC, cut to milliseconds, for JavaScript's Date", format="date-time"),
     "scale": _of("string", "The time scale", enum=list(SCALES)),
     "status": _of("string", "Of the pole and UT1", enum=[status.name.lower() for status in Status]),
 }

@@ -35,7 +35,8 @@ def blaming(name: str) -> Iterator[None]:
 class QueryString:
     """An empty value counts as none, since that is what a form sends for a blank field."""
 
-    def __init__(self, pairs: Iterable[tuple[str, str]], known: Sequence[str]) -> None:
+    def __init__(self, pairs: Iterable[tuple[str, str]], known: Sequence[str], **defaults: str) -> None:
+        self._defaults = defaults
         self._values: dict[str, str] = {}
         for name, value in pairs:
             if name not in known:
@@ -47,7 +48,7 @@ class QueryString:
             self._values[name] = value.strip()
 
     def text(self, name: str, default: str = "") -> str:
-        return self._values.get(name) or default
+        return self._values.get(name) or self._defaults.get(name, default)
 
     def choice(self, name: str, choices: Sequence[str], default: str) -> str:
         value = self.text(name, default).lower()

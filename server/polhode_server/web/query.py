@@ -53,13 +53,20 @@ class Query:
     @property
     def warning(self) -> str | None:
         """UT1 - UTC is in doubt on any scale, and a matrix only when its epoch is in UTC."""
-        expires_mjd = self.message.leaps.expires_mjd
+        expires_mjd = self.message.leaps.known_until_mjd
         last = self.times[-1] if self.step_ns else self.times
-        if last.mjd < expires_mjd or (self.frames and last.scale != "utc"):
+        if expires_mjd is None or last.mjd < expires_mjd or (self.frames and last.scale != "utc"):
             return None
         return f"a leap second may yet be announced after {mjd_to_date(expires_mjd)}, which would move UTC"
 
     def columns(self, times: Time) -> dict[str, Any]:
+        columns = self._values(times)
+        if self.format == "json":  # CSV keeps its columns, which programs may count
+            utc = times.to("utc", earth_of(self.message)).iso
+            columns["time_utc"] = np.vectorize(_for_javascript, otypes=[str])(utc)[()]
+        return columns
+
+    def _values(self, times: Time) -> dict[str, Any]:
         if self.frames is None:
             return eop_columns(earth_of(self.message).eop(times, harmonics=self.harmonics))
         earth = earth_of(self.message, self.frames, self.harmonics)
@@ -79,6 +86,12 @@ class Query:
             # The first two epochs settle the decimals of a second for all.
             labels = times[np.append([0, min(1, len(times) - 1)], piece)].iso[2:]
             yield self.columns(times[piece]) | {"time": labels}
+
+
+def _for_javascript(utc_iso: str) -> str:
+    """The one form that `Date` must read. It has no leap seconds, so the clock stands still in one."""
+    whole, _, fraction = utc_iso.partition(".")
+    return f"{whole[:-2]}59.999Z" if whole[-2:] >= "60" else f"{whole}.{fraction[:3]:0<3}Z"
 
 
 def units(names: Iterable[str]) -> dict[str, str]:

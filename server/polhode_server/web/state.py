@@ -15,16 +15,17 @@ from polhode_shared import codec
 from polhode_shared.codec import protocol
 from polhode_shared.codec.protocol import IndexEntry
 from polhode_shared.message import Message
-from polhode_shared.message.series import Status
 from polhode_shared.sources.health import Health
-from polhode_shared.units import mjd_to_date, ns_to_date
+from polhode_shared.units import SECOND_NS, mjd_to_date, ns_to_date
+from polhode_shared.writers import WRITERS
 
 from ..archive import Archive
 from ..archive.report import Report
 from . import wellness
 
 # The fields of the status that may name one of the server's files.
-_SENTENCES = ("error", "publish_error", "lost_history", "last_error", "warning")
+_SENTENCES = ("error", "publish_error", "lost_history", "last_error", "warning", "frozen")
+_DESCRIPTIONS = {writer.file_name: writer.description for writer in WRITERS.values()}
 
 
 @dataclass(frozen=True)
@@ -74,12 +75,16 @@ class State:
     def status(self) -> dict[str, Any]:
         """The JSON of /v1/status. Ages are in seconds, and null where there is nothing to measure."""
         now, report = time.time(), self.report
-        problems = wellness.problems(self.message, now)
+        verdict = wellness.judge(self.message, report, now)
         status: dict[str, Any] = {
             "ready": self.message is not None,
-            "healthy": not problems,
-            "problems": problems,
+            "healthy": not verdict.problems,
+            "verdict": verdict.word,
+            "problems": list(map(self._public, verdict.problems)),
+            "warnings": list(map(self._public, verdict.warnings)),
+            "outlook": verdict.outlook,
             "assembling": self.assembling,
+            "now_unix_s": now,
             "started_unix_s": self.started_unix_s,
             "message": None if self.message is None else _describe_message(self.message, now),
             "last_run": {
@@ -91,7 +96,10 @@ class State:
                 "lost_history": report.lost_history,
             },
             "upstreams": [_describe_upstream(name, health, now) for name, health in report.upstreams.items()],
-            "files": [{"name": name, **vars(written)} for name, written in report.files.items()],
+            "files": [
+                {"name": name, "description": _DESCRIPTIONS.get(name), **vars(written)}
+                for name, written in report.files.items()
+            ],
             "public_keys": list(self.public_keys),
         }
         for record in (status["last_run"], *status["upstreams"], *status["files"]):
@@ -109,18 +117,19 @@ STATE = web.AppKey("state", State)
 
 
 def _describe_message(message: Message, now_unix_s: float) -> dict[str, Any]:
-    table = message.rotation
-    observed_ns = table.tai_ns[table.status < Status.PREDICTED]
+    table, observed_ns = message.rotation, wellness.last_observed_ns(message)
     return {
         "id": message.id,
         "made_unix_s": message.provenance.made_unix_s,
         "age_s": now_unix_s - message.provenance.made_unix_s,
         "first_date": ns_to_date(table.tai_ns[0]),
-        "last_observed_date": ns_to_date(observed_ns[-1]) if observed_ns.size else None,
-        "observation_age_s": wellness.observation_age_s(message, now_unix_s),
+        "last_observed_date": None if observed_ns is None else ns_to_date(observed_ns),
+        "observation_age_s": None if observed_ns is None else now_unix_s - observed_ns / SECOND_NS,
         "covers_now": wellness.covers(message, now_unix_s),
         "last_date": ns_to_date(table.tai_ns[-1]),
-        "leap_seconds_expire": mjd_to_date(message.leaps.expires_mjd),
+        "coverage_remaining_s": wellness.end_unix_s(message) - now_unix_s,
+        "leap_seconds_expire": mjd_to_date(wellness.leap_expiry_mjd(message)),
+        "leap_table_remaining_s": wellness.leap_expiry_unix_s(message) - now_unix_s,
         "harmonics": message.harmonics.name,
     }
 
@@ -134,7 +143,9 @@ def _describe_upstream(name: str, health: Health, now_unix_s: float) -> dict[str
         "origin": health.origin,
         "content": health.content,
         "sha256": health.sha256,
-        "in_use": health.sha256 is not None and health.set_aside is None,
+        "state": wellness.upstream_state(health),
+        "in_use": wellness.is_in_use(health),
+        "frozen": health.frozen,
         "age_s": age_s(health.fetched_unix_s),
         "observation_age_s": age_s(health.last_observed_unix_s),
         "checked_unix_s": health.checked_unix_s,

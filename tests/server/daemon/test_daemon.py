@@ -137,14 +137,15 @@ def test_every_route_of_the_application_only_reads(tmp_path):
 
     data_dir = DataDir(tmp_path)
     app = daemon.application(State(data_dir.archive), data_dir, load(None))
-    assert {route.method for route in app.router.routes()} == {"GET", "HEAD"}
+    assert {route.method for route in app.router.routes()} == {"GET", "HEAD", "OPTIONS"}
 
 
 @pytest.mark.parametrize("writer", WRITERS.values(), ids=WRITERS)
 def test_each_format_is_served_for_the_current_message(server, writer):
     reply = server.get(f"/{writer.file_name}")
     assert (reply.status, reply.headers["Content-Type"]) == (200, writer.content_type)
-    assert {"name": writer.file_name, "message_id": server.ids[1], "error": None} in server.status()["files"]
+    entry = {"name": writer.file_name, "description": writer.description, "message_id": server.ids[1]}
+    assert entry | {"error": None} in server.status()["files"]
     is_write_only = writer.file_name == "earth.bpc"
     assert reply.body.startswith(b"DAF/PCK") if is_write_only else formats.read(reply.body, writer.file_name)
 

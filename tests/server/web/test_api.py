@@ -68,6 +68,12 @@ def test_eop_equals_the_library_to_the_bit(server, served, query, time, harmonic
     assert (got["time"], got["scale"]) == (expected.time.iso, expected.time.scale)
 
 
+def test_only_json_has_the_time_for_javascript(server):
+    rows = answer(server, f"/v1/series?{WEEK}&scale=tt")["rows"]
+    assert (rows[0]["time"], rows[0]["time_utc"]) == ("2016-12-28T00:00:00", "2016-12-27T23:58:51.816Z")
+    assert "time_utc" not in csv_rows(server, f"/v1/series?{WEEK}")[0]
+
+
 def test_matrix_equals_the_library_in_both_formats(server, served):
     got = answer(server, "/v1/matrix?time=2024-03-01T06:00")
     assert got["matrix"] == served.matrix("2024-03-01T06:00").tolist()

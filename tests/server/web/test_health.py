@@ -114,7 +114,7 @@ def test_a_server_with_no_message_says_why(visit, tmp_path):
         server.wait_for(lambda status: status["last_run"]["error"])
         page = visit(f"{server.url}/health", tolerated="503")
         expect(page.locator("#summary")).to_contain_text("none yet")
-        expect(page.locator("#run-error")).to_contain_text("The last run failed")
+        expect(page.locator("#warnings")).to_contain_text("The last run failed")
         expect(page.locator("#key-note")).to_contain_text("does not sign")
         for path in ("plots", "calculator", ""):
             page.goto(f"{server.url}/{path}")

@@ -10,6 +10,10 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+import polhode
+from support import upstream_files as files
+from support.daemon import Daemon
+
 MARKUP = "<img src=x onerror=alert(1)>"
 CHARTS = 11
 # The style sheet's colours of these names that are on a canvas, after two frames for any redrawing.
@@ -29,8 +33,8 @@ def number(page, id):
     return float(re.search(r"-?[\d.]+", page.inner_text(f"#{id}"))[0])
 
 
-def cells(page):
-    return [row.split("\t") for row in page.locator("#table tr").all_inner_texts()]
+def cells(page, table="#table"):
+    return [row.split("\t") for row in page.locator(f"{table} tr").all_inner_texts()]
 
 
 def settled(page):
@@ -127,6 +131,82 @@ def test_plots_zoom_and_read_out_the_librarys_numbers(visit, server, served):
     area.dblclick()
     expect(page.locator("[name=start]")).to_have_value("1962-01-01")
     assert settled(page) == ("1962-01-01", server.status()["message"]["last_date"])
+
+
+@pytest.mark.long
+def test_a_tap_on_a_phone_reads_a_plot(visit, server, served):
+    url = f"{server.url}/plots?start=2020-01-01&stop=2022-01-01"
+    page = visit(url, viewport={"width": 360, "height": 640}, is_mobile=True, has_touch=True)
+    settled(page)
+    page.locator("#chart-x .inside").tap()
+    reading = page.inner_text("#chart-x .reading")
+    assert "2020-12-20" < reading[:10] < "2021-01-10"
+    assert f"{served.eop(reading.partition(': ')[0]).x_arcsec:.6f} ±" in reading
+    assert page.url == url
+
+
+@pytest.mark.long
+def test_the_arrow_keys_reach_every_day_and_quick_presses_all_zoom(visit, server):
+    page = visit(f"{server.url}/plots?start=2020-01-01&stop=2022-01-01")
+    settled(page)
+    readings = []
+    for key in ("Home", *["ArrowRight"] * 5, "ArrowLeft", "End", "Shift+ArrowLeft"):
+        page.locator("#chart-x [role=img]").press(key)
+        readings.append(page.inner_text("#chart-x .reading")[:10])
+    assert readings[:7] == ["2020-01-01"] * 4 + ["2020-01-02"] * 3  # there are four points a day
+    assert readings[7:] == ["2022-01-01", "2021-11-25"]
+    page.get_by_role("button", name="Zoom in").evaluate("button => { button.click(); button.click(); }")
+    assert settled(page) == ("2020-10-02", "2021-04-03")  # the middle quarter
+
+
+def test_javascript_reads_the_query_api_s_time_in_any_zone(visit, server):
+    page = visit(f"{server.url}/health")
+    read = "async path => new Date((await (await fetch(path)).json()).time_utc).getTime()"
+    new_year_ms = 1_483_228_800_000
+    for path, unix_ms in {
+        "eop?time=2017-01-01": new_year_ms,
+        "matrix?time=2017-01-01T00:00:37.25&scale=tai": new_year_ms + 250,
+        "eop?time=2017-01-01T00:00:00.123456789": new_year_ms + 123,
+        "eop?time=2016-12-31T23:59:60.5": new_year_ms - 1,
+    }.items():
+        assert page.evaluate(read, f"v1/{path}") == unix_ms, path
+
+
+def test_the_calculator_starts_now_and_wants_a_stop_for_a_step(visit, server):
+    today = np.datetime64("now", "D")
+    page = visit(f"{server.url}/calculator?stop={today + 3}T23:59:59&step=1d")
+    expect(page.locator("#count")).to_have_text("4 epochs")
+    assert abs(np.datetime64(cells(page)[1][0]) - np.datetime64("now")) < np.timedelta64(5, "m")
+    page.fill("[name=stop]", "")
+    page.press("[name=stop]", "Enter")
+    expect(page.get_by_role("alert")).to_contain_text("a step needs a time to stop at")
+    expect(page.locator("[name=stop]")).to_have_attribute("aria-invalid", "true")
+
+
+def test_the_calculator_shows_a_matrix_as_one_with_its_frames_by_any_spelling(visit, server, served):
+    page = visit(f"{server.url}/calculator?start=2024-03-01&source=ecef&target=TEME&harmonics=no")
+    expect(page.locator("#frames")).to_contain_text("from ITRS to TEME")
+    chosen = [page.input_value(f"[name={name}]") for name in ("source", "target", "harmonics", "scale")]
+    assert chosen == ["itrs", "teme", "false", ""]
+    expected = served.matrix("2024-03-01", "itrs", "teme", harmonics=False)
+    assert cells(page, "#matrix") == [[f"{element:.15f}" for element in row] for row in expected]
+    assert "m11" not in dict(cells(page)) and dict(cells(page))["status"] == "final"
+
+
+@pytest.mark.long
+def test_the_calculator_s_python_prints_the_page_s_numbers_after_a_new_message(visit, tmp_path, capsys):
+    config = files.local_config(tmp_path)
+    with Daemon(tmp_path, config) as server:
+        cached = polhode.load(server.url, on_stale="ignore")
+    (tmp_path / "finals2000A").write_bytes(files.changed(files.finals(57_801), 57_801, x=lambda x: x + 1e-4))
+    with Daemon(tmp_path, config, ["--port", server.url.rpartition(":")[2]]) as server:
+        server.wait_for(lambda status: status["message"]["id"] != cached.id)
+        page = visit(f"{server.url}/calculator?start=2017-02-18&quantity=matrix")
+        expect(page.locator("#count")).to_have_text("1 epoch")
+        exec(page.inner_text("#python"), {})
+    shown = [text for row in cells(page, "#matrix") for text in row]
+    assert re.findall(r"-?\d\.\d+", capsys.readouterr().out) == shown
+    assert [f"{element:.15f}" for element in cached.matrix("2017-02-18").flat] != shown
 
 
 def test_the_calculator_by_keyboard_alone_gives_a_table_files_a_link_and_code(visit, server, served):
@@ -232,9 +312,9 @@ def test_every_page_fits_a_phone(visit, server):
 def test_the_calculator_shows_whole_numbers_on_a_phone(visit, server, served, query):
     url = f"{server.url}/calculator?{query}&quantity=matrix"
     page = visit(url, viewport={"width": 320, "height": 640}, is_mobile=True)
-    expect(page.locator("#table")).to_contain_text(f"{served.matrix(query[6:].split('&')[0])[0, 0]:.15f}")
+    expect(page.locator("#result")).to_contain_text(f"{served.matrix(query[6:].split('&')[0])[0, 0]:.15f}")
     hidden_px = "nodes => nodes.map((node) => node.scrollWidth - node.clientWidth)"
-    assert set(page.locator("#table, #table td").evaluate_all(hidden_px)) == {0}
+    assert set(page.locator("#table, #table td, #matrix td").evaluate_all(hidden_px)) == {0}
 
 
 def test_the_pages_work_under_a_proxys_path_prefix(visit, server):

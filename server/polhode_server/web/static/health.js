@@ -1,51 +1,77 @@
 import { addChart, clearCharts } from "./chart.js";
-import { byId, duration, element, getJson, say, serverUrl, shellQuoted, table } from "./page.js";
+import {
+  byId,
+  duration,
+  element,
+  getJson,
+  list,
+  reasonOf,
+  say,
+  serverUrl,
+  shellQuoted,
+  table,
+} from "./page.js";
 import { numberTicks } from "./ticks.js";
 
 const REFRESH_MS = 15_000;
+const VERDICT_COLOURS = { well: "good", degraded: "doubtful", "not well": "bad" };
+const STATES = {
+  good: { text: "in use", colour: "good" },
+  frozen: { text: "frozen", colour: "bad" },
+  failing: { text: "failing, last good copy in use", colour: "doubtful" },
+  unused: { text: "not in use", colour: "bad" },
+};
+/** @type {Record<string, string[]>} */
 const RESIDUALS = {
   x_arcsec: ["x", "mas"],
   y_arcsec: ["y", "mas"],
   ut1_utc_s: ["UT1", "ms"],
   lod_s: ["LOD", "ms"],
 };
-let scoredId = null;
+let scoredId = "";
 
+/** @param {number} seconds */
 const ago = (seconds) => (seconds < 0 ? `in ${duration(-seconds)}` : `${duration(seconds)} ago`);
+/** @param {number | null} value */
 const figure = (value) => (typeof value === "number" ? String(Number(value.toPrecision(3))) : "unknown");
+/** @type {(title: string, ...lines: string[]) => HTMLElement} */
 const card = (title, ...lines) =>
   element("div", {}, element("dt", {}, title), ...lines.map((line) => element("dd", {}, line)));
 
-function showSummary({ healthy, problems, message, assembling, last_run: run, upstreams }) {
-  const troubled = upstreams.filter((each) => each.last_error).length;
+/** @param {Status} status */
+function showVerdict({ verdict, problems, warnings, outlook }) {
+  say("verdict", verdict);
+  byId("verdict").className = `badge ${VERDICT_COLOURS[verdict]}`;
+  list("problems", problems);
+  list("warnings", warnings);
+  say("outlook", outlook);
+  Object.assign(byId("banner"), { className: `banner ${VERDICT_COLOURS[verdict]}`, hidden: false });
+}
+
+/** @param {Status} status */
+function showSummary({ message, assembling, last_run: run, upstreams }) {
+  const troubled = upstreams.filter((each) => each.state !== "good").length;
   const inUse = upstreams.filter((each) => each.in_use).length;
-  const activity = assembling
-    ? "A run is under way"
-    : run.error
-      ? "The last run failed"
-      : "The last run ended well";
-  say("verdict", healthy ? "well" : "not well");
-  byId("verdict").className = `badge ${healthy ? "good" : "bad"}`;
-  say("unwell", problems.join(" "));
+  const lastRun = run.error ? "The last run failed" : "The last run ended well";
+  const observedS = message?.observation_age_s ?? null;
   byId("summary").replaceChildren(
-    card("Message made", message ? ago(message.age_s) : "none yet", activity),
+    card(
+      "Message made",
+      message ? ago(message.age_s) : "none yet",
+      assembling ? "A run is under way" : lastRun,
+    ),
     card(
       "Observed until",
       message?.last_observed_date ?? "unknown",
-      message?.last_observed_date ? ago(message.observation_age_s) : "",
+      observedS === null ? "" : ago(observedS),
       message ? `Covers ${message.first_date} to ${message.last_date}` : "",
     ),
-    card(
-      "Upstreams in use",
-      `${inUse} of ${upstreams.length}`,
-      troubled ? `${troubled} with an error` : "None with an error",
-    ),
+    card("Upstreams in use", `${inUse} of ${upstreams.length}`, `${troubled || "None"} in trouble`),
   );
-  say("run-error", run.error && `The last run failed: ${run.error}`);
-  say("lost-history", run.lost_history);
   say("message-id", message && `Message ${message.id}`);
 }
 
+/** @param {[string, number | null]} residual */
 function residualText([name, value]) {
   const [label, unit] = RESIDUALS[name] ?? [];
   return label && value !== null
@@ -53,36 +79,34 @@ function residualText([name, value]) {
     : `${name} ${figure(value)}`;
 }
 
-function upstreamSection(upstream) {
-  const failing = upstream.failures > 0;
-  const state = upstream.in_use ? (failing ? "failing, last good copy in use" : "in use") : "not in use";
-  const residuals = Object.entries(upstream.residuals).map(residualText);
+/** @type {(upstream: Upstream, nowUnixS: number) => HTMLElement} */
+function upstreamSection(upstream, nowUnixS) {
+  const { checked_unix_s: checkedS, next_check_unix_s: nextS, observation_age_s: observedS } = upstream;
   const facts = {
     Holds: upstream.content,
     From: upstream.origin,
     Fetched: upstream.age_s === null ? "never" : ago(upstream.age_s),
-    Observed: upstream.observation_age_s === null ? null : `until ${ago(upstream.observation_age_s)}`,
-    Failures: upstream.failures_total
-      ? `${upstream.failures} in a row, ${upstream.failures_total} in all`
-      : null,
+    Observed: observedS === null ? null : `until ${ago(observedS)}`,
+    Frozen: upstream.frozen,
+    "Last check": checkedS === null ? "none yet" : ago(nowUnixS - checkedS),
+    "Next check": nextS !== null && nextS > nowUnixS ? ago(nowUnixS - nextS) : "due now",
+    Failures: upstream.failures_total && `${upstream.failures} in a row, ${upstream.failures_total} in all`,
     "Last error": upstream.last_error ?? "none",
     Warning: upstream.warning,
     Outliers: upstream.outliers,
-    Residuals: residuals.join("\n") || "none",
+    Residuals: Object.entries(upstream.residuals).map(residualText).join("\n") || "none",
   };
-  const lines = Object.entries(facts).filter(([, text]) => text);
-  const marked = (name) => ({
-    class: { "Last error": upstream.last_error && "bad", Warning: "doubtful" }[name] ?? "",
-  });
-  const badge = element("span", { class: `badge ${upstream.in_use && !failing ? "good" : "bad"}` }, state);
-  const list = element(
-    "dl",
-    {},
-    ...lines.flatMap(([name, text]) => [element("dt", {}, name), element("dd", marked(name), text)]),
+  /** @type {Record<string, string>} */
+  const colours = { Frozen: "bad", "Last error": upstream.last_error ? "bad" : "", Warning: "doubtful" };
+  const lines = Object.entries(facts).flatMap(([name, fact]) =>
+    fact ? [element("dt", {}, name), element("dd", { class: colours[name] ?? "" }, String(fact))] : [],
   );
-  return element("section", {}, element("h3", {}, upstream.name, " ", badge), list);
+  const { text, colour } = STATES[upstream.state];
+  const badge = element("span", { class: `badge ${colour}` }, text);
+  return element("section", {}, element("h3", {}, upstream.name, " ", badge), element("dl", {}, ...lines));
 }
 
+/** @param {string[]} keys */
 function showConnection(keys) {
   const signed =
     "Messages are signed. Compare the public key with one that the operator gave you by another route.";
@@ -96,11 +120,13 @@ function showConnection(keys) {
   say("shell", `export POLHODE_URL=${shellQuoted(serverUrl)}${keyLine}`);
 }
 
+/** @type {(forecasts: Scores["forecasts"], name: "pole_mas" | "ut1_ms", title: string, label: string) => void} */
 function addErrors(forecasts, name, title, label) {
   const days = Array.from(
     { length: Math.max(2, ...forecasts.map((each) => each[name].length)) },
     (_, at) => at + 1,
   );
+  /** @param {number} at */
   const describe = (at) => {
     const due = forecasts.filter((each) => at < each[name].length);
     const worst = due.sort((a, b) => Math.abs(b[name][at]) - Math.abs(a[name][at]))[0];
@@ -119,8 +145,9 @@ function addErrors(forecasts, name, title, label) {
   });
 }
 
+/** @param {Scores} scores */
 function showForecasts({ leads, forecasts, unreadable }) {
-  const scored = `Forecasts sampled from the archive (${forecasts.length}) against the observations in the current message. Leads count from each forecast's last observation. Figures are root mean squares.`;
+  const scored = `Forecasts from the archive (${forecasts.length} of them) are compared with the observations in the current message. The lead is the time since a forecast's last observation. Each figure is a root mean square.`;
   const none =
     "No forecast in the archive has come due yet. The first will, once a newer observation arrives.";
   say(
@@ -137,8 +164,8 @@ function showForecasts({ leads, forecasts, unreadable }) {
     "its sigma (ms)",
   ];
   const rows = leads.map((lead) => [
-    lead.days,
-    lead.count,
+    String(lead.days),
+    String(lead.count),
     ...[lead.pole_mas, lead.pole_sigma_mas, lead.ut1_ms, lead.ut1_sigma_ms].map(figure),
   ]);
   byId("leads").replaceChildren(table(headings, rows));
@@ -151,9 +178,13 @@ function showForecasts({ leads, forecasts, unreadable }) {
 
 async function refresh() {
   try {
+    /** @type {Status} */
     const status = await getJson("v1/status");
+    showVerdict(status);
     showSummary(status);
-    byId("upstreams").replaceChildren(...status.upstreams.map(upstreamSection));
+    byId("upstreams").replaceChildren(
+      ...status.upstreams.map((each) => upstreamSection(each, status.now_unix_s)),
+    );
     showConnection(status.public_keys);
     if (status.message && status.message.id !== scoredId) {
       showForecasts(await getJson("private/forecasts"));
@@ -162,7 +193,7 @@ async function refresh() {
     say("problem", "");
   } catch (error) {
     say("verdict", "");
-    say("problem", `${error.message} What follows may be out of date.`);
+    say("problem", `${reasonOf(error)} What follows may be out of date.`);
   }
   setTimeout(refresh, REFRESH_MS);
 }

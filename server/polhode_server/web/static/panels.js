@@ -8,67 +8,74 @@ const STATUSES = [
   { name: "predicted", width: 1.5, dash: [5, 3] },
   { name: "extrapolated", width: 1.5, dash: [2, 3] },
 ];
+/** @type {Record<string, number>} */
 const DECIMALS = { arcsec: 6, s: 6, ms: 4, mas: 4 };
 
+/** @param {number} unixS */
 export const isoText = (unixS) => new Date(unixS * 1000).toISOString().slice(0, 19).replace("T00:00:00", "");
+/** @type {(panel: Panel, spacePx: number) => Axis} */
 const axisOf = (panel, spacePx) => ({
   label: `${panel.label} (${panel.unit})`,
   range: panel.limits,
   ticks: numberTicks(spacePx),
 });
 
-// The values of one status, with the more certain neighbours that join them to the rest.
-function part(values, status, code) {
-  const joins = (at) => status[at] < code && (status[at - 1] === code || status[at + 1] === code);
-  return values.map((value, at) => (status[at] === code || joins(at) ? value : null));
+/** @type {(panel: Panel, at: number) => string} */
+function amount({ value, low, high, unit }, at) {
+  const [middle, least, most] = [value, low, high].map((values) => values?.[at] ?? null);
+  const fixed = (/** @type {number} */ number) => number.toFixed(DECIMALS[unit]);
+  if (middle !== null) return `${fixed(middle)}${most === null ? "" : ` ± ${fixed(most - middle)}`} ${unit}`;
+  return least === null || most === null ? "no value" : `${fixed(least)} to ${fixed(most)} ${unit}`;
 }
 
-function amount(panel, at) {
-  const fixed = (value) => value.toFixed(DECIMALS[panel.unit]);
-  if (!panel.value) return `${fixed(panel.low[at])} to ${fixed(panel.high[at])} ${panel.unit}`;
-  if (panel.value[at] === null) return "no value";
-  const sigma = typeof panel.high?.[at] === "number" ? ` ± ${fixed(panel.high[at] - panel.value[at])}` : "";
-  return `${fixed(panel.value[at])}${sigma} ${panel.unit}`;
+/** @type {(pen: Pen, xs: number[], panel: Panel) => void} */
+function drawCurve(pen, xs, { value, status }) {
+  if (!value) return;
+  if (!status) return pen.line(xs, value, { name: "model", width: 1.2 });
+  STATUSES.forEach((style, code) => {
+    // The more certain neighbours join the values of one status to the rest.
+    /** @param {number} at */
+    const joins = (at) => status[at] < code && (status[at - 1] === code || status[at + 1] === code);
+    const part = value.map((y, at) => (status[at] === code || joins(at) ? y : null));
+    pen.line(xs, part, style);
+  });
 }
 
-function drawByStatus(pen, xs, panel) {
-  STATUSES.forEach((style, code) => pen.line(xs, part(panel.value, panel.status, code), style));
-}
-
+/** @type {(parent: HTMLElement, name: string, panel: Panel, window: Interval, onZoom: OnZoom) => void} */
 export function addAgainstTime(parent, name, panel, window, onZoom) {
-  const status = (at) => (panel.status ? `, ${STATUSES[panel.status[at]].name}` : "");
-  const absent = panel.value?.every((value) => value === null);
+  const { time_s: timesS, value, low, high, status } = panel;
+  const absent = value?.every((each) => each === null);
   addChart(parent, {
     name,
     title: panel.title + (absent ? ": not in these data" : ""),
-    x: { label: "date (UTC)", range: window, ticks: dateTicks, values: panel.time_s },
+    x: { label: "date (UTC)", range: window, ticks: dateTicks, values: timesS },
     y: axisOf(panel, 26),
     draw(pen) {
-      if (panel.low) pen.band(panel.time_s, panel.low, panel.high, panel.value ? "band" : "range");
-      if (panel.status) drawByStatus(pen, panel.time_s, panel);
-      else if (panel.value) pen.line(panel.time_s, panel.value, { name: "model", width: 1.2 });
+      if (low && high) pen.band(timesS, low, high, value ? "band" : "range");
+      drawCurve(pen, timesS, panel);
     },
-    describe: (at) => `${isoText(panel.time_s[at])}: ${amount(panel, at)}${status(at)}`,
+    describe: (at) =>
+      `${isoText(timesS[at])}: ${amount(panel, at)}${status ? `, ${STATUSES[status[at]].name}` : ""}`,
     onZoom,
   });
 }
 
+/** @type {(parent: HTMLElement, x: Panel, y: Panel) => void} */
 export function addPolhode(parent, x, y) {
-  const errors = x.value.flatMap((_, at) =>
-    x.high[at] === null || y.high[at] === null
-      ? []
-      : [[x.value[at], y.value[at], x.high[at] - x.value[at], y.high[at] - y.value[at]]],
-  );
+  const [xs, ys] = /** @type {number[][]} */ ([x.value, y.value]); // the pole has no gaps
+  const errors = xs.flatMap((_, at) => {
+    const [right, top] = [x, y].map(({ high }) => high?.[at] ?? null);
+    return right === null || top === null ? [] : [[xs[at], ys[at], right - xs[at], top - ys[at]]];
+  });
   addChart(parent, {
     name: "polhode",
     title: "The polhode: the path of the pole",
-    x: { ...axisOf(x, 56), values: x.value },
-    y: { ...axisOf(y, 56), values: y.value },
+    x: { ...axisOf(x, 56), values: xs },
+    y: { ...axisOf(y, 56), values: ys },
     draw(pen) {
       pen.ellipses(errors, "band");
-      drawByStatus(pen, x.value, y);
+      drawCurve(pen, xs, y);
     },
-    describe: (at) =>
-      `${isoText(x.time_s[at])}: x ${x.value[at].toFixed(4)}, y ${y.value[at].toFixed(4)} ${x.unit}`,
+    describe: (at) => `${isoText(x.time_s[at])}: x ${xs[at].toFixed(4)}, y ${ys[at].toFixed(4)} ${x.unit}`,
   });
 }
