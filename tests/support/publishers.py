@@ -157,3 +157,13 @@ def imitate_hosts(url, folder, monkeypatch):
     path.write_text(re.sub(r"https://", f"{url}/", SHIPPED))
     monkeypatch.setattr(configuration, "LIVE_PATH", path)
     return path
+
+
+def imitate_iers(urls, folder, monkeypatch):
+    """Have the shipped list be four files, named leap, c04, finals and daily, below each of `urls`."""
+    names = {"leap-seconds": "leap", "c04": "c04", "finals": "finals", "finals-daily": "daily"}
+    tables = (
+        f"[upstream.{name}]\nmirrors = {[f'{url}/{own}' for url in urls]}\n" for name, own in names.items()
+    )
+    (folder / "live.toml").write_text("".join(tables))
+    monkeypatch.setattr(configuration, "LIVE_PATH", folder / "live.toml")

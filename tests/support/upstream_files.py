@@ -2,6 +2,8 @@
 
 from functools import cache
 
+import astropy_iers_data
+
 from polhode_server import config
 from polhode_server.archive import Archive
 from polhode_shared import codec
@@ -35,6 +37,14 @@ def finals(today_mjd=TODAY_MJD, first_mjd=FIRST_MJD + 60, ahead_days=40):
 
 def leap_seconds():
     return installed.paths()[2].read_bytes()
+
+
+def install(folder, monkeypatch, c04_data, finals_data):
+    """Put these in place of the installed C04 and finals."""
+    (folder / "c04").write_bytes(c04_data)
+    (folder / "finals").write_bytes(finals_data)
+    monkeypatch.setattr(astropy_iers_data, "IERS_B_FILE", str(folder / "c04"))
+    monkeypatch.setattr(astropy_iers_data, "IERS_A_FILE", str(folder / "finals"))
 
 
 def changed(data, from_mjd=0, **functions):

@@ -33,9 +33,12 @@ def add_source_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--source",
         action="append",
-        help="a URL, a file, iers, nasa or embedded; repeat for mirrors or files to splice "
-        "(default: POLHODE_URL, else the embedded IERS data)",
+        help="live, iers, nasa, embedded, a URL, a file or a server's configuration; repeat it for mirrors, "
+        "or for files to join (default: POLHODE_URL, else embedded)",
     )
+    add("--method", choices=("splice", "combine"), help="how files are joined; combine also forecasts")
+    add("--fill", action="append", metavar="SOURCE", help="gives the columns and days that --source lacks")
+    add("--fallback", action="append", metavar="SOURCE", help="used if --source gives nothing, even cached")
     add("--offline", action="store_true", help="use the cache only")
     add("--extrapolate", action="store_true", help="answer past the end of the data")
     add("--harmonics-model", metavar="NAME", help="iers2010 or desai2016, in place of the source's own H(t)")
@@ -43,7 +46,12 @@ def add_source_arguments(parser: argparse.ArgumentParser) -> None:
     add("--id", help="exactly the message with this id")
     add("--as-of", metavar="TIME", help="the message that was current at this time")
     add("--max-age", metavar="DURATION", help="such as 36h or 7d; an older message is stale")
-    add("--on-stale", choices=("warn", "raise", "ignore"), default="warn")
+    add(
+        "--on-stale",
+        choices=("warn", "raise", "ignore"),
+        default="warn",
+        help="what stale data do (default: warn)",
+    )
     add("--timeout", metavar="DURATION", help="for all mirrors together, such as 10s")
     add("--ca-file", metavar="FILE", help="PEM certificates to trust")
     add("--proxy", metavar="URL", help="default: the environment's")
@@ -51,7 +59,18 @@ def add_source_arguments(parser: argparse.ArgumentParser) -> None:
 
 def source_of(args: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
     """The arguments of `load`."""
-    names = ("offline", "extrapolate", "id", "as_of", "on_stale", "ca_file", "proxy")
+    names = (
+        "offline",
+        "extrapolate",
+        "id",
+        "as_of",
+        "on_stale",
+        "ca_file",
+        "proxy",
+        "method",
+        "fill",
+        "fallback",
+    )
     keywords = {name: getattr(args, name) for name in names}
     keywords |= {"keys": args.key, "harmonics": args.harmonics_model}
     for name in ("max_age", "timeout"):

@@ -56,7 +56,7 @@ def _update(args: argparse.Namespace) -> None:
     from . import describe  # noqa: PLC0415 - other commands start without it
 
     given, keywords = source_of(args)
-    source, options = identify(given), checked(**keywords, refresh=True)
+    source, options = identify(given), checked(**keywords, refresh=True)._replace(fallback=None, fill=None)
     cache, pinned = Cache(options.cache), options.is_pinned
     if not pinned and not source.is_remote:
         what = (
@@ -64,7 +64,7 @@ def _update(args: argparse.Namespace) -> None:
         )
         raise ArgumentError(
             f"there is nothing to download: {what or 'the source is a file'}. "
-            "Set POLHODE_URL to a server's address or to iers, or give --source"
+            "Set POLHODE_URL to a server's address or to live, or give --source"
         )
     if not pinned and options.offline:
         raise ArgumentError("an update needs the network. Leave out --offline and unset POLHODE_OFFLINE")

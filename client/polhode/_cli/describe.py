@@ -31,7 +31,7 @@ _CIRCUMSTANCES = ("origin", "age", "age_days", "checked", "next_check", "covers_
 _ROUNDING_RAD = 1e-17  # of a spline at its own knots
 _MATRIX_SAMPLES = 64
 NOT_NOW = (
-    "These data do not cover the present, unless the clock is wrong. For newer data use the source iers or a "
+    "These data do not cover the present, unless the clock is wrong. For newer data use the source live or a "
     "server, or run pip install --upgrade astropy-iers-data"
 )
 
@@ -59,7 +59,7 @@ def summary(loaded: Loaded) -> dict[str, Any]:
         "last_epoch": last_epoch(message),
         "covers_now": covers_now(message),
         "last_leap": _last_leap(message),
-        "leaps_expire": mjd_to_date(message.leaps.expires_mjd),
+        "leaps_expire": mjd_to_date(mjd) if (mjd := message.leaps.known_until_mjd) else "never",
         "harmonics": f"{message.harmonics.name} ({message.harmonics.phase_rad.size} terms)",
         "signers": [*map(signing.public_text, codec.read_head(loaded.data).signers)] if loaded.data else [],
         "inputs": [*map(_input, provenance.inputs)],

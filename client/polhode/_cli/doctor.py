@@ -7,29 +7,34 @@ import shutil
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator
 from typing import Literal, NamedTuple, Unpack
 
-from polhode_shared import codec
+from polhode_shared import codec, formats
 from polhode_shared.codec import signing
 from polhode_shared.errors import PolhodeError
 from polhode_shared.files import installed
 from polhode_shared.files.fetch.route import proxy_for, trust_for
 from polhode_shared.files.safe_text import shown
 from polhode_shared.message import Message
+from polhode_shared.sources.download import public
+from polhode_shared.sources.haste import side_by_side
+from polhode_shared.sources.upstream import Upstream
+from polhode_shared.sources.values import is_url
 from polhode_shared.units import DAY_S, MJD_1970, mjd_to_date
+from polhode_shared.validation.dataset import Dataset
 
 from .. import __version__, _kernel
 from .._load.cache import history, lock
 from .._load.cache.entry import CacheEntry
 from .._load.cache.store import Cache
-from .._load.origins import download, iers
+from .._load.origins import download
 from .._load.origins.holding import Holding
 from .._load.origins.mirrors import CLOCK_TOLERANCE_S, Link, server_unix_s
+from .._load.origins.publishers import CURRENT_KINDS, recipe_of
 from .._load.request.options import Keywords, Locations, Options, checked
 from .._load.request.sources import Source, identify
-from .._load.request.staleness import age_text, date_text, duration_text, has_stalled
+from .._load.request.staleness import age_of, date_text, duration_text, has_stalled
 from .._load.resolve import resolve
 from . import describe
 
@@ -69,6 +74,8 @@ def examine(given: Locations | None, **keywords: Unpack[Keywords]) -> Iterator[D
     if asks:
         yield from _mirrors(source, cache, options, server_offsets_s)
     yield from _message(source, cache, options, asks)
+    if options.fallback is not None:
+        yield _fallback(options)
     yield _clock(server_offsets_s)
 
 
@@ -103,41 +110,86 @@ def _mirrors(
     source: Source, cache: Cache, options: Options, server_offsets_s: list[float]
 ) -> Iterator[Diagnosis]:
     deadline = time.monotonic() + (options.timeout_s or _TIMEOUT_S)
-    products = iers.products() if source.kind == "iers" else ()
-    product_of = {entry: product for product in products for entry in product.entries(cache)}
+    if source.kind == "recipe":
+        yield from _publishers(source, cache, options, deadline, server_offsets_s)
+        return
     holding = Holding(source, cache, options)
-    entries = list(product_of or holding.entries)
+    working: list[CacheEntry] = []
 
     def probe(entry: CacheEntry) -> Diagnosis:
-        link = Link(entry, options, deadline)
         try:
-            if product_of:
-                reply = link.get("", codec.MAX_BYTES)
-                clock, stalled = server_unix_s(reply), False
-                document = iers.read(product_of[entry], entry, reply.data or b"")
-                what = f"a file that reaches {mjd_to_date(iers.reach_mjd(document))}"
-            else:
-                offer = download.current(link, holding.own.get(entry))
-                message, held = offer.loaded.message, holding.newest()
-                clock, stalled = offer.server_unix_s, has_stalled(source, message)
-                what = _named(message) + ", and has stopped advancing" * stalled
-                if held and held.message.provenance.made_unix_s > message.provenance.made_unix_s:
-                    return Diagnosis(
-                        "mirror", "warning", f"{entry.name} offers {what}: older than the cached one"
-                    )
+            offer = download.current(Link(entry, options, deadline), holding.own.get(entry))
         except PolhodeError as error:
             return Diagnosis("mirror", "warning", str(error))
-        server_offsets_s.extend([clock - time.time()] if clock else [])
+        message, held = offer.loaded.message, holding.newest()
+        stalled = has_stalled(source, message)
+        what = _named(message) + ", and has stopped advancing" * stalled
+        if held and held.message.provenance.made_unix_s > message.provenance.made_unix_s:
+            return Diagnosis("mirror", "warning", f"{entry.name} offers {what}: older than the cached one")
+        server_offsets_s.extend([offer.server_unix_s - time.time()] if offer.server_unix_s else [])
         working.append(entry)
         return Diagnosis("mirror", "warning" if stalled else "ok", f"{entry.name} offers {what}")
 
-    working: list[CacheEntry] = []
-    with ThreadPoolExecutor(len(entries)) as pool:
-        for entry, finding in zip(entries, pool.map(probe, entries), strict=True):
-            yield finding
-            yield from _route(entry, options)
-    if not any(not product_of or product_of[entry].kind == "rapid" for entry in working):
+    entries = holding.entries
+    for entry, finding in zip(entries, side_by_side(probe, entries, len(entries)), strict=True):
+        yield finding
+        yield from _route(entry, options)
+    if not working:
         yield Diagnosis("source", "problem", "no mirror gives usable data")
+
+
+def _publishers(
+    source: Source, cache: Cache, options: Options, deadline: float, server_offsets_s: list[float]
+) -> Iterator[Diagnosis]:
+    """The latest issue at every mirror of every upstream."""
+    try:
+        upstreams = recipe_of(source, options).upstreams
+    except PolhodeError as error:
+        yield Diagnosis("settings", "problem", str(error))
+        return
+    kinds = set()
+
+    def probe(place: tuple[Upstream, str]) -> list[Diagnosis]:
+        upstream, mirror = place
+        own = options._replace(proxy=upstream.proxy, ca_file=str(upstream.ca_file or "") or None)
+        route = [*_route(CacheEntry(cache, mirror), own)] if is_url(mirror) else []
+        addresses = [
+            each.addresses[mirror] for each in upstream.issues(time.time()) if mirror in each.addresses
+        ]
+        try:
+            dataset = _latest(
+                addresses, lambda url: Link(CacheEntry(cache, url), own, deadline), server_offsets_s
+            )
+        except PolhodeError as error:
+            return [Diagnosis("mirror", "warning", f"{upstream.name}: {error}"), *route]
+        kinds.add(dataset.kind)
+        reach_mjd = dataset.last_observed_mjd or dataset.document.input.last_mjd
+        what = f"a file that reaches {mjd_to_date(reach_mjd)}" if reach_mjd else "a model"
+        return [Diagnosis("mirror", "ok", f"{upstream.name}: {dataset.name} offers {what}"), *route]
+
+    places = [(upstream, mirror) for upstream in upstreams for mirror in upstream.mirrors]
+    for findings in side_by_side(probe, places, len(places)):
+        yield from findings
+    if not kinds & {*CURRENT_KINDS}:
+        yield Diagnosis("source", "problem", "no mirror gives the observations of the last few days")
+
+
+def _latest(addresses: list[str], link_to: Callable[[str], Link], server_offsets_s: list[float]) -> Dataset:
+    """The first of a mirror's issues that is out, from the newest."""
+    absences = []
+    for address in addresses:
+        if not is_url(address):
+            return Dataset(formats.read_file(address))
+        try:
+            reply = link_to(address).get("", codec.MAX_BYTES)
+        except PolhodeError as error:
+            if not download.is_absent(error):
+                raise
+            absences.append(error)
+            continue
+        server_offsets_s.extend([clock - time.time()] if (clock := server_unix_s(reply)) else [])
+        return Dataset(formats.read_document(reply.data or b"", public(address), public(address)))
+    raise absences[0]
 
 
 def _route(entry: CacheEntry, options: Options) -> Iterator[Diagnosis]:
@@ -163,12 +215,12 @@ def _message(source: Source, cache: Cache, options: Options, asks: bool) -> Iter
                 yield Diagnosis("cache", "ok", f"{where} is whole")
             else:
                 yield Diagnosis("cache", "warning", f"{where} is corrupt. The next refresh replaces it")
-        if asks and not holding.own:
+        if not holding.own and (asks or holding.is_outdated()):
             cause = str(holding.refusal or "none is cached")
             yield Diagnosis("message", "warning", f"{cause}. polhode update or the first load fetches one")
             return
     try:
-        policy = options._replace(offline=True, on_stale="raise", id=None, as_of_unix_s=None)
+        policy = options._replace(offline=True, fallback=None, on_stale="raise", id=None, as_of_unix_s=None)
         message = resolve(source, policy).message
     except PolhodeError as error:
         yield Diagnosis("message", "warning" if asks else "problem", str(error))
@@ -178,11 +230,22 @@ def _message(source: Source, cache: Cache, options: Options, asks: bool) -> Iter
         yield Diagnosis("message", "ok", facts)
     else:
         yield Diagnosis("message", "warning" if asks else "problem", f"{facts}. {describe.NOT_NOW}")
-    expired = time.time() > (message.leaps.expires_mjd - MJD_1970) * DAY_S
-    detail = (
-        f"the table {'expired on' if expired else 'holds until'} {mjd_to_date(message.leaps.expires_mjd)}"
-    )
+    until_mjd = message.leaps.known_until_mjd
+    expired = until_mjd is not None and time.time() > (until_mjd - MJD_1970) * DAY_S
+    detail = "the table never expires"
+    if until_mjd is not None:
+        detail = f"the table {'expired on' if expired else 'holds until'} {mjd_to_date(until_mjd)}"
     yield Diagnosis("leap seconds", "warning" if expired else "ok", detail)
+
+
+def _fallback(options: Options) -> Diagnosis:
+    """A fallback is read only in an outage, which is a bad time to find that it is missing."""
+    try:
+        source = identify(options.fallback, "fallback")
+        policy = options._replace(offline=True, on_stale="ignore", fallback=None, fill=None, method=None)
+        return Diagnosis("fallback", "ok", f"{source.name} has {_named(resolve(source, policy).message)}")
+    except PolhodeError as error:
+        return Diagnosis("fallback", "warning", str(error))
 
 
 def _clock(server_offsets_s: list[float]) -> Diagnosis:
@@ -203,4 +266,4 @@ def _offset_text(offset_s: float) -> str:
 
 
 def _named(message: Message) -> str:
-    return f"the message {message.id[:12]}, {age_text(time.time() - message.provenance.made_unix_s)}"
+    return f"the message {message.id[:12]}, {age_of(message)}"

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Unpack
 
 from .loaded import Loaded
-from .request.options import Duration, Keywords, Locations, checked, spelled_out
+from .request.options import Duration, Given, Keywords, checked, spelled_out
 from .request.sources import identify
 from .resolve import resolve
 
@@ -16,16 +16,23 @@ if TYPE_CHECKING:
 
 
 @spelled_out
-def load(source: Locations | None = None, **keywords: Unpack[Keywords]) -> Earth:
+def load(source: Given | None = None, **keywords: Unpack[Keywords]) -> Earth:
     """The Earth's orientation as a source gives it.
 
     What comes from the network is checked and cached, and is used with no request until the next message
     is due. If a refresh fails, the cached message stands in, with a warning.
 
     Args:
-        source: A file, a list of files to splice, a directory that `polhode-server publish` wrote, a URL,
-            a list of mirrors, "iers", "nasa" or "embedded". By default `POLHODE_URL`, which may list
-            mirrors with spaces or commas between, else "embedded": the files of `astropy-iers-data`.
+        source: Where the data come from. By default `POLHODE_URL`, which may list mirrors with spaces or
+            commas between, else "embedded". It is one of these:
+
+            - "embedded": the IERS files that the package `astropy-iers-data` installs.
+            - "live": the public sources, downloaded, combined and forecast on this machine.
+            - "iers": only the IERS's files, downloaded and spliced. "nasa": NASA's NERS message.
+            - The URL of a server, a mirror or a file, or a list of mirrors.
+            - A file, a list of files, or a directory that `polhode-server publish` wrote.
+            - A server's configuration, whose name ends in `.toml`. Its sources are used as "live" is.
+            - A pandas DataFrame, an astropy Table or a mapping of columns, named as `Earth.eop` names them.
 
     Keyword Args:
         offline (bool): Use the cache only, and open no socket. Also `POLHODE_OFFLINE=1`.
@@ -41,13 +48,19 @@ def load(source: Locations | None = None, **keywords: Unpack[Keywords]) -> Earth
         on_stale (str): "warn", which is the default, "raise" or "ignore".
         refresh (bool): Ask the source now, even if nothing is due or it failed lately.
         timeout (float | timedelta): Seconds for all mirrors together. By default 5 with a cached message
-            to fall back on, and 30 without one, for "iers", or with `refresh`.
+            to fall back on. It is 30 without one, with `refresh`, and for "live", "iers" or a configuration.
         ca_file (str | Path): PEM certificates to trust in place of the system's. By default the first
             of `POLHODE_CA_FILE`, `SSL_CERT_FILE`, `REQUESTS_CA_BUNDLE` and `CURL_CA_BUNDLE` that is set.
         proxy (str): An http:// or https:// URL, or "" for none. By default `https_proxy`, `http_proxy`
             and `no_proxy` decide, and loopback has none.
         cache (str | Path): A directory. By default `POLHODE_CACHE`, else the platform's, such as
             `~/.cache/polhode`.
+        method (str): How files are joined. "splice", the default for files, takes each day from the best
+            file. "combine" weighs all of them and makes a forecast, as a server does.
+        fill (str | Path | list): A second source, for the columns and days that the first lacks. The first
+            source's values stand exactly, as a GNSS orbit needs of the ERP file that came with it.
+        fallback (str | Path | list): A source to use, with a `StaleWarning`, if the first gives no answer
+            and nothing of it is cached.
 
     Returns:
         One immutable message, ready to evaluate. It does no further I/O.
@@ -75,7 +88,7 @@ def load(source: Locations | None = None, **keywords: Unpack[Keywords]) -> Earth
 
 
 @spelled_out
-async def load_async(source: Locations | None = None, **keywords: Unpack[Keywords]) -> Earth:
+async def load_async(source: Given | None = None, **keywords: Unpack[Keywords]) -> Earth:
     """`load` on another thread, so that the event loop goes on meanwhile.
 
     Args:
@@ -98,7 +111,7 @@ async def load_async(source: Locations | None = None, **keywords: Unpack[Keyword
 
 @spelled_out
 def follow(
-    source: Locations | None = None,
+    source: Given | None = None,
     *,
     interval: Duration | None = None,
     on_change: Callable[[Earth], object] | None = None,
@@ -131,6 +144,6 @@ def follow(
     return Follower(identify(source), options, interval, on_change)
 
 
-def load_message(source: Locations | None = None, **keywords: Unpack[Keywords]) -> Loaded:
+def load_message(source: Given | None = None, **keywords: Unpack[Keywords]) -> Loaded:
     """As `load`, but gives `.message`, its `.origin`, and `.to_bytes()` with its signatures."""
     return resolve(identify(source), checked(**keywords))

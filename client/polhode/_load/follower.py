@@ -66,7 +66,8 @@ class Follower:
         self._interval_s, self._on_change = interval_s, on_change
         self._loaded = resolve(source, options)
         self._earth = self._loaded.earth(options.extrapolate)
-        self.error: Exception | None = None
+        failure = self._loaded.failure
+        self.error: Exception | None = SourceError(failure) if failure else None
         self._closed = False
         self._start()
 
@@ -134,7 +135,7 @@ class Follower:
         return min(max(self._loaded.due_unix_s - time.time(), _SHORTEST_PAUSE_S), _LONGEST_PAUSE_S)
 
     def _refresh(self) -> None:
-        options = self._options._replace(refresh=self._interval_s is not None)
+        options = self._options._replace(refresh=self._interval_s is not None, fallback=None)
         try:
             loaded = resolve(self._source, options)
             if self._source.is_remote and self._is_step_back(loaded):

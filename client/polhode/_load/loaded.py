@@ -20,6 +20,7 @@ class Loaded(NamedTuple):
     due_unix_s: float | None = None  # when a mirror will next be asked
     failure: str | None = None  # why a refresh that was due did not succeed
     notes: tuple[str, ...] = ()  # lesser troubles that deserve a warning
+    caveat: str = ""  # in one sentence, the publishers that it lacks or doubts
 
     def earth(self, extrapolate: bool) -> Earth:
         from .._earth import Earth  # noqa: PLC0415 - polhode update and export start without ERFA

@@ -5,16 +5,45 @@ Each origin is imported when it is chosen: together they take longer than a whol
 
 from __future__ import annotations
 
+from polhode_shared.errors import ArgumentError, PolhodeError, SourceError, StaleError, StaleWarning
+
 from .cache.store import Cache
 from .loaded import Loaded, refuse_unsigned
 from .request import staleness
 from .request.options import Options
-from .request.sources import Source
+from .request.sources import Source, identify
 
 
 def resolve(source: Source, options: Options, cache: Cache | None = None) -> Loaded:
     """The message, with the caller's staleness policy applied. A pinned message is never stale."""
     cache = cache or Cache(options.cache)
+    if options.fallback is None:
+        return _resolve(source, options, cache)
+    fallback = identify(options.fallback, "fallback")
+    try:
+        return _resolve(source, options, cache)
+    except StaleError:
+        raise
+    except SourceError as error:
+        return _fall_back(fallback, str(error), options, cache)
+
+
+def _fall_back(fallback: Source, failure: str, options: Options, cache: Cache) -> Loaded:
+    try:
+        loaded = _resolve(fallback, options._replace(method=None, fill=None), cache)
+    except PolhodeError as error:
+        raise type(error)(f"{failure}. The fallback failed too: {error}") from None
+    if options.on_stale != "ignore":
+        text = f"the fallback {fallback.name} is used, and is {staleness.age_of(loaded.message)}: {failure}"
+        staleness.warn_once(StaleWarning(text), (fallback.name, loaded.message.id, "fallback"))
+    return loaded._replace(failure=failure)
+
+
+def _resolve(source: Source, options: Options, cache: Cache) -> Loaded:
+    if options.method and source.kind == "mirrors":
+        raise ArgumentError(
+            f"method says how files are joined, and {source.name} gives a whole message. Leave it out"
+        )
     if options.is_pinned:
         from .origins.pinned import load_pinned  # noqa: PLC0415 - start-up
 
@@ -23,7 +52,12 @@ def resolve(source: Source, options: Options, cache: Cache | None = None) -> Loa
     else:
         loaded = _newest(source, cache, options)
     must_keep = source.is_remote or options.is_pinned
-    for note in filter(None, (*loaded.notes, cache.write_failure if must_keep else None)):
+    # A source that has failed or stalled as a whole gets a warning of its own, which says more.
+    is_stale = loaded.caveat and (
+        loaded.failure or staleness.is_found_stalled(source, loaded.message, options)
+    )
+    caveat = None if is_stale else loaded.caveat
+    for note in filter(None, (*loaded.notes, caveat, cache.write_failure if must_keep else None)):
         staleness.warn_of(note, once=must_keep)
     if not options.is_pinned:
         staleness.enforce(source, loaded, options)
@@ -31,7 +65,12 @@ def resolve(source: Source, options: Options, cache: Cache | None = None) -> Loa
 
 
 def _newest(source: Source, cache: Cache, options: Options) -> Loaded:
-    if source.kind == "embedded":
+    if source.kind == "table" or (source.kind == "embedded" and options.method == "combine"):
+        from .origins import tables  # noqa: PLC0415 - start-up
+
+        refuse_unsigned(source.name, options.trusted)
+        loaded = tables.made_of(tables.documents_of(source), source.name, options.method)
+    elif source.kind == "embedded":
         from .origins.default import load_embedded  # noqa: PLC0415 - start-up
 
         refuse_unsigned("the embedded data", options.trusted)
@@ -39,7 +78,7 @@ def _newest(source: Source, cache: Cache, options: Options) -> Loaded:
     elif source.kind == "files":
         from .origins.local import load_files  # noqa: PLC0415 - start-up
 
-        loaded = load_files(source.locations, options.trusted)
+        loaded = load_files(source, options)
     else:
         from .origins.remote import load_newest  # noqa: PLC0415 - start-up
 
@@ -53,4 +92,4 @@ def _with_harmonics(loaded: Loaded, source: Source, cache: Cache, options: Optio
         return loaded
     from .origins.derived import with_harmonics  # noqa: PLC0415 - start-up
 
-    return with_harmonics(loaded, options.harmonics, None if source.kind == "files" else cache)
+    return with_harmonics(loaded, options.harmonics, None if source.kind in ("files", "table") else cache)

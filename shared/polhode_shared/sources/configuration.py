@@ -36,8 +36,8 @@ _SERVER_KEYS = (
     "formats",
     "log_format",
 )
-_IERS_UPSTREAMS = ("leap-seconds", "c04", "finals", "finals-daily")
-_STAND_INS = {"c04": "c04", "finals": "finals", "leap-seconds": "leap_seconds"}
+# The list "iers", with the kind of data in each.
+_IERS_UPSTREAMS = {"leap-seconds": "leap seconds", "c04": "final", "finals": "rapid", "finals-daily": "rapid"}
 # Words that people try, which no measure of spelling would lead to the right key.
 _SYNONYMS = {
     **dict.fromkeys(("url", "urls", "path", "file", "files", "source"), "mirrors"),
@@ -126,8 +126,8 @@ def parse(
         chosen = _read(own, of_upstream | inherited, f"upstream.{name}.", of_file)
         if "mirrors" not in chosen:
             raise ConfigError(f'upstream.{name} needs mirrors = ["URL or file", ...]')
-        stand_in = _STAND_INS.get(name) if name in included else None
-        upstreams.append(Upstream(name, **(defaults | chosen), stand_in=stand_in))
+        holds = _IERS_UPSTREAMS.get(name) if name in included else name if name == "harmonics" else None
+        upstreams.append(Upstream(name, **(defaults | chosen), holds=holds))
     if not upstreams:
         settings.setdefault("method", "splice")
         upstreams = [Upstream(file.name, (str(file),), **defaults) for file in installed.paths()]
@@ -137,7 +137,7 @@ def parse(
             raise ConfigError("harmonics and upstream.harmonics are the same thing; keep one")
         harmonics = None
     if isinstance(harmonics, tuple):
-        upstreams.append(Upstream("harmonics", harmonics, **defaults))
+        upstreams.append(Upstream("harmonics", harmonics, **defaults, holds="harmonics"))
         harmonics = None
     recipe = Recipe(tuple(upstreams), settings.pop("method", Recipe.method), harmonics)
     return replace(recipe, every_s=defaults.get("every_s", recipe.every_s)), settings

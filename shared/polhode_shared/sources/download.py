@@ -44,7 +44,7 @@ def download(
             modified=modified if is_held else None,
             proxy=upstream.proxy,
             ca_file=upstream.ca_file,
-            progress=haste.progress and _counting(haste.progress),
+            progress=_counting(haste.progress) if haste.progress else None,
         )
         origin = public(address)
     else:

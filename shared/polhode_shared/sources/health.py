@@ -22,6 +22,7 @@ class Health:
     next_check_unix_s: float = 0.0
     last_error: str | None = None
     frozen: str | None = None  # a sentence, while the copy's observations are overdue
+    has_answered: bool = True  # with a sound file at the last check, even a frozen one
     failures: int = 0  # checks in a row at which no mirror was good
     failures_total: int = 0
     # The last assembly's `Finding`.

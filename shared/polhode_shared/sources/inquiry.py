@@ -37,6 +37,7 @@ class Outcome:
 
     latest: Copy | None = None
     is_good: bool = False
+    met_frozen: bool = False
     validators: Validators = field(default_factory=dict)
     issues: dict[int, Copy] = field(default_factory=dict)  # new ones, by the Unix time in their address
     faults: list[str] = field(default_factory=list)
@@ -57,7 +58,6 @@ class Inquiry:
 
     def run(self) -> Outcome:
         self._outcome, self._bad_files = Outcome(), Counter[str]()
-        self._met_frozen = False
         # Each download has the timeout; this keeps a slow host from having it once for every issue.
         allowed_s = self.upstream.timeout_s * len(self.upstream.mirrors)
         self._give_up = min(time.monotonic() + allowed_s, self.haste.deadline)
@@ -83,7 +83,7 @@ class Inquiry:
                 self._outcome.faults[:0] = absences
                 return issue
             first_absences = absences if first_absences is None else first_absences
-            if issue.unix_s <= newest_held or self._met_frozen:  # earlier issues are older still
+            if issue.unix_s <= newest_held or self._outcome.met_frozen:  # earlier issues are older still
                 break
         self._outcome.faults += first_absences or ()
         return None
@@ -98,7 +98,7 @@ class Inquiry:
                     with self.reading:
                         self._check(copy, address)
                 except ages.FrozenError:
-                    self._met_frozen = True
+                    outcome.met_frozen = True
                     if self._is_worth_keeping_frozen(copy):
                         outcome.latest, outcome.validators = copy, validators
                     raise
@@ -122,7 +122,7 @@ class Inquiry:
                         )
                     if (own.last_observed_mjd or 0) > (newest.last_observed_mjd or 0):
                         raise SourceError("its observations run past those of the latest issue")
-                    downloads.inspect(own, self.leaps())
+                    downloads.inspect(own, self.leaps(), self.now_unix_s)
                 self._outcome.issues[issue.unix_s] = copy
                 return
 
@@ -162,13 +162,15 @@ class Inquiry:
             limit_s = ages.max_age_s(upstream, address, health.content)
             return ages.check_age(health.last_observed_unix_s, self.now_unix_s, limit_s)
         dataset, leaps = _read(copy), self.leaps()
-        if upstream.name == "harmonics" and dataset.kind != "harmonics":
-            raise SourceError(f"it holds {dataset.kind} data, not a HEO model of H(t)")
-        downloads.inspect(dataset, leaps)
+        if upstream.holds and dataset.kind != upstream.holds:
+            wanted = "a HEO model of H(t)" if upstream.holds == "harmonics" else f"{upstream.holds} data"
+            raise SourceError(f"it holds {dataset.kind} data, not {wanted}")
+        downloads.inspect(dataset, leaps, self.now_unix_s)
         # The held copy is no yardstick if the other inputs outvoted it, or its mirror has been replaced.
         former = None
         if held and not health.set_aside and held.mirror in map(digest, upstream.mirrors):
             with suppress(PolhodeError):  # an earlier release may have taken what this one refuses
+                downloads.inspect(held.dataset, leaps, held.fetched_unix_s)
                 former = held.dataset
         if former:
             age_s = self.now_unix_s - (health.last_observed_unix_s or self.now_unix_s)
@@ -183,7 +185,7 @@ class Inquiry:
         """A whole series that still adds something serves until a mirror moves again. The longest does."""
         rival, kind = self._outcome.latest, self._kind(copy)
         is_recent = self.now_unix_s - self._observed_unix_s(copy) < ages.RAPID_LIFE_S
-        adds_days = kind == "final" or (kind == "rapid" and (is_recent or self.upstream.stand_in))
+        adds_days = kind == "final" or (kind == "rapid" and (is_recent or self.upstream.holds))
         if self._outcome.is_good or not adds_days:
             return False
         return rival is None or self._observed_unix_s(copy) > self._observed_unix_s(rival)

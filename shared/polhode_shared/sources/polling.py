@@ -46,24 +46,15 @@ class Upstreams:
         haste = haste or Haste()
         due = [each for each in self._upstreams if everything or self._is_due(each)]
         due = [each for each in due if not (haste.offline and all(map(is_url, each.mirrors)))]
-        last_leap_mjd = self._leaps().start_mjd[-1]
-        outcomes = self._ask_all(due, haste)
-        if self._leaps().start_mjd[-1] != last_leap_mjd:  # a series that crosses it has just been refused
-            outcomes |= self._ask_all([each for each in due if not outcomes[each].is_good], haste)
-        for upstream, outcome in outcomes.items():
+        if haste.progress:
+            haste.progress.started([each.name for each in due])
+        outcomes = side_by_side(lambda each: self._ask(each, haste), due, _UPSTREAMS_AT_ONCE)
+        for upstream, outcome in zip(due, outcomes, strict=True):
+            self._keep(upstream, outcome)
             self._record(upstream, outcome)
+        self._describe_copies()
         for each in self._upstreams:
             self._health[each.name].frozen = overdue(each, self._health[each.name], self._now_unix_s)
-
-    def _ask_all(self, upstreams: list[Upstream], haste: Haste) -> dict[Upstream, Outcome]:
-        if haste.progress:
-            haste.progress.started([each.name for each in upstreams])
-        answers = side_by_side(lambda each: self._ask(each, haste), upstreams, _UPSTREAMS_AT_ONCE)
-        outcomes = dict(zip(upstreams, answers, strict=True))
-        for upstream, outcome in outcomes.items():
-            self._keep(upstream, outcome)
-        self._describe_copies()
-        return outcomes
 
     def _describe_copies(self) -> None:
         for name, copy in self.held.items():
@@ -158,6 +149,7 @@ class Upstreams:
             logs.warning("upstream_failed", upstream=upstream.name, reason=health.last_error)
         if outcome.latest:
             health.validators = outcome.validators
+        health.has_answered = outcome.is_good or outcome.met_frozen
         health.failures = 0 if outcome.is_good else health.failures + 1
         health.failures_total += not outcome.is_good
         wait_s = backoff_s(health.failures, upstream.retry_s, upstream.every_s)

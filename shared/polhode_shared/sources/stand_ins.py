@@ -15,11 +15,11 @@ _TRIMMED_DAYS = 31  # a file that starts this much later than the installed one 
 
 def stand_ins(upstreams: Iterable[Upstream], held: Sequence[Dataset], now_unix_s: float) -> Iterator[Dataset]:
     by_name = {dataset.name: dataset for dataset in held}
+    c04, finals, *_ = installed.paths()
+    paths = {"c04": c04, "finals": finals, "leap-seconds": installed.leap_seconds()}
     for upstream in upstreams:
-        if upstream.stand_in:
-            spare = Dataset(
-                formats.read_file(getattr(installed.paths(), upstream.stand_in), installed.ORIGIN)
-            )
+        if upstream.holds and (path := paths.get(upstream.name)):
+            spare = Dataset(formats.read_file(path, installed.ORIGIN))
             own = by_name.get(upstream.name)
             if own is None or _adds_days(spare, own, now_unix_s / DAY_S + MJD_1970):
                 yield spare

@@ -15,7 +15,7 @@ _HOUR_S = 3600.0
 class Upstream:
     """One product. `max_age_s` None leaves the limit to the kind of data.
 
-    `stand_in` names the field of `installed.paths()` that is an earlier issue of the same product.
+    `holds` is the `Dataset.kind` that its files must have, where the product is one that polhode knows.
     """
 
     name: str
@@ -29,7 +29,7 @@ class Upstream:
     proxy: str | None = None
     ca_file: Path | None = None
     window_s: float = 10.0 * DAY_S
-    stand_in: str | None = None
+    holds: str | None = None
 
     @property
     def is_serial(self) -> bool:

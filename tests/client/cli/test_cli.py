@@ -7,6 +7,7 @@ import subprocess
 import sys
 import termios
 import warnings
+from dataclasses import replace
 
 import erfa
 import numpy as np
@@ -15,6 +16,8 @@ import pytest
 from polhode import Time
 from polhode._cli import main
 from polhode._output.records import record_text
+from polhode_shared import codec
+from support.small_messages import small_message
 
 
 @pytest.fixture
@@ -87,9 +90,12 @@ def test_forms_that_people_type(polhode, monkeypatch, typed, plain):
 
 
 @pytest.mark.parametrize(("command", "warns"), [("matrix", False), ("sidereal", False), ("eop", True)])
-def test_only_what_depends_on_utc_warns_of_leap_seconds(capsys, earth, command, warns):
+def test_only_what_depends_on_utc_warns_of_leap_seconds(capsys, tmp_path, command, warns):
+    message = small_message(1.6e9)
+    expiring = replace(message, leaps=replace(message.leaps, expires_mjd=60_001))
+    (tmp_path / "eop").write_bytes(codec.encode(expiring))
     with warnings.catch_warnings(action="always"):
-        assert main([command, f"MJD{earth._message.leaps.expires_mjd + 1}TT", "--extrapolate"]) == 0
+        assert main([command, "MJD60002TT", "--extrapolate", "--source", str(tmp_path / "eop")]) == 0
     assert ("leap second" in capsys.readouterr().err) == warns
 
 

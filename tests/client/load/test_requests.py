@@ -73,7 +73,7 @@ def test_nasa_is_asked_over_https_first():
 def test_running_out_of_memory_on_a_file_is_one_line(c04, count):
     c04.write_text(c04_text(58_800, 59_000) * 1200)
     script = (
-        "import resource, sys, polhode._cli, polhode._cli.describe, polhode._load.origins.spliced;"
+        "import resource, sys, polhode._cli, polhode._cli.describe, polhode._load.origins.tables;"
         "used = int(open('/proc/self/statm').read().split()[0]) * resource.getpagesize();"
         "resource.setrlimit(resource.RLIMIT_AS, (used + 80 * 2**20, -1));"
         "sys.exit(polhode._cli.main())"

@@ -9,15 +9,17 @@ import pytest
 import polhode
 from polhode._cli.doctor import examine
 from polhode._load.request import sources, staleness
-from polhode._load.request.sources import IERS_C04_MIRRORS, IERS_FINALS_MIRRORS, IERS_LEAP_MIRRORS
 from polhode_shared import codec
 from polhode_shared.codec import protocol, signing
 from polhode_shared.errors import FormatError, PolhodeWarning, SignatureError, SourceError, StaleWarning
 from polhode_shared.files import installed
+from polhode_shared.sources import configuration
 from polhode_shared.units import DAY_S, MJD_1970
 from support import mirror as faults
 from support.eop_files import c04_text, finals_text
+from support.publishers import imitate_iers
 from support.small_messages import HOUR_S, small_message
+from support.upstream_files import install, leap_seconds
 
 TODAY_MJD = 59_000  # 2020-05-31
 TODAY, DAY = np.datetime64("2020-05-31"), np.timedelta64(1, "D")
@@ -36,26 +38,19 @@ def c04(last_mjd):
 
 
 def test_the_iers_addresses_are_those_that_astropy_uses():
-    assert min(map(len, (IERS_FINALS_MIRRORS, IERS_C04_MIRRORS, IERS_LEAP_MIRRORS))) > 1
+    mirrors = [each.mirrors for each in configuration.shipped("iers").upstreams]
+    assert min(map(len, mirrors)) > 1
     package = astropy_iers_data
-    assert {package.IERS_A_URL, package.IERS_B_URL, package.IERS_LEAP_SECOND_URL} <= {
-        *(*IERS_FINALS_MIRRORS, *IERS_C04_MIRRORS, *IERS_LEAP_MIRRORS)
-    }
+    assert {package.IERS_A_URL, package.IERS_B_URL, package.IERS_LEAP_SECOND_URL} <= {*sum(mirrors, ())}
 
 
 @pytest.fixture
 def iers(mirror, second, clock, monkeypatch, tmp_path):
     """Two mirrors with today's files, and an installation that is 30 days older."""
-    leaps = installed.paths()[2]
-    paths = (tmp_path / "c04", tmp_path / "finals", leaps)
-    paths[0].write_bytes(c04(TODAY_MJD - 60))
-    paths[1].write_bytes(finals(TODAY_MJD - 30))
-    monkeypatch.setattr(installed, "paths", lambda: installed.InstalledPaths(*paths))
-    for name in ("finals", "daily", "c04", "leap"):
-        addresses = (f"{mirror.url}/{name}", f"{second.url}/{name}")
-        monkeypatch.setattr(sources, f"IERS_{name.upper()}_MIRRORS", addresses)
+    install(tmp_path, monkeypatch, c04(TODAY_MJD - 60), finals(TODAY_MJD - 30))
+    imitate_iers([mirror.url, second.url], tmp_path, monkeypatch)
     for server in (mirror, second):
-        server.files = {"finals": finals(TODAY_MJD), "c04": c04(TODAY_MJD - 30), "leap": leaps.read_bytes()}
+        server.files = {"finals": finals(TODAY_MJD), "c04": c04(TODAY_MJD - 30), "leap": leap_seconds()}
         server.files["daily"] = daily(TODAY_MJD - 1)
     clock.now = (TODAY_MJD + 1.0 - MJD_1970) * DAY_S
 
@@ -101,14 +96,14 @@ class TestIers:
     def test_a_retired_leap_address_or_c04_outage_only_warns(self, mirror, second):
         for server in (mirror, second):
             del server.files["leap"], server.files["c04"]
-        with pytest.warns(PolhodeWarning, match="any earlier copy: .* 404") as caught:
+        with pytest.warns(PolhodeWarning, match="leap-seconds is missing .* 404.* c04 is missing") as caught:
             assert last_day(polhode.load("iers")) == "2020-05-31"
-        assert len(caught) == 2
+        assert len(caught) == 1
 
     @pytest.mark.parametrize(("missing", "last"), [("finals", "2020-05-30"), ("daily", "2020-05-31")])
     def test_either_finals_file_is_enough(self, mirror, second, missing, last):
         del mirror.files[missing], second.files[missing]
-        with pytest.warns(PolhodeWarning, match="finals2000A.* could not be refreshed"):
+        with pytest.warns(PolhodeWarning, match=f"{missing} is missing"):
             assert last_day(polhode.load("iers")) == last
 
     @pytest.mark.parametrize(
@@ -120,7 +115,7 @@ class TestIers:
         whole = polhode.load("iers")
         mirror.files[name] = second.files[name] = short or c04_text(TODAY_MJD - 70, TODAY_MJD - 30).encode()
         earth = polhode.load("iers", refresh=True)
-        assert earth.id != whole.id and second.asked() == [(name, 200)]
+        assert earth.id != whole.id
         assert [end.iso for end in earth.span] == [end.iso for end in whole.span]
 
     def test_a_frozen_c04_gives_way_to_the_second_mirror(self, mirror):
@@ -131,7 +126,7 @@ class TestIers:
         second.fault = faults.error_page
         findings = [finding for finding in examine("iers") if finding.topic in ("mirror", "source")]
         assert [finding.state for finding in findings] == ["ok"] + ["ok", "warning"] * 4
-        assert "reaches 2020-05-31" in findings[3].detail
+        assert "reaches 2020-05-31" in findings[5].detail
 
     def test_an_outage_is_an_error_with_no_cache_and_a_warning_with_one(self, mirror, second):
         mirror.fault = second.fault = faults.unavailable

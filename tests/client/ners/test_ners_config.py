@@ -1,14 +1,19 @@
 import gzip
+import math
 import os
+import shutil
 import time
+from dataclasses import replace
 
 import pytest
 
 import polhode
 from polhode import ConfigError, StaleWarning, ners
 from polhode._load.origins.mirrors import Round
+from polhode._load.request import staleness
 from polhode.ners._config import NersConfig, read_config
 from polhode_shared import codec, formats
+from polhode_shared.writers import WRITERS
 from support.data import ROOT
 from support.eop_files import c04_text
 from support.mirror import Mirror, silent
@@ -37,6 +42,8 @@ N_TRIES: 5
 @pytest.fixture
 def mirror(tmp_path, monkeypatch):
     monkeypatch.setenv("POLHODE_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setattr(staleness, "_OBSERVATION_AGE_S", math.inf)  # the message is of 2016
+    monkeypatch.setattr(staleness, "_warned", {})
     with Mirror() as mirror:
         mirror.files["eop.ners"] = DATA
         yield mirror
@@ -198,6 +205,32 @@ def test_on_fail_to_read(configure, run, mirror, fcs, policy, status, lines):
     assert bool(outcome.out) != bool(status)
     fcs.unlink()
     assert "none is cached" in run(NEW_YEAR).err
+
+
+@pytest.mark.parametrize(("policy", "status"), [("warning", 0), ("stop", 1)])
+def test_a_mirror_that_goes_back_to_an_older_message_is_refused(configure, run, mirror, fcs, policy, status):
+    message = formats.read(DATA, "eop.ners")
+    earlier = replace(message.provenance, made_unix_s=message.provenance.made_unix_s - 86_400)
+    mirror.files["eop.ners"] = WRITERS["ners"].write(replace(message, provenance=earlier))
+    configure(f"URL: {mirror.url}", f"FCS_FILE: {aged(fcs)}", f"ON_FAIL_TO_READ: {policy}")
+    outcome = run(NEW_YEAR)
+    assert (outcome.status, "older than the one" in outcome.err, fcs.read_bytes()) == (status, True, DATA)
+
+
+def test_mirrors_that_have_stopped_advancing_are_all_asked_and_only_warn(configure, run, mirror, monkeypatch):
+    monkeypatch.setattr(staleness, "_OBSERVATION_AGE_S", 45 * 86_400)
+    mirror.files["spare/eop.ners"] = DATA
+    configure(f"URL: {mirror.url}", f"URL: {mirror.url}/spare", "ON_FAIL_TO_READ: stop")
+    outcome = run(NEW_YEAR)
+    assert (outcome.numbers, len(mirror.asked()), "stopped advancing" in outcome.err) == (ANSWER, 2, True)
+
+
+def test_the_store_of_release_621b46d_opens(configure, run, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "fixtures/cache-1-ners", tmp_path / "cache")
+    monkeypatch.setenv("POLHODE_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setenv("POLHODE_OFFLINE", "1")
+    configure("URL: http://ners.invalid/")
+    assert run(NEW_YEAR).numbers == ANSWER
 
 
 def test_offline_opens_no_socket(configure, run, mirror, fcs, monkeypatch):

@@ -31,7 +31,7 @@ def test_a_configuration_of_version_1_opens():
             Upstream(
                 "daily", mirrors, 86_400, 0.5, 3600, 2**21, math.inf, 129_600, "", FIXTURES / "other.pem"
             ),
-            Upstream("harmonics", (str(FIXTURES / "model.heo"),), **inherited),
+            Upstream("harmonics", (str(FIXTURES / "model.heo"),), **inherited, holds="harmonics"),
         ),
         method="splice",
         host="::1",

@@ -3,6 +3,7 @@
 import gzip
 import json
 import logging
+import re
 import time
 from dataclasses import asdict, replace
 
@@ -12,6 +13,7 @@ import pytest
 import polhode
 from polhode_server.assemble.cycle import Cycle
 from polhode_shared import formats
+from polhode_shared.sources.copies import Copies
 from polhode_shared.units import DAY_S
 from polhode_shared.writers import Writer
 from support import mirror as faults
@@ -83,7 +85,7 @@ def test_a_spoiled_file_never_replaces_the_last_good_copy(site, fault, caplog):
     make, reason = SPOILED[fault]
     good = site.run().upstreams["finals"].sha256
     site.mirror.files |= {"finals2000A": make(), "c04": c04(57_775)}
-    report = site.run()
+    report = site.run(after_s=DAY_S)
     health = report.upstreams["finals"]
     assert reason in health.last_error
     assert (health.sha256, health.failures, report.error) == (good, 1, None)
@@ -100,7 +102,7 @@ def test_a_spoiled_file_never_replaces_the_last_good_copy(site, fault, caplog):
 @pytest.mark.parametrize("fault", sorted(SPOILED.keys() - {"cut in the predictions", "another product"}))
 def test_a_spoiled_file_is_set_aside_with_no_earlier_copy_to_compare(site, fault):
     site.mirror.files["finals2000A"] = SPOILED[fault][0]()
-    health = site.run().upstreams["finals"]
+    health = site.run(after_s=DAY_S).upstreams["finals"]
     assert site.inputs() == ["c04"]
     assert health.set_aside or health.last_error.split("; http")[0].count("finals2000A")
 
@@ -169,7 +171,7 @@ def test_each_upstream_has_its_schedule_and_failures_back_off(site):
 
 
 def test_a_clock_set_back_stops_neither_checks_nor_dates_from_rising(site):
-    site.run()
+    site.run(after_s=2 * DAY_S)
     first = site.message.provenance.made_unix_s
     site.mirror.files["finals2000A"] = finals(NEXT)
     site.run(everything=False, after_s=-DAY_S)
@@ -225,7 +227,14 @@ def test_a_retired_or_stale_leap_second_address_stops_nothing(site):
     site.mirror.files["leaps"] = files.leap_seconds().partition(b"    57754.0")[0]
     assert "2017-01-01" in site.run().upstreams["leaps"].last_error
     site.mirror.files["leaps"] = files.leap_seconds()
-    assert "the table expired on" in site.run(after_s=100 * 365 * DAY_S).upstreams["leaps"].last_error
+    assert site.run().upstreams["leaps"].last_error is None
+
+
+def test_an_expired_leap_second_table_is_reported(site):
+    site.configure(more=f"[upstream.leaps]\nmirrors = '{site.mirror.url}/leaps'")
+    expiry = rb"expires on +\d+ \w+ \d+"
+    site.mirror.files["leaps"] = re.sub(expiry, b"expires on 28 December 2017", files.leap_seconds())
+    assert "the table expired on 2017-12-28" in site.run(after_s=365 * DAY_S).upstreams["leaps"].last_error
 
 
 def test_with_every_upstream_down_the_last_good_message_stays(site):
@@ -265,7 +274,7 @@ def test_a_ners_message_alone_is_relayed_with_the_nutation_in_its_harmonics(site
     site.mirror.files["eop.ners"] = (shared_data / "ners/ners.fcs").read_bytes()
     text = f"formats = []\n{top}\n[upstream.nasa]\nmirrors = '{site.mirror.url}/eop.ners'\nmax_age = 'none'"
     site.config = files.load_config(site.folder, text)
-    assert site.run().error is None
+    assert site.run(after_s=477 * DAY_S).error is None
     original = formats.read_file(shared_data / "ners/ners.fcs").content
     np.testing.assert_array_equal(site.message.rotation.values_rad, original.rotation.values_rad)
     np.testing.assert_array_equal(site.message.harmonics.amplitude_rad, original.harmonics.amplitude_rad)
@@ -300,7 +309,7 @@ def test_a_file_of_recent_days_moves_on_while_another_address_is_retired(site):
     del site.mirror.files["c04"]
     site.run()
     site.mirror.files["finals2000A"] = finals(NEXT, files.FIRST_MJD + 67)
-    assert site.run().error is None
+    assert site.run(after_s=DAY_S).error is None
     assert site.message.provenance.inputs[0].first_mjd == files.FIRST_MJD + 67
 
 
@@ -309,7 +318,7 @@ def test_history_that_is_lost_for_good_holds_back_new_observations_for_days_only
     del site.mirror.files["c04"]
     (site.config.data_dir / "upstreams-1/c04.copy").unlink()
     site.mirror.files["finals2000A"] = finals(TODAY_MJD + 2)
-    assert "without c04, a new message would lose observations" in site.run().error
+    assert "without c04, a new message would lose observations" in site.run(after_s=3 * DAY_S).error
     site.mirror.files["finals2000A"] = finals(TODAY_MJD + 3)
     assert (site.run().error, site.inputs()) == (None, ["finals"])
 
@@ -352,7 +361,7 @@ def test_a_stalled_c04_serves_a_fresh_server_and_is_reported_as_old(site):
 def test_lost_history_is_reported_until_it_is_back(site):
     del site.mirror.files["c04"]
     site.mirror.files["finals2000A"] = finals(first_mjd=57_000)
-    assert site.run().lost_history is None
+    assert site.run(after_s=3 * DAY_S).lost_history is None
     whole = site.message.id
     for today in (NEXT, NEXT + 1):
         site.mirror.files["finals2000A"] = finals(today, today - 90)
@@ -389,3 +398,40 @@ def test_the_tree_has_the_message_before_any_other_format_is_written(site, monke
     site.run()
     assert seen == [True, True] and kernel.stat().st_ino == written.st_ino
     assert kernel.read_bytes().startswith(b"DAF/PCK ")
+
+
+@pytest.mark.parametrize(("place", "days"), [("file", 21), ("mirror", 12)])
+def test_an_upstream_whose_observations_have_stopped_is_marked(site, place, days):
+    if place == "file":
+        (site.folder / "finals").write_bytes(finals())
+        site.configure(mirrors=[(site.folder / "finals").as_uri()])
+    assert site.run(after_s=7 * DAY_S).upstreams["finals"].frozen is None
+    health = site.run(after_s=(days - 7) * DAY_S).upstreams
+    assert health["finals"].frozen == f"its observations end on 2017-02-16, {days} days ago"
+    assert (health["c04"].frozen, health["finals"].failures) == (None, 0)
+
+
+@pytest.mark.parametrize(
+    "garbage",
+    [bytes(range(256)) * 40, b"Sorry. Try again later\n" * 500, b'{"error": "rate limited"}', HTML, b"1 2 3\n" * 99],
+    ids=["binary", "prose", "json", "page", "numbers"],
+)
+def test_garbage_gets_one_short_line_with_its_address_and_size(site, garbage, caplog):
+    site.configure(mirrors=["finals2000A"])
+    site.mirror.files["finals2000A"] = garbage
+    line = site.run().upstreams["finals"].last_error
+    assert line.endswith(f"({len(garbage)} bytes from {site.mirror.url}/finals2000A)")
+    assert len(line) < 260 and line.isprintable() and "Give " not in line
+    assert [each.fields["reason"] for each in caplog.records if each.levelno == logging.WARNING] == [line]
+
+
+def test_an_observation_from_the_future_is_refused_and_locks_nothing_out(site):
+    site.run()
+    site.mirror.files["finals2000A"] = finals(TODAY_MJD + 7)
+    assert "lies in the future" in site.run().upstreams["finals"].last_error
+    # A release that did not look at the clock has kept that file.
+    copies = Copies(site.config.data_dir)
+    copies.save(replace(copies.load("finals"), data=finals(TODAY_MJD + 7)))
+    site.mirror.files["finals2000A"] = finals(NEXT)
+    health = site.run(after_s=DAY_S).upstreams["finals"]
+    assert (health.last_error, health.last_observed_unix_s) == (None, TODAY_UNIX_S + DAY_S)

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import json
+import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass, fields, replace
 from hashlib import sha256
 from typing import Any
@@ -33,6 +35,11 @@ class EntryState:
     modified: str = ""
     checked_unix_s: float = 0.0
     notes: tuple[str, ...] = ()  # what each process that uses it is warned of
+    # The next four are of a message that was made here, from a list of publishers.
+    caveat: str = ""
+    due_unix_s: float = 0.0
+    watched: tuple[str, ...] = ()  # the local files that it depends on
+    stamp: str = ""  # of those files, when it was made
     failures: int = 0  # in a row; the remaining fields are about the last
     failed_unix_s: float = 0.0
     error: str = ""
@@ -40,6 +47,15 @@ class EntryState:
     slow: bool = False  # it cost a wait
     timeout_s: float = 0.0
     settings: str = ""  # a digest of the proxy, certificates and keys; with others it may not recur
+
+
+def stamp_of(paths: Iterable[str]) -> str:
+    """Changes when any of the files does."""
+    marks: list[object] = []
+    for path in paths:
+        with suppress(OSError):
+            marks.append((path, (status := os.stat(path)).st_size, status.st_mtime_ns))
+    return sha256(ascii(marks).encode()).hexdigest()[:16] if marks else ""
 
 
 class CacheEntry:
@@ -76,7 +92,7 @@ class CacheEntry:
         known = {each.name: type(each.default) for each in fields(EntryState)}
         items = stored.items() if isinstance(stored, dict) else ()
         state = EntryState(**{key: value for key, value in items if _fits(value, known.get(key))})
-        return replace(state, notes=tuple(state.notes))
+        return replace(state, notes=tuple(state.notes), watched=tuple(state.watched))
 
     def store(self, content: bytes) -> None:
         if content != self.content():

@@ -77,6 +77,11 @@ class Cache:
         with suppress(OSError):
             atomic.sweep(self.path(folder))
 
+    def names(self, folder: str) -> list[str]:
+        """What a folder holds, on the disk or in memory."""
+        places = (name.rpartition("/") for directory, name in list(_unwritten) if directory == self.directory)
+        return [*{*self.listing(folder), *(name for parent, _, name in places if parent == folder)}]
+
     def listing(self, folder: str) -> dict[str, os.stat_result]:
         """What a folder holds, newest first."""
         found = {}

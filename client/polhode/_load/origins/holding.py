@@ -12,7 +12,7 @@ from polhode_shared.message.series import Status
 from polhode_shared.units import DAY_S
 
 from ..cache import history
-from ..cache.entry import CacheEntry
+from ..cache.entry import CacheEntry, EntryState, stamp_of
 from ..cache.store import Cache
 from ..loaded import Loaded
 from ..request import staleness
@@ -25,18 +25,16 @@ from .mirrors import CLOCK_TOLERANCE_S
 class Holding:
     """Each mirror has its own entry, with its message in `own`, and the newest of those counts."""
 
-    def __init__(self, source: Source, cache: Cache, options: Options) -> None:
+    def __init__(self, source: Source, cache: Cache, options: Options, purpose: str = "message") -> None:
         self.source, self.cache, self.options = source, cache, options
-        self.entries = [
-            CacheEntry(cache, url) for url in (("iers",) if source.kind == "iers" else source.locations)
-        ]
+        self.entries = [CacheEntry(cache, key, purpose) for key in _keys(source, options)]
         self.read()
 
     def read(self) -> None:
         self.own: dict[CacheEntry, Loaded] = {}
         self.refusal: SignatureError | None = None
         self._seen = self._checks()
-        for entry, checked_unix_s in zip(self.entries, self._seen, strict=True):
+        for entry in self.entries:
             try:
                 loaded = entry.message(self.options.trusted)
             except SignatureError as error:
@@ -44,7 +42,7 @@ class Holding:
                 continue
             if loaded:
                 if (state := entry.state()).id == loaded.message.id:
-                    loaded = loaded._replace(checked_unix_s=checked_unix_s, notes=state.notes)
+                    loaded = _with_state(loaded, state)
                 self.own[entry] = loaded
 
     def has_changed(self) -> bool:
@@ -55,7 +53,7 @@ class Holding:
         best = max(self.own.values(), key=_rank, default=None)
         if best is None or best.checked_unix_s is None:
             return best
-        due = staleness.due_unix_s(self.source, best.message.provenance, best.checked_unix_s, self.options)
+        due = staleness.due_unix_s(self.source, best, best.checked_unix_s, self.options)
         return best._replace(due_unix_s=due)
 
     def unclaimed(self) -> Loaded | None:
@@ -75,10 +73,20 @@ class Holding:
         best = self.newest()
         if best is None or best.checked_unix_s is None or best.due_unix_s is None:
             return False
-        return best.checked_unix_s - CLOCK_TOLERANCE_S <= time.time() < best.due_unix_s
+        return (
+            best.checked_unix_s - CLOCK_TOLERANCE_S <= time.time() < best.due_unix_s
+            and not self.is_outdated()
+        )
 
-    def take(self, entry: CacheEntry, offer: Offer, passing_notes: tuple[str, ...] = ()) -> None:
-        """Store a message with its notes, unless it is a step back. The passing ones are not stored."""
+    def is_outdated(self) -> bool:
+        """Whether a configuration, or a local file that it names, has changed since the message was made."""
+        if self.source.kind != "recipe" or self.source.is_shipped_list:
+            return False
+        state = self.entries[0].state()
+        return not state.watched or state.stamp != stamp_of(state.watched)
+
+    def take(self, entry: CacheEntry, offer: Offer) -> None:
+        """Store a message with its notes, unless it is a step back."""
         self._refuse_older(entry, offer)
         data = offer.loaded.to_bytes()
         notes = tuple(
@@ -87,10 +95,8 @@ class Holding:
         if entry not in self.own or self.own[entry].data != data:
             history.remember(self.cache, data)
         entry.store(data)
-        entry.record(replace(offer.state, notes=notes))
-        self.own[entry] = offer.loaded._replace(
-            data=data, checked_unix_s=offer.state.checked_unix_s, notes=notes + passing_notes
-        )
+        entry.record(state := replace(offer.state, notes=notes))
+        self.own[entry] = _with_state(offer.loaded._replace(data=data), state)
 
     def _losses(self, entry: CacheEntry, new: Loaded) -> tuple[str, ...]:
         """What a message lacks of the past that its forerunner had: this mirror's last, or a live rival's."""
@@ -124,6 +130,24 @@ class Holding:
 
     def _checks(self) -> list[float]:
         return [entry.state().checked_unix_s for entry in self.entries]
+
+
+def _keys(source: Source, options: Options) -> tuple[str, ...]:
+    """A list of publishers has one entry, and one more for a method that is asked for by name."""
+    if source.kind != "recipe":
+        return source.locations
+    key = source.name if source.is_shipped_list else source.locations[0]
+    is_usual = options.method is None or (key, options.method) in (("live", "combine"), ("iers", "splice"))
+    return (key if is_usual else f"{key} by {options.method}",)
+
+
+def _with_state(loaded: Loaded, state: EntryState) -> Loaded:
+    return loaded._replace(
+        checked_unix_s=state.checked_unix_s,
+        due_unix_s=state.due_unix_s or None,
+        notes=state.notes,
+        caveat=state.caveat,
+    )
 
 
 def _rank(loaded: Loaded) -> tuple[float, float]:

@@ -12,23 +12,20 @@ from polhode_shared.errors import FormatError, SourceError
 from polhode_shared.files import decoding
 
 from ..loaded import Loaded, refuse_unsigned
+from ..request.options import Method, Options
+from ..request.sources import KINDS_OF_SOURCE, Source
 
 
-def load_files(paths: Sequence[str], trusted: Sequence[bytes]) -> Loaded:
+def load_files(source: Source, options: Options) -> Loaded:
+    paths, trusted = source.locations, options.trusted
     if len(paths) == 1:
-        path = os.path.join(paths[0], protocol.MESSAGE) if is_tree(paths) else paths[0]
-        return load_bytes(_read(path), path, trusted)
-    from . import spliced  # noqa: PLC0415 - the readers, which a polhode message does not need
+        path = os.path.join(paths[0], protocol.MESSAGE) if source.is_tree else paths[0]
+        return load_bytes(_read(path), path, trusted, method=options.method)
+    from . import tables  # noqa: PLC0415 - the readers, which a polhode message does not need
 
-    name = ", ".join(paths)
-    refuse_unsigned(name, trusted)
-    with _within_memory(name):
-        return spliced.from_paths(paths, name)
-
-
-def is_tree(paths: Sequence[str]) -> bool:
-    """Whether they name a directory that polhode-server publish wrote."""
-    return len(paths) == 1 and os.path.exists(os.path.join(paths[0], protocol.MESSAGE))
+    refuse_unsigned(source.name, trusted)
+    with _within_memory(source.name):
+        return tables.made_of(tables.documents_of(source), source.name, options.method)
 
 
 def id_as_of(root: str, unix_s: float) -> str:
@@ -52,15 +49,17 @@ def load_archived(root: str, message_id: str, trusted: Sequence[bytes]) -> Loade
     return load_bytes(codec.join(head, parts, path), path, trusted)
 
 
-def load_bytes(data: bytes, name: str, trusted: Sequence[bytes], origin: str = "file") -> Loaded:
+def load_bytes(
+    data: bytes, name: str, trusted: Sequence[bytes], origin: str = "file", method: Method | None = None
+) -> Loaded:
     """One file of any kind, named by its path or URL."""
     with _within_memory(name):
         if codec.is_message(plain := data if codec.is_message(data) else decoding.unpack(data, name)):
             return Loaded(codec.decode(plain, name, trusted), name, plain)
-        from . import spliced  # noqa: PLC0415 - the readers, which a polhode message does not need
+        from . import tables  # noqa: PLC0415 - the readers, which a polhode message does not need
 
         refuse_unsigned(name, trusted)
-        return spliced.from_bytes(data, name, origin)
+        return tables.from_bytes(data, name, origin, method)
 
 
 @contextmanager
@@ -78,7 +77,4 @@ def _read(path: str) -> bytes:
         with _within_memory(path), open(path, "rb") as file:
             return file.read(max(decoding.MAX_BYTES, codec.MAX_BYTES) + 1)
     except OSError as error:
-        raise SourceError(
-            f"cannot read {path}: {error.strerror}. "
-            "A source is a file, a URL that starts with http:// or https://, 'iers', 'nasa' or 'embedded'"
-        ) from None
+        raise SourceError(f"cannot read {path}: {error.strerror}. A source is {KINDS_OF_SOURCE}") from None

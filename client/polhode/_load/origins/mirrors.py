@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from hashlib import sha256
 from typing import NamedTuple
@@ -16,6 +15,7 @@ from polhode_shared.files.safe_text import printable
 
 from ..cache.entry import CacheEntry, EntryState
 from ..request.options import Options
+from . import progress
 
 CLOCK_TOLERANCE_S = 300
 _TIMEOUT_S = 5.0  # with a message to fall back on
@@ -25,9 +25,8 @@ _SILENT_SHARE, _LEAST_SILENCE_S = 1 / 6, 2.5  # of the timeout, after which a si
 _SLOW_S = 2.0  # a failure that took this long has cost a wait
 _QUICK_RETRIES = 3  # failures that cost no wait, before a mirror is left alone
 _FIRST_PAUSE_S, _LAST_PAUSE_S = 30, 900  # for which it is left alone; the pause doubles
-_PAUSE_PER_WAIT = 6  # timeouts, so that an outage takes at most a seventh of a program's time
+PAUSE_PER_WAIT = 6  # timeouts, so that an outage takes at most a seventh of a program's time
 _DEMOTED_S = 3600  # for which a mirror that failed goes last
-_PROGRESS_DELAY_S = 1.0
 
 
 class Absent(SourceError):
@@ -45,7 +44,7 @@ class Link(NamedTuple):
     def get(self, path: str, max_bytes: int, known: EntryState | None = None) -> Reply:
         """A path below the mirror's URL, or that URL itself; conditional on what is `known`."""
         base, mark, query = self.entry.url.partition("?")
-        with _progress(self.entry.name) as progress:
+        with progress.of_download(self.entry.name) as advance:
             return fetch(
                 f"{base.rstrip('/')}/{path}{mark}{query}" if path else self.entry.url,
                 deadline=self.deadline,
@@ -55,36 +54,36 @@ class Link(NamedTuple):
                 modified=known.modified if known else None,
                 proxy=self.options.proxy,
                 ca_file=self.options.ca_file,
-                progress=progress,
+                progress=advance,
             )
 
 
 class Round:
     """One load's attempt on the network. `failures` collects why mirrors were of no use."""
 
-    def __init__(self, options: Options, *, has_fallback: bool, large: bool = False) -> None:
+    def __init__(self, options: Options, *, has_fallback: bool, large: bool = False, stamp: str = "") -> None:
+        """A failure is not held against a source whose `stamp` has changed since."""
         self.options, self._has_fallback = options, has_fallback
         quick = has_fallback and not large and not options.refresh
         self.timeout_s = options.timeout_s or (_TIMEOUT_S if quick else _LONG_TIMEOUT_S)
         self.deadline = time.monotonic() + self.timeout_s
+        # A mirror that says nothing at all need not use up its share while another waits.
+        self.silence_s = max(self.timeout_s * _SILENT_SHARE, _LEAST_SILENCE_S)
         self._started_unix_s = time.time()
         self.failures: list[PolhodeError] = []
-        settings = ascii((options.proxy, options.ca_file, sorted(options.trusted)))
+        settings = ascii((options.proxy, options.ca_file, sorted(options.trusted))) + stamp
         self._settings = sha256(settings.encode()).hexdigest()[:16]
 
-    def ask(
-        self, entries: Sequence[CacheEntry], question: Callable[[Link], bool], share: float = 1.0
-    ) -> bool:
+    def ask(self, entries: Sequence[CacheEntry], question: Callable[[Link], bool]) -> bool:
         """Put a question to each mirror until one's answer is enough. Whether any of them answered."""
-        end = time.monotonic() + (self.deadline - time.monotonic()) * share
         ready = self.ready(entries)
         answered = False
         for position, entry in enumerate(ready):
             started = time.monotonic()
             left = len(ready) - position
-            # A mirror that says nothing at all need not use up its share while another waits.
-            silence_s = max(self.timeout_s * _SILENT_SHARE, _LEAST_SILENCE_S) if left > 1 else None
-            link = Link(entry, self.options, started + (end - started) / min(left, _MOST_SHARES), silence_s)
+            silence_s = self.silence_s if left > 1 else None
+            share_s = (self.deadline - started) / min(left, _MOST_SHARES)
+            link = Link(entry, self.options, started + share_s, silence_s)
             try:
                 if question(link):
                     return True
@@ -122,7 +121,7 @@ class Round:
             return False
         doublings = state.failures - (1 if state.slow else _QUICK_RETRIES)
         costly = state.slow and self._has_fallback
-        first_s = max(_FIRST_PAUSE_S, state.timeout_s * _PAUSE_PER_WAIT if costly else 0)
+        first_s = max(_FIRST_PAUSE_S, state.timeout_s * PAUSE_PER_WAIT if costly else 0)
         pause_s = min(first_s * 2 ** min(doublings, 8), _LAST_PAUSE_S) if doublings >= 0 else 0
         return abs(time.time() - state.failed_unix_s) < pause_s
 
@@ -152,19 +151,3 @@ def server_unix_s(reply: Reply) -> float | None:
         if parsed := parsedate_tz(reply.date):
             return float(mktime_tz(parsed))
     return None
-
-
-@contextmanager
-def _progress(name: str) -> Iterator[Callable[[int, int | None], None] | None]:
-    if sys.stderr is None or sys.stderr.closed or not sys.stderr.isatty():
-        yield None
-        return
-    from tqdm import tqdm  # noqa: PLC0415 - for a terminal only
-
-    with tqdm(desc=name, unit="B", unit_scale=True, delay=_PROGRESS_DELAY_S, leave=False) as bar:
-
-        def advance(received: int, expected: int | None) -> None:
-            bar.total = expected
-            bar.update(received - bar.n)
-
-        yield advance

@@ -27,7 +27,7 @@ _DATES = "dates"
 
 def load_pinned(source: Source, cache: Cache, options: Options, newest: Callable[[], Loaded]) -> Loaded:
     """`newest` gives the current message of a source that has no archive."""
-    if source.kind == "files" and local.is_tree(source.locations):
+    if source.is_tree:
         return _from_tree(source.locations[0], cache, options)
     pinning = _Pinning(source, cache, options)
     if options.id is None:
@@ -39,12 +39,12 @@ def load_pinned(source: Source, cache: Cache, options: Options, newest: Callable
         return pinning.message(pinning.id_as_of(unix_s), made_by_unix_s=unix_s)
     if source.kind == "mirrors":
         return pinning.message(options.id)
-    loaded = None if source.kind == "files" else history.recall(cache, options.id, options.trusted)
+    loaded = None if source.kind in ("files", "table") else history.recall(cache, options.id, options.trusted)
     loaded = loaded or newest()
     if loaded.message.id == options.id:
         history.pin(cache, loaded)
         return loaded
-    if source.kind == "files":
+    if source.kind in ("files", "table"):
         raise ArgumentError(f"{source.name} gives the message {loaded.message.id}, not {options.id}")
     return pinning.message(options.id)
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import inspect
 import math
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import timedelta
-from typing import Any, Literal, NamedTuple, TypeAlias, TypedDict, TypeVar, Unpack, cast, get_args
+from typing import Any, Literal, NamedTuple, Protocol, TypeAlias, TypedDict, TypeVar, Unpack, cast, get_args
 
 import numpy as np
 
@@ -18,6 +18,17 @@ Location: TypeAlias = str | os.PathLike[str]
 Locations: TypeAlias = Location | Sequence[Location]
 Duration: TypeAlias = "float | timedelta | np.timedelta64"
 OnStale: TypeAlias = Literal["warn", "raise", "ignore"]
+Method: TypeAlias = Literal["splice", "combine"]
+
+
+class Tabular(Protocol):
+    """A pandas DataFrame, an astropy Table, or the like."""
+
+    @property
+    def columns(self) -> Any: ...
+
+
+Given: TypeAlias = Locations | Mapping[str, Any] | Tabular
 
 
 class Keywords(TypedDict, total=False):
@@ -36,6 +47,9 @@ class Keywords(TypedDict, total=False):
     ca_file: Location | None
     proxy: str | None
     cache: Location | None
+    method: Method | None
+    fill: Given | None
+    fallback: Given | None
 
 
 _DEFAULTS = dict.fromkeys(Keywords.__annotations__) | Keywords(
@@ -62,6 +76,9 @@ class Options(NamedTuple):
     ca_file: str | None
     proxy: str | None
     cache: Location | None
+    method: Method | None
+    fill: Given | None
+    fallback: Given | None
 
     @property
     def is_pinned(self) -> bool:
@@ -84,6 +101,8 @@ def checked(**keywords: Unpack[Keywords]) -> Options:
     given = cast(Keywords, _DEFAULTS | keywords)
     if given["on_stale"] not in get_args(OnStale):
         raise ArgumentError(f"on_stale must be 'warn', 'raise' or 'ignore', not {given['on_stale']!r}")
+    if given["method"] not in (None, *get_args(Method)):
+        raise ArgumentError(f"method must be 'splice' or 'combine', not {given['method']!r:.80}")
     if given["id"] is not None and given["as_of"] is not None:
         raise ArgumentError("id and as_of each choose a message. Give only one")
     timeout_s = seconds("timeout", given["timeout"])
@@ -92,19 +111,22 @@ def checked(**keywords: Unpack[Keywords]) -> Options:
     if not isinstance(given["proxy"], str | None):
         raise ArgumentError("proxy must be a URL such as 'http://proxy:3128', or '' for none")
     return Options(
-        offline=bool(given["offline"]) or _switch("POLHODE_OFFLINE"),
-        extrapolate=given["extrapolate"],
+        offline=_flag("offline", given["offline"]) or _switch("POLHODE_OFFLINE"),
+        extrapolate=_flag("extrapolate", given["extrapolate"]),
         harmonics=None if given["harmonics"] is None else _model_name(given["harmonics"]),
         trusted=_trusted(given["keys"]),
         id=None if given["id"] is None else _message_id(given["id"]),
         as_of_unix_s=None if given["as_of"] is None else _unix_s(given["as_of"]),
         max_age_s=seconds("max_age", given["max_age"]),
         on_stale=given["on_stale"],
-        refresh=given["refresh"],
+        refresh=_flag("refresh", given["refresh"]),
         timeout_s=timeout_s,
         ca_file=_path("ca_file", given["ca_file"] or os.environ.get("POLHODE_CA_FILE")),
         proxy=given["proxy"],
         cache=_path("cache", given["cache"] or os.environ.get("POLHODE_CACHE")),
+        method=given["method"],
+        fill=given["fill"],
+        fallback=given["fallback"],
     )
 
 
@@ -133,6 +155,13 @@ def listed(name: str, given: Locations) -> list[Location]:
         if not isinstance(item, str | os.PathLike) or "\0" in str(item):
             raise ArgumentError(f"{name} must be text, a path or a list of them, not {item!r:.80}")
     return items
+
+
+def _flag(name: str, given: object) -> bool:
+    """Text is refused, since "false" would count as true."""
+    if isinstance(given, str | bytes):
+        raise ArgumentError(f"{name} must be True or False, without quotes; got {given!r:.80}")
+    return bool(given)
 
 
 def _path(name: str, given: Location | None) -> str | None:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 import re
-from typing import Literal, NamedTuple
+from collections.abc import Iterable
+from typing import Any, Literal, NamedTuple, cast
 from urllib.parse import urlsplit
 
 from polhode_shared.errors import ArgumentError
@@ -12,7 +13,7 @@ from polhode_shared.files import installed
 from polhode_shared.files.file_url import path_of
 from polhode_shared.files.safe_text import shown
 
-from .options import Location, Locations, listed
+from .options import Given, Location, Locations, listed
 
 # NASA's own client reads the last three. Its hosts serve their pages over HTTPS too, so that is tried first.
 NASA_MIRRORS = (
@@ -22,56 +23,83 @@ NASA_MIRRORS = (
     "http://earthrotation.net/ners/eop.ners",
     "http://alt.earthrotation.net/ners/eop.ners",
 )
-# The first of each is the address that astropy-iers-data takes its file from.
-IERS_FINALS_MIRRORS = (
-    "https://datacenter.iers.org/data/9/finals2000A.all",
-    "https://maia.usno.navy.mil/ser7/finals2000A.all",
-)
-IERS_C04_MIRRORS = (
-    "https://hpiers.obspm.fr/iers/eop/eopc04/eopc04.1962-now",
-    "https://datacenter.iers.org/data/latestVersion/EOP_20u24_C04_one_file_1962-now.txt",
-)
-IERS_LEAP_MIRRORS = (
-    "https://hpiers.obspm.fr/iers/bul/bulc/Leap_Second.dat",
-    "https://data.iana.org/time-zones/data/leap-seconds.list",
-)
-# finals2000A.all can be a week or two behind this one.
-IERS_DAILY_MIRRORS = (
-    "https://maia.usno.navy.mil/ser7/finals2000A.daily",
-    "https://datacenter.iers.org/products/eop/rapid/daily/finals2000A.daily",
-)
+KINDS_OF_SOURCE = "a file, a URL that starts with http:// or https://, 'live', 'iers', 'nasa' or 'embedded'"
 
 
 class Source(NamedTuple):
-    kind: Literal["embedded", "files", "mirrors", "iers"]
+    """A "recipe" is a list of publishers: a shipped one by its name, or the file in `locations`."""
+
+    kind: Literal["embedded", "files", "table", "mirrors", "recipe"]
     name: str  # fit to show: no passwords
     locations: tuple[str, ...] = ()
+    table: Any = None
 
     @property
     def is_remote(self) -> bool:
-        return self.kind in ("mirrors", "iers")
+        return self.kind in ("mirrors", "recipe")
+
+    @property
+    def is_shipped_list(self) -> bool:
+        return self.kind == "recipe" and not self.locations
+
+    @property
+    def is_tree(self) -> bool:
+        """Whether it is a directory that polhode-server publish wrote."""
+        return self.kind == "files" and len(self.locations) == 1 and _is_tree(self.locations[0])
 
 
-def identify(given: Locations | None) -> Source:
+def identify(given: Given | None, argument: str = "the source") -> Source:
     """None stands for POLHODE_URL, else the embedded data."""
-    items = _configured() if given is None else listed("the source", given)
+    if _is_table(given):
+        return Source("table", "the table", table=given)
+    items = _configured() if given is None else listed(argument, cast(Locations, given))
     if not items or "" in items:
-        raise ArgumentError("the source is empty. Give a file, a URL, 'iers', 'nasa' or 'embedded'")
-    match items[0].lower() if len(items) == 1 and isinstance(items[0], str) else None:
+        raise ArgumentError(f"{argument} is empty. Give {KINDS_OF_SOURCE}")
+    match name := _name(items[0]) if len(items) == 1 else None:
         case "embedded":
             return Source("embedded", "embedded")
-        case "iers":
-            return Source("iers", "iers", IERS_FINALS_MIRRORS)
         case "nasa":
             return Source("mirrors", "nasa", NASA_MIRRORS)
+        case "live" | "iers":
+            return Source("recipe", name)
     urls = [_url(item) for item in items]
     if all(urls):
-        mirrors = tuple(dict.fromkeys(urls))
-        return Source("mirrors", ", ".join(map(shown, mirrors)), mirrors)
+        return mirrors(urls)
     if any(urls):
         raise ArgumentError("a list is either files to splice or mirrors of one source, not a mix of the two")
     paths = tuple(path for item in items for path in _files(item))
+    for path in paths:
+        if path.lower().endswith(".toml"):
+            if len(paths) > 1:
+                raise ArgumentError(f"{path} is a list of sources itself. Name the other files in it")
+            return Source("recipe", path, (os.path.abspath(path),))
     return Source("files", ", ".join(paths), paths)
+
+
+def mirrors(addresses: Iterable[str]) -> Source:
+    distinct = tuple(dict.fromkeys(addresses))
+    return Source("mirrors", ", ".join(map(shown, distinct)), distinct)
+
+
+def _is_table(given: object) -> bool:
+    if given is None or isinstance(given, str | os.PathLike | list | tuple):
+        return False
+    from polhode_shared import formats  # noqa: PLC0415 - start-up
+
+    return formats.is_table(given)
+
+
+def _name(item: Location) -> str | None:
+    """Releases before "live" read a file or a published directory of that name, and so does this one."""
+    if not isinstance(item, str) or (item.lower() == "live" and (os.path.isfile(item) or _is_tree(item))):
+        return None
+    return item.lower()
+
+
+def _is_tree(path: str) -> bool:
+    from polhode_shared.codec import protocol  # noqa: PLC0415 - the embedded data start without the codec
+
+    return os.path.exists(os.path.join(path, protocol.MESSAGE))
 
 
 def _configured() -> list[Location]:
@@ -104,7 +132,7 @@ def _files(item: Location) -> list[str]:
     if isinstance(item, str) and not os.path.exists(item):
         if item.lower() == "embedded":
             return list(map(str, installed.paths()))
-        if item.lower() in ("iers", "nasa"):
+        if item.lower() in ("live", "iers", "nasa"):
             raise ArgumentError(
                 f"{item!r} cannot be part of a list. Write it to a file with polhode export, and list that"
             )

@@ -8,7 +8,7 @@ import warnings
 import numpy as np
 
 from polhode_shared.errors import PolhodeWarning, StaleError, StaleWarning
-from polhode_shared.message import Message, Provenance
+from polhode_shared.message import Message
 from polhode_shared.units import DAY_S, SECOND_NS
 
 from ..._checks.caller import stacklevel
@@ -17,21 +17,24 @@ from .options import Options
 from .sources import Source
 
 _DEFAULT_INTERVAL_S = 3600  # for a message that does not say when the next is due
-_IERS_INTERVAL_S = 6 * 3600
+_LIST_INTERVAL_S = 6 * 3600  # for a message made here that has no schedule on record
 _STALLED_S = 8 * DAY_S  # past the promised date; a server whose upstreams are weekly is not stalled
 _OBSERVATION_AGE_S = 45 * DAY_S  # C04 itself ends a month ago
-_IERS_OBSERVATION_AGE_S = 21 * DAY_S  # finals2000A.all can be two weeks behind
+_LIST_OBSERVATION_AGE_S = 21 * DAY_S  # finals2000A.all can be two weeks behind
 _LATE_RETRY_S = 300
 _JITTER = 0.1  # of the interval
+_ADVICE = "Use a source with newer data, or on_stale='warn' to accept these"
 _MAX_REMEMBERED = 1000
 _warned: dict[tuple[object, ...], None] = {}
 
 
-def due_unix_s(source: Source, provenance: Provenance, checked_unix_s: float, options: Options) -> float:
+def due_unix_s(source: Source, loaded: Loaded, checked_unix_s: float, options: Options) -> float:
     """When to ask again: soon after the promised time, then after pauses that double up to the interval."""
-    made, promised = provenance.made_unix_s, provenance.next_due_unix_s
-    if promised is None:
-        due = checked_unix_s + (_IERS_INTERVAL_S if source.kind == "iers" else _DEFAULT_INTERVAL_S)
+    made, promised = loaded.message.provenance.made_unix_s, loaded.message.provenance.next_due_unix_s
+    if source.kind == "recipe":
+        due = loaded.due_unix_s or checked_unix_s + _LIST_INTERVAL_S
+    elif promised is None:
+        due = checked_unix_s + _DEFAULT_INTERVAL_S
     else:
         interval_s = min(max(promised - made, 1), DAY_S)
         if checked_unix_s < promised:
@@ -52,15 +55,20 @@ def has_stalled(source: Source, message: Message, grace_s: float = _STALLED_S) -
     now, promised = time.time(), message.provenance.next_due_unix_s
     if promised is not None and now > promised + grace_s:
         return True
-    limit_s = _IERS_OBSERVATION_AGE_S if source.kind == "iers" else _OBSERVATION_AGE_S
+    limit_s = _LIST_OBSERVATION_AGE_S if source.is_shipped_list else _OBSERVATION_AGE_S
     return _observation_age_s(message) > limit_s
+
+
+def is_found_stalled(source: Source, message: Message, options: Options) -> bool:
+    """Only a source that is meant to advance can stall. An old file is as old as its owner wants."""
+    return not options.offline and (source.is_remote or source.is_tree) and has_stalled(source, message)
 
 
 def _observation_age_s(message: Message) -> float:
     return time.time() - message.rotation.last_observed_ns / SECOND_NS
 
 
-def enforce(source: Source, loaded: Loaded, options: Options) -> None:
+def enforce(source: Source, loaded: Loaded, options: Options, advice: str = _ADVICE) -> None:
     """Apply the caller's policy. With a `max_age`, only that limit raises; other trouble warns."""
     provenance = loaded.message.provenance
     age_s = time.time() - provenance.made_unix_s
@@ -68,7 +76,7 @@ def enforce(source: Source, loaded: Loaded, options: Options) -> None:
     troubles = []
     if loaded.failure:
         troubles.append(f"could not refresh: {loaded.failure}")
-    elif source.is_remote and not options.offline and has_stalled(source, loaded.message):
+    elif is_found_stalled(source, loaded.message, options):
         troubles.append(
             f"{source.name} has stopped advancing (its last observation is "
             f"{age_text(_observation_age_s(loaded.message))}), unless this machine's clock is wrong"
@@ -77,10 +85,10 @@ def enforce(source: Source, loaded: Loaded, options: Options) -> None:
         troubles.append(f"max_age is {duration_text(options.max_age_s or 0)}")
     if not troubles or options.on_stale == "ignore":
         return
-    what = "the cached message" if source.is_remote else "the message"
-    text = f"{what} of {source.name} is {age_text(age_s)}; {'; '.join(troubles)}"
+    what = f"the {'cached ' * source.is_remote}message of {source.name}"
+    text = f"{what} is {age_text(age_s)}; {'; '.join(troubles)}"
     if options.on_stale == "raise" and (too_old or options.max_age_s is None):
-        raise StaleError(f"{text}. Use a source with newer data, or on_stale='warn' to accept these")
+        raise StaleError(f"{text}. {advice}")
     kind = (bool(loaded.failure), too_old)
     warn_once(StaleWarning(text), (options.cache, source.name, loaded.message.id, *kind))
 
@@ -100,6 +108,10 @@ def warn_once(warning: PolhodeWarning, key: tuple[object, ...]) -> None:
     if len(_warned) >= _MAX_REMEMBERED:
         _warned.clear()
     _warned[key] = None
+
+
+def age_of(message: Message) -> str:
+    return age_text(time.time() - message.provenance.made_unix_s)
 
 
 def age_text(age_s: float) -> str:
