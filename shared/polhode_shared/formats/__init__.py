@@ -29,7 +29,7 @@ _NERS_PREFIX = b"# NERS EOP model."
 # Those that know a file by its header come before those that know it by the shape of a row.
 _TEXT_READERS = (
     *("iers_xml", "heo", "bulletin_a", "bulletin_b", "celestrak", "sinex", "jpl_eop2", "calc_solve", "c01"),
-    *("igs_erp", "finals", "c04", "leap_files", "gfz", "getpar_eob", "ivs", "table"),
+    *("igs_erp", "finals", "c04", "leap_files", "gfz", "getpar_eob", "ivs", "foreign", "table"),
 )
 
 

@@ -41,6 +41,7 @@ def read(text: Text) -> Series:
     rows, mjd, numbers = _dated(text, _PREDICTION_HEADING, len(ROTATION))
     sigma = np.column_stack([_prediction_sigma(text, label, mjd) for label in ("x,y", "x,y", "t")])
     gathered.add(rows, mjd, ROTATION, numbers, sigma, Status.PREDICTED)
+    last_days = []
     for title, names, has_errors in _OFFSET_TABLES:
         rows = _table_rows(text, title)
         if not rows and (at := text.lines.find(title)) < len(text.lines):
@@ -48,8 +49,11 @@ def read(text: Text) -> Series:
         days, numbers = np.hsplit(rows.table(1 + len(names) * (1 + has_errors)), [1])
         values, errors = _values_and_errors(numbers) if has_errors else (numbers, numbers * np.nan)
         gathered.add(rows, days.ravel(), names, values, errors, Status.RAPID, 1000)
-    if is_figures(text.lines.lines[-1]):
-        raise text.lines.error(-1, "the bulletin is cut: it ends inside a table, and not with its notes")
+        last_days.append(days.max(initial=0))
+    # Bulletins used to end with notes. One that ends on a row is whole if its tables of dX, dY, which come
+    # last, reach as far as those of dpsi, deps.
+    if is_figures(text.lines.lines[-1]) and not (any(last_days) and last_days[:2] == last_days[2:]):
+        raise text.lines.error(-1, "the bulletin is cut: it ends inside a table")
     return gathered.series(BULLETIN_A.label)
 
 

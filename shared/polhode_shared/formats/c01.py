@@ -26,7 +26,7 @@ _FIELDS = (
     *("x_rate_sigma", "y_rate_sigma", "lod_sigma", "offset_1_rate_sigma", "offset_2_rate_sigma"),
 )
 _NOT_KNOWN = 99.99
-_MJD_1846 = -4704
+_MJD_1846, _MJD_1962 = -4704, 37_665
 
 
 def recognises(text: Text) -> bool:
@@ -34,7 +34,10 @@ def recognises(text: Text) -> bool:
 
 
 def read(text: Text) -> Series:
-    """UT1 is left out before 1961, when there was no UTC to refer it to."""
+    """UT1 is left out before 1961, when there was no UTC to refer it to.
+
+    So are the offsets before 1962. They are from optical astrometry, and some issues refer them to IAU 1980.
+    """
     heading = text.search(_HEADING)
     assert heading is not None
     rows = text.lines.body(_ROW)
@@ -42,7 +45,7 @@ def read(text: Text) -> Series:
     mjd = fields["mjd"]
     for time in (fields["ut1"], fields["lod"]):
         time[(time == _NOT_KNOWN) | (mjd < FIRST_MJD)] = np.nan
-    no_offsets = (fields["offset_1"] == 0) & (fields["offset_2"] == 0)
+    no_offsets = ((fields["offset_1"] == 0) & (fields["offset_2"] == 0)) | (mjd < _MJD_1962)
     fields["offset_1"][no_offsets] = fields["offset_2"][no_offsets] = np.nan
     offsets = DX_DY if heading["offset"].upper() == "DX" else DPSI_DEPS
     names = {"x": "x_arcsec", "y": "y_arcsec", "ut1": f"ut1_{heading['against'].lower()}_s", "lod": "lod_s"}

@@ -5,6 +5,7 @@
 
 The first line gives the first Julian Date, the step and the count of rows. A row has its Julian Date in TAI,
 the pole in tenths of an arcsecond, UT1 - TAI in microseconds, their errors, and three correlations.
+GSFC's smoother gives an error a minus sign on days with no session.
 """
 
 from __future__ import annotations
@@ -38,18 +39,18 @@ def read(text: Text) -> Series:
     rows = lines[1:].where(lambda line: not line.startswith("#"))
     apart = [re.sub(r"(?<=\d)-", " -", line) for line in rows]  # a negative number may fill its field
     fields = Rows(text.name, apart, rows.numbers).columns(_FIELDS, last_decimals=0)
-    if len(rows) != int(first["count"]):
+    if len(rows) < int(first["count"]):  # that smoother writes one more than it declares
         raise text.error(
             f"{len(rows)} rows where its first line declares {first['count']}. Download it again"
         )
     rows.refuse(fields["jd"][:1] != float(first["first_jd"]), "the first line declares another first date")
     mjd_tai = fields["jd"] - JD_MINUS_MJD
-    note = text.search(r"^# *Last date with real data: *(\d{4})\.(\d\d)\.(\d\d)")
-    last_observed_mjd = mjd_of(*map(int, note.groups())) if note else np.nan
+    note = text.search(r"^# *Last (date with real data|session): *(\d{4})\.(\d\d)\.(\d\d)")
+    last_observed_mjd = mjd_of(*map(int, note.groups()[1:])) if note else np.nan
     status = np.where(mjd_tai >= last_observed_mjd + 1, Status.PREDICTED, Status.RAPID)
     columns = {
-        name: column(fields[field], fields[f"{field}_sigma"], status, unit)
+        name: column(fields[field], np.abs(fields[f"{field}_sigma"]), status, unit)
         for name, (field, unit) in _QUANTITIES.items()
     }
-    label = Label("Calc/Solve ERP", "unknown" if np.isnan(last_observed_mjd) else "rapid")
+    label = Label("Calc/Solve ERP", "rapid" if note and note[1].lower() != "session" else "unknown")
     return checked_series(rows, label, utc_mjd(mjd_tai, "tai"), columns)

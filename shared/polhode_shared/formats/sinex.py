@@ -18,12 +18,12 @@ from ..units import DAY_S
 from .parsing.checks import Label, check_epochs
 from .parsing.dates import mjd_of
 from .parsing.gather import Gathered
-from .parsing.text import Rows, Text
+from .parsing.text import Rows, Text, usual
 
 _FIRST_LINE = r"^%=SNX +\S+ +(?P<agency>\S+)(?:.*:\d{5} +(?P<technique>[A-Z]) )?"
 _ROW = re.compile(
     r" *\d+ +\S+ .*?(?P<year>\d\d|\d{4}):(?P<day>\d{3}):(?P<second>\d{5}) +(?P<unit>\S+) +(?P<constraint>\d)"
-    r" +(?P<value>\S+) +(?P<sigma>\S+[ED][-+]\d\d)",
+    r" +(?P<value>\S+) +(?P<sigma>\S+[ED][-+](?P<exponent>\d\d?))",
     re.IGNORECASE,
 )
 # NUT_LN and NUT_OB are left out: the file does not say from which model they are offsets.
@@ -49,12 +49,12 @@ def recognises(text: Text) -> bool:
 def read(text: Text) -> Series:
     text.check_single(r"^\+SOLUTION/ESTIMATE")
     estimates = _estimates(text)
-    gathered = Gathered(text)
+    gathered, width = Gathered(text), usual([0, *map(len, estimates)])
     for parameter, (name, units) in _PARAMETERS.items():
         rows = estimates.where(lambda line: line.upper().split()[1:2] == [parameter])  # noqa: B023 - used at once
         if not rows:
             continue
-        table = np.array([_estimate(rows, row, units) for row in range(len(rows))])
+        table = np.array([_estimate(rows, row, units, width) for row in range(len(rows))])
         order = np.argsort(table[:, 0], kind="stable")
         rows, (mjd, value, sigma) = rows.take(order.tolist()), table[order].T
         check_epochs(rows, mjd)
@@ -88,10 +88,11 @@ def _estimates(text: Text) -> Rows:
     return rows
 
 
-def _estimate(rows: Rows, row: int, units: tuple[str, ...]) -> tuple[float, float, float]:
+def _estimate(rows: Rows, row: int, units: tuple[str, ...], width: int) -> tuple[float, float, float]:
     """MJD, value and sigma. The sigma of a value held fixed is its constraint's, and says nothing of it."""
     found = _ROW.fullmatch(rows.lines[row])
-    if found is None:
+    # Some centres print exponents of one digit. In a row shorter than the others, the second was cut off.
+    if found is None or (len(found["exponent"]) == 1 and found.end() < width):
         raise rows.error(row, "the row is cut or garbled")
     if found["unit"].lower() not in units:
         raise rows.error(row, f"the unit is not {units[0]}")

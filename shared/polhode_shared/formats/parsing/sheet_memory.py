@@ -78,10 +78,8 @@ def _converted(name: str, heading: str, column: Any) -> tuple[str, Any]:
 
 def _array(column: Any) -> Any:
     """With NaN, NaT or None for whatever is masked or missing."""
-    if (
-        getattr(getattr(column, "dtype", None), "tz", None) is not None
-    ):  # pandas, whose values are then in UTC
-        return np.asarray(column.values)
+    if getattr(getattr(column, "dtype", None), "tz", None) is not None:
+        return np.asarray(column, dtype="datetime64[ns]")  # pandas then gives UTC
     try:
         values = np.asarray(getattr(column, "unmasked", column))
     except ValueError:  # rows of different lengths

@@ -17,6 +17,7 @@ MAX_LINES = 250_000
 MAX_LINE_CHARACTERS = 2000
 JOINED = "several files are joined in this one. Give them as a list"
 _HEAD_CHARACTERS = 20_000
+_ROWS_TO_SHOW_ZEROS, _NUMBERS_TO_SHOW_ZEROS = 50, 50
 _LONGEST_NUMBER = 40  # characters
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[de][-+]?0?[0-9]{1,2})?", re.IGNORECASE)
 _ISO_DATE = r"\d{4}-\d\d-\d\d"
@@ -181,7 +182,9 @@ class Rows:
             return np.empty((0, count))
         if last_decimals is None:
             last_decimals = usual(decimals_of(line.split()[-1]) for line in self.lines)
-        if last_decimals:
+        if last_decimals and self.lacks_trailing_zeros():
+            self._check_ragged_end()
+        elif last_decimals:
             whole = np.array(
                 [
                     line[-last_decimals:].isdigit() and line[-last_decimals - 1 :][0] == "."
@@ -215,6 +218,17 @@ class Rows:
         year, month, day, mjd = dates.T
         self.check_dates(mjd, year, month, day)
         return mjd, numbers
+
+    def lacks_trailing_zeros(self) -> bool:
+        """Whether a spreadsheet saved the rows: of so many numbers, a tenth would otherwise end in a zero."""
+        last_digits = re.findall(r"\.\d*(\d)(?!\S)", " ".join(self.lines[:_ROWS_TO_SHOW_ZEROS]))
+        return len(last_digits) >= _NUMBERS_TO_SHOW_ZEROS and "0" not in last_digits
+
+    def _check_ragged_end(self) -> None:
+        """A download cuts only the last number, which then is far shorter than any near it."""
+        *above, last = (decimals_of(line.split()[-1]) for line in self.lines[-_ROWS_TO_SHOW_ZEROS:])
+        if last < min(above, default=0) - 1:
+            raise self.error(-1, "the row is cut in its last number, or needs as many decimals as the rest")
 
     def check_decimals(self) -> None:
         """Refuse a row that has lost or gained a decimal, in a table whose columns have fixed decimals."""
