@@ -13,7 +13,8 @@ from .files import message_from
 
 def leaps() -> LeapTable:
     """The built-in table, brought up to date by the installed Leap_Second.dat."""
-    path = installed.paths()[2]
+    if (path := installed.leap_seconds()) is None:
+        return BUILT_IN_LEAPS
     return BUILT_IN_LEAPS.merged(leap_files.read(Text(str(path), decode(path.read_bytes(), str(path)))))
 
 

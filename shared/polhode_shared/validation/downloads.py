@@ -10,7 +10,7 @@ from ..units import DAY_S, MJD_1970, mjd_to_date
 from . import Judgement, Level, disputes, judge
 from .continuity import damage
 from .dataset import Dataset
-from .leap_seconds import contradiction
+from .leap_seconds import lost_second
 
 _HORIZON_SLACK_DAYS = 14  # how far the end of a publisher's predictions may move back
 _HISTORY_DAYS = 400  # a final series that is longer than this does not start anew each year
@@ -38,7 +38,7 @@ def check_successor(new: Dataset, held: Dataset, leaps: LeapTable, held_is_froze
     name = new.name
     if new.kind != held.kind:
         raise FormatError(f"{name}: it holds {new.kind} data, where {_HELD} has {held.kind} data")
-    if new.leaps and held.leaps and (fault := _lost_second(name, new.leaps, held.leaps)):
+    if new.leaps and held.leaps and (fault := lost_second(name, new.leaps, held.leaps, _HELD)):
         raise FormatError(fault)
     if (new.last_observed_mjd or 0) < (held.last_observed_mjd or 0):
         raise FormatError(
@@ -63,12 +63,6 @@ def _judged(dataset: Dataset, leaps: LeapTable) -> Judgement:
 
 def _table(leaps: LeapTable) -> Document:
     return Document(leaps, Input("the leap second table", "", ""))
-
-
-def _lost_second(name: str, new: LeapTable, held: LeapTable) -> str | None:
-    """A table that expires later and loses no entry is the publisher's newer word."""
-    is_newer = new.expires_mjd > held.expires_mjd and new.start_mjd[-1] >= held.start_mjd[-1]
-    return None if is_newer else contradiction(name, new, held, _HELD)
 
 
 def _check_span(new: Dataset, held: Input) -> None:
