@@ -45,49 +45,84 @@ def _run(words: Sequence[str]) -> int:
 
 def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
     parser = command_line.Parser(
-        prog="polhode-server", description="Assemble and serve Earth orientation messages."
+        prog="polhode-server",
+        description="Turn the published Earth orientation data into one small file, the message, and serve it.",
+        epilog="Run polhode-server COMMAND --help for a command's options.",
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
 
-    def command(name: str, text: str) -> argparse.ArgumentParser:
-        return commands.add_parser(name, help=text, description=f"{text[0].upper()}{text[1:]}.")
+    def command(name: str, text: str, more: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=text, description=f"{text[0].upper()}{text[1:]}. {more}")
 
-    run = command("run", "serve the message, and keep it up to date")
-    run.add_argument("--host", help="the address to listen on (default 127.0.0.1)")
-    run.add_argument("--port", type=_port, metavar="N", help="default 8642; 0 takes any free port")
-    run.add_argument("--publish-dir", type=Path, metavar="DIR", help="write a static mirror after each run")
-    run.add_argument("--log-format", choices=("text", "json"), help="default text")
+    run = command("run", "serve the message, and keep it up to date", "Prints its URL once it listens.")
+    run.add_argument("--host", metavar="ADDRESS", help="the address to listen on (default 127.0.0.1)")
+    run.add_argument("--port", type=_port, metavar="N", help="the port (default 8642); 0 takes any free one")
+    run.add_argument("--publish-dir", type=Path, metavar="DIR", help="also keep a static mirror in DIR")
+    run.add_argument("--log-format", choices=("text", "json"), help="the form of the log (default text)")
 
-    build = command("build", "assemble one message, and print its id")
+    build = command("build", "make one message, and write it to a file", "Prints the message's id.")
     sources = build.add_mutually_exclusive_group()
     sources.add_argument(
-        "--input", nargs="+", action="extend", type=Path, metavar="FILE", help="use these files and no clock"
+        "--input",
+        nargs="+",
+        action="extend",
+        type=Path,
+        metavar="FILE",
+        help="make it from these files alone",
     )
     build.add_argument("-o", "--output", type=Path, required=True, metavar="FILE", help="the file to write")
     build.add_argument(
-        "--method", choices=("combine", "splice"), help="default combine, and splice for the embedded data"
+        "--method",
+        choices=("combine", "splice"),
+        help="combine the inputs and forecast (the default), or splice their published values "
+        "(the default for the embedded data)",
     )
 
-    publish = command("publish", "write a static tree that makes any web server a mirror")
-    publish.add_argument("directory", type=Path, metavar="DIR")
+    publish = command(
+        "publish",
+        "fetch the data once, and write a mirror for any static web server",
+        "A mirror that is already in DIR keeps its archive, and keeps its message unless the new one is as good. "
+        "Prints the message's id.",
+    )
+    publish.add_argument(
+        "directory", type=Path, metavar="DIR", help="the directory to write or bring up to date"
+    )
 
     for each in (run, sources, publish):
-        each.add_argument("--config", type=Path, metavar="FILE", help="without one, the embedded IERS data")
+        each.add_argument(
+            "--config",
+            type=Path,
+            metavar="FILE",
+            help="a TOML file that lists the sources; without one, the embedded IERS data are used",
+        )
     for each in (run, publish):
-        each.add_argument("--data-dir", type=Path, metavar="DIR", help="for the archive and upstream copies")
+        each.add_argument(
+            "--data-dir",
+            type=Path,
+            metavar="DIR",
+            help="where to keep past messages and downloaded files (default: in the user's state directory)",
+        )
     for each in (run, build, publish):
         each.add_argument(
-            "--key", type=Path, action="append", metavar="FILE", help="a signing key; repeatable"
+            "--key", type=Path, action="append", metavar="FILE", help="sign with this key; repeat for several"
         )
 
-    keygen = command("keygen", "make a signing key, and print its public half")
-    keygen.add_argument("file", type=Path, nargs="?", default="polhode.key", help="default polhode.key")
-    keygen.add_argument("--show", action="store_true", help="print the public half of an existing key")
+    keygen = command("keygen", "make a signing key", "Prints the public key, which clients need.")
+    keygen.add_argument(
+        "file",
+        type=Path,
+        nargs="?",
+        default="polhode.key",
+        metavar="FILE",
+        help="the private key's file (default polhode.key)",
+    )
+    keygen.add_argument("--show", action="store_true", help="make no key, and print the public key of FILE")
 
-    if not any(word in _OWN_COMMANDS for word in words[:1]):  # spares the others its imports
-        from . import hindcast  # noqa: PLC0415 - needs the optional server extra
+    if not any(word in _OWN_COMMANDS for word in words[:1]):  # spares the others their imports
+        from . import fit_harmonics, hindcast  # noqa: PLC0415 - needs the optional server extra
 
+        fit_harmonics.add_command(commands)
         hindcast.add_command(commands)
     return parser
 

@@ -93,7 +93,7 @@ def publish(args: Namespace) -> None:
         raise SourceError(report.publish_error or report.error)
     print(codec.read_head(data).id)
     if report.error:
-        raise SourceError(f"the last good message is published, since the run failed: {report.error}")
+        raise SourceError(f"the run failed, so the last good message is published: {report.error}")
     if faults := [f"{name}: {written.error}" for name, written in report.files.items() if written.error]:
         raise SourceError(f"the message is published, but not every format: {'; '.join(faults)}")
 

@@ -123,7 +123,7 @@ def test_publish_with_its_options_forgotten_spares_a_real_mirror(cli):
     first = cli("publish", "site", "--config", "server.toml")[1]
     Path("bare.toml").write_text("formats = []")
     status, _, error = cli("publish", "site", "--config", "bare.toml", "--data-dir", "typo")
-    assert status == 1 and "embedded data would replace" in error
+    assert status == 1 and "will not overwrite that with the embedded data" in error
     assert read("site/v1/message").id == first
 
 

@@ -1,7 +1,7 @@
 """The server's directory. Each name ends in the version of its format.
 
 archive-1/      the messages: `archive.Archive`
-upstreams-1/    the last good copy of each upstream, and its recent issues: `copies.Copies`
+upstreams-1/    the last good copy of each upstream, its recent issues, and any fit of H(t): `copies.Copies`
 files-1/        the current message in other tools' formats
 report-1.json   how the last run went: `report.Report`
 """

@@ -103,14 +103,14 @@ def _refuse_worse(root: Path, data: bytes, own: Iterable[IndexEntry]) -> None:
     new, held = codec.read_head(data), codec.read_head(held_data)
     if held.provenance.made_unix_s > new.provenance.made_unix_s:
         raise SourceError(
-            f"{root} holds a newer message than this data directory, and clients do not go back. "
+            f"{root} holds a newer message than the data directory does, and clients refuse an older one. "
             "Check the clock, and that this is the right data directory"
         )
     if all(entry.id != held.id for entry in own):  # else the run has compared the two already
         if is_unsigned_embedded(new) and not is_unsigned_embedded(held):
             raise SourceError(
-                f"{root} holds another server's message, which the unsigned embedded data would replace. "
-                "Give that server's --config and --data-dir, or use another directory"
+                f"{root} holds another server's message, and publish will not overwrite that with the "
+                "embedded data. Give that server's --config and --key, or use another directory"
             )
         new_message, held_message = (codec.decode(each, str(root)) for each in (data, held_data))
         if loses_observations(new_message, held_message):

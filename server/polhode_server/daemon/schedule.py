@@ -56,6 +56,10 @@ class Schedule:
                 logs.info("serving", id=edition.message.id)
             state.serve(edition)
         state.report = report
+        if self._config.harmonics == "fit":
+            from polhode_shared.sources import fitted_harmonics  # noqa: PLC0415 - few servers need it
+
+            state.harmonics = await asyncio.to_thread(fitted_harmonics.status, self._data_dir.copies)
 
     async def _on_time(self) -> None:
         self._begin(everything=False)

@@ -63,6 +63,7 @@ class State:
     public_keys: tuple[str, ...] = ()
     private_paths: tuple[Path, ...] = ()
     report: Report = field(default_factory=Report)
+    harmonics: dict[str, Any] | None = None  # how the refit of H(t) stands, if the server makes one
     assembling: bool = False
     started_unix_s: float = field(default_factory=time.time)
     edition: Edition | None = None
@@ -100,6 +101,7 @@ class State:
                 {"name": name, "description": _DESCRIPTIONS.get(name), **vars(written)}
                 for name, written in report.files.items()
             ],
+            "harmonics": self.harmonics,
             "public_keys": list(self.public_keys),
         }
         for record in (status["last_run"], *status["upstreams"], *status["files"]):
