@@ -39,6 +39,15 @@ def test_constant_gives_the_example_of_the_sofa_cookbook():
     assert np.abs(earth.matrix("2007-04-05T12:00", "gcrs", "itrs") - expected).max() < 5e-12
 
 
+def test_constant_gives_vallados_teme():
+    """Vallado et al. (2006), appendix C."""
+    earth = polhode.constant(-0.140682, 0.333309, -0.4399619)
+    r_km = earth.transform(
+        "2004-04-06T07:51:28.386009", [-1033.4793830, 7901.2952754, 6380.3565958], target="teme"
+    )
+    np.testing.assert_allclose(r_km, [5094.18016210, 6127.64465950, 6380.34453270], rtol=0, atol=2e-5)
+
+
 def test_constant_values_hold_through_every_step_of_utc():
     values = [0.1, -0.2, 0.3, 4e-4, -5e-4]
     earth = polhode.constant(*values)
