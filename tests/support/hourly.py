@@ -1,14 +1,17 @@
 """SIMULATED sub-daily series: the IERS's daily values, tides of a known model, noise, gaps and outliers."""
 
 import functools
+from dataclasses import replace
 
 import numpy as np
 from scipy.interpolate import CubicSpline
 
+from polhode_shared.estimate.harmonics.terms import summed
 from polhode_shared.files import installed
 from polhode_shared.formats import read_file
 from polhode_shared.message.leap import BUILT_IN_LEAPS
 from polhode_shared.message.series import Column, Series, Status
+from polhode_shared.models.named_harmonics import desai_2016
 from polhode_shared.units import RAD_PER_ARCSEC, ROTATION_RAD_S, tt_s_since_j2000
 
 NOISE = np.array([0.1e-3, 0.1e-3, 10e-6])  # of y, x (arcseconds) and UT1 (seconds)
@@ -53,3 +56,24 @@ def as_csv(series):
     columns = (series.mjd_utc, series.x_arcsec.value, series.y_arcsec.value, series.ut1_utc_s.value)
     rows = (f"{mjd:.6f},{x:.7f},{y:.7f},{ut1:.8f}\n" for mjd, x, y, ut1 in zip(*columns, strict=True))
     return "mjd,x_arcsec,y_arcsec,ut1_utc_s\n" + "".join(rows)
+
+
+def error_nrad(model, truth, first_mjd, days=365):
+    """The root mean square angle between two models of H(t)."""
+    epochs = tt_s(first_mjd + np.arange(0, days, 0.1731))
+    return 1e9 * np.sqrt(np.mean(np.sum((model.evaluate(epochs) - truth.evaluate(epochs)) ** 2, axis=1)))
+
+
+def truth_beside(prior, kind="random", nrad=0.5, first_mjd=58130):
+    """Tides that differ from the prior by that much in the year from `first_mjd`.
+
+    The difference is that of Desai and Sibois's model, or random: by a share of each term, or alike in all.
+    """
+    if kind == "desai2016":
+        difference = summed("", [desai_2016(), replace(prior, amplitude_rad=-prior.amplitude_rad)])
+    else:
+        size = np.linalg.norm(prior.amplitude_rad.reshape(-1, 2, 2), axis=2).repeat(2, axis=1)
+        size = size if kind == "proportional" else 1e-11 * (size > 0)
+        difference = replace(prior, amplitude_rad=size * np.random.default_rng(1).standard_normal(size.shape))
+    scale = nrad / error_nrad(summed("", [prior, difference]), prior, first_mjd)
+    return summed("truth", [prior, replace(difference, amplitude_rad=scale * difference.amplitude_rad)])

@@ -26,6 +26,7 @@ from ..units import (
     mjd_to_ns,
 )
 from . import delta_t
+from .slopes import with_end_slope
 
 _STEP_NS = 30 * DAY_NS  # follows the wobble to 0.1 mas
 _MAX_GAP_NS = 2 * _STEP_NS  # a longer one between observations is left to the model
@@ -168,17 +169,12 @@ def _faded_sigma(known_rad: Floats, unknown_rad: Floats, memory: Floats) -> Floa
 
 def _prepended(table: Table, rows: _Rows) -> Table:
     """`rows`, which end at the first epoch of `table`, and then `table`."""
-    start_ns, last_ns = table.tai_ns[:1], rows.tai_ns[-SLOPE_ROWS:]
     breaks = np.flatnonzero(np.diff(table.tai_ns[:SLOPE_ROWS]) == 0)
     first = rows_of(table, slice(breaks.min(initial=SLOPE_ROWS - 1) + 1))
     values_rad = np.vstack([rows.values_rad[:-1], table.values_rad[:1]])
-    # The slope at the end is linear in the row before it, which is moved to make the two slopes one.
-    nudge = (np.arange(last_ns.size) == last_ns.size - 2)[:, None].astype(np.float64)
-    wanted_rate = Spline(first.tai_ns, first.values_rad)(start_ns, derivative=1)
-    own_rate, nudge_rate = (
-        Spline(last_ns, part)(start_ns, derivative=1) for part in (values_rad[-SLOPE_ROWS:], nudge)
-    )
-    values_rad[-SLOPE_ROWS:] += nudge * (wanted_rate - own_rate) / nudge_rate
+    # Only the row of the day before is moved.
+    nudge = (np.arange(rows.tai_ns.size) == rows.tai_ns.size - 2)[:, None].astype(np.float64)
+    values_rad = with_end_slope(rows.tai_ns, values_rad, -1, Spline(first.tai_ns, first.values_rad), nudge)
     status = np.full(rows.tai_ns.size, Status.EXTRAPOLATED, dtype=np.uint8)
     return joined([Table(rows.tai_ns, values_rad, rows.sigma_rad, status), table])
 

@@ -8,12 +8,13 @@ import numpy as np
 
 from ..message import LAST_TAI_NS, Message, Table
 from ..message.series import Status
-from ..message.spline import SLOPE_ROWS, Spline
+from ..message.spline import Spline
 from ..message.track import joined, rows_of
 from ..units import DAY_NS, DAY_S, JULIAN_YEAR_DAYS, Floats, Ints, ns_to_mjd
 from . import free_core
 from .excitation import ROTATION_SCALE, excited_pole, pole_excitation, tides_ms
 from .seasons import LOD_MS, POLE_MAS
+from .slopes import with_end_slope
 
 HORIZON_YEARS = 50
 _LEVEL_DAYS = 365  # a whole round of the seasons, over which the excitation's present level is measured
@@ -111,12 +112,8 @@ def _appended(
 ) -> Table:
     """`table` and new rows from its last epoch on, with a fading change of rate that makes the two meet."""
     start_ns = tai_ns[:1]
-    bend = -np.expm1((start_ns - tai_ns)[:, None] / DAY_NS / np.array(memory_days)) * DAY_S
-    own_rate, bend_rate = (
-        Spline(tai_ns[:SLOPE_ROWS], part[:SLOPE_ROWS])(start_ns, derivative=1)
-        for part in (values_rad - values_rad[0], bend)
-    )
-    change_rad = values_rad - values_rad[0] + bend * (spline(start_ns, derivative=1) - own_rate) / bend_rate
+    fading = -np.expm1((start_ns - tai_ns)[:, None] / DAY_NS / np.array(memory_days)) * DAY_S
+    change_rad = with_end_slope(tai_ns, values_rad - values_rad[0], 0, spline, fading)
     status = np.full(tai_ns.size, Status.EXTRAPOLATED, dtype=np.uint8)
     status[0] = table.status[-1]
     sigma_rad = np.vstack([table.sigma_rad[-1:], sigma_rad[1:]])

@@ -23,6 +23,7 @@ OFFSET, RATE = "offset", "rate"
 
 # Published models of the tides differ by up to about this share of a term, and by this much in the least.
 _TIDE_SHARE, _LEAST_TIDE_RAD = 0.1, 1e-11
+_LEAST_ABSENT_RAD = 3e-12  # the sigma of a term that is too small for the prior to list
 _TIDE_HOURS = (
     *(("Q1", 26.86836), ("O1", 25.81934), ("M1", 24.83325), ("P1", 24.06589), ("S1", 24.0), ("K1", 23.93447)),
     *(("J1", 23.09848), ("OO1", 22.30608), ("2N2", 12.90537), ("mu2", 12.87176), ("N2", 12.65835)),
@@ -119,7 +120,7 @@ def tidal_terms(band: Band, prior: str) -> Terms:
     names = tuple(map(_tide_name, period_days(arguments[rows, 1]) * 24))
     # A term that the prior lacks is expected to be about as large as in the other models.
     in_prior, size_rad = amplitudes[0, rows].any(axis=1), size_rad[rows]
-    sigma_rad = np.where(in_prior, np.hypot(_TIDE_SHARE * size_rad, _LEAST_TIDE_RAD), size_rad)
+    sigma_rad = np.where(in_prior, np.hypot(_TIDE_SHARE * size_rad, _LEAST_TIDE_RAD), np.hypot(size_rad, _LEAST_ABSENT_RAD))
     return Terms(band, names, arguments[rows], amplitudes[0, rows], sigma_rad)
 
 
