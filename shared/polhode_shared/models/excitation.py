@@ -19,7 +19,6 @@ Complexes: TypeAlias = np.ndarray[Any, np.dtype[np.complex128]]
 RAD_PER_MAS = RAD_PER_ARCSEC / 1e3
 # From mas and ms to a message's y, x and E3.
 ROTATION_SCALE = np.array([RAD_PER_MAS, RAD_PER_MAS, -ROTATION_RAD_S / 1e3])
-YEAR_DAYS = JULIAN_YEAR_DAYS
 CHANDLER_DAYS, CHANDLER_Q = 433.0, 100.0
 # i sigma in Liouville's equation, dp/dt = i sigma (p - chi).
 CHANDLER_PER_DAY = 2j * np.pi / CHANDLER_DAYS * (1 + 0.5j / CHANDLER_Q)

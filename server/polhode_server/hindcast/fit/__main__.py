@@ -120,7 +120,9 @@ def _by_year(outcomes: Outcomes, years: list[int]) -> str:
         rows = (outcomes.issued_mjd >= new_year_mjd(year)) & (outcomes.issued_mjd < new_year_mjd(year + 1))
         scores = summary(outcomes.of_issues(rows), [])["scores"]
         each = (f"{name} {group['mean_ratio']['value']:.2f}" for name, group in scores.items())
-        lines.append(f"{year}: {', '.join(each)}")
+        later = summary(outcomes.of_issues(outcomes.issued_mjd >= new_year_mjd(year)), [])["scores"]["UT1"]
+        ratios = " ".join(f"{row['ratio']['value']:.2f}" for row in later["leads"])
+        lines.append(f"{year}: {', '.join(each)}. UT1 by lead, from this year on: {ratios}")
     return "\n".join(lines)
 
 

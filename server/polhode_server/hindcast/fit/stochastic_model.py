@@ -13,13 +13,14 @@ from polhode_shared.dynamics.channels import OFFSETS, POLE, UT1, Channel, Stocha
 from polhode_shared.dynamics.process import Component, spectrum
 from polhode_shared.dynamics.samples import InputSeries, Samples
 from polhode_shared.errors import ArgumentError
+from polhode_shared.estimate.harmonics.forecast import fit_seasons
 from polhode_shared.estimate.momentum import FLUIDS, STEP_DAYS, excitation_by
 from polhode_shared.estimate.recent import NOON_DAYS, NOON_WEIGHTS
 from polhode_shared.message.series import AngularMomentum, Status
-from polhode_shared.models.excitation import YEAR_DAYS, Complexes, Seasons, pole_excitation, tides_ms
-from polhode_shared.units import MJD_J2000, Floats
+from polhode_shared.models.excitation import Complexes, Seasons, pole_excitation, tides_ms
+from polhode_shared.units import JULIAN_YEAR_DAYS, MJD_J2000, Floats
 
-_YEAR_AND_HARMONICS = (YEAR_DAYS, YEAR_DAYS / 2, YEAR_DAYS / 3)
+_YEAR_AND_HARMONICS = (JULIAN_YEAR_DAYS, JULIAN_YEAR_DAYS / 2, JULIAN_YEAR_DAYS / 3)
 _OCEAN_TIDES_DAYS = (27.5546, 13.6608, 13.6334, 9.1329)  # Mm, Mf, Mf', Mt
 _FREE_CORE_DAYS = -430.21
 _LEAST_YEARS = 3  # of C04 in each band
@@ -32,15 +33,16 @@ _SIZE_PRIOR, _TIME_PRIOR = 1.6, 1.0
 class _Plan(NamedTuple):
     """Older data are smoothed and noisy, so each band (first year, longest period in days) starts later."""
 
-    line_from: int
-    has_trend: bool
-    waves_from: int
-    periods_days: tuple[float, ...]
     bands: tuple[tuple[int, float], ...]
     shortest_days: float
     whitening: float  # of the first difference that keeps slow power from leaking into the spectrum
     fluids: tuple[Component, ...]  # as first guesses
     others: tuple[Component, ...]
+    # The seasons. Those of dX, dY are the fitted nutation, and need none of this.
+    line_from: int = 0
+    has_trend: bool = False
+    waves_from: int = 0
+    periods_days: tuple[float, ...] = ()
 
 
 _PLANS = {
@@ -61,7 +63,7 @@ _PLANS = {
         line_from=1962,
         has_trend=False,
         waves_from=1990,
-        periods_days=(*_YEAR_AND_HARMONICS, YEAR_DAYS / 4, *_OCEAN_TIDES_DAYS[:2]),
+        periods_days=(*_YEAR_AND_HARMONICS, JULIAN_YEAR_DAYS / 4, *_OCEAN_TIDES_DAYS[:2]),
         bands=((1962, np.inf), (1985, 700), (2005, 30)),
         shortest_days=2,
         whitening=0.995,
@@ -70,10 +72,6 @@ _PLANS = {
         others=(Component(1, 6000, 1500),),  # the core
     ),
     OFFSETS: _Plan(
-        line_from=2000,
-        has_trend=False,
-        waves_from=2000,
-        periods_days=(YEAR_DAYS,),
         bands=((2000, np.inf), (2010, 60)),
         shortest_days=2,
         whitening=0.5,
@@ -94,19 +92,23 @@ def fit_model(
     """From nothing after `last_mjd`."""
     plan = _PLANS[channel]
     excitation = _excitation(channel, final, last_mjd)
-    waves = _waves(plan.periods_days, _since(excitation, plan.waves_from))
-    part = _since(excitation, plan.line_from)
-    years = (part.mjd - MJD_J2000) / YEAR_DAYS
-    line = np.polyfit(years, part.value - Seasons(0, 0, waves).at(part.mjd), int(plan.has_trend))
-    seasons = Seasons(line[-1], line[0] * plan.has_trend, waves)
+    seasons = fit_seasons(final.series, last_mjd) if channel is OFFSETS else _seasons(plan, excitation)
     components = _components(
         channel, excitation._replace(value=excitation.value - seasons.at(excitation.mjd))
     )
     fluid_waves = _fluid_waves(channel, files, last_mjd) if plan.fluids else ()
     if fluid_waves is None:
-        fluid_waves = tuple(wave for wave in waves if abs(wave[0]) in _YEAR_AND_HARMONICS)
+        fluid_waves = tuple(wave for wave in seasons.waves if abs(wave[0]) in _YEAR_AND_HARMONICS)
     count = len(plan.fluids)
     return StochasticModel(seasons, components[:count], components[count:], Seasons(0, 0, fluid_waves))
+
+
+def _seasons(plan: _Plan, excitation: Samples) -> Seasons:
+    waves = _waves(plan.periods_days, _since(excitation, plan.waves_from))
+    part = _since(excitation, plan.line_from)
+    years = (part.mjd - MJD_J2000) / JULIAN_YEAR_DAYS
+    line = np.polyfit(years, part.value - Seasons(0, 0, waves).at(part.mjd), int(plan.has_trend))
+    return Seasons(line[-1], line[0] * plan.has_trend, waves)
 
 
 def _excitation(channel: Channel, final: InputSeries, last_mjd: int) -> Samples:
@@ -114,7 +116,7 @@ def _excitation(channel: Channel, final: InputSeries, last_mjd: int) -> Samples:
     mjd, value, *_ = channel.read(final, Status.FINAL)
     mjd, value = mjd[mjd <= last_mjd], value[mjd <= last_mjd]
     first_year = _PLANS[channel].bands[-1][0]
-    if _since(Samples.of(mjd, value), first_year).mjd.size < _LEAST_YEARS * YEAR_DAYS:
+    if _since(Samples.of(mjd, value), first_year).mjd.size < _LEAST_YEARS * JULIAN_YEAR_DAYS:
         raise ArgumentError(
             f"{final.series.name} has under {_LEAST_YEARS} years of {channel.label} between {first_year} and "
             "the issues. Give the whole C04, and later issues"
@@ -129,7 +131,7 @@ def _excitation(channel: Channel, final: InputSeries, last_mjd: int) -> Samples:
 
 
 def _since(rows: Samples, year: float) -> Samples:
-    return rows.where(rows.mjd >= MJD_J2000 + (year - 2000) * YEAR_DAYS)
+    return rows.where(rows.mjd >= MJD_J2000 + (year - 2000) * JULIAN_YEAR_DAYS)
 
 
 def _fluid_waves(
@@ -144,14 +146,16 @@ def _fluid_waves(
     daily = Samples.of(mjd.mean(axis=1), total.reshape(mjd.shape).mean(axis=1))
     daily = daily.where(~np.isnan(daily.value))
     periods = [days for days in _PLANS[channel].periods_days if days not in _OCEAN_TIDES_DAYS]
-    return _waves(periods, daily) if daily.mjd.size >= 2 * YEAR_DAYS else None
+    return _waves(periods, daily) if daily.mjd.size >= 2 * JULIAN_YEAR_DAYS else None
 
 
 def _waves(periods_days: Sequence[float], excitation: Samples) -> tuple[tuple[float, complex], ...]:
     """Least squares beside a slow polynomial, on differences, since the rest is far from white."""
     periods = np.array([*periods_days, *np.negative(periods_days)])
     days = excitation.mjd - MJD_J2000
-    slow = np.vander((days - days.mean()) / np.ptp(days), min(6, 1 + int(np.ptp(days) / YEAR_DAYS / 2)))
+    slow = np.vander(
+        (days - days.mean()) / np.ptp(days), min(6, 1 + int(np.ptp(days) / JULIAN_YEAR_DAYS / 2))
+    )
     columns = np.column_stack([np.exp(2j * np.pi * days[:, None] / periods), slow, excitation.value])
     columns = columns[1:] - 0.98 * columns[:-1]
     amplitudes = np.linalg.lstsq(columns[:, :-1], columns[:, -1], rcond=None)[0]
