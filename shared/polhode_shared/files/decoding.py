@@ -45,6 +45,11 @@ def unpack(data: bytes, name: str) -> bytes:
     raise FormatError(f"{name}: compressed more than {_MAX_LAYERS} times over; unpack it first")
 
 
+def is_plain(data: bytes) -> bool:
+    """Whether `decode` would change nothing, as with nearly every file that a publisher issues."""
+    return 0 not in data[:2] and data.isascii() and b"\r" not in data and not data.endswith(b"\x1a")
+
+
 def decode(data: bytes, name: str) -> str:
     """Text with "\\n" line ends, however it was saved."""
     encoding = next((label for mark, label in _BYTE_ORDER_MARKS if data.startswith(mark)), None)

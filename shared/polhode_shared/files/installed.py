@@ -1,17 +1,10 @@
 """Where the astropy-iers-data package keeps the IERS files that are the default data."""
 
 from pathlib import Path
-from typing import NamedTuple
 
 import astropy_iers_data
 
 ORIGIN = f"astropy-iers-data {astropy_iers_data.__version__}"
-
-
-class InstalledPaths(NamedTuple):
-    c04: Path
-    finals: Path
-    leap_seconds: Path
 
 
 def leap_seconds() -> Path | None:
@@ -20,8 +13,7 @@ def leap_seconds() -> Path | None:
     return Path(path) if path and Path(path).is_file() else None
 
 
-def paths() -> InstalledPaths:
-    package = astropy_iers_data
-    return InstalledPaths(
-        *map(Path, (package.IERS_B_FILE, package.IERS_A_FILE, package.IERS_LEAP_SECOND_FILE))
-    )
+def paths() -> tuple[Path, ...]:
+    """C04, finals2000A.all and, if the package still has it, Leap_Second.dat."""
+    series = Path(astropy_iers_data.IERS_B_FILE), Path(astropy_iers_data.IERS_A_FILE)
+    return (*series, leaps) if (leaps := leap_seconds()) else series

@@ -14,7 +14,7 @@ import numpy as np
 
 from .. import codec
 from ..errors import FormatError, SourceError
-from ..files.decoding import MAX_BYTES, decode, unpack
+from ..files.decoding import MAX_BYTES, decode, is_plain, unpack
 from ..message import Input, Message
 from ..message.harmonics import HarmonicTable
 from ..message.leap import CONTINUOUS_UTC_MJD, NEVER_MJD, LeapTable
@@ -26,10 +26,12 @@ Content: TypeAlias = Series | LeapTable | HarmonicTable | AngularMomentum | Mess
 
 _NERS_PREFIX = b"# NERS EOP model."
 # Each has `recognises(text) -> bool` and `read(text) -> Content`, and is imported when its turn comes.
-# Those that know a file by its header come before those that know it by the shape of a row.
+# finals is the commonest, and its rows are like no other's. After it, those that know a file by its header
+# come before those that know it by the shape of a row.
 _TEXT_READERS = (
+    "finals",
     *("iers_xml", "heo", "bulletin_a", "bulletin_b", "celestrak", "sinex", "jpl_eop2", "calc_solve", "c01"),
-    *("igs_erp", "finals", "c04", "leap_files", "gfz", "getpar_eob", "ivs", "foreign", "table"),
+    *("igs_erp", "c04", "leap_files", "gfz", "getpar_eob", "ivs", "foreign", "table"),
 )
 
 
@@ -49,8 +51,8 @@ def read(data: bytes, name: str) -> Content:
     if data.startswith(_NERS_PREFIX):
         message: Message = import_module(f"{__name__}.ners").read_ners(data, name)
         return message
-    text = Text(name, decode(data, name))
-    if not text.content or text.content.isspace():
+    text = Text(name, data if is_plain(data) else decode(data, name))
+    if not text.head.strip() and not text.content.strip():
         raise text.error("the file is empty. Download it again")
     if text.has(r"<!doctype html|<(html|head|body|title|h1)[ >]"):
         raise text.error("an HTML page, not EOP data; the server may be down, or the address retired")
@@ -75,7 +77,10 @@ def read_file(path: str | os.PathLike[str], origin: str = "file") -> Document:
     """The provenance omits the directory, so that the same files give the same message id anywhere."""
     try:
         with open(path, "rb") as stream:
-            data = stream.read(MAX_BYTES + 1)
+            size = min(os.fstat(stream.fileno()).st_size, MAX_BYTES)
+            data = stream.read(size + 1)  # much quicker than asking for the limit
+            if len(data) > size:  # a pipe, which has no size
+                data += stream.read(MAX_BYTES - size)
     except OSError as error:
         raise SourceError(f"cannot read {path}: {error.strerror}. Check the path") from None
     document = read_document(data, os.fspath(path), origin)

@@ -48,8 +48,8 @@ def recognises(text: Text) -> bool:
 
 def read(text: Text) -> Series:
     """The Bulletin A columns, which are one even series. Those of Bulletin B are only checked."""
-    rows = text.lines.body(_ROW)
-    fields = FixedColumns(rows, WIDTH)
+    fields = FixedColumns.of_text(text, _ROW, WIDTH)
+    rows = fields.rows
     mjd = fields.number("the MJD", 8, 15, 2)
     rows.check_dates(mjd, *(fields.number("the date", first, first + 1) for first in (1, 3, 5)))
     columns = {}
@@ -61,10 +61,10 @@ def read(text: Text) -> Series:
         if name != "lod_s":
             rows.refuse(given & ~predicted & ~observed, f"the flag of {name} is neither I nor P")
             rows.refuse(~given & (flag != ord(" ")), f"{name} has a flag and no value; the row is cut")
-        status = np.where(observed, Status.RAPID, Status.PREDICTED)
+        status = np.where(observed, np.uint8(Status.RAPID), np.uint8(Status.PREDICTED))
         columns[name] = column(value, sigma, status, 1000 if name in IN_THOUSANDTHS else 1)
     for name, field in BULLETIN_B_FIELDS.items():
-        fields.number(f"Bulletin B's {name}", *field)
+        fields.check(f"Bulletin B's {name}", *field)
     for position in _SEPARATORS:
         rows.refuse(fields.character(position) != ord(" "), f"column {position} is not blank")
     lone = np.isnan(columns["x_arcsec"].value) != np.isnan(columns["ut1_utc_s"].value)

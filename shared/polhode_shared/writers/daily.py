@@ -10,6 +10,7 @@ import erfa
 import numpy as np
 
 from ..errors import OutOfRangeError
+from ..formats.parsing.dates import calendar_of
 from ..message import Message, Table
 from ..message.harmonics import HarmonicTable
 from ..message.series import Column, Status
@@ -52,10 +53,7 @@ class Daily:
 
     def rows(self, *columns: Floats | Codes) -> Iterator[Sequence[float]]:
         """Year, month, day and MJD, then the columns, as Python numbers."""
-        date = (self.mjd_utc.astype(np.int64) - MJD_1970).astype("datetime64[D]")
-        first = date.astype("datetime64[M]")
-        years, months = np.divmod(first.astype(np.int64), 12)
-        calendar = (years + 1970, months + 1, (date - first).astype(np.int64) + 1, self.mjd_utc)
+        calendar = (*calendar_of(self.mjd_utc), self.mjd_utc)
         return zip(*(column.tolist() for column in (*calendar, *columns)), strict=True)
 
     @property

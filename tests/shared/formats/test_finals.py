@@ -73,3 +73,11 @@ def test_an_inconsistent_row_is_refused(old, new, cause):
 def test_a_repeated_day_is_refused():
     with pytest.raises(FormatError, match="line 2: the date repeats"):
         read_text(f"{ROW}\n{ROW}\n")
+
+
+def test_full_rows_are_read_alike_with_and_without_being_split_into_lines():
+    text = finals_text(57_750, 57_760)
+    lines = text.splitlines(keepends=True)
+    stripped = "".join(f"{line.rstrip()}\n" for line in lines)
+    for other in (stripped, "".join([*lines[:3], " " * 187 + "\n", *lines[3:]]), f"{text}{'#':187}\n"):
+        assert facts(read_text(other)) == facts(read_text(text))

@@ -53,7 +53,8 @@ class Label(NamedTuple):
 def column(value: Floats, sigma: ArrayLike, status: ArrayLike, unit: float = 1.0) -> Column:
     """`unit` is how many of the file's units make one of the series'. A sigma of zero means unknown."""
     sigmas = np.where(np.equal(sigma, 0) | np.isnan(value), np.nan, sigma)
-    return Column(value / unit, sigmas / abs(unit), np.broadcast_to(status, value.shape).astype(np.uint8))
+    sigmas /= abs(unit)
+    return Column(value / unit, sigmas, np.broadcast_to(status, value.shape).astype(np.uint8))
 
 
 def check_epochs(rows: Rows, mjd: Floats, first_mjd: int = FIRST_MJD) -> None:
@@ -71,7 +72,9 @@ def checked_series(
     dpsi_arcsec and deps_arcsec, from IAU 1980, which are used where there is no dX, dY.
     """
     check_epochs(rows, mjd, first_mjd)
-    columns = {name: Column.missing(mjd.size) for name in ("ut1_utc_s", *LIMITS)} | dict(given)
+    columns = {name: Column.missing(mjd.size) for name in ("ut1_utc_s", *LIMITS) if name not in given} | dict(
+        given
+    )
     tai_minus_utc_s = None
     if (ut1 := columns.pop("ut1_tai_s", None)) is not None:
         tai_minus_utc_s = BUILT_IN_LEAPS.tai_minus_utc_s(np.maximum(mjd, FIRST_MJD))
@@ -80,8 +83,8 @@ def checked_series(
     _check_rows(rows, columns)
     if (np.isnan(columns["dx_arcsec"].value) & ~np.isnan(columns["dpsi_arcsec"].value)).any():
         columns = with_offsets_from_1980(rows, mjd, columns)
-    used = ~np.isnan([columns[name].value for name in QUANTITIES]).all(axis=0)
-    if not used.any():
+    used = ~np.all([np.isnan(columns[name].value) for name in QUANTITIES], axis=0)
+    if not (count := np.count_nonzero(used)):
         raise FormatError(f"{rows.name}: no Earth orientation values; the file is cut. Download it again")
     x_rate, y_rate = (columns[name] if name in given else None for name in POLE_RATES)
     series = Series(
@@ -100,7 +103,7 @@ def checked_series(
         x_rate_arcsec_per_day=x_rate,
         y_rate_arcsec_per_day=y_rate,
         tai_minus_utc_s=tai_minus_utc_s,
-    ).take(np.asarray(used))
+    ).take(slice(count) if used[:count].all() else np.asarray(used))  # a slice copies nothing
     check_plausible(series)
     return series
 

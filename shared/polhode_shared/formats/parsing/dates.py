@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from ...message.leap import BUILT_IN_LEAPS
-from ...units import DAY_S, SECOND_NS, TT_MINUS_TAI_NS, Floats
+from ...units import DAY_S, MJD_1970, SECOND_NS, TT_MINUS_TAI_NS, Floats, Ints
 
 FIRST_MJD, LAST_MJD = 37_300, 124_592  # 1961, when UTC began, to 2199
 # TDB is within 2 ms of TT, in which time no parameter changes by a printed digit.
@@ -38,6 +38,14 @@ def mjd_of(year: int, month: int, day: int) -> float:
 
 def date_of(mjd: float) -> datetime.date:
     return _MJD_ZERO + datetime.timedelta(math.floor(mjd))
+
+
+def calendar_of(mjd: Floats) -> tuple[Ints, Ints, Ints]:
+    """The year, month and day of each date."""
+    date = (np.floor(mjd).astype(np.int64) - MJD_1970).astype("datetime64[D]")
+    first = date.astype("datetime64[M]")
+    years, months = np.divmod(first.astype(np.int64), 12)
+    return years + 1970, months + 1, (date - first).astype(np.int64) + 1
 
 
 def utc_mjd(mjd: Floats, scale: str, in_leap_second: float | None = None) -> Floats:

@@ -4,54 +4,99 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from ...errors import FormatError
-from ...units import Codes, Floats
-from .text import Rows, decimals_of
+from ...units import Bools, Codes, Floats
+from .text import MAX_LINES, Rows, Text, decimals_of
 
-_BLANK, _POINT, _MINUS, _PLUS, _ZERO = b" .-+0"
+_BLANK, _POINT, _MINUS, _PLUS, _ZERO, _NEWLINE = b" .-+0\n"
 _ROWS_IN_CACHE = 128
 _WIDEST_EXACT_FIELD = 16  # characters, so that a float holds its digits as a whole number
+_WIDEST_INT32_FIELD = 9
+
+
+class _EvenLines(Sequence[str]):
+    """The lines of a text in which all have one length. Each is cut out only if someone asks."""
+
+    def __init__(self, content: bytes, length: int) -> None:
+        self._content, self._starts = content, range(0, len(content), length)
+
+    def __len__(self) -> int:
+        return len(self._starts)
+
+    def __getitem__(self, row: Any) -> Any:
+        return self._content[self._starts[row] : self._starts[row] + self._starts.step].decode().rstrip()
 
 
 class FixedColumns:
     """Rows whose fields are told by position, counted from 1 as format descriptions do."""
 
-    def __init__(self, rows: Rows, width: int) -> None:
-        self._rows = rows
-        rows.refuse(np.fromiter(map(len, rows.lines), int) > width, f"longer than {width} characters")
-        padded = "".join([line.ljust(width) for line in rows.lines]).encode("ascii", "replace")
-        characters = np.frombuffer(padded, np.uint8).reshape(-1, width)
-        self._columns = np.empty((width, len(rows)), np.uint8)
+    def __init__(self, rows: Rows, characters: Codes) -> None:
+        self.rows = rows
+        self._columns = np.empty(characters.shape[::-1], np.uint8)
         for row in range(0, len(rows), _ROWS_IN_CACHE):  # twice as fast as one transposition
             self._columns[:, row : row + _ROWS_IN_CACHE] = characters[row : row + _ROWS_IN_CACHE].T
+
+    @classmethod
+    def of_rows(cls, rows: Rows, width: int) -> FixedColumns:
+        rows.refuse(np.fromiter(map(len, rows.lines), int) > width, f"longer than {width} characters")
+        padded = "".join([line.ljust(width) for line in rows.lines]).encode("ascii", "replace")
+        return cls(rows, np.frombuffer(padded, np.uint8).reshape(-1, width))
+
+    @classmethod
+    def of_text(cls, text: Text, first_row: str, width: int) -> FixedColumns:
+        """`Rows.body` of the text. A file of nothing but full rows, as published, is not split into lines."""
+        data = text.to_ascii()
+        count, rest = divmod(len(data), width + 1)
+        if not rest and count <= MAX_LINES and b"#" not in data and re.match(first_row, text.head):
+            characters = np.frombuffer(data, np.uint8).reshape(count, -1)
+            if (characters[:, width] == _NEWLINE).all() and (
+                characters[:, 1] != _BLANK
+            ).all():  # no blank row
+                rows = Rows(text.name, _EvenLines(data, width + 1), range(1, count + 1))
+                return cls(rows, characters)
+        return cls.of_rows(text.lines.body(first_row), width)
 
     def character(self, column: int) -> Codes:
         return np.asarray(self._columns[column - 1])
 
-    def number(self, what: str, first: int, last: int, decimals: int | None = None) -> Floats:
-        """A right-aligned Fortran F field, or I field with no `decimals`. NaN where it is blank."""
+    def check(self, what: str, first: int, last: int, decimals: int | None = None) -> tuple[Codes, Bools]:
+        """Refuse anything but blanks or a right-aligned Fortran F field, or I field with no `decimals`.
+
+        Returns the value of each digit, with zero for the other characters, and which rows are blank.
+        """
         field = self._columns[first - 1 : last]
         point = len(field) if decimals is None else len(field) - decimals - 1
-        digits, blank = field - np.uint8(_ZERO), field == _BLANK
+        digits, blank, whole = field - np.uint8(_ZERO), field == _BLANK, field[:point]
         is_digit = digits < 10
         # Up to the point: blanks, then at most one sign, then digits.
-        good = blank | is_digit | (field == _MINUS) | (field == _PLUS)
-        good[1:] &= blank[:-1] | is_digit[1:]
-        good[point:] = is_digit[point:]
+        good = blank[:point] | is_digit[:point] | (whole == _MINUS) | (whole == _PLUS)
+        good[1:] &= blank[: len(good[1:])] | is_digit[1:point]
+        is_number = good.all(axis=0) & is_digit[point + 1 :].all(axis=0) & is_digit[-1]
         if decimals is not None:
-            good[point] = field[point] == _POINT
-        missing = blank.all(axis=0)
-        bad = ~(missing | (good.all(axis=0) & is_digit[-1]))
-        self._rows.refuse(bad, f"{what}, in columns {first} to {last}, is cut or garbled")
-        whole = np.zeros(field.shape[1])
-        for position, digit in enumerate(digits * is_digit):
-            if position != point:
-                whole = whole * 10 + digit
-        value = np.where((field == _MINUS).any(axis=0), -whole, whole) / 10.0 ** (decimals or 0)
-        return np.where(missing, np.nan, value)
+            is_number &= field[point] == _POINT
+        missing = np.asarray(blank.all(axis=0))
+        self.rows.refuse(~(missing | is_number), f"{what}, in columns {first} to {last}, is cut or garbled")
+        digits *= is_digit.view(np.uint8)
+        return digits, missing
+
+    def number(self, what: str, first: int, last: int, decimals: int | None = None) -> Floats:
+        """The value of a field that passes `check`. NaN where it is blank."""
+        digits, missing = self.check(what, first, last, decimals)
+        point = len(digits) if decimals is None else len(digits) - decimals - 1
+        whole = np.zeros(len(self.rows), np.int32 if len(digits) <= _WIDEST_INT32_FIELD else np.int64)
+        for digit in (*digits[:point], *digits[point + 1 :]):
+            whole *= 10
+            whole += digit
+        value = whole / 10.0 ** (decimals or 0)
+        np.negative(
+            value, out=value, where=(self._columns[first - 1 : first - 1 + point] == _MINUS).any(axis=0)
+        )
+        value[missing] = np.nan
+        return value
 
 
 def aligned_columns(rows: Rows, names: Sequence[str], last_decimals: int) -> dict[str, Floats]:
@@ -63,7 +108,7 @@ def aligned_columns(rows: Rows, names: Sequence[str], last_decimals: int) -> dic
         and max(len(word[0]) for word in words) <= _WIDEST_EXACT_FIELD
     ):
         try:
-            fields = FixedColumns(rows, words[-1].end())
+            fields = FixedColumns.of_rows(rows, words[-1].end())
             columns = {
                 name: fields.number(name, word.start() + 1, word.end(), decimals_of(word[0]) or None)
                 for name, word in zip(names, words, strict=True)

@@ -36,7 +36,7 @@ def are_from_1980(mjd: Floats, first_arcsec: Floats, second_arcsec: Floats) -> b
 
     The two models drift apart by 3 mas a year, but were close from 1979 to 1990.
     """
-    given = np.flatnonzero(np.hypot(first_arcsec, second_arcsec) > 0)
+    given = np.flatnonzero(np.abs(first_arcsec) + np.abs(second_arcsec) > 0)
     if not given.size:
         return False
     tried = given[:: -(-given.size // _ROWS_TO_TRY)]

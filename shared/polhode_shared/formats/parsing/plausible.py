@@ -7,6 +7,7 @@ by which people leave a parameter out. The limits come from C04 and finals2000A,
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -20,6 +21,7 @@ _LEAST_POLE_ARCSEC, _LEAST_UT1_S, _LEAST_LOD_S, _LEAST_OFFSET_ARCSEC = 1e-3, 1e-
 _FARTHEST_POLE_ARCSEC = 1  # it has been 0.6 from the origin, and drifts by 0.4 a century
 _DAYS_TO_LEAVE_ZERO = 30  # no coordinate of the pole, nor UT1 - UTC, stays that near zero for so long
 _FEWEST_ROWS = 3
+_RUNS, _ROWS_IN_A_RUN = 100, 10
 _SHORTEST_STEP_DAYS = 0.2  # over less, a rate is mostly noise
 _FASTEST_POLE_ARCSEC_PER_DAY, _FASTEST_UT1_S_PER_DAY = 0.02, 0.01  # over twice any month's median
 # The secular pole of the IERS Conventions (2010), section 7.1.4 as revised in 2018: x, y.
@@ -38,9 +40,18 @@ class ImplausibleError(FormatError):
 
 def check_plausible(series: Series) -> None:
     """Raise `ImplausibleError`, naming the file and the likely cause, if a column cannot be the Earth's."""
-    for check in (_too_small, _pole_too_far, _too_fast, _offsets_too_large, _pole_mirrored, _rates_reversed):
-        for problem in check(series):
-            raise ImplausibleError(f"{series.name}: {problem}")
+    sample = _sample(series)
+    problems = [check(sample) for check in (_too_small, _pole_too_far, _too_fast, _offsets_too_large)]
+    for problem in chain(*problems, _pole_mirrored(series), _rates_reversed(series)):
+        raise ImplausibleError(f"{series.name}: {problem}")
+
+
+def _sample(series: Series) -> Series:
+    """Runs of rows from all over a long series, which show its units as well as the whole does."""
+    if series.mjd_utc.size <= 2 * _RUNS * _ROWS_IN_A_RUN:
+        return series
+    starts = np.linspace(0, series.mjd_utc.size - _ROWS_IN_A_RUN, _RUNS, dtype=np.int64)
+    return series.take(np.add.outer(starts, np.arange(_ROWS_IN_A_RUN)).ravel())
 
 
 def _given(series: Series, column: Column) -> tuple[Floats, Floats]:

@@ -6,12 +6,14 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
 
 from ...errors import FormatError
-from ...units import MJD_1970, Bools, Floats
+from ...units import Bools, Floats
+from .dates import calendar_of
 
 MAX_LINES = 250_000
 MAX_LINE_CHARACTERS = 2000
@@ -48,20 +50,26 @@ def usual(counts: Iterable[int]) -> int:
 
 
 class Text:
-    """A whole file, with "\\n" line ends. `head` is enough of its start to tell the format by."""
+    """A whole file, with "\\n" line ends. `head` is enough of its start to tell the format by.
 
-    def __init__(self, name: str, content: str) -> None:
-        self.name, self.content, self.head = name, content, content[:_HEAD_CHARACTERS]
-        self._lines: Rows | None = None
+    It may be given as ASCII bytes, which are decoded only if a reader asks for `content`.
+    """
 
-    @property
+    def __init__(self, name: str, content: str | bytes) -> None:
+        head = content[:_HEAD_CHARACTERS]
+        self.name, self.head, self._given = name, head if isinstance(head, str) else head.decode(), content
+
+    @cached_property
+    def content(self) -> str:
+        return self._given if isinstance(self._given, str) else self._given.decode()
+
+    def to_ascii(self) -> bytes:
+        """A byte for each character, with "?" for any that ASCII lacks."""
+        return self._given if isinstance(self._given, bytes) else self._given.encode("ascii", "replace")
+
+    @cached_property
     def lines(self) -> Rows:
         """Every line that is not blank, without its trailing blanks."""
-        if self._lines is None:
-            self._lines = self._split()
-        return self._lines
-
-    def _split(self) -> Rows:
         lines = self.content.split("\n", MAX_LINES)
         if len(lines) > MAX_LINES:
             raise self.error(f"more than the limit of {MAX_LINES} lines")
@@ -244,9 +252,7 @@ class Rows:
     def check_dates(self, mjd: Floats, year: Floats | None, month: Floats, day: Floats) -> None:
         """Refuse a row whose MJD is not on its calendar date. A year may have two digits."""
         self.refuse(~((mjd > 15_000) & (mjd < 125_000)), "the MJD is missing or impossible")
-        date = (np.floor(mjd).astype(np.int64) - MJD_1970).astype("datetime64[D]")
-        first = date.astype("datetime64[M]")
-        years, months = np.divmod(first.astype(np.int64), 12)
-        same_year = year is None or (year == years + 1970) | (year == (years + 1970) % 100)
-        same = same_year & (month == months + 1) & (day == (date - first).astype(np.int64) + 1)
+        years, months, days = calendar_of(mjd)
+        same_year = year is None or (year == years) | (year == years % 100)
+        same = same_year & (month == months) & (day == days)
         self.refuse(~same, "the date and the MJD disagree")
