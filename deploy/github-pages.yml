@@ -35,13 +35,14 @@ jobs:
 
       - name: Fetch the published tree
         run: |
-          mkdir "$RUNNER_TEMP/site"
+          mkdir -p "$RUNNER_TEMP/site/.learnt" "$RUNNER_TEMP/data"
           # If GitHub does not answer, the job ends here. That must not pass for a first run.
           former=$(git ls-remote origin refs/heads/gh-pages | cut -f 1)
           if [ -n "$former" ]; then
             git fetch --depth=1 origin "$former"
             git archive "$former" | tar -x -C "$RUNNER_TEMP/site"
           fi
+          cp -r "$RUNNER_TEMP/site/.learnt" "$RUNNER_TEMP/data/upstreams-1"
           echo "FORMER_COMMIT=$former" >> "$GITHUB_ENV"
 
       - name: Bring the tree up to date
@@ -64,6 +65,8 @@ jobs:
           cd "$RUNNER_TEMP/site"
           test -f v1/head
           touch .nojekyll # Pages then serves the files as they are
+          # What the forecast and any fit of H(t) have learnt from earlier runs is kept for the next.
+          find ../data/upstreams-1 -name '*.json' -exec cp {} .learnt ';'
           export GIT_DIR="$GITHUB_WORKSPACE/.git" GIT_WORK_TREE=. GIT_INDEX_FILE="$RUNNER_TEMP/index"
           git add --all -- . ':!.publishing'
           tree=$(git write-tree)

@@ -46,7 +46,7 @@ def _run(words: Sequence[str]) -> int:
 def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
     parser = command_line.Parser(
         prog="polhode-server",
-        description="Turn the published Earth orientation data into one small file, the message, and serve it.",
+        description="Turn published Earth orientation data into one small file, the message, and serve it.",
         epilog="Run polhode-server COMMAND --help for a command's options.",
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
@@ -82,8 +82,8 @@ def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
     publish = command(
         "publish",
         "fetch the data once, and write a mirror for any static web server",
-        "A mirror that is already in DIR keeps its archive, and keeps its message unless the new one is as good. "
-        "Prints the message's id.",
+        "A mirror that is already in DIR keeps its archive. It also keeps its message, if the new one would "
+        "lose observations. Prints the message's id.",
     )
     publish.add_argument(
         "directory", type=Path, metavar="DIR", help="the directory to write or bring up to date"

@@ -14,7 +14,8 @@ import yaml
 
 import polhode
 from polhode_server.assemble.cycle import Cycle
-from polhode_shared.codec import signing
+from polhode_shared.codec import protocol, signing
+from polhode_shared.estimate import habits
 from support import upstream_files as files
 from support.data import ROOT
 from support.nginx import nginx
@@ -35,7 +36,7 @@ env -i git -C '{origin}' archive gh-pages | tar -x -C '{pages}'
 
 
 class GitHub:
-    def __init__(self, folder):
+    def __init__(self, folder, method="splice"):
         self.folder, self.origin, self.pages = folder, folder / "origin.git", folder / "pages"
         self.secrets = {}
         gh = folder / "bin/gh"
@@ -45,7 +46,7 @@ class GitHub:
         path = os.pathsep.join((str(gh.parent), sysconfig.get_path("scripts"), os.environ["PATH"]))
         self._environment = {"PATH": path, "HOME": str(folder), "GITHUB_REPOSITORY": "team/eop"}
 
-        config = files.local_config(folder, "formats = ['spice-lsk']")
+        config = files.local_config(folder, "formats = ['spice-lsk']").replace("splice", method)
         (folder / "source/deploy").mkdir(parents=True)
         (folder / "source/deploy/server.toml").write_text(
             config.replace("mirrors = '", f"mirrors = '{folder}/")
@@ -131,6 +132,17 @@ def test_scheduled_jobs_keep_a_signed_mirror_with_its_archive(github, tmp_path):
     assert github.run_job() == {}
     assert served(old_key) == served(new_key) != first == served(new_key, id=first)
     assert len(github.commits()) == 1
+
+
+def test_what_the_forecast_has_learnt_passes_from_job_to_job(tmp_path):
+    github = GitHub(tmp_path, "combine")
+    github.add_key("POLHODE_SIGNING_KEY")
+    for day in (0, 1, 1):
+        (tmp_path / "finals2000A").write_bytes(files.finals(files.TODAY_MJD + day))
+        assert github.run_job() == {}
+    history = habits.decoded((github.pages / ".learnt/past-issues-1.json").read_bytes())
+    assert [issue.mjd for issue in history] == [files.TODAY_MJD, files.TODAY_MJD + 1]
+    assert len(protocol.decode_index((github.pages / protocol.INDEX).read_bytes(), "index")) == 2
 
 
 def test_a_job_that_lacks_its_key_or_the_former_tree_publishes_nothing(github, tmp_path):
