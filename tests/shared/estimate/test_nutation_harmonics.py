@@ -51,33 +51,36 @@ def nasa(shared_data):
 
 
 def test_short_terms_agree_with_those_in_nasas_own_file(nasa, recent):
-    ours, theirs = (np.array([circle_microarcsec(own, days) for days in SHORT_DAYS]) for own in (recent.model, nasa))
+    ours, theirs = (
+        np.array([circle_microarcsec(own, days) for days in SHORT_DAYS]) for own in (recent.model, nasa)
+    )
     assert np.linalg.norm(ours - theirs) < 0.5 * np.linalg.norm(theirs)
 
 
 @pytest.mark.long
-def test_the_largest_terms_agree_with_nasas_own_fit(shared_data, nasa):
-    """NASA spreads a long period over many terms, so its model is sampled daily and given to the same fit."""
-    days = years(45_700, 60_200)
+@pytest.mark.parametrize("name", ["nju2021a.eob.gz", "opa2015a.eops.gz", "C04"])
+def test_the_largest_terms_agree_with_nasas_own_fit(shared_data, nasa, name):
+    """NASA spreads a long period over many terms, so its model is given to the same fit, at the same dates."""
+    series = (
+        years(45_700, 60_200) if name == "C04" else read_file(shared_data.parent / "samples" / name).content
+    )
     # NASA's terms belong to another precession, which the counter terms would cancel.
-    arcsec = (offsets_rad(nasa, days.mjd_utc) - offsets_rad(COUNTER_TERMS, days.mjd_utc)) / RAD_PER_ARCSEC
-    dx, dy = (replace(days.dx_arcsec, value=part) for part in (arcsec.real, arcsec.imag))
-    sessions = (read_file(shared_data.parent / "samples" / name).content for name in ("opa2015a.eops.gz", "nju2021a.eob.gz"))
-    solutions = [
-        fit_harmonics([series]).bands[Band.NUTATION].solution
-        for series in (replace(days, dx_arcsec=dx, dy_arcsec=dy), *sessions, years(0, LAST_MJD))
-    ]
-    forced = np.flatnonzero(np.array(solutions[0].terms.names) == "forced")
-    theirs, *ours = (one.change_rad[forced] @ [1j, 1] / MICROARCSEC for one in solutions)
-    largest = np.argsort(-np.abs(theirs))[:8]
-    sigma = solutions[2].sigma_rad[forced, 0] / MICROARCSEC
-    for row in largest:
-        period_days = solutions[0].terms.period_days[forced[row]]
-        print(f"{period_days:9.2f}", *(f"{own[row]:.0f}" for own in (*ours, theirs)), f"{sigma[row]:.0f}")
-    print("rate", [(one.change_rad[1, ::-1] / MICROARCSEC).round(1) for one in (*solutions[1:], solutions[0])])
-    for own in ours:
-        print("rms apart", np.linalg.norm((own - theirs)[largest]) / 8**0.5, "of", np.linalg.norm(theirs[largest]) / 8**0.5)
-        assert np.linalg.norm((own - theirs)[largest]) < 0.5 * np.linalg.norm(theirs[largest])
+    arcsec = (offsets_rad(nasa, series.mjd_utc) - offsets_rad(COUNTER_TERMS, series.mjd_utc)) / RAD_PER_ARCSEC
+    dx, dy = (replace(series.dx_arcsec, value=part) for part in (arcsec.real, arcsec.imag))
+    own, other = (
+        fit_harmonics([one]).bands[Band.NUTATION].solution
+        for one in (series, replace(series, dx_arcsec=dx, dy_arcsec=dy))
+    )
+    ours, theirs = (one.change_rad @ [1j, 1] / MICROARCSEC for one in (own, other))
+    largest = np.argsort(-np.abs(theirs) * (np.array(own.terms.names) == "forced"))[:8]
+    for row in (*largest, own.terms.names.index("rate")):
+        sigma = own.sigma_rad[row, 0] / MICROARCSEC
+        print(
+            f"{name} {own.terms.period_days[row]:9.2f} d: {ours[row]:.0f} +- {sigma:.0f}, NASA {theirs[row]:.0f}"
+        )
+    apart, size = (np.sqrt(np.mean(np.abs(part[largest]) ** 2)) for part in (ours - theirs, theirs))
+    print(f"{name}: {apart:.0f} microarcseconds apart, of {size:.0f}")
+    assert apart < 0.5 * size
 
 
 def test_the_model_follows_the_offsets_that_it_was_fitted_to(recent):

@@ -120,7 +120,9 @@ def tidal_terms(band: Band, prior: str) -> Terms:
     names = tuple(map(_tide_name, period_days(arguments[rows, 1]) * 24))
     # A term that the prior lacks is expected to be about as large as in the other models.
     in_prior, size_rad = amplitudes[0, rows].any(axis=1), size_rad[rows]
-    sigma_rad = np.where(in_prior, np.hypot(_TIDE_SHARE * size_rad, _LEAST_TIDE_RAD), np.hypot(size_rad, _LEAST_ABSENT_RAD))
+    sigma_rad = np.where(
+        in_prior, np.hypot(_TIDE_SHARE * size_rad, _LEAST_TIDE_RAD), np.hypot(size_rad, _LEAST_ABSENT_RAD)
+    )
     return Terms(band, names, arguments[rows], amplitudes[0, rows], sigma_rad)
 
 
