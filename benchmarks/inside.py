@@ -1,6 +1,7 @@
 """astropy and PINT with and without `in_astropy`, and the calls for estimation beside their neighbours."""
 
 import os
+import time
 import warnings
 
 import numpy as np
@@ -36,10 +37,13 @@ JOBS = {
 
 
 def timed(job, mjd, rounds):
-    """The best time and the result. Each round has a new Time, since one remembers its conversions."""
-    times, results = [Time(mjd, format="mjd") for _ in range(rounds)], []
-    [seconds] = best_s(lambda: results.append(job(times.pop())), rounds=rounds)
-    return seconds, results[-1]
+    """The least CPU time, and the result. Each round has a new Time, since one remembers its conversions."""
+    least_s = np.inf
+    for _ in range(rounds):
+        t, start_s = Time(mjd, format="mjd"), time.process_time()
+        result = job(t)
+        least_s = min(least_s, time.process_time() - start_s)
+    return least_s, result
 
 
 def apart(ours, theirs):

@@ -12,6 +12,7 @@ from itertools import permutations, product
 
 import numpy as np
 import pytest
+from astropy import coordinates
 from astropy import units as u
 from astropy.coordinates import (
     CIRS,
@@ -28,8 +29,10 @@ from astropy.coordinates import (
     EarthLocation,
     HADec,
     SkyCoord,
+    SkyOffsetFrame,
     UnitSphericalCosLatDifferential,
     UnitSphericalRepresentation,
+    get_body,
 )
 from astropy.coordinates import frame_transform_graph as graph
 from astropy.coordinates.erfa_astrom import ErfaAstrom, erfa_astrom
@@ -41,7 +44,9 @@ import polhode
 
 NAMES = {ITRS: "itrs", TEME: "teme", TETE: "tod", CIRS: "cirs", GCRS: "gcrs"}
 OF_THE_EARTH = {ITRS, TEME, TETE, CIRS, AltAz, HADec}
-FRAMES = sorted((each for each in graph.frame_set if each.__module__.startswith("astropy")), key=str)
+FRAMES = sorted(
+    (each for each in graph.frame_set if each is getattr(coordinates, each.__name__, None)), key=str
+)
 SITE = EarthLocation.from_geodetic(12.878, 49.145, 666)
 AIR = {"pressure": 950 * u.hPa, "temperature": 4 * u.deg_C, "relative_humidity": 0.6, "obswl": 0.5 * u.um}
 R_KM = np.array([[5094.0, 3127.0, 2380.0], [-1033.0, 4901.0, -4380.0], [300.0, -6000.0, 2100.0]])
@@ -243,6 +248,40 @@ def test_get_gcrs_posvel(earth, plain, site, scale):
     if scale != "ut1":  # which astropy turns into TT by its straight lines
         r, v = earth.transform(tt, site, [0, 0, 0])
         assert np.abs(xyz(ours) - r).max() < 0.01 * u.mm and np.abs(rate(ours) - v).max() < 1e-9 * u.m / u.s
+
+
+def with_radial_velocity(**motion):
+    star = SkyCoord(101.3 * u.deg, -16.7 * u.deg, radial_velocity=5 * u.km / u.s, **motion)
+    try:
+        return star.transform_to(frame_at(ITRS, times())).transform_to(frame_at(GCRS, times())).frame
+    except (TypeError, ValueError) as error:
+        return type(error)
+
+
+@pytest.mark.parametrize("motion", [{}, {"pm_ra_cosdec": 1 * u.mas / u.yr, "pm_dec": 2 * u.mas / u.yr}])
+def test_a_radial_velocity_with_no_distance_fares_as_in_astropy(earth, plain, motion):
+    ours, theirs = both(earth, plain, lambda: with_radial_velocity(**motion))
+    if ours is not theirs:
+        assert_close(ours, theirs)
+
+
+def test_astropys_own_uses_of_the_hooks(earth, plain):
+    def call():
+        t, star = times(), SkyCoord(ICRS(STAR))
+        pointing = AltAz(0 * u.deg, 80 * u.deg, obstime=t, location=SITE)
+        return (
+            SITE.get_gcrs(t),
+            get_body("moon", t, SITE).transform_to(frame_at(AltAz, t)).frame,
+            SkyCoord(star, obstime=t, location=SITE).transform_to(SkyOffsetFrame(origin=pointing)).frame,
+            star.radial_velocity_correction(obstime=t, location=SITE),
+            t.light_travel_time(star, location=SITE).to("s"),
+        )
+
+    ours, theirs = both(earth, plain, call)
+    for pair in zip(ours[:3], theirs[:3], strict=True):
+        assert_close(*pair)
+    assert np.abs(ours[3] - theirs[3]).max() < 0.01 * u.mm / u.s
+    assert 0 < np.abs(ours[4] - theirs[4]).max() < 0.17 * u.ns  # 5 cm
 
 
 def with_own_ut1():
