@@ -278,9 +278,12 @@ def test_astropys_own_uses_of_the_hooks(earth, plain):
         )
 
     ours, theirs = both(earth, plain, call)
-    for pair in zip(ours[:3], theirs[:3], strict=True):
-        assert_close(*pair)
-    assert np.abs(ours[3] - theirs[3]).max() < 0.01 * u.mm / u.s
+    assert_close(ours[1], theirs[1])
+    assert_close(ours[2], theirs[2])
+    # astropy's velocity of a site leaves out the rate of precession and nutation, up to 1e-11 rad/s.
+    assert form(ours[0]) == form(theirs[0])
+    for off in (rate(ours[0]) - rate(theirs[0]), ours[3] - theirs[3]):
+        assert np.abs(off).max() < 0.07 * u.mm / u.s
     assert 0 < np.abs(ours[4] - theirs[4]).max() < 0.17 * u.ns  # 5 cm
 
 

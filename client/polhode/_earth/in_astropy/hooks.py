@@ -67,9 +67,7 @@ def hooked(earth: Any) -> Iterator[None]:
     finally:
         with _lock:
             del _open[place := _open.index(block)]
-            if place < len(
-                _open
-            ):  # a newer block is still open, and will have to restore what this one found
+            if place < len(_open):  # a newer block must restore what this one found
                 _open[place].undo = block.undo
             else:
                 block.undo.close()
