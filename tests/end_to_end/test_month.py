@@ -1,8 +1,9 @@
-"""deploy/server.toml whole: the real daemon and a real client, through a simulated month of faults."""
+"""deploy/server.toml whole: the real daemon, a client of it and `load("live")`, through a simulated month of faults."""
 
 import os
 import re
 import time
+import warnings
 
 import numpy as np
 import pytest
@@ -75,6 +76,13 @@ ERRORS = {
     "finals-daily": {"frozen": (5, 13, 19, 24)},
     "jpl": {"frozen": (5, 13, 24), "known format": publishers.JPL_IS_UNREADABLE},
 }
+# The upstreams for which no mirror is good.
+AMISS = {
+    5: ["finals-daily", "jpl"],
+    13: ["finals-daily", "jpl", "igs-rapid", "igs-ultra-rapid"],
+    19: ["finals-daily", "jpl"],
+    24: ["finals-daily", "jpl"],
+}
 
 
 def check_upstreams(status, day):
@@ -93,7 +101,24 @@ def check_the_present(served, final, now_unix_s):
         assert abs(getattr(ours, name) - getattr(truth, name)) < min(limit, 5 * getattr(ours.sigma, name))
 
 
+def check_the_laptop(served, day, cache):
+    """With no server, the same files give the same message, and one warning names whatever is amiss."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        own = polhode.load("live", cache=cache)
+    assert own.id == served.id
+    told = [str(each.message) for each in caught]
+    if day in publishers.ALL_ARE_DOWN:
+        assert [each.category for each in caught] == [polhode.StaleWarning] and "503" in told[0]
+    else:
+        named = [
+            re.findall(r"([\w-]+) (?:could not be refreshed|is missing|is left out|is in doubt)", s)
+            for s in told
+        ]
+        assert named == ([AMISS[day]] if day in AMISS else []), told
+
+
 @pytest.mark.filterwarnings("error::polhode.PolhodeWarning")
+@pytest.mark.long
 def test_a_month_of_the_shipped_configuration(shared_data, earth, tmp_path, monkeypatch):
     config = (ROOT / "deploy/server.toml").read_text()
     key, hosts = signing.generate(), Publishers(shared_data)
@@ -110,6 +135,7 @@ def test_a_month_of_the_shipped_configuration(shared_data, earth, tmp_path, monk
         served = polhode.load(relay.url, keys=signing.public_text(key), cache=tmp_path / "cache")
         assert served.id == status["message"]["id"]
         check_the_present(served, earth, month.now_unix_s)
+        check_the_laptop(served, day, tmp_path / "laptop")
         update_bytes.append(sum(request.sent_bytes for request in relay.take_log()))
         return status
 

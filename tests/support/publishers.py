@@ -151,12 +151,15 @@ class Publishers:
         return "".join(row for mjd, row in rows(year) if mjd < int(self.now_mjd) - 1).encode() or None
 
 
+def list_at(url):
+    """The shipped list, with `url` before each host."""
+    return SHIPPED.replace("https://", f"{url}/")
+
+
 def imitate_hosts(url, folder, monkeypatch):
-    """Have the shipped list name `url` in place of each host, in this process. Gives that list's path."""
-    path = folder / "live.toml"
-    path.write_text(re.sub(r"https://", f"{url}/", SHIPPED))
-    monkeypatch.setattr(configuration, "LIVE_PATH", path)
-    return path
+    """Have this process take `list_at(url)` for the shipped list."""
+    (folder / "live.toml").write_text(list_at(url))
+    monkeypatch.setattr(configuration, "LIVE_PATH", folder / "live.toml")
 
 
 def imitate_iers(urls, folder, monkeypatch):

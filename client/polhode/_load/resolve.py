@@ -17,7 +17,8 @@ from .request.sources import Source, identify
 def resolve(source: Source, options: Options, cache: Cache | None = None) -> Loaded:
     """The message, with the caller's staleness policy applied. A pinned message is never stale."""
     cache = cache or Cache(options.cache)
-    if options.fallback is None:
+    # A fallback must not displace a product's own file, so beside one it stands in for the fill.
+    if options.fallback is None or (options.fill is not None and not source.is_remote):
         return _resolve(source, options, cache)
     fallback = identify(options.fallback, "fallback")
     try:
@@ -30,7 +31,7 @@ def resolve(source: Source, options: Options, cache: Cache | None = None) -> Loa
 
 def _fall_back(fallback: Source, failure: str, options: Options, cache: Cache) -> Loaded:
     try:
-        loaded = _resolve(fallback, options._replace(method=None, fill=None), cache)
+        loaded = _resolve(fallback, options._replace(method=None, fallback=None), cache)
     except PolhodeError as error:
         raise type(error)(f"{failure}. The fallback failed too: {error}") from None
     if options.on_stale != "ignore":
@@ -44,6 +45,8 @@ def _resolve(source: Source, options: Options, cache: Cache) -> Loaded:
         raise ArgumentError(
             f"method says how files are joined, and {source.name} gives a whole message. Leave it out"
         )
+    if options.is_pinned and options.fill is not None and (source.is_remote or source.is_tree):
+        raise ArgumentError("id and as_of choose a whole message of an archive. Leave out fill")
     if options.is_pinned:
         from .origins.pinned import load_pinned  # noqa: PLC0415 - start-up
 
@@ -65,26 +68,48 @@ def _resolve(source: Source, options: Options, cache: Cache) -> Loaded:
 
 
 def _newest(source: Source, cache: Cache, options: Options) -> Loaded:
-    if source.kind == "table" or (source.kind == "embedded" and options.method == "combine"):
-        from .origins import tables  # noqa: PLC0415 - start-up
-
-        refuse_unsigned(source.name, options.trusted)
-        loaded = tables.made_of(tables.documents_of(source), source.name, options.method)
-    elif source.kind == "embedded":
-        from .origins.default import load_embedded  # noqa: PLC0415 - start-up
-
-        refuse_unsigned("the embedded data", options.trusted)
-        loaded = load_embedded(cache)
-    elif source.kind == "files":
-        from .origins.local import load_files  # noqa: PLC0415 - start-up
-
-        loaded = load_files(source, options)
-    else:
-        from .origins.remote import load_newest  # noqa: PLC0415 - start-up
-
-        loaded = load_newest(source, cache, options)
+    loaded = _alone(source, cache, options) if options.fill is None else _filled(source, cache, options)
     # An id may be that of the source's own message, so that one is left for the pinning to see.
     return loaded if loaded.message.id == options.id else _with_harmonics(loaded, source, cache, options)
+
+
+def _filled(source: Source, cache: Cache, options: Options) -> Loaded:
+    from .origins import tables  # noqa: PLC0415 - start-up
+
+    fill = identify(options.fill, "fill")
+    if source.kind in ("files", "table") and not source.is_tree and options.method != "combine":
+        refuse_unsigned(source.name, options.trusted)
+        first, documents = None, tables.documents_of(source)
+    else:
+        first = _alone(source, cache, options)
+        documents = [tables.as_document(first.message, source.name)]
+    plain = options._replace(fill=None, method=None, harmonics=None, id=None, as_of_unix_s=None)
+    filler = resolve(fill, plain._replace(fallback=None) if source.is_remote else plain, cache).message
+    loaded = tables.filled(documents, filler, source.name)
+    return (
+        first._replace(message=loaded.message, data=None, notes=first.notes + loaded.notes)
+        if first
+        else loaded
+    )
+
+
+def _alone(source: Source, cache: Cache, options: Options) -> Loaded:
+    if source.is_remote:
+        from .origins.remote import load_newest  # noqa: PLC0415 - start-up
+
+        return load_newest(source, cache, options)
+    if source.kind == "files":
+        from .origins.local import load_files  # noqa: PLC0415 - start-up
+
+        return load_files(source, options)
+    refuse_unsigned("the embedded data" if source.kind == "embedded" else source.name, options.trusted)
+    if source.kind == "embedded" and options.method != "combine":
+        from .origins.default import load_embedded  # noqa: PLC0415 - start-up
+
+        return load_embedded(cache)
+    from .origins import tables  # noqa: PLC0415 - start-up
+
+    return tables.made_of(tables.documents_of(source), source.name, options.method)
 
 
 def _with_harmonics(loaded: Loaded, source: Source, cache: Cache, options: Options) -> Loaded:

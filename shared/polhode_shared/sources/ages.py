@@ -58,7 +58,7 @@ def overdue(upstream: Upstream, health: Health, now_unix_s: float) -> str | None
 
 def _end_of_observations(observed_unix_s: float, now_unix_s: float) -> str:
     date = mjd_to_date(observed_unix_s / DAY_S + MJD_1970)
-    return f"its observations end on {date}, {(now_unix_s - observed_unix_s) / DAY_S:.0f} days ago"
+    return f"its observations end on {date}, {(now_unix_s - observed_unix_s) // DAY_S:.0f} days ago"
 
 
 def last_observed_unix_s(dataset: Dataset) -> float | None:

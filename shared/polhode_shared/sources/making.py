@@ -27,6 +27,7 @@ from .health import Health
 from .polling import Upstreams
 from .recipe import Recipe
 from .stand_ins import stand_ins
+from .values import FIT
 
 if TYPE_CHECKING:
     from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
@@ -97,7 +98,7 @@ class Maker:
     def _assemble(self) -> Assembly:
         recipe, datasets = self._recipe, self._upstreams.datasets()
         datasets += [*stand_ins(recipe.upstreams, datasets, self._now_unix_s)]
-        models = [_model(recipe.harmonics)] if recipe.harmonics else []
+        models = [self._model(recipe.harmonics, datasets)] if recipe.harmonics else []
         history = self._history()
         assembly = assemble([*datasets, *models], recipe.method, history)
         if assembly.history != history:
@@ -117,11 +118,17 @@ class Maker:
             logs.warning("history_damaged", file=_HISTORY_FILE, reason=logs.describe(error))
             return ()
 
+    def _model(self, name: str, datasets: Sequence[Dataset]) -> Dataset:
+        """A model of H(t) as an input, which takes the way that a HEO file does."""
+        if name == FIT:
+            from . import fitted_harmonics  # noqa: PLC0415 - only a fit needs it
 
-def _model(name: str) -> Dataset:
-    """A model of H(t) as an input, which takes the way that a HEO file does."""
-    model = HARMONIC_MODELS[name]()
-    return Dataset(Document(model, Input(name, "polhode", sha256(model.amplitude_rad.tobytes()).hexdigest())))
+            model = fitted_harmonics.current(self._copies, datasets, self._now_unix_s)
+        else:
+            model = HARMONIC_MODELS[name]()
+        return Dataset(
+            Document(model, Input(name, "polhode", sha256(model.amplitude_rad.tobytes()).hexdigest()))
+        )
 
 
 def log_findings(assembly: Assembly) -> None:

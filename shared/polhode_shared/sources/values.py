@@ -16,6 +16,7 @@ from ..models.named_harmonics import HARMONIC_MODELS
 from ..units import DAY_S
 from .dated import date_fields
 
+FIT = "fit"  # in place of a model of H(t): fit one to the upstreams
 _LONGEST_S = 36_525 * DAY_S
 _DURATION_UNITS = {"ms": 1e-3, "s": 1, "m": 60, "min": 60, "h": 3600, "d": DAY_S, "y": 365.25 * DAY_S}
 _SIZE_UNITS = {"b": 1, "kb": 1e3, "mb": 1e6, "kib": 2**10, "mib": 2**20}
@@ -112,10 +113,12 @@ def _url(address: str) -> str:
 def harmonics(folder: Path, value: Any) -> str | tuple[str, ...]:
     """The name of a model, or the mirrors of a HEO file."""
     if isinstance(value, str) and not os.path.exists(folder / text(value)):  # never raises
-        if (name := text(value).lower()) in HARMONIC_MODELS:
+        if (name := text(value).lower()) in (*HARMONIC_MODELS, FIT):
             return name
         if re.fullmatch(r"(desai|iers)[\w -]*", name):
-            raise ValueError(f"expected {', '.join(map(repr, HARMONIC_MODELS))} or a HEO file, not {value!r}")
+            raise ValueError(
+                f"expected {', '.join(map(repr, HARMONIC_MODELS))}, 'fit' or a HEO file, not {value!r}"
+            )
     return one_or_more(lambda each: mirror(folder, each), value)
 
 

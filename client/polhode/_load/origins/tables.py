@@ -9,7 +9,8 @@ from dataclasses import replace
 from polhode_shared import codec, formats, splice
 from polhode_shared.files import installed
 from polhode_shared.formats import Document
-from polhode_shared.message import Message
+from polhode_shared.message import Input, Message
+from polhode_shared.splice import fill
 from polhode_shared.validation.dataset import Dataset
 
 from ..loaded import Loaded
@@ -39,6 +40,16 @@ def made_of(documents: Sequence[Document], name: str, method: Method | None) -> 
         return _combined(documents, name)
     doubts: list[str] = []
     message = splice.message_from(documents, warn=doubts.append)
+    return Loaded(message, name, notes=tuple(doubts))
+
+
+def as_document(message: Message, name: str) -> Document:
+    return Document(message, Input(name, "", message.id))
+
+
+def filled(documents: Sequence[Document], filler: Message, name: str) -> Loaded:
+    doubts: list[str] = []
+    message = fill.filled(documents, filler, doubts.append)
     return Loaded(message, name, notes=tuple(doubts))
 
 
