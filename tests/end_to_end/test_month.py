@@ -1,4 +1,4 @@
-"""deploy/server.toml whole: the real daemon, a client of it and `load("live")`, through a simulated month of faults."""
+"""deploy/server.toml through a simulated month of faults: the daemon, a client, and `load("live")`."""
 
 import os
 import re
@@ -20,8 +20,8 @@ from support.publishers import START_MJD, Publishers
 
 # A run takes 2 s, so only one falls within each of the publishers' faults. It must then catch up.
 DAYS, LAST_DAY, HOUR_OF_RUN = (0, 5, 13, 17, 19, 24, 27), 30, 17
-# Only the clock and the hosts are replaced. By the true one every run is overdue, so the daemon starts the next at once,
-# and that waits here until the test has moved the date on.
+# Only the clock and the hosts are replaced. By the true clock every run is overdue, so the daemon starts
+# the next at once, and that waits here until the test has moved the date on.
 CLOCK = """
 import os, sys, time
 folder = os.path.dirname(__file__)
