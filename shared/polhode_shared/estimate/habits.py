@@ -86,7 +86,8 @@ def corrected(inputs: Inputs, history: History, shipped: dict[str, Habits]) -> l
 
 def _without(habits: Habits, series: Series, issue: PastIssue) -> Series:
     column, lead_days = series.ut1_utc_s, series.mjd_utc - issue.mjd
-    drift_ms = np.interp(lead_days, np.arange(WEATHER_DAYS + 1), np.cumsum((0, *habits.drift_ms)))
+    # The first day's mean error changes its sign from one half-year to the next, so it is left alone.
+    drift_ms = np.interp(lead_days, np.arange(1, WEATHER_DAYS + 1), np.cumsum((0, *habits.drift_ms[1:])))
     fair_s = np.maximum(column.sigma, (USUAL_UT1_SIGMA_MS + habits.provisional_ms) / 1e3)
     sigma_s = np.where((lead_days == 0) & issue.is_provisional, fair_s, column.sigma)
     return replace(series, ut1_utc_s=replace(column, value=column.value - drift_ms / 1e3, sigma=sigma_s))

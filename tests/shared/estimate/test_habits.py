@@ -41,7 +41,7 @@ def error_in_a_week_ms(past=(), constants=UNTAUGHT):
 
 def test_drift_of_past_issues_comes_out_of_the_forecast():
     removed_ms = error_in_a_week_ms() - error_in_a_week_ms(history(range(7, 800, 7)))
-    assert removed_ms == pytest.approx(7 * DRIFT_MS, rel=0.15)
+    assert removed_ms == pytest.approx(6 * DRIFT_MS, rel=0.15)
 
 
 def test_daily_issues_weigh_no_more_than_weekly_ones():
@@ -64,7 +64,7 @@ def test_shipped_habits_serve_only_the_issues_after_them():
         for mjd in (TODAY - 38, TODAY - 7)
     )
     assert after == error_in_a_week_ms()
-    assert after - before == pytest.approx(7 * DRIFT_MS, rel=0.15)
+    assert after - before == pytest.approx(6 * DRIFT_MS, rel=0.15)
 
 
 def test_one_absurd_issue_teaches_little():
