@@ -1,6 +1,5 @@
 """A daemon and its clients in 2028, after the IERS's last table of leap seconds has expired."""
 
-import json
 import os
 import subprocess
 import sys
@@ -17,7 +16,8 @@ from support.packaging import run
 pytestmark = pytest.mark.long
 # Those that git has. A shallow clone has none, and then today's client stands for them.
 RELEASES = [
-    name for name in ("1d6ebab", "621b46d")
+    name
+    for name in ("1d6ebab", "621b46d")
     if not subprocess.run(["git", "-C", ROOT, "cat-file", "-e", name], capture_output=True).returncode
 ] or ["HEAD"]
 TODAY_MJD = 62_040  # 2028-09-26
@@ -68,7 +68,7 @@ def test_the_daemon_is_well_and_writes_every_format(in_2028):
     assert status["message"]["last_observed_date"] == "2028-09-26"
     assert [each["last_error"] for each in status["upstreams"]] == [None, None]
     assert {each["error"] for each in status["files"]} == {None}
-    assert "leap second" not in json.dumps(status).lower() + server.log().lower()
+    assert (status["healthy"], status["problems"], status["warnings"]) == (True, [], [])
     assert b"File expires on 28 December 2035" in server.get("/Leap_Second.dat").body
 
 

@@ -49,7 +49,7 @@ def read(text: Text) -> Series:
 
 def series_of(sheet: Sheet) -> Series:
     mjd = epochs_of(sheet)
-    ut1 = next(role for role in UT1_ROLES if sheet.all(role))
+    ut1 = next((role for role in UT1_ROLES if sheet.all(role)), UT1_ROLES[0])
     fields = {
         role: field for role in (*_POLE, ut1, "lod_s", *DX_DY, *DPSI_DEPS) if (field := sheet.one(role))
     }
@@ -118,7 +118,8 @@ def _label(sheet: Sheet) -> Label:
     keys = set(map(key_of, sheet.names))
     if {"dat", "datatype"} <= keys:
         return Label("CelesTrak (CSV)", "rapid", "CelesTrak", "EOP")
-    has_status = all(status_field(sheet, field) for field in sheet.all("x_arcsec"))
+    first = next(field for role in (*_POLE, *UT1_ROLES) for field in sheet.all(role))
+    has_status = status_field(sheet, first) is not None
     publisher = "polhode" if {"scale", "status", "ut1tais", "taiutcs"} <= keys else ""
     return Label("table", "rapid" if has_status else "unknown", publisher, "table")
 
@@ -126,7 +127,7 @@ def _label(sheet: Sheet) -> Label:
 def _iers_product(sheet: Sheet, fields: dict[str, Field], values: dict[str, Floats]) -> Product | None:
     """The IERS's CSV has a Type for each group of columns. It names neither its product nor its units."""
     types = sheet.all("type")
-    if len(types) < 2 or key_of(fields["x_arcsec"].name) != "xpole":
+    if len(types) < 2 or "x_arcsec" not in fields or key_of(fields["x_arcsec"].name) != "xpole":
         return None
     words = {cell.lower() for field in types for cell in field.cells} - NO_VALUE
     has_bulletin_b = any(key_of(name).startswith("bulb") for name in sheet.names)

@@ -143,3 +143,13 @@ def test_two_columns_of_ut1_must_agree(heading, sign, tai_utc_s, change_s):
         text = frame.assign(**{changed: frame[changed] + [change_s, 0, 0]}).to_csv(index=False)
         with pytest.raises(FormatError, match=f"line 2: the columns 'ut1_utc' and '{heading}' contradict"):
             read_text(text)
+
+
+@pytest.mark.parametrize("names", [["x", "y"], ["ut1_utc"]])
+def test_the_pole_alone_or_ut1_alone_will_do_unless_a_heading_is_unknown(names):
+    frame = pd.DataFrame(VALUES, index=pd.to_datetime(DATES))[names].assign(type="rapid")
+    for series in (series_of(frame), read_text(frame.to_csv(index_label="date"))):
+        given = [not np.isnan(getattr(series, name).value).any() for name in QUANTITIES[:3]]
+        assert (given, series.kind) == ([name in names for name in VALUES], "rapid")
+    with pytest.raises(FormatError, match="the table has no column for"):
+        series_of(frame.assign(misspelt=0.1))

@@ -21,6 +21,7 @@ const { file, times } = JSON.parse(readFileSync(0, "utf8"));
 Resource.prototype.fetchJson = async function () {
   return JSON.parse(readFileSync(new URL(this.url), "utf8"));
 };
+Cesium.buildModuleUrl.setBaseUrl(import.meta.resolve("./node_modules/@cesium/engine/Source/"));
 const dates = times.map((time) => JulianDate.fromIso8601(time));
 await Transforms.preloadIcrfFixed(new TimeInterval({ start: dates[0], stop: dates.at(-1) }));
 const matrices = () => dates.map((date) => Matrix3.toArray(Transforms.computeFixedToIcrfMatrix(date)));
@@ -48,7 +49,11 @@ def test_the_file_takes_cesiums_error_from_metres_to_centimetres(earth, tmp_path
         ours = earth.matrix(Time(times), "itrs", "gcrs", **options)
         return EARTH_RADIUS_M * np.linalg.norm(theirs - ours, axis=(1, 2)) / np.sqrt(2)
 
-    errors = {"before": errors_m(before), "after": errors_m(after), "less H(t)": errors_m(after, harmonics=False)}
+    errors = {
+        "before": errors_m(before),
+        "after": errors_m(after),
+        "less H(t)": errors_m(after, harmonics=False),
+    }
     for name, own in errors.items():
         print(f"{name}: median {np.median(own):.3g} m, largest {own.max():.3g} m")
     assert np.median(errors["before"]) > 10

@@ -13,10 +13,11 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from polhode import Time
 from polhode_shared.message.leap import LeapTable
-from polhode_shared.units import RAD_PER_ARCSEC
+from polhode_shared.units import DAY_NS, RAD_PER_ARCSEC, ROTATION_RAD_S
 from polhode_shared.writers import WRITERS
 from support import orekit
 from support.eop_files import FINALS, SATKIT, content, published
+from support.messages import variant
 
 # Half of the last printed digit of x, y, UT1 - UTC, dX and dY, and the float's own rounding.
 ROUNDING = np.array([[5e-7], [5e-7], [5e-8], [5e-7], [5e-7]]) + 1e-11
@@ -84,6 +85,23 @@ def test_skyfield(earth, files):
     times = timescale.utc(1858, 11, 17 + mjd)
     assert_ours(earth, mjd, [*times.polar_motion_angles()[1:], times.dut1])
     assert_array_equal(timescale.leap_dates - 2_400_000.5, earth._message.leaps.start_mjd[14:])
+
+
+def test_astropy_and_skyfield_follow_ut1_utc_past_its_old_limit(earth, tmp_path):
+    from skyfield.api import Loader
+
+    rotation = earth._message.rotation
+    gain_rad = np.clip((rotation.tai_ns - rotation.tai_ns[-1000]) / DAY_NS, 0, None) * 0.003 * ROTATION_RAD_S
+    drifted = variant(
+        earth, rotation=replace(rotation, values_rad=rotation.values_rad - np.outer(gain_rad, [0, 0, 1]))
+    )
+    (tmp_path / "finals2000A.all").write_bytes(WRITERS["finals2000a"].write(drifted._message))
+    mjd = days_in("finals2000a")[-450:]
+    ours = drifted.eop(Time.from_mjd(mjd)).ut1_utc_s
+    by_astropy = iers.IERS_A.read(tmp_path / "finals2000A.all").ut1_utc(2_400_000.5, mjd).value
+    by_skyfield = Loader(tmp_path).timescale(builtin=False).utc(1858, 11, 17 + mjd).dut1
+    assert ours.min() > 0.9
+    assert_allclose([by_astropy, by_skyfield], [ours] * 2, rtol=0, atol=6e-8)
 
 
 @pytest.mark.parametrize(

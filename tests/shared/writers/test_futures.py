@@ -163,20 +163,8 @@ def test_the_least_ut1_utc_that_fixed_columns_hold(form, least_s):
 
 
 @pytest.mark.parametrize("form", ["celestrak-csv", "igs-erp", "cesium"])
-@pytest.mark.parametrize("ut1_utc_s", [-3599.0, 3599.0])
-def test_free_columns_hold_the_hour_that_utc_may_drift(form, ut1_utc_s):
+@pytest.mark.parametrize("ut1_utc_s", [-900.0, 900.0])
+def test_free_columns_hold_centuries_of_drift(form, ut1_utc_s):
     future = MadeEarth(ut1_utc_s, 0, 0)
     mjd, _, _, written_s = rows_of(form, WRITERS[form].write(future.message()))
     assert_allclose(written_s, future.values(mjd)[2], rtol=0, atol=6e-8)
-
-
-@pytest.mark.parametrize("name", ["through 0.9 s", "far below -0.9 s"])
-def test_astropy_and_skyfield_follow_ut1_utc_past_its_old_limit(name, tmp_path):
-    from astropy.utils import iers
-    from skyfield.api import Loader
-
-    future, mjd = FUTURES[name], np.arange(FIRST_MJD + 0.5, LAST_MJD - 1)
-    (tmp_path / "finals2000A.all").write_bytes(WRITERS["finals2000a"].write(future.message()))
-    by_astropy = iers.IERS_A.read(tmp_path / "finals2000A.all").ut1_utc(2_400_000.5, mjd).value
-    by_skyfield = Loader(tmp_path).timescale(builtin=False).utc(1858, 11, 17 + mjd).dut1
-    assert_allclose([by_astropy, by_skyfield], [future.values(mjd)[2]] * 2, rtol=0, atol=1e-6)

@@ -20,6 +20,7 @@ NO_VALUE = frozenset(("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--")
 UNKNOWN = "unknown"  # the role of a column whose heading says nothing known
 UT1_ROLES = ("ut1_utc_s", "utc_ut1_s", "ut1_tai_s", "tai_ut1_s")  # the first that a table has is used
 EPOCH = "mjd or date"
+_INDEX = re.compile("|index|unnamed0")
 _NEEDED = {
     EPOCH: ("mjd", "jd", "date", "year"),
     "x": ("x_arcsec",),
@@ -36,12 +37,25 @@ def lacking(names: Iterable[str]) -> list[str]:
 
 def with_dated_index(names: Sequence[str]) -> list[str]:
     """pandas leaves an index without a heading. If no other column dates the rows, that one must."""
-    is_index = bool(names) and re.fullmatch(r"|index|unnamed0", key_of(names[0])) is not None
-    return ["date", *names[1:]] if is_index and lacking(names) == [EPOCH] else list(names)
+    is_index = names and _INDEX.fullmatch(key_of(names[0]))
+    return ["date", *names[1:]] if is_index and _unmet(names) == [EPOCH] else list(names)
 
 
-def check_needed(file_name: str, names: Iterable[str]) -> None:
-    if missing := lacking(names):
+def _unmet(names: Sequence[str]) -> list[str]:
+    """The pole alone or UT1 alone will do, unless something hints that the other was meant too."""
+    missing = lacking(names)
+    is_half = [need for need in missing if need != EPOCH] in (["x", "y"], ["ut1_utc"])
+    roles = {
+        (heading_of(name) or Heading(UNKNOWN)).role for name in names if not _INDEX.fullmatch(key_of(name))
+    }
+    hints = {UNKNOWN, *(role for need in missing for role in _NEEDED[need])}  # such as its column of errors
+    if is_half and roles.isdisjoint(hints):
+        return [need for need in missing if need == EPOCH]
+    return missing
+
+
+def check_needed(file_name: str, names: Sequence[str]) -> None:
+    if missing := _unmet(names):
         raise FormatError(f"{file_name}: the table has no column for {' nor '.join(missing)}. {READABLE}")
 
 

@@ -86,7 +86,8 @@ def _marks_predictions(field: Field) -> bool:
 
 def _governing_type(sheet: Sheet, field: Field) -> Field:
     """Each Type governs the columns after it, or those before it if the whole table is reversed."""
-    way = -1 if sheet.all("x_arcsec")[0].place > sheet.all("y_arcsec")[0].place else 1
+    pole = zip(sheet.all("x_arcsec"), sheet.all("y_arcsec"), strict=False)
+    way = next((-1 if x.place > y.place else 1 for x, y in pole), 1)
     return min(
         sheet.all("type"), key=lambda own: (way * own.place > way * field.place, abs(own.place - field.place))
     )
