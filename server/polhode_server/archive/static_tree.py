@@ -147,6 +147,9 @@ def _expire(root: Path, retention_s: float, spared: Iterable[IndexEntry]) -> dic
                 head = codec.read_head(path.read_bytes())
                 heads[IndexEntry(path.name, head.provenance.made_unix_s)] = head
     gone = set(messages.expired(sorted(heads, key=messages.by_date), retention_s)).difference(spared)
+    with suppress(FormatError, FileNotFoundError):  # A killed run may have archived its successor already.
+        served = codec.read_head((root / protocol.HEAD).read_bytes())
+        gone.discard(IndexEntry(served.id, served.provenance.made_unix_s))
     heads = {entry: head for entry, head in heads.items() if entry not in gone}
     if gone:
         with suppress(OSError):  # a full disk has room for the index only afterwards
