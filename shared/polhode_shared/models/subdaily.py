@@ -30,6 +30,7 @@ def observed_angles(series: Series) -> tuple[Floats, Floats]:
     columns = (series.y_arcsec, series.x_arcsec, series.ut1_utc_s)
     values = np.column_stack([np.where(own.status <= Status.RAPID, own.value, np.nan) for own in columns])
     values[series.mjd_utc < MJD_1972] = np.nan
+    values[:, ~np.nan_to_num(values).any(axis=0)] = np.nan  # a column of zeros, as people leave one out
     given = ~np.isnan(values[:, 2])
     values[given, 2] = np.unwrap(values[given, 2], period=1)
     return values * RAD_PER_UNIT, np.column_stack([own.sigma for own in columns]) * np.abs(RAD_PER_UNIT)

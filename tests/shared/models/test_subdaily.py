@@ -22,6 +22,8 @@ def test_one_quantity_is_enough():
     series = simulated(TRUTH, 10)
     none = Column.missing(series.mjd_utc.size)
     assert holds_tides(replace(series, x_arcsec=none, y_arcsec=none)) is True
+    zeros = replace(series.ut1_utc_s, value=0 * series.mjd_utc)
+    assert holds_tides(replace(series, ut1_utc_s=zeros)) is True
 
 
 def test_nothing_is_guessed_from_sparse_noisy_or_mixed_rows():

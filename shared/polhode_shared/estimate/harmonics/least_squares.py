@@ -134,13 +134,14 @@ def whitened(angle: Angle, rows: Ints, weight: Floats, columns: Floats) -> Float
 
 
 def _slow_basis(angle: Angle, rows: Ints, weight: Floats) -> Floats:
-    return np.asarray(np.linalg.qr(angle.slow_motion(rows) * weight[rows, None])[0])
+    columns = angle.slow_motion(rows) * weight[rows, None]
+    return np.asarray(np.linalg.qr(columns)[0] if columns.size else columns)
 
 
 def _misfit(angle: Angle, rows: Ints, weight: Floats, residual_rad: Floats) -> Floats:
     """The size of each weighted residual of a window, made up for the share that the slow motion took."""
-    left = whitened(angle, rows, weight, residual_rad[rows, None])[:, 0]
-    leverage = np.sum(_slow_basis(angle, rows, weight) ** 2, axis=1)
+    basis, weighted = _slow_basis(angle, rows, weight), residual_rad[rows] * weight[rows]
+    left, leverage = weighted - basis @ (weighted @ basis), np.sum(basis**2, axis=1)
     return np.asarray(np.abs(left) * (weight[rows] > 0) / np.sqrt(np.maximum(1 - leverage, 0.01)))
 
 
