@@ -50,17 +50,18 @@ def nasa(shared_data):
     return read_file(shared_data / "ners" / "heo_20231023.heo").content
 
 
-def test_short_terms_agree_with_those_in_nasas_own_file(nasa, recent):
+def test_short_terms_of_real_sessions_agree_with_those_in_nasas_own_file(shared_data, nasa):
+    fit = fit_harmonics([read_file(shared_data.parent / "samples" / "opa2015a.eops.gz").content])
     ours, theirs = (
-        np.array([circle_microarcsec(own, days) for days in SHORT_DAYS]) for own in (recent.model, nasa)
+        np.array([circle_microarcsec(own, days) for days in SHORT_DAYS]) for own in (fit.model, nasa)
     )
     assert np.linalg.norm(ours - theirs) < 0.5 * np.linalg.norm(theirs)
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("name", ["nju2021a.eob.gz", "opa2015a.eops.gz", "C04"])
+@pytest.mark.parametrize("name", ["nju2021a.eob.gz", "C04"])
 def test_the_largest_terms_agree_with_nasas_own_fit(shared_data, nasa, name):
-    """NASA spreads a long period over many terms, so its model is given to the same fit, at the same dates."""
+    """NASA spreads a long period over many terms, so its model is fitted too, at the same dates."""
     series = (
         years(45_700, 60_200) if name == "C04" else read_file(shared_data.parent / "samples" / name).content
     )
@@ -75,9 +76,8 @@ def test_the_largest_terms_agree_with_nasas_own_fit(shared_data, nasa, name):
     largest = np.argsort(-np.abs(theirs) * (np.array(own.terms.names) == "forced"))[:8]
     for row in (*largest, own.terms.names.index("rate")):
         sigma = own.sigma_rad[row, 0] / MICROARCSEC
-        print(
-            f"{name} {own.terms.period_days[row]:9.2f} d: {ours[row]:.0f} +- {sigma:.0f}, NASA {theirs[row]:.0f}"
-        )
+        period_days = own.terms.period_days[row]
+        print(f"{name} {period_days:9.2f} d: {ours[row]:.0f} +- {sigma:.0f}, NASA {theirs[row]:.0f}")
     apart, size = (np.sqrt(np.mean(np.abs(part[largest]) ** 2)) for part in (ours - theirs, theirs))
     print(f"{name}: {apart:.0f} microarcseconds apart, of {size:.0f}")
     assert apart < 0.5 * size

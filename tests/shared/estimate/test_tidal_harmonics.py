@@ -30,9 +30,7 @@ def month():
 
 
 @pytest.mark.long
-@pytest.mark.parametrize(
-    ("kind", "step_hours"), [("desai2016", 1), ("random", 1), ("desai2016", 2)]
-)
+@pytest.mark.parametrize(("kind", "step_hours"), [("desai2016", 1), ("random", 1), ("desai2016", 2)])
 def test_two_years_leave_a_third_of_the_priors_error_in_the_next(kind, step_hours):
     truth = truth_beside(PRIOR, kind)
     fit = fit_harmonics([simulated(truth, 730, step_hours=step_hours)])
