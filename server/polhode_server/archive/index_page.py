@@ -12,9 +12,10 @@ from string import Template
 
 from polhode_shared import codec
 from polhode_shared.codec import protocol, signing
-from polhode_shared.message.series import Status
 from polhode_shared.units import SECOND_NS, ns_to_date
 from polhode_shared.writers import WRITERS
+
+from .messages import observed_span_ns
 
 FILE_NAME = "index.html"
 MESSAGE_DESCRIPTION = "The message itself, which holds all the data. Polhode's own libraries read it."
@@ -39,15 +40,14 @@ def render(root: Path) -> bytes:
         codec.decode(data, str(root)),
         list(map(signing.public_text, codec.read_head(data).signers)),
     )
-    table = message.rotation
-    observed_ns = table.tai_ns[table.status < Status.PREDICTED]
+    table, observed_ns = message.rotation, observed_span_ns(message)
     exports = {each.file_name: each.description for each in WRITERS.values()}
     files = _PROTOCOL_FILES | {name: text for name, text in exports.items() if (root / name).exists()}
     texts = {
         "id": message.id,
         "made": f"{datetime.fromtimestamp(message.provenance.made_unix_s, UTC):%Y-%m-%d %H:%M} UTC",
-        "observed": ns_to_date(observed_ns[-1]) if observed_ns.size else "none",
-        "observed_unix_s": str(observed_ns[-1] // SECOND_NS) if observed_ns.size else "",
+        "observed": ns_to_date(observed_ns[-1]) if observed_ns else "none",
+        "observed_unix_s": str(observed_ns[-1] // SECOND_NS) if observed_ns else "",
         "first": ns_to_date(table.tai_ns[0]),
         "last": ns_to_date(table.tai_ns[-1]),
         "keys": "\n".join(keys) or "none: the messages are not signed",

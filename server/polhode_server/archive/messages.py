@@ -21,6 +21,7 @@ from polhode_shared.errors import FormatError, SourceError
 from polhode_shared.files import atomic
 from polhode_shared.files.atomic import write_if_changed
 from polhode_shared.message import Message
+from polhode_shared.message.series import Status
 from polhode_shared.sources import logs
 
 if TYPE_CHECKING:
@@ -101,6 +102,12 @@ class Archive:
             self.path(entry).unlink()
         if gone:
             remove_unlisted_parts(self.parts, map(self.path, self.entries()))
+
+
+def observed_span_ns(message: Message) -> tuple[int, int] | None:
+    """The first and the last observed epoch, or None if the message holds nothing but predictions."""
+    observed_ns = message.rotation.tai_ns[message.rotation.status < Status.PREDICTED]
+    return (int(observed_ns[0]), int(observed_ns[-1])) if observed_ns.size else None
 
 
 def by_date(entry: IndexEntry) -> float:

@@ -18,7 +18,6 @@ from polhode_shared.codec.protocol import IndexEntry
 from polhode_shared.errors import FormatError, SignatureError, SourceError
 from polhode_shared.files import atomic, installed
 from polhode_shared.message import Message
-from polhode_shared.message.series import Status
 from polhode_shared.sources import logs
 from polhode_shared.sources.making import loses_observations
 from polhode_shared.units import ns_to_date
@@ -124,10 +123,8 @@ def _refuse_worse(root: Path, data: bytes, own: Iterable[IndexEntry]) -> None:
 
 
 def _observations(message: Message) -> str:
-    observed_ns = message.rotation.tai_ns[message.rotation.status < Status.PREDICTED]
-    if not observed_ns.size:
-        return "no observations"
-    return f"observations from {ns_to_date(observed_ns[0])} to {ns_to_date(observed_ns[-1])}"
+    span_ns = messages.observed_span_ns(message)
+    return "observations from {} to {}".format(*map(ns_to_date, span_ns)) if span_ns else "no observations"
 
 
 def _copy_message(source: messages.Archive, entry: IndexEntry, root: Path) -> None:

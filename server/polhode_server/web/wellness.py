@@ -8,10 +8,10 @@ from typing import Literal, NamedTuple
 
 from polhode_shared.message import Message
 from polhode_shared.message.leap import NEVER_MJD
-from polhode_shared.message.series import Status
 from polhode_shared.sources.health import Health
 from polhode_shared.units import DAY_S, MJD_1970, SECOND_NS, mjd_to_date, ns_to_date
 
+from ..archive.messages import observed_span_ns
 from ..archive.report import Report
 
 # Bulletin A comes weekly and a day behind, so a server with no other source sees 8 days.
@@ -58,10 +58,8 @@ def is_in_use(health: Health) -> bool:
 
 
 def last_observed_ns(message: Message) -> int | None:
-    """None if the message holds nothing but predictions."""
-    table = message.rotation
-    observed_ns = table.tai_ns[table.status < Status.PREDICTED]
-    return int(observed_ns[-1]) if observed_ns.size else None
+    span_ns = observed_span_ns(message)
+    return span_ns[-1] if span_ns else None
 
 
 def end_unix_s(message: Message) -> float:
