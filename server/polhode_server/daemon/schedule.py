@@ -12,6 +12,7 @@ from apscheduler.jobstores.base import JobLookupError
 from apscheduler.schedulers.asyncio import AsyncIOScheduler
 
 from polhode_shared.sources import backoff_s, logs
+from polhode_shared.sources.values import FIT
 
 from ..archive.data_dir import DataDir
 from ..archive.report import Report
@@ -56,7 +57,7 @@ class Schedule:
                 logs.info("serving", id=edition.message.id)
             state.serve(edition)
         state.report = report
-        if self._config.harmonics == "fit":
+        if self._config.harmonics == FIT:
             from polhode_shared.sources import fitted_harmonics  # noqa: PLC0415 - few servers need it
 
             state.harmonics = await asyncio.to_thread(fitted_harmonics.status, self._data_dir.copies)

@@ -255,3 +255,11 @@ def test_the_status_names_files_but_only_the_log_has_their_directories(tmp_path)
         assert status["last_run"]["publish_error"] == "site: Not a directory"
         assert status["upstreams"][2]["last_error"].startswith("file: No such file or directory; spoiled: ")
         assert "someone" not in str(status) and f"{folder}/absent/file" in server.log()
+
+
+@pytest.mark.long
+def test_the_status_says_how_the_refit_of_the_harmonics_stands(tmp_path):
+    with Daemon(tmp_path, files.local_config(tmp_path, "formats = []\nharmonics = 'fit'")) as server:
+        status = server.wait_for(lambda status: not status["assembling"])
+    assert status["harmonics"]["model"] == status["message"]["harmonics"]
+    assert status["harmonics"]["last_refit"] < status["harmonics"]["next_refit"]
