@@ -168,3 +168,15 @@ def test_free_columns_hold_centuries_of_drift(form, ut1_utc_s):
     future = MadeEarth(ut1_utc_s, 0, 0)
     mjd, _, _, written_s = rows_of(form, WRITERS[form].write(future.message()))
     assert_allclose(written_s, future.values(mjd)[2], rtol=0, atol=6e-8)
+
+
+def test_the_binary_formats_hold_centuries_of_drift(tmp_path):
+    import spiceypy
+
+    earth, time = Earth(MadeEarth(900.0, 0, 0).message()), Time.from_mjd(LEAP_MJD - 20.25)
+    for form in ("ners", "spice-pck", "spice-lsk"):
+        (tmp_path / form).write_bytes(WRITERS[form].write(earth._message))
+    assert_allclose(polhode.load(tmp_path / "ners").matrix(time), earth.matrix(time), rtol=0, atol=1e-9)
+    with spiceypy.KernelPool([str(tmp_path / "spice-pck"), str(tmp_path / "spice-lsk")]):
+        theirs = spiceypy.pxform("ITRF93", "J2000", spiceypy.str2et(str(time.iso)))
+    assert_allclose(theirs, earth.matrix(time, "itrf93"), rtol=0, atol=1e-10)
