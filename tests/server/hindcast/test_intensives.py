@@ -1,4 +1,4 @@
-"""Real VLBI sessions, cut to UT1 alone, stand in for a series of intensives. `pytest -s` prints the figures."""
+"""Real VLBI sessions, cut to UT1 alone, stand in for intensives. `pytest -s` prints the figures."""
 
 from dataclasses import replace
 
