@@ -11,7 +11,6 @@ from polhode._frames import FRAMES
 from support import conformance
 from support.message_reader import Reader
 from support.reference import angle_nrad
-from support.solar_system import geodesic_rate, integral
 
 SECOND_NS, DAY_NS = 10**9, 86_400 * 10**9
 RAD_PER_S = 1.00273781191135448 * 2 * np.pi / 86_400
@@ -54,6 +53,8 @@ def from_gcrs(frame, case, tai_ns):
     if frame in ("gcrs", "eme2000", "mod"):
         return {"gcrs": np.eye(3), "eme2000": erfa.bp06(*tt)[0], "mod": erfa.pmat06(*tt)}[frame]
     if frame == "dgrs":
+        from support.solar_system import geodesic_rate, integral  # it needs a newer scipy than polhode does
+
         return erfa.rv2m(integral(geodesic_rate, np.linspace(0, tt[0] - erfa.DJ00 + tt[1], 2201))[-1])
     y, x, ut1_tai_s, offsets = parameters(case, tai_ns, True)
     ut1, (pole_x, pole_y, s) = date(tai_ns, ut1_tai_s), erfa.xys06a(*tt)

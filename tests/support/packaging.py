@@ -13,12 +13,18 @@ def run(*command, **keywords):
     return done.stdout
 
 
-def pack(copy):
-    """Make `copy` a repository of the working tree, with an sdist and the wheel made from that in dist/."""
+def copy_tree(copy):
+    """Copy the working tree, less what git ignores."""
     for name in run("git", "ls-files", "-co", "--exclude-standard", cwd=ROOT).splitlines():
         if (ROOT / name).is_file():
             (copy / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy(ROOT / name, copy / name)
+    return copy
+
+
+def pack(copy):
+    """Make `copy` a repository of the working tree, with an sdist and the wheel made from that in dist/."""
+    copy_tree(copy)
     identity = ["-c", "user.name=test", "-c", "user.email=test@localhost", "-c", "commit.gpgsign=false"]
     for step in (["init"], ["add", "."], ["commit", "-m", "Copy"]):
         run("git", *identity, *step, cwd=copy)

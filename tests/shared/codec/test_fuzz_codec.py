@@ -18,35 +18,12 @@ from polhode_shared.message import FIRST_TAI_NS, LAST_TAI_NS, Message, Provenanc
 from polhode_shared.message.harmonics import MAX_CYCLES_PER_DAY, HarmonicTable
 from polhode_shared.message.leap import BUILT_IN_LEAPS
 from polhode_shared.units import DAY_NS, ROTATION_RAD_S, SECOND_NS
+from support.damage import edited, edits, slots, values
 from support.small_messages import closed, opened, small_message, with_checksum
 
 KEY = signing.generate()
 DATA = codec.encode(small_message(1_700_000_000, days=20), [KEY])
 MAX_MEMORY_BYTES = 64 * 2**20  # for an input of a few kilobytes
-
-values = st.recursive(
-    st.none() | st.booleans() | st.integers(-(2**63), 2**64 - 1) | st.floats() | st.text() | st.binary(),
-    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.text(max_size=9), inner, max_size=3),
-    max_leaves=5,
-)
-edits = st.lists(
-    st.tuples(st.integers(0, 2**16), st.integers(0, 9), st.binary(max_size=9)), min_size=1, max_size=3
-)
-
-
-def edited(data, changes):
-    for at, length, new in changes:
-        at %= len(data) + 1
-        data = data[:at] + new + data[at + length :]
-    return data
-
-
-def slots(node):
-    """Every place in nested maps and arrays."""
-    for key in list(node if isinstance(node, dict) else range(len(node))):
-        yield node, key
-        if isinstance(node[key], dict | list):
-            yield from slots(node[key])
 
 
 def attempt(data):
