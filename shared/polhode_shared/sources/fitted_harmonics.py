@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from hashlib import sha256
 from typing import Any
 
@@ -106,7 +106,9 @@ def _angles(state: _State, datasets: Sequence[Dataset]) -> list[Angle]:
     """Of the series that pass the checks, the most trusted first. The state notes why others are not used."""
     left_out = judge(each.document for each in datasets).left_out
     documents = [each.document for each in datasets if each.document.input not in left_out]
-    usable = [document.content for document in documents if isinstance(document.content, Series)]
+    usable = [
+        replace(one.content, name=one.input.name) for one in documents if isinstance(one.content, Series)
+    ]
     angles: list[Angle] = []
     state.not_used = list(left_out.values())
     for series in sorted(usable, key=lambda own: (_KINDS_BEST_FIRST.index(own.kind), own.name)):

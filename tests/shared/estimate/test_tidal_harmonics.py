@@ -72,6 +72,7 @@ def test_outliers_are_counted_and_do_no_harm(month):
     assert error_nrad(fit.model, clean.model, 57400, 30) < 0.05
 
 
+@pytest.mark.long
 def test_rows_that_state_large_sigmas_count_for_little():
     good, bad = (simulated(TRUTH, 30, noise=noise, faults=False) for noise in (1, 10))
     is_bad = np.random.default_rng(0).random(720) < 0.4

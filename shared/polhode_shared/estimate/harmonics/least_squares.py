@@ -18,7 +18,7 @@ _SCATTER_ROWS = 300  # The scatter is measured anew in so many rows, since it fe
 _MEDIAN_PER_SIGMA = 0.6745  # of the size of a normal error
 _LEAST_SCATTER_RAD = 1e-12
 _LOOSENINGS = (1, 3, 10, 30, 100, 300)  # of the variances
-_DISTINCT_SHARE = 0.5
+_DISTINCT_SHARE = 0.5  # of a term's signal, that the others must be unable to imitate
 
 
 @dataclass(frozen=True, eq=False)
