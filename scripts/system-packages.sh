@@ -1,14 +1,19 @@
 #!/usr/bin/env bash
-# Install the missing ones of the programs that tests drive, on Debian. Each argument is PROGRAM:PACKAGE.
+# Install the missing ones of the programs that tests drive, on Debian.
+# Each argument is PROGRAM:PACKAGE, or LIBRARY.pc:PACKAGE.
 set -euo pipefail
+
+is_installed() {
+    if [[ $1 = *.pc ]]; then pkg-config --exists "${1%.pc}" 2>/dev/null; else command -v "$1" >/dev/null; fi
+}
 
 missing=()
 for pair in "$@"; do
-    command -v "${pair%:*}" >/dev/null || missing+=("${pair#*:}")
+    is_installed "${pair%:*}" || missing+=("${pair#*:}")
 done
 [ ${#missing[@]} -gt 0 ] || exit 0
 if ! command -v apt-get >/dev/null; then
-    echo "Some tests need these programs on PATH; install them with your package manager: ${missing[*]}" >&2
+    echo "Some tests need these packages; install them with your package manager: ${missing[*]}" >&2
     exit 0
 fi
 
