@@ -101,6 +101,13 @@ def test_our_own_tables_load_back_across_a_leap_second(earth, form, scale):
     assert (series.x_arcsec.status == Status.FINAL).all()
 
 
+def test_the_status_of_a_missing_value_does_not_matter():
+    """astropy's own IERS_A table has a filler there."""
+    offsets = {"dx_mas": [0.1, 0.1, None], "dy_mas": [0.2, 0.2, None], "NutFlag": ["I", "P", "0"]}
+    status = series_of({"mjd": MJD, **VALUES, **offsets}).dx_arcsec.status
+    assert status[:2].tolist() == [Status.RAPID, Status.PREDICTED]
+
+
 def test_the_table_that_we_give_astropy_loads_back(earth):
     table = earth.to_astropy()[-500:]
     series = series_of(table)
@@ -111,12 +118,14 @@ def test_the_table_that_we_give_astropy_loads_back(earth):
 @pytest.mark.parametrize(
     ("table", "cause"),
     [
+        (pd.DataFrame({"mjd": MJD, **VALUES}).to_dict(), "'mjd' is a dict"),
+        ({"mjd": MJD, **VALUES, "x": [31 * u.mas] * 3}, "'31.0 mas' is not a number"),
         ({}, "no column for mjd or date"),
         (pd.DataFrame(VALUES), "no column for mjd or date"),
         (pd.DataFrame({"mjd": MJD, **VALUES})[:0], "has no rows"),
         ({"mjd": MJD[:2], **VALUES}, "'mjd' has 2 rows, and another has 3"),
         ({"mjd": MJD, **VALUES, "x": np.ones((3, 2))}, r"'x' has the shape \(3, 2\)"),
-        ({"mjd": MJD, **VALUES, "x": [0.03, np.inf, 0.03]}, "table, row 1: 'x' is infinite$"),
+        ({"mjd": MJD, **VALUES, "x": [0.03, np.inf, 0.03]}, "table, row 1: 'x' is impossibly large$"),
         ({"mjd": MJD, **VALUES, "x": [0.03, "a", 0.03]}, "row 1: 'a' is not a number"),
         ({"mjd": MJD, **VALUES, "x": VALUES["x"] * u.m}, r"the unit of 'x \(m\)'"),
         ({"mjd": MJD, **VALUES, "lod_s": [1, 1, 1] * u.ms}, "stated twice and differently"),

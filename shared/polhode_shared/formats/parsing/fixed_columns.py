@@ -87,11 +87,11 @@ class FixedColumns:
         """The value of a field that passes `check`. NaN where it is blank."""
         digits, missing = self.check(what, first, last, decimals)
         point = len(digits) if decimals is None else len(digits) - decimals - 1
-        whole = np.zeros(len(self.rows), np.int32 if len(digits) <= _WIDEST_INT32_FIELD else np.int64)
+        whole: Any = np.zeros(len(self.rows), np.int32 if len(digits) <= _WIDEST_INT32_FIELD else np.int64)
         for digit in (*digits[:point], *digits[point + 1 :]):
             whole *= 10
             whole += digit
-        value = whole / 10.0 ** (decimals or 0)
+        value: Floats = whole / 10.0 ** (decimals or 0)
         np.negative(
             value, out=value, where=(self._columns[first - 1 : first - 1 + point] == _MINUS).any(axis=0)
         )

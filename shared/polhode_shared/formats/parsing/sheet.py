@@ -112,7 +112,7 @@ class Sheet:
         if field is None:
             return np.full(len(self.rows), np.nan)
         if isinstance(field.cells, Numbers):
-            self.rows.refuse(np.isinf(field.cells.values), f"{field.name[:20]!a} is infinite")
+            self.rows.refuse(np.abs(field.cells.values) > 1e100, f"{field.name[:20]!a} is impossibly large")
             return field.cells.values.copy()
         given = [row for row, cell in enumerate(field.cells) if cell.lower() not in NO_VALUE]
         words = [field.cells[row].replace(",", ".") for row in given]

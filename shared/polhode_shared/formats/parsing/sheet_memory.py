@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -52,6 +52,8 @@ def _named_columns(table: Any) -> list[tuple[str, Any]]:
 def _converted(name: str, heading: str, column: Any) -> tuple[str, Any]:
     """The heading, with any unit or time scale that the column carries, and the column as a plain array."""
     known = heading_of(heading)
+    if known and isinstance(column, Mapping):
+        raise FormatError(f"{name}: the column {heading!a} is a dict. Give a list, or the DataFrame itself")
     if hasattr(column, "scale") and hasattr(column, "mjd"):  # a Time, of astropy or of polhode
         if known is None or known.role not in _EPOCH_ROLES:
             return heading, np.array("")
@@ -82,7 +84,7 @@ def _array(column: Any) -> Any:
         return np.asarray(column, dtype="datetime64[ns]")  # pandas then gives UTC
     try:
         values = np.asarray(getattr(column, "unmasked", column))
-    except ValueError:  # rows of different lengths
+    except (ValueError, TypeError):  # rows of different lengths, or a list of quantities
         values = np.fromiter(column, object)
     missing = np.asarray(column.isna() if hasattr(column, "isna") else np.ma.getmask(column))
     if missing.any() and values.dtype.kind != "M":
@@ -111,5 +113,5 @@ def _cells(values: Any) -> Sequence[str]:
         return Dates(values["mjd"] if values.dtype == _MJD else _mjd(values))
     if values.dtype.kind in "fiu":
         return Numbers(values.astype(np.float64))
-    words = (values.astype(str) if values.dtype.kind == "S" else values).tolist()
+    words = (np.char.decode(values, "latin-1") if values.dtype.kind == "S" else values).tolist()
     return ["" if word is None else str(word).strip() for word in words]

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...message.series import Status
-from ...units import Codes, Floats
+from ...units import Bools, Codes, Floats
 from .iers_products import OFFSETS, TYPE_CODES
 from .sheet import NO_VALUE, UNKNOWN, Field, Sheet
 
@@ -49,7 +49,8 @@ def statuses(sheet: Sheet, field: Field, value: Floats) -> Codes:
     if own is None:
         return np.full(value.size, Status.RAPID, dtype=np.uint8)
     name = ascii(own.name[:20])
-    codes = _codes(sheet, own, _words_of(own), f"{name} is not final, rapid, observed or predicted")
+    problem = f"{name} is not final, rapid, observed or predicted"
+    codes = _codes(sheet, own, _words_of(own), problem, matters=~np.isnan(value))
     sheet.rows.refuse((codes == _BLANK) & ~np.isnan(value), f"{name} is blank; the row is cut")
     # Under the IERS's heading, finals calls every observation final; under others the word may mean anything.
     best = Status.RAPID if own.heading.role in ("type", UNKNOWN) else Status.FINAL
@@ -93,9 +94,11 @@ def _governing_type(sheet: Sheet, field: Field) -> Field:
     )
 
 
-def _codes(sheet: Sheet, field: Field, words: Mapping[str, int], problem: str) -> Codes:
+def _codes(
+    sheet: Sheet, field: Field, words: Mapping[str, int], problem: str, matters: Bools | bool = True
+) -> Codes:
     known = dict.fromkeys(NO_VALUE, _BLANK) | dict(words)
     by_cell = {cell: known.get(cell.lower(), -1) for cell in set(field.cells)}
     codes = np.fromiter(map(by_cell.__getitem__, field.cells), int)
-    sheet.rows.refuse(codes < 0, problem)
-    return codes.astype(np.uint8)
+    sheet.rows.refuse((codes < 0) & matters, problem)
+    return np.where(codes < 0, _BLANK, codes).astype(np.uint8)
