@@ -1,22 +1,44 @@
 /* Units, and sines and cosines that compile to vector instructions and give the same bits on every system. */
-#ifndef POLHODE_KERNEL_ANGLES_H
-#define POLHODE_KERNEL_ANGLES_H
+#ifndef POLHODE_CORE_ANGLES_H
+#define POLHODE_CORE_ANGLES_H
 
 #include <float.h>
 
+#include "core.h"
 #include "portable.h"
 
-#define NOT_A_TIME INT64_MIN
+#define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
+#define NOT_A_TIME POLHODE_CORE_NOT_A_TIME
 #define NO_FRACTION 6755399441055744.0 /* 1.5 * 2^52: a sum with it is rounded to a whole number */
 #define SECOND_NS INT64_C(1000000000)
 #define DAY_NS (86400 * SECOND_NS)
+#define EARLIEST_NS (-94970 * DAY_NS) /* a week before 1710 */
+#define LATEST_NS (105927 * DAY_NS)   /* a week after 2259 */
+#define J2000_NS (946728000 * SECOND_NS)
+#define TT_MINUS_TAI_NS INT64_C(32184000000)
 #define TURN 6.283185307179586476925
 #define RAD_PER_ARCSEC (TURN / 1296000)
 #define DAY_S 86400.0
 #define CENTURY_DAYS 36525.0
+#define MILLENNIUM_DAYS 365250.0
 #define SPIN_TURNS_DAY 1.00273781191135448 /* the Earth rotation angle, per day of UT1 */
 #define SPIN_RAD_DAY (TURN * SPIN_TURNS_DAY)
 #define ROTATION_RAD_S (SPIN_RAD_DAY / DAY_S)
+
+INLINE bool is_in_range(int64_t count_ns) { return count_ns >= EARLIEST_NS && count_ns <= LATEST_NS; }
+
+INLINE bool follows_utc(polhode_core_scale scale) { return scale == POLHODE_CORE_UTC || scale == POLHODE_CORE_GLONASS; }
+
+/* The difference is unsigned, so that no pair of epochs can make it overflow. */
+INLINE double ns_between(int64_t earlier_ns, int64_t later_ns) {
+    return (double)(int64_t)((uint64_t)later_ns - (uint64_t)earlier_ns);
+}
+
+/* Blocks of 2^bits ns cover every int64. Flipping the sign bit numbers them from 0. */
+INLINE ptrdiff_t block_of(int64_t count_ns, int bits) { return (ptrdiff_t)(((uint64_t)count_ns ^ UINT64_C(1) << 63) >> bits); }
+INLINE int64_t middle_of_block(int64_t count_ns, int bits) {
+    return (int64_t)((uint64_t)count_ns >> bits << bits | UINT64_C(1) << (bits - 1));
+}
 
 typedef struct { double cosine, sine; } Phasor;
 
@@ -47,6 +69,19 @@ INLINE double within_half_turn(double turns) {
 #endif
     double shifted = turns + NO_FRACTION;
     return turns - (shifted - NO_FRACTION);
+}
+
+/* From 0 up to a turn, for an angle that is less than a turn outside that range. */
+INLINE double within_turn(double angle_rad) {
+    angle_rad += angle_rad < 0 ? TURN : 0;
+    return angle_rad - (angle_rad >= TURN ? TURN : 0);
+}
+
+/* The Earth rotation angle if UT1 were TAI: IERS Conventions (2010) equation 5.15. */
+INLINE double steady_rotation_turns(int64_t tai_ns) {
+    int64_t since_ns = tai_ns - J2000_NS;
+    double fraction = (double)(since_ns % DAY_NS) / (double)DAY_NS, days = (double)(since_ns / DAY_NS) + fraction;
+    return within_half_turn(0.00273781191135448 * days) + fraction + 0.7790572732640;
 }
 
 INLINE Phasor phasor_of_turns(double turns) { return phasor_of(TURN * within_half_turn(turns)); }

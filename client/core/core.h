@@ -163,6 +163,10 @@ typedef enum {
 polhode_core_status polhode_core_evaluate(polhode_core *core, polhode_core_route route, polhode_core_quantity quantity,
                                           ptrdiff_t count, const int64_t *tai_ns, double *out, ptrdiff_t *refused);
 
+/* The same, with plain numbers in place of the route, for callers that cannot pass a structure. */
+polhode_core_status polhode_core_rotation(polhode_core *core, int source, int target, bool harmonics, int quantity,
+                                          ptrdiff_t count, const int64_t *tai_ns, double *out, ptrdiff_t *refused);
+
 /* The hour angle of a frame's origin at an east longitude (-360 to 360), from 0 to 2 pi. CIRS gives the Earth
  * rotation angle, MEAN_EQUINOX mean sidereal time and TOD apparent sidereal time. */
 polhode_core_status polhode_core_sidereal_time(polhode_core *core, polhode_core_frame origin, bool harmonics,
@@ -210,12 +214,15 @@ typedef enum {
     POLHODE_CORE_LOOK,
     /* A position and a velocity. 6: the same, and their rates. */
     POLHODE_CORE_LOOK_WITH_RATES,
+    /* As OBSERVE. 2: the same angles from the geocentre, on the true equator and equinox of date. It ignores the site,
+     * the air and H(t). */
+    POLHODE_CORE_APPARENT,
     POLHODE_CORE_TASKS
 } polhode_core_task;
 
 typedef struct {
     polhode_core_task task;
-    polhode_core_frame frame; /* of a position; the first two tasks ignore it */
+    polhode_core_frame frame; /* of a position; the other tasks ignore it */
     bool harmonics;
     polhode_core_site site;
     const polhode_core_air *air; /* NULL for no refraction */

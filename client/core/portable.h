@@ -2,8 +2,8 @@
  *
  * gcc and clang get the extensions. Any other compiler gets the plain path, which -DPOLHODE_PLAIN_C forces.
  * The extensions change speed alone: both paths give the same bits. */
-#ifndef POLHODE_PORTABLE_H
-#define POLHODE_PORTABLE_H
+#ifndef POLHODE_CORE_PORTABLE_H
+#define POLHODE_CORE_PORTABLE_H
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -17,10 +17,15 @@
 #define PREFETCH(address) __builtin_prefetch(address, 0, 2)
 #define PREFETCH_TO_WRITE(address) __builtin_prefetch(address, 1, 3)
 
-/* One thread sets such a pointer once the data behind it are whole, while others read it. */
-typedef const void *Published;
-INLINE const void *published(Published *place) { return __atomic_load_n(place, __ATOMIC_ACQUIRE); }
-INLINE void publish(Published *place, const void *data) { __atomic_store_n(place, data, __ATOMIC_RELEASE); }
+/* One thread sets such a pointer once the data behind it are whole, while others read it. `replace` sets it only if
+ * it still holds `expected`. */
+#define HAS_ATOMICS 1
+typedef void *Published;
+INLINE void *published(Published *place) { return __atomic_load_n(place, __ATOMIC_ACQUIRE); }
+INLINE void publish(Published *place, void *data) { __atomic_store_n(place, data, __ATOMIC_RELEASE); }
+INLINE bool replace(Published *place, void *expected, void *data) {
+    return __atomic_compare_exchange_n(place, &expected, data, false, __ATOMIC_ACQ_REL, __ATOMIC_ACQUIRE);
+}
 
 #if defined(__clang__) || __GNUC__ >= 12
 #define SHUFFLES 1
@@ -69,13 +74,27 @@ INLINE bool has_avx512(void) {
 #define PREFETCH(address) ((void)(address))
 #define PREFETCH_TO_WRITE(address) ((void)(address))
 
-#if defined(_MSC_VER) || defined(__STDC_NO_ATOMICS__)
-typedef const void *volatile Published; /* setup.py passes /volatile:ms, which gives it the order of an atomic */
+#if defined(_MSC_VER)
+#include <intrin.h>
+#define HAS_ATOMICS 1
+typedef void *volatile Published; /* /volatile:ms gives it the order of an atomic */
+INLINE bool replace(Published *place, void *expected, void *data) {
+    return _InterlockedCompareExchangePointer(place, data, expected) == expected;
+}
+#elif defined(__STDC_NO_ATOMICS__) || defined(__TINYC__)
+#define HAS_ATOMICS 0 /* so threads must not share a handle */
+typedef void *Published;
+INLINE bool replace(Published *place, void *expected, void *data) { return *place == expected && (*place = data, true); }
 #else
-typedef const void *_Atomic Published;
+#include <stdatomic.h>
+#define HAS_ATOMICS 1
+typedef void *_Atomic Published;
+INLINE bool replace(Published *place, void *expected, void *data) {
+    return atomic_compare_exchange_strong(place, &expected, data);
+}
 #endif
-INLINE const void *published(Published *place) { return *place; }
-INLINE void publish(Published *place, const void *data) { *place = data; }
+INLINE void *published(Published *place) { return *place; }
+INLINE void publish(Published *place, void *data) { *place = data; }
 
 #endif
 

@@ -1,6 +1,8 @@
 /* The second derivatives of a table's not-a-knot splines, by the Thomas algorithm. */
 #include "spline.h"
 
+#include <stdlib.h>
+
 enum { COLUMNS = 3 }; /* at most */
 enum { SETTLING_ROWS = 20 }; /* over even rows the pivot settles, by a factor of 14 at each */
 
@@ -51,12 +53,21 @@ INLINE void solve(const int64_t *tai_ns, const double *values, ptrdiff_t rows, i
     }
 }
 
-void find_curvatures(const int64_t *tai_ns, const double *values, ptrdiff_t rows, int columns, double *scratch,
-                     double *out) {
+bool polhode_core_fit_spline(const polhode_core_table *table, int columns, Spline *spline) {
+    const int64_t *tai_ns = table->tai_ns;
+    const double *values = table->values_rad;
+    ptrdiff_t rows = table->rows;
+    *spline = (Spline){rows, columns, tai_ns, values, table->sigma_rad, NULL, table->status};
+    if (!rows) return true;
+    double *out = spline->curvatures = malloc((size_t)(rows * columns) * sizeof *out);
+    double *scratch = out ? malloc((size_t)rows * sizeof *scratch) : NULL;
+    if (!scratch) return false;
     for (ptrdiff_t start = 0, stop = 1; start < rows; start = stop++) {
         while (stop < rows && tai_ns[stop] != tai_ns[stop - 1]) stop++;
         /* Spelling out the number of columns lets the compiler keep them in registers. */
         if (columns == 2) solve(tai_ns + start, values + 2 * start, stop - start, 2, scratch, out + 2 * start);
         else solve(tai_ns + start, values + 3 * start, stop - start, 3, scratch, out + 3 * start);
     }
+    free(scratch);
+    return true;
 }

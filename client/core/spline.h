@@ -1,30 +1,41 @@
-/* A table of a message, with the cubic spline through it. polhode_shared/message/spline.py is the twin. */
-#ifndef POLHODE_KERNEL_SPLINE_H
-#define POLHODE_KERNEL_SPLINE_H
+/* A table of a message, with the cubic spline through it. polhode_shared/message/spline.py is the reference. */
+#ifndef POLHODE_CORE_SPLINE_H
+#define POLHODE_CORE_SPLINE_H
 
-#include "pieces.h"
 #include "angles.h"
 
 typedef struct {
     ptrdiff_t rows; /* two or more, or none where the message has no such table */
     int columns;
     const int64_t *tai_ns;
-    const double *values, *curvatures, *sigmas; /* rows by columns */
+    const double *values, *sigmas; /* rows by columns */
+    double *curvatures;            /* likewise; the only array that is its own */
     const uint8_t *status;
 } Spline;
 
-/* For 2 or 3 columns. A repeated epoch ends one spline and starts the next. `scratch` has room for `rows`. */
-void find_curvatures(const int64_t *tai_ns, const double *values, ptrdiff_t rows, int columns, double *scratch,
-                     double *out);
+/* For 2 or 3 columns. A repeated epoch ends one spline and starts the next. False if there is no memory. */
+bool polhode_core_fit_spline(const polhode_core_table *table, int columns, Spline *spline);
 
-/* The sum is unsigned because the span may exceed 292 years. */
-INLINE double ns_between(int64_t earlier_ns, int64_t later_ns) {
-    return (double)(int64_t)((uint64_t)later_ns - (uint64_t)earlier_ns);
-}
-
-/* The row at which an epoch's interval starts. Recent rows are the likeliest to be a day apart. */
+/* The last row that starts an interval at or before an epoch. Recent rows are a day apart, which gives a first guess. */
 INLINE ptrdiff_t find_row(const Spline *spline, int64_t tai_ns) {
-    return find_piece(spline->tai_ns, spline->rows - 1, spline->rows - 2, tai_ns);
+    const int64_t *knots_ns = spline->tai_ns;
+    ptrdiff_t last = spline->rows - 1, low = last - 1 + (ptrdiff_t)(tai_ns / DAY_NS - knots_ns[last - 1] / DAY_NS);
+    low = low < 0 ? 0 : low >= last ? last - 1 : low;
+    ptrdiff_t high = low + 1;
+    for (ptrdiff_t step = 1; low > 0 && knots_ns[low] > tai_ns; step *= 2) {
+        high = low;
+        low = low > step ? low - step : 0;
+    }
+    for (ptrdiff_t step = 1; high < last && knots_ns[high] <= tai_ns; step *= 2) {
+        low = high;
+        high = last - high > step ? high + step : last;
+    }
+    while (high - low > 1) {
+        ptrdiff_t middle = low + (high - low) / 2;
+        if (knots_ns[middle] <= tai_ns) low = middle;
+        else high = middle;
+    }
+    return low;
 }
 
 /* One column in one interval, in powers of the seconds since its start. */
@@ -43,5 +54,7 @@ INLINE double value_at(Cubic c, double since_s) {
 }
 
 INLINE double rate_at(Cubic c, double since_s) { return c.slope + since_s * (c.curvature + 3 * since_s * c.cubic); }
+
+INLINE double curvature_at(Cubic c, double since_s) { return c.curvature + 6 * since_s * c.cubic; }
 
 #endif

@@ -1,6 +1,6 @@
-/* Positions, velocities and accelerations from one frame to another. twin/states.py says the same in numpy. */
-#ifndef POLHODE_KERNEL_STATES_H
-#define POLHODE_KERNEL_STATES_H
+/* Positions, velocities and accelerations from one frame to another. _reference/states.py says the same in numpy. */
+#ifndef POLHODE_CORE_STATES_H
+#define POLHODE_CORE_STATES_H
 
 #include "portable.h"
 

@@ -14,7 +14,10 @@ LEGACY = ("tod76", "mod76", "fk5")
 CELESTIAL = ("mod", "eme2000", "dgrs", "gcrs")
 FRAMES = (*TERRESTRIAL, *OF_DATE[1:], *LEGACY, *CELESTIAL)
 
-_FROM_THE_GROUND_UP = (*TERRESTRIAL, *OF_DATE, *LEGACY, *CELESTIAL)
+FROM_THE_GROUND_UP = (*TERRESTRIAL, *OF_DATE, *LEGACY, *CELESTIAL)  # as the core numbers them
+# The extension looks names up here. It learns other spellings as they are used.
+NUMBER_BY_NAME = {frame: number for number, frame in enumerate(FROM_THE_GROUND_UP)}
+_MOST_SPELLINGS = 256
 # Within each of these, the rotations follow from theory alone.
 _FAMILIES = (("itrf93", "itrs"), ("pef", "tirs"), (MEAN_EQUINOX, "tod", "cirs"), ("teme", *LEGACY), CELESTIAL)
 _FAMILY_OF = {frame: family for family in _FAMILIES for frame in family}
@@ -58,7 +61,7 @@ class Route(NamedTuple):
 
 def check_frame(argument: str, frame: object) -> str:
     """A frame's own name, from any spelling or alias."""
-    if type(frame) is str and frame in _FROM_THE_GROUND_UP:
+    if type(frame) is str and frame in FROM_THE_GROUND_UP:
         return frame
     name = frame.strip().lower().replace("_", " ") if isinstance(frame, str) else ""
     if name == "eci":
@@ -68,9 +71,16 @@ def check_frame(argument: str, frame: object) -> str:
     return _ALIASES.get(name, name)
 
 
+def frame_number(frame: object) -> int:
+    number = NUMBER_BY_NAME[check_frame("frame", frame)]
+    if type(frame) is str and len(NUMBER_BY_NAME) < _MOST_SPELLINGS:
+        NUMBER_BY_NAME[frame] = number
+    return number
+
+
 def route_between(source: object, target: object) -> tuple[Route, bool]:
     """The route, and whether it is taken backwards."""
     one, two = check_frame("source", source), check_frame("target", target)
-    if _FROM_THE_GROUND_UP.index(one) <= _FROM_THE_GROUND_UP.index(two):
+    if FROM_THE_GROUND_UP.index(one) <= FROM_THE_GROUND_UP.index(two):
         return Route(one, two), False
     return Route(two, one), True

@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-_FORMER_MODULES = ("_adapters", "_angles", "_eop", "_observe", "_rotator", "_site")
+_FORMER_MODULES = ("_adapters", "_angles", "_eop", "_observe", "_rotator", "_site", "_sky", "_sky.angles")
 _HOMES = {
     "Air": "._earth.pointing.site",
     "Angles": "._earth.angles",

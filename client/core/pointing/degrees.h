@@ -1,8 +1,8 @@
 /* Sine, cosine and arc tangent in degrees, good to a few units in the last place.
  *
  * The C library's versions branch and cannot be put into vector instructions, and differ between systems. */
-#ifndef POLHODE_DEGREES_H
-#define POLHODE_DEGREES_H
+#ifndef POLHODE_CORE_DEGREES_H
+#define POLHODE_CORE_DEGREES_H
 
 #include <math.h>
 

@@ -1,6 +1,6 @@
-/* Refraction. refraction.py describes the model, and says the same in numpy. */
-#ifndef POLHODE_REFRACTION_H
-#define POLHODE_REFRACTION_H
+/* Refraction. _reference/refraction.py describes the model, and says the same in numpy. */
+#ifndef POLHODE_CORE_REFRACTION_H
+#define POLHODE_CORE_REFRACTION_H
 
 #include "../portable.h"
 

@@ -14,7 +14,7 @@ static const double WGS84_RADIUS_M = 6378137, WGS84_FLATTENING = 1 / 298.2572235
 static const double AU_M = 149597870700, LIGHT_M_S = 299792458, GM_SUN_M3_S2 = 1.32712440041e20;
 static const double SCHWARZSCHILD_SUN_M = 1.97412574336e-8 * 149597870700; /* ERFA's, from au */
 static const double NEAREST_M = 1e6;                                       /* as in site.py */
-static const double SAME_PLACE_M = 1e-6;                                   /* as in twin.py */
+static const double SAME_PLACE_M = 1e-6;                                   /* as in _reference/pointing.py */
 
 typedef double Lane[LANES];
 
@@ -127,13 +127,17 @@ INLINE Vector aberrated(const Batch *b, int i, Vector direction, Vector beta) {
     return plus(times(contraction - potential * along, direction), times(1 + along * share + potential, beta));
 }
 
-INLINE void see_source(Batch *restrict b, int lanes) {
+INLINE void bend_light(Batch *restrict b, int lanes) {
     EACH_LANE {
         Vector direction = to_itrs(b, i, get(b->source, i));
         put(b->seen, i, plus(direction, deflection(b, i, direction)));
     }
     EACH_LANE put(b->seen, i, aberrated(b, i, get(b->seen, i), get(b->beta, i)));
     EACH_LANE put(b->seen, i, unit(get(b->seen, i)));
+}
+
+INLINE void see_source(Batch *restrict b, int lanes) {
+    bend_light(b, lanes);
     EACH_LANE {
         Vector seen = get(b->seen, i), omega = get(b->in + OMEGA, i);
         Vector falling = times(GM_SUN_M3_S2 * b->sun_inverse_m[i] * b->sun_inverse_m[i], get(b->from_sun, i));
@@ -214,6 +218,12 @@ INLINE void observe(Batch *restrict b, bool has_air, int lanes) {
     write_rates(b, RATES + HOUR_ANGLE, lanes);
 }
 
+INLINE void apparent(Batch *restrict b, int lanes) {
+    bend_light(b, lanes);
+    write_longitude(b, 0, true, lanes);
+    write_latitude(b, 1, lanes);
+}
+
 INLINE void look(Batch *restrict b, bool has_air, bool rates, int lanes) {
     see_body(b, rates, lanes);
     if (has_air) refract(b, rates, lanes);
@@ -223,7 +233,7 @@ INLINE void look(Batch *restrict b, bool has_air, bool rates, int lanes) {
 }
 
 enum { MOST_REFRACTION_STEPS = 20, DEFLECTION_STEPS = 4 };
-static const double SETTLED = 1e-9; /* as in refraction.py */
+static const double SETTLED = 1e-9; /* as in _reference/refraction.py */
 
 /* Newton's method on the sine of the true elevation. A lane that has settled keeps its bits while its
  * neighbours go on. */

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from typing import Any
 
@@ -132,6 +133,19 @@ def derivative_order(derivative: Any) -> int:
     if not isinstance(derivative, int | np.integer) or not 0 <= derivative <= 2:
         raise ArgumentError(f"derivative must be 0, 1 or 2; got {derivative!r}")
     return int(derivative)
+
+
+def switch(name: str, value: Any, advice: str = "") -> bool:
+    """True or False. Text is refused, since any would count as true: "none" and "false" too."""
+    if isinstance(value, str | bytes | os.PathLike):
+        raise ArgumentError(f"{name} must be True or False, not {value!r:.60}{advice}")
+    return bool(value)
+
+
+def harmonics_switch(value: Any) -> bool:
+    return switch(
+        "harmonics", value, ". A model of H(t) is chosen on loading: polhode.load(..., harmonics=name)"
+    )
 
 
 def output(out: Any, shape: tuple[int, ...]) -> Floats:

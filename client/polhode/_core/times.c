@@ -1,19 +1,14 @@
-/* The Python face of the compiled readers and clocks. What is unusual or wrong is left to the Python code. */
-#define PY_SSIZE_T_CLEAN
-#define NPY_NO_DEPRECATED_API NPY_1_22_API_VERSION
-#define PY_ARRAY_UNIQUE_SYMBOL polhode_kernel_numpy
-#define NO_IMPORT_ARRAY
-#include <Python.h>
-#include <numpy/arrayobject.h>
-#include <numpy/arrayscalars.h>
+/* Reading Python's times and durations. What is unusual or wrong is left to the Python code. */
+#include "binding.h"
+
 #include <math.h>
+#include <numpy/arrayscalars.h>
 #include <string.h>
 
-#include "times.h"
-#include "../../core/cubics.h"
+#include "../../core/time/calendar.h"
 
-#define FIRST_NS (-94963 * NS_IN_DAY) /* 1710 */
-#define LAST_NS (105920 * NS_IN_DAY)  /* 2260 */
+#define UNNAMED POLHODE_CORE_SCALES /* the value does not say */
+enum { UNREAD = UNNAMED + 1, LONGEST_TEXT = 64 };
 
 /* ---- Attributes. The limited API hides the fields of a datetime; calling a descriptor skips its look-up. ---- */
 
@@ -28,17 +23,18 @@ enum { DAYS, SECONDS, MICROSECONDS, TIMEDELTA_FIELDS };
 enum { COUNT_NS, SCALE, IN_LEAP, TIME_FIELDS };
 
 static Field datetime_fields[DATETIME_FIELDS], timedelta_fields[TIMEDELTA_FIELDS], time_fields[TIME_FIELDS];
-static PyObject *date_type, *datetime_type, *timedelta_type, *time_type, *utc_zone, *utcoffset_name, *ut1_table_name;
-static PyObject *tdb_table; /* the cubics and which are ready, once they exist */
-static PyObject *scale_names[SCALE_COUNT];
+static PyObject *date_type, *datetime_type, *timedelta_type, *utc_zone;
 
-static bool find_fields(PyObject *type, const char *const *names, int count, Field *fields) {
+enum { UTCOFFSET, VALUE, WHOLE, TT_FRACTION, FORMAT, JD1, JD2, OWN_SCALE, NAMES };
+static PyObject *names[NAMES], *scale_names[POLHODE_CORE_SCALES];
+
+static bool find_fields(PyObject *type, const char *const *wanted, int count, Field *fields) {
     for (int n = 0; n < count; n++) {
-        if (!(fields[n].descriptor = PyObject_GetAttrString(type, names[n]))) return false;
+        if (!(fields[n].descriptor = PyObject_GetAttrString(type, wanted[n]))) return false;
         fields[n].get = (descrgetfunc)PyType_GetSlot(Py_TYPE(fields[n].descriptor), Py_tp_descr_get);
         fields[n].set = (descrsetfunc)PyType_GetSlot(Py_TYPE(fields[n].descriptor), Py_tp_descr_set);
         if (!fields[n].get || !fields[n].set) {
-            PyErr_Format(PyExc_ImportError, "%s is not a descriptor", names[n]);
+            PyErr_Format(PyExc_ImportError, "%s is not a descriptor", wanted[n]);
             return false;
         }
     }
@@ -59,368 +55,369 @@ static inline bool small_numbers_of(PyObject *object, const Field *fields, int c
     return true;
 }
 
-/* ---- One value. Each reader returns as TimeApi.read_one does. ---- */
+/* ---- One value ---- */
 
-static int read_text(PyObject *value, Instant *out) {
+static bool parse_text(const char *text, size_t length, Reading *out) {
+    return polhode_core_parse_time(text, length, out) && !out->in_leap;
+}
+
+static int read_text(PyObject *value, Reading *out) {
     Py_ssize_t length;
     const char *text = PyUnicode_AsUTF8AndSize(value, &length);
-    if (text) return parse_iso(text, (size_t)length, out);
+    if (text) return parse_text(text, (size_t)length, out);
     PyErr_Clear(); /* a lone surrogate */
     return 0;
 }
 
-static int read_date(PyObject *value, Instant *out) {
+static int read_date(PyObject *value, Reading *out) {
     int part[DAY + 1];
     if (!small_numbers_of(value, datetime_fields, DAY + 1, part)) return -1;
-    out->scale = SCALE_UNNAMED;
-    return midnight_ns(part[YEAR], part[MONTH], part[DAY], &out->count_ns);
+    out->scale = UNNAMED;
+    return start_of_day_ns(part[YEAR], part[MONTH], part[DAY], &out->count_ns);
 }
 
-static int move_to_utc(PyObject *value, Instant *out) {
+static int move_to_utc(PyObject *value, Reading *out) {
     int part[TIMEDELTA_FIELDS];
-    PyObject *offset = PyObject_CallMethodObjArgs(value, utcoffset_name, NULL);
+    PyObject *offset = PyObject_CallMethodObjArgs(value, names[UTCOFFSET], NULL);
     if (!offset) return -1;
     int read = (PyObject *)Py_TYPE(offset) == timedelta_type;
     if (read && !small_numbers_of(offset, timedelta_fields, TIMEDELTA_FIELDS, part)) read = -1;
     Py_DECREF(offset);
-    if (read == 1) out->count_ns -= part[DAYS] * NS_IN_DAY + part[SECONDS] * NS_IN_SECOND + part[MICROSECONDS] * 1000;
+    if (read == 1) out->count_ns -= part[DAYS] * DAY_NS + part[SECONDS] * SECOND_NS + part[MICROSECONDS] * 1000;
     return read;
 }
 
-static int read_datetime(PyObject *value, Instant *out) {
+static int read_datetime(PyObject *value, Reading *out) {
     int part[MICROSECOND + 1];
     if (!small_numbers_of(value, datetime_fields, MICROSECOND + 1, part)) return -1;
-    if (!midnight_ns(part[YEAR], part[MONTH], part[DAY], &out->count_ns)) return 0;
-    out->count_ns += (part[HOUR] * 3600 + part[MINUTE] * 60 + part[SECOND]) * NS_IN_SECOND + part[MICROSECOND] * 1000;
+    if (!start_of_day_ns(part[YEAR], part[MONTH], part[DAY], &out->count_ns)) return 0;
+    out->count_ns += (part[HOUR] * 3600 + part[MINUTE] * 60 + part[SECOND]) * SECOND_NS + part[MICROSECOND] * 1000;
     PyObject *zone = field_of(value, datetime_fields + TZINFO);
     if (!zone) return -1;
     bool is_naive = zone == Py_None, is_utc = zone == utc_zone;
     Py_DECREF(zone);
-    out->scale = is_naive ? SCALE_UNNAMED : SCALE_UTC;
+    out->scale = is_naive ? UNNAMED : POLHODE_CORE_UTC;
     return is_naive || is_utc ? 1 : move_to_utc(value, out);
 }
 
-static inline int read_count(int64_t count, int64_t unit_ns, Instant *out) {
-    if (count < FIRST_NS / unit_ns || count >= LAST_NS / unit_ns) return 0;
-    out->count_ns = count * unit_ns;
+static inline int read_count(int64_t count, int64_t unit_ns, int64_t *count_ns) {
+    if (!unit_ns || count < FIRST_NS / unit_ns || count >= LAST_NS / unit_ns) return 0;
+    *count_ns = count * unit_ns;
     return 1;
 }
 
-static int read_datetime64(const PyDatetimeScalarObject *value, Instant *out) {
-    out->scale = SCALE_UNNAMED;
-    if (value->obmeta.num != 1) return 0;
-    switch (value->obmeta.base) {
-    case NPY_FR_D: return read_count(value->obval, NS_IN_DAY, out);
-    case NPY_FR_h: return read_count(value->obval, 3600 * NS_IN_SECOND, out);
-    case NPY_FR_m: return read_count(value->obval, 60 * NS_IN_SECOND, out);
-    case NPY_FR_s: return read_count(value->obval, NS_IN_SECOND, out);
-    case NPY_FR_ms: return read_count(value->obval, 1000000, out);
-    case NPY_FR_us: return read_count(value->obval, 1000, out);
-    case NPY_FR_ns: return read_count(value->obval, 1, out);
+/* 0 for a unit that is left to Python. */
+static inline int64_t unit_ns_of(PyArray_DatetimeMetaData unit) {
+    switch (unit.num == 1 ? unit.base : NPY_FR_GENERIC) {
+    case NPY_FR_D: return DAY_NS;
+    case NPY_FR_h: return 3600 * SECOND_NS;
+    case NPY_FR_m: return 60 * SECOND_NS;
+    case NPY_FR_s: return SECOND_NS;
+    case NPY_FR_ms: return 1000000;
+    case NPY_FR_us: return 1000;
+    case NPY_FR_ns: return 1;
     default: return 0;
     }
 }
 
-/* SCALE_UNREAD for anything but the name of a scale. Only a name from a pickle needs the second search. */
-static inline int scale_named(PyObject *name) {
-    for (int scale = 0; scale < SCALE_COUNT; scale++)
+/* Only a name from a pickle needs the second search. */
+int scale_named(PyObject *name) {
+    for (int scale = 0; scale < POLHODE_CORE_SCALES; scale++)
         if (name == scale_names[scale]) return scale;
-    for (int scale = 0; scale < SCALE_COUNT; scale++)
+    for (int scale = 0; scale < POLHODE_CORE_SCALES; scale++)
         if (PyUnicode_CheckExact(name) && !PyUnicode_Compare(name, scale_names[scale])) return scale;
-    return SCALE_UNREAD;
+    return -1;
 }
 
-static int read_time(PyObject *value, Instant *out) {
-    PyObject *count = field_of(value, time_fields + COUNT_NS);
-    PyObject *scale = count ? field_of(value, time_fields + SCALE) : NULL;
-    PyObject *in_leap = scale ? field_of(value, time_fields + IN_LEAP) : NULL;
-    int read = in_leap ? 0 : -1, overflow;
-    if (in_leap == Py_None && PyLong_CheckExact(count) && (out->scale = scale_named(scale)) != SCALE_UNREAD)
-        read = read_count(PyLong_AsLongLongAndOverflow(count, &overflow), 1, out) && !overflow;
-    Py_XDECREF(count);
-    Py_XDECREF(scale);
+/* The counts of a Time that has no leap second, as a new reference. */
+static int open_time(PyObject *time, PyObject **counts, polhode_core_scale *scale) {
+    PyObject *name = field_of(time, time_fields + SCALE), *in_leap = name ? field_of(time, time_fields + IN_LEAP) : NULL;
+    int number = in_leap == Py_None ? scale_named(name) : -1, step = in_leap ? number >= 0 : -1;
+    Py_XDECREF(name);
     Py_XDECREF(in_leap);
-    return read;
+    *scale = (polhode_core_scale)number;
+    *counts = step == 1 ? field_of(time, time_fields + COUNT_NS) : NULL;
+    return step == 1 && !*counts ? -1 : step;
 }
 
-static inline int read_value(PyObject *value, Instant *out) {
-    PyTypeObject *type = Py_TYPE(value);
-    if ((PyObject *)type == time_type) return read_time(value, out);
-    if (type == &PyUnicode_Type || type == &PyUnicodeArrType_Type) return read_text(value, out);
-    if ((PyObject *)type == datetime_type) return read_datetime(value, out);
-    if (type == &PyDatetimeArrType_Type) return read_datetime64((PyDatetimeScalarObject *)value, out);
-    return (PyObject *)type == date_type ? read_date(value, out) : 0;
+static int read_int(PyObject *count, int64_t *count_ns) {
+    int overflow;
+    return PyLong_CheckExact(count) && read_count(PyLong_AsLongLongAndOverflow(count, &overflow), 1, count_ns) && !overflow;
 }
 
-static int read_one_in_utc(PyObject *value, Instant *out) {
-    int read = read_value(value, out);
-    if (read == 1 && out->scale == SCALE_UNNAMED) out->scale = SCALE_UTC;
-    return read;
+static int read_own(PyObject *time, Reading *out) {
+    PyObject *count;
+    int step = open_time(time, &count, &out->scale);
+    if (step == 1) step = read_int(count, &out->count_ns);
+    Py_XDECREF(count);
+    return step;
 }
 
-static PyObject *read_one(PyObject *Py_UNUSED(module), PyObject *const *args, Py_ssize_t count) {
-    Instant instant;
+/* Another package's attribute, or NULL. If it is missing or fails, the Python code takes the public way. */
+static PyObject *foreign(PyObject *object, int name) {
+    PyObject *value = object ? PyObject_GetAttr(object, names[name]) : NULL;
+    if (!value) PyErr_Clear();
+    return value;
+}
+
+static int read_pandas(PyObject *value, Reading *out) {
+    PyObject *count = foreign(value, VALUE), *zone = field_of(value, datetime_fields + TZINFO);
+    int step = !zone ? -1 : count && read_int(count, &out->count_ns);
+    out->scale = zone == Py_None ? UNNAMED : POLHODE_CORE_UTC;
+    Py_XDECREF(count);
+    Py_XDECREF(zone);
+    return step;
+}
+
+/* A float, or a plain array with no axes. */
+static bool read_days(PyObject *object, int name, double *days) {
+    PyObject *value = foreign(object, name);
+    PyArrayObject *array = (PyArrayObject *)value;
+    bool is_array = value && PyArray_CheckExact(value) && !PyArray_NDIM(array) && PyArray_TYPE(array) == NPY_DOUBLE &&
+                    PyArray_ISBEHAVED_RO(array);
+    if (is_array) *days = *(const double *)PyArray_DATA(array);
+    bool is_read = is_array || (value && read_number(value, days));
+    Py_XDECREF(value);
+    return is_read && fabs(*days) < 1e7;
+}
+
+/* A Julian Date in two attributes, to the same nanosecond as `from_days` in counts.py. */
+static int read_julian_date(PyObject *object, int first_name, int second_name, int64_t *count_ns) {
+    const int64_t day_before_1970 = 2440587;
+    double first, second;
+    if (!read_days(object, first_name, &first) || !read_days(object, second_name, &second)) return 0;
+    double one = floor(first), two = floor(second);
+    if (!read_count((int64_t)(one + two) - day_before_1970, DAY_NS, count_ns)) return 0;
+    return read_count(*count_ns + llrint((first - one - 0.5 + (second - two)) * (double)DAY_NS), 1, count_ns);
+}
+
+/* astropy stretches a day of UTC that has a step. ERFA allows a leap second only at the end of June and December. */
+static bool may_be_stretched(int64_t utc_ns) {
+    Date next = date_of((int)day_of(utc_ns) + 1);
+    return next.year < 1972 || (next.day == 1 && next.month % 6 == 1);
+}
+
+/* Its public jd1 and jd2 take longer than all the rest of a call. */
+static int read_astropy(PyObject *value, Reading *out) {
+    PyObject *format = foreign(value, FORMAT), *name = foreign(format, OWN_SCALE);
+    int scale = name ? scale_named(name) : -1;
+    bool is_read = scale >= 0 && scale <= POLHODE_CORE_UT1 && read_julian_date(format, JD1, JD2, &out->count_ns);
+    out->scale = (polhode_core_scale)scale;
+    Py_XDECREF(format);
+    Py_XDECREF(name);
+    return is_read && !(scale == POLHODE_CORE_UTC && may_be_stretched(out->count_ns));
+}
+
+static inline int read_value(PyObject *value, Reading *out) {
+    PyObject *type = (PyObject *)Py_TYPE(value);
+    *out = (Reading){0, UNNAMED, false};
+    if (type == classes[TIME]) return read_own(value, out);
+    if (type == (PyObject *)&PyUnicode_Type || type == (PyObject *)&PyUnicodeArrType_Type) return read_text(value, out);
+    if (type == datetime_type) return read_datetime(value, out);
+    if (type == (PyObject *)&PyDatetimeArrType_Type) {
+        const PyDatetimeScalarObject *stamp = (PyDatetimeScalarObject *)value;
+        return read_count(stamp->obval, unit_ns_of(stamp->obmeta), &out->count_ns);
+    }
+    if (type == date_type) return read_date(value, out);
+    if (type == classes[PANDAS_TIME]) return read_pandas(value, out);
+    if (type == classes[ASTROPY_TIME]) return read_astropy(value, out);
+    out->scale = POLHODE_CORE_TT;
+    return type == classes[SKYFIELD_TIME] ? read_julian_date(value, WHOLE, TT_FRACTION, &out->count_ns) : 0;
+}
+
+int read_time(PyObject *value, Reading *out) {
+    int step = read_value(value, out);
+    if (out->scale == UNNAMED) out->scale = POLHODE_CORE_UTC;
+    return step;
+}
+
+PyObject *read_one(PyObject *Py_UNUSED(module), PyObject *const *args, Py_ssize_t count) {
+    Reading reading;
     if (count < 1 || count > 2) return PyErr_Format(PyExc_TypeError, "read_one takes a value and perhaps a scale");
-    int read = read_value(args[0], &instant);
-    if (read != 1) return read ? NULL : Py_NewRef(Py_None);
-    PyObject *assumed = count == 2 ? args[1] : scale_names[SCALE_UTC], *count_ns = PyLong_FromLongLong(instant.count_ns);
-    PyObject *scale = instant.scale == SCALE_UNNAMED ? assumed : scale_names[instant.scale];
-    PyObject *pair = count_ns ? PyTuple_Pack(2, count_ns, scale) : NULL;
-    Py_XDECREF(count_ns);
-    return pair;
+    int step = read_value(args[0], &reading);
+    if (step != 1) return LEFT_TO_PYTHON(step);
+    PyObject *assumed = count == 2 ? args[1] : scale_names[POLHODE_CORE_UTC];
+    return Py_BuildValue("LO", (long long)reading.count_ns, reading.scale == UNNAMED ? assumed : scale_names[reading.scale]);
 }
 
-static PyObject *new_time(Instant instant) {
-    PyObject *time = PyType_GenericAlloc((PyTypeObject *)time_type, 0);
-    PyObject *values[TIME_FIELDS] = {PyLong_FromLongLong(instant.count_ns), scale_names[instant.scale], Py_None};
+int read_duration(PyObject *value, int64_t *span_ns) {
+    int part[TIMEDELTA_FIELDS];
+    if (Py_TYPE(value) == &PyTimedeltaArrType_Type) {
+        const PyTimedeltaScalarObject *span = (PyTimedeltaScalarObject *)value;
+        return read_count(span->obval, unit_ns_of(span->obmeta), span_ns);
+    }
+    if ((PyObject *)Py_TYPE(value) != timedelta_type) return 0;
+    if (!small_numbers_of(value, timedelta_fields, TIMEDELTA_FIELDS, part)) return -1;
+    if (!read_count(part[DAYS], DAY_NS, span_ns)) return 0;
+    *span_ns += part[SECONDS] * SECOND_NS + part[MICROSECONDS] * 1000;
+    return 1;
+}
+
+PyObject *new_time(PyObject *counts, polhode_core_scale scale) {
+    PyObject *time = counts ? PyType_GenericAlloc((PyTypeObject *)classes[TIME], 0) : NULL;
+    PyObject *values[TIME_FIELDS] = {counts, scale_names[scale], Py_None};
     for (int n = 0; time && n < TIME_FIELDS; n++)
-        if (!values[n] || time_fields[n].set(time_fields[n].descriptor, time, values[n])) Py_CLEAR(time);
-    Py_XDECREF(values[COUNT_NS]);
+        if (time_fields[n].set(time_fields[n].descriptor, time, values[n])) Py_CLEAR(time);
+    Py_XDECREF(counts);
     return time;
 }
 
 /* ---- Many values ---- */
 
-/* How many items a list, a tuple or a flat array has, or 0 if they are not few. */
-static int count_few(PyObject *values) {
-    PyArrayObject *array = (PyArrayObject *)values;
-    Py_ssize_t count = 0;
-    if (PyList_CheckExact(values) || PyTuple_CheckExact(values)) count = Py_SIZE(values);
-    if (PyArray_CheckExact(values) && PyArray_NDIM(array) == 1) count = PyArray_DIM(array, 0);
-    return count <= FEW_TIMES ? (int)count : 0;
+static int make_room(Times *times, int axes, const npy_intp *length, npy_intp size) {
+    if (!axes || axes > MOST_AXES || !size || size > MOST_TIMES) return 0;
+    times->shape.axes = axes, times->shape.size = size;
+    memcpy(times->shape.length, length, (size_t)axes * sizeof *length);
+    if (size <= FEW_TIMES) return 1;
+    if (!(times->count_ns = PyMem_Malloc(2 * (size_t)size * sizeof(int64_t)))) return step_of(POLHODE_CORE_NO_MEMORY);
+    times->tai_ns = times->count_ns + size;
+    return 1;
 }
 
-static int read_few_of_time(PyObject *time, Instant *out) {
-    PyObject *counts = field_of(time, time_fields + COUNT_NS);
-    PyObject *name = counts ? field_of(time, time_fields + SCALE) : NULL;
-    PyObject *in_leap = name ? field_of(time, time_fields + IN_LEAP) : NULL;
-    PyArrayObject *array = (PyArrayObject *)counts;
-    int count = in_leap ? 0 : -1, scale = in_leap == Py_None ? scale_named(name) : SCALE_UNREAD;
-    if (scale != SCALE_UNREAD && PyArray_CheckExact(counts) && PyArray_TYPE(array) == NPY_INT64 &&
-        PyArray_ISBEHAVED_RO(array))
-        count = count_few(counts);
-    for (int n = 0; n < count; n++) {
-        out[n].scale = scale;
-        if (!read_count(*(const int64_t *)PyArray_GETPTR1(array, n), 1, out + n)) count = 0;
+void release_times(Times *times) {
+    if (times->count_ns != times->few) PyMem_Free(times->count_ns);
+}
+
+/* An array of int64 or datetime64. NaT stays. */
+static int read_counts(PyArrayObject *array, int64_t unit_ns, Times *out) {
+    int step = unit_ns && PyArray_ISNOTSWAPPED(array) ? make_room(out, PyArray_NDIM(array), PyArray_DIMS(array), PyArray_SIZE(array)) : 0;
+    if (step != 1) return step;
+    PyObject *plain = PyArray_ISCARRAY_RO(array) ? Py_NewRef((PyObject *)array) : PyArray_NewCopy(array, NPY_CORDER);
+    if (!plain) return -1;
+    const int64_t *counts = PyArray_DATA((PyArrayObject *)plain), first = FIRST_NS / unit_ns, stop = LAST_NS / unit_ns;
+    for (npy_intp n = 0; step && n < out->shape.size; n++) {
+        bool is_within = counts[n] >= first && counts[n] < stop;
+        out->count_ns[n] = is_within ? counts[n] * unit_ns : NOT_A_TIME;
+        step = is_within || counts[n] == NOT_A_TIME;
     }
-    Py_XDECREF(counts);
-    Py_XDECREF(name);
-    Py_XDECREF(in_leap);
-    return count;
+    Py_DECREF(plain);
+    return step;
 }
 
-static int read_few(PyObject *values, Instant out[FEW_TIMES]) {
-    if ((PyObject *)Py_TYPE(values) == time_type) return read_few_of_time(values, out);
-    int count = count_few(values);
-    for (int n = 0; n < count; n++) {
+/* Its first item tells its unit, which the stable interfaces of numpy do not. */
+static int read_datetime64s(PyArrayObject *array, Times *out) {
+    if (!PyArray_SIZE(array)) return 0;
+    PyObject *first = PyArray_Scalar(PyArray_DATA(array), PyArray_DESCR(array), (PyObject *)array);
+    int step = first ? read_counts(array, unit_ns_of(((PyDatetimeScalarObject *)first)->obmeta), out) : -1;
+    Py_XDECREF(first);
+    return step;
+}
+
+static int read_items(PyObject *values, npy_intp size, Times *out) {
+    int step = make_room(out, 1, &size, size);
+    for (npy_intp n = 0; step == 1 && n < size; n++) {
+        Reading reading;
         PyObject *value = PySequence_GetItem(values, n);
-        int read = value ? read_one_in_utc(value, out + n) : -1;
+        step = value ? read_time(value, &reading) : -1;
         Py_XDECREF(value);
-        if (read != 1) return read;
-        if (out[n].scale != out[0].scale) return 0;
+        if (step != 1 || (n && reading.scale != out->scale)) return step == 1 ? 0 : step;
+        out->count_ns[n] = reading.count_ns, out->scale = reading.scale;
     }
-    return count;
+    return step;
 }
 
-/* The items of a plain array, or NULL with an exception set. A negative `size` stands for any. */
-static void *items_of(PyObject *object, int type, npy_intp size, bool writable) {
-    PyArrayObject *array = (PyArrayObject *)object;
-    if (PyArray_Check(object) && PyArray_EquivTypenums(PyArray_TYPE(array), type) && PyArray_ISCARRAY_RO(array) &&
-        (size < 0 || PyArray_SIZE(array) == size) && (!writable || PyArray_ISWRITEABLE(array)))
-        return PyArray_DATA(array);
-    return PyErr_Format(PyExc_ValueError, "an array has the wrong type, size or layout");
+int read_times(PyObject *value, Times *out) {
+    out->shape.axes = 0, out->shape.size = 1, out->scale = POLHODE_CORE_UTC;
+    out->count_ns = out->few, out->tai_ns = out->few + FEW_TIMES;
+    if (!classes[TIME]) return 0;
+    if ((PyObject *)Py_TYPE(value) == classes[TIME]) {
+        PyObject *counts;
+        int step = open_time(value, &counts, &out->scale);
+        bool is_array = step == 1 && PyArray_CheckExact(counts) && PyArray_EquivTypenums(PyArray_TYPE((PyArrayObject *)counts), NPY_INT64);
+        if (step == 1) step = is_array ? read_counts((PyArrayObject *)counts, 1, out) : read_int(counts, out->few);
+        Py_XDECREF(counts);
+        return step;
+    }
+    if (PyList_CheckExact(value) || PyTuple_CheckExact(value)) return read_items(value, Py_SIZE(value), out);
+    if (PyArray_CheckExact(value)) {
+        PyArrayObject *array = (PyArrayObject *)value;
+        if (PyArray_TYPE(array) == NPY_DATETIME) return read_datetime64s(array, out);
+        /* `read_many` takes a long array of text faster, since it makes no object of an item. */
+        return PyArray_NDIM(array) == 1 && PyArray_SIZE(array) <= 4 * FEW_TIMES ? read_items(value, PyArray_SIZE(array), out) : 0;
+    }
+    Reading reading;
+    int step = read_time(value, &reading);
+    *out->few = reading.count_ns, out->scale = reading.scale;
+    return step;
 }
 
 /* An item of a numpy array of text, which is padded with zeros to its width. */
-static bool parse_padded(const char *item, npy_intp width, bool is_unicode, Instant *out) {
+static bool parse_padded(const char *item, npy_intp width, bool is_unicode, Reading *out) {
     if (!is_unicode) {
         while (width >= 8 && !memcmp(item + width - 8, (char[8]){0}, 8)) width -= 8;
         while (width && !item[width - 1]) width--;
-        return parse_iso(item, (size_t)width, out);
+        return parse_text(item, (size_t)width, out);
     }
     const uint32_t *wide = (const uint32_t *)item;
     uint32_t all_bits = 0;
-    char text[LONGEST_ISO_TEXT];
+    char text[LONGEST_TEXT];
     while (width && !wide[width - 1]) width--;
-    if (width > LONGEST_ISO_TEXT) return false;
+    if (width > LONGEST_TEXT) return false;
     for (npy_intp n = 0; n < width; n++) {
         all_bits |= wide[n];
         text[n] = (char)(wide[n] & 0x7F);
     }
-    return all_bits <= 0x7F && parse_iso(text, (size_t)width, out);
+    return all_bits <= 0x7F && parse_text(text, (size_t)width, out);
 }
 
-static PyObject *read_many(PyObject *Py_UNUSED(module), PyObject *args) {
+PyObject *read_many(PyObject *Py_UNUSED(module), PyObject *args) {
     PyObject *values, *counts, *scales;
     if (!PyArg_ParseTuple(args, "OOO", &values, &counts, &scales)) return NULL;
-    int64_t *count_ns = items_of(counts, NPY_INT64, -1, true);
-    npy_intp size = count_ns ? PyArray_SIZE((PyArrayObject *)counts) : 0;
-    uint8_t *scale = count_ns ? items_of(scales, NPY_UINT8, size, true) : NULL;
+    npy_intp size = size_of(counts);
+    int64_t *count_ns = data_of(counts, NPY_INT64, size, true, "count_ns");
+    uint8_t *scale = count_ns ? data_of(scales, NPY_UINT8, size, true, "scales") : NULL;
     if (!scale) return NULL;
     bool is_list = PyList_Check(values);
     int type = PyArray_Check(values) ? PyArray_TYPE((PyArrayObject *)values) : NPY_STRING;
     bool is_unicode = type == NPY_UNICODE, holds_objects = type == NPY_OBJECT;
-    const char *items = is_list ? NULL : items_of(values, is_unicode || holds_objects ? type : NPY_STRING, size, false);
+    const char *items = is_list ? NULL : data_of(values, is_unicode || holds_objects ? type : NPY_STRING, size, false, "values");
     if (!is_list && !items) return NULL;
     npy_intp item_size = is_list ? 0 : PyArray_ITEMSIZE((PyArrayObject *)values);
     for (npy_intp n = 0; n < size; n++) {
-        Instant instant;
+        Reading reading;
         int read;
         if (is_list || holds_objects) {
-            PyObject *value = is_list ? PyList_GetItem(values, n) : ((PyObject *const *)items)[n];
-            Py_XINCREF(value); /* a time zone's code may change what holds it */
-            read = value ? read_value(value, &instant) : is_list ? -1 : 0;
+            /* A reference of its own, since a time zone's code may change what holds it. */
+            PyObject *value = is_list ? PySequence_GetItem(values, n) : Py_XNewRef(((PyObject *const *)items)[n]);
+            read = value ? read_value(value, &reading) : is_list ? -1 : 0;
             Py_XDECREF(value);
         } else {
-            read = parse_padded(items + n * item_size, is_unicode ? item_size / 4 : item_size, is_unicode, &instant);
+            read = parse_padded(items + n * item_size, is_unicode ? item_size / 4 : item_size, is_unicode, &reading);
         }
         if (read < 0) return NULL;
-        count_ns[n] = read ? instant.count_ns : NS_NOT_A_TIME;
-        scale[n] = (uint8_t)(read ? instant.scale : SCALE_UNREAD);
+        count_ns[n] = read ? reading.count_ns : NOT_A_TIME;
+        scale[n] = read ? (uint8_t)reading.scale : UNREAD;
     }
-    Py_RETURN_NONE;
+    return Py_NewRef(Py_None);
 }
 
-/* ---- TDB and UT1 ---- */
+/* ---- Preparation ---- */
 
-/* A pair of arrays from cubics.py. The GIL must be kept while TDB's is in use: another thread may be filling it. */
-typedef struct {
-    const double *cubics;
-    const void *index; /* TDB's flags, or UT1's knots */
-    npy_intp pieces;
-} Table;
-
-static bool open_table(PyObject *pair, int scale, Table *table) {
-    if (!PyTuple_Check(pair) || PyTuple_Size(pair) != 2) {
-        PyErr_SetString(PyExc_ValueError, "a table is a pair of arrays");
-        return false;
-    }
-    PyObject *index = PyTuple_GetItem(pair, 1);
-    table->index = scale == SCALE_TDB ? items_of(index, NPY_BOOL, TDB_PIECES, false) : items_of(index, NPY_INT64, -1, false);
-    if (!table->index) return false;
-    table->pieces = PyArray_SIZE((PyArrayObject *)index) - (scale == SCALE_UT1);
-    if (table->pieces < 1) {
-        PyErr_SetString(PyExc_ValueError, "too few knots");
-        return false;
-    }
-    return (table->cubics = items_of(PyTuple_GetItem(pair, 0), NPY_DOUBLE, 4 * table->pieces, false)) != NULL;
+bool prepare_time_class(void) {
+    static const char *const of_time[] = {"_count_ns", "_scale", "_in_leap"};
+    if (!find_fields(classes[TIME], of_time, TIME_FIELDS, time_fields)) Py_CLEAR(classes[TIME]);
+    return classes[TIME];
 }
 
-static PyObject *convert(PyObject *args, int scale) {
-    PyObject *pair, *counts, *results;
-    int to_tai;
-    Table table;
-    if (!PyArg_ParseTuple(args, "OpOO", &pair, &to_tai, &counts, &results) || !open_table(pair, scale, &table)) return NULL;
-    const int64_t *count_ns = items_of(counts, NPY_INT64, -1, false);
-    npy_intp size = count_ns ? PyArray_SIZE((PyArrayObject *)counts) : 0;
-    int64_t *out_ns = count_ns ? items_of(results, NPY_INT64, size, true) : NULL;
-    if (!out_ns) return NULL;
-    if (scale == SCALE_TDB) return PyBool_FromLong(convert_tdb(table.cubics, table.index, to_tai, count_ns, size, out_ns));
-    Py_BEGIN_ALLOW_THREADS
-    convert_ut1(table.cubics, table.index, table.pieces, to_tai, count_ns, size, out_ns);
-    Py_END_ALLOW_THREADS
-    Py_RETURN_TRUE;
+static bool intern(const char *const *texts, int count, PyObject **out) {
+    for (int n = 0; n < count; n++)
+        if (!(out[n] = PyUnicode_InternFromString(texts[n]))) return false;
+    return true;
 }
 
-static PyObject *tdb(PyObject *Py_UNUSED(module), PyObject *args) { return convert(args, SCALE_TDB); }
-static PyObject *ut1(PyObject *Py_UNUSED(module), PyObject *args) { return convert(args, SCALE_UT1); }
-
-/* ---- One instant to TAI. The constants and their sources are in scales.py. ---- */
-
-static int64_t less_lead_ns(int64_t count_ns, double rate, double origin_ns) {
-    const int64_t t0_ns = 2557 * NS_IN_DAY + NS_TT_MINUS_TAI;
-    return count_ns - llrint((double)(count_ns - t0_ns) * rate - origin_ns);
-}
-
-static int tdb_to_tai(int64_t tdb_ns, int64_t *tai_ns) {
-    Table table;
-    if (!tdb_table) return 0;
-    return open_table(tdb_table, SCALE_TDB, &table) ? convert_tdb(table.cubics, table.index, true, &tdb_ns, 1, tai_ns) : -1;
-}
-
-static int ut1_to_tai(PyObject *clocks, int64_t ut1_ns, int64_t *tai_ns) {
-    Table table;
-    PyObject *pair = PyObject_GetAttr(clocks, ut1_table_name);
-    int done = pair == Py_None ? 0 : pair && open_table(pair, SCALE_UT1, &table) ? 1 : -1;
-    if (done == 1) convert_ut1(table.cubics, table.index, table.pieces, true, &ut1_ns, 1, tai_ns);
-    Py_XDECREF(pair);
-    return done;
-}
-
-static int instant_to_tai(PyObject *clocks, Instant instant, int64_t *tai_ns) {
-    int64_t count_ns = instant.count_ns;
-    switch (instant.scale) {
-    case SCALE_TAI: *tai_ns = count_ns; return 1;
-    case SCALE_TT: *tai_ns = count_ns - NS_TT_MINUS_TAI; return 1;
-    case SCALE_GPS:
-    case SCALE_GALILEO: *tai_ns = count_ns + 19 * NS_IN_SECOND; return 1;
-    case SCALE_BDT: *tai_ns = count_ns + 33 * NS_IN_SECOND; return 1;
-    case SCALE_TCG: *tai_ns = less_lead_ns(count_ns, 6.969290134e-10, 0) - NS_TT_MINUS_TAI; return 1;
-    case SCALE_TCB: return tdb_to_tai(less_lead_ns(count_ns, 1.550519768e-8, -65500), tai_ns);
-    case SCALE_TDB: return tdb_to_tai(count_ns, tai_ns);
-    case SCALE_UT1: return ut1_to_tai(clocks, count_ns, tai_ns);
-    default: return 0;
-    }
-}
-
-/* Three of TimeApi's functions in a row: a single time as a Time in TAI, or None if one of them declines. */
-static PyObject *one_in_tai(PyObject *Py_UNUSED(module), PyObject *const *args, Py_ssize_t count) {
-    Instant instant, tai = {0, SCALE_TAI};
-    if (count != 2 || !time_type) return PyErr_Format(PyExc_TypeError, "one_in_tai takes clocks and a time");
-    int done = read_one_in_utc(args[1], &instant);
-    if (done == 1) done = instant_to_tai(args[0], instant, &tai.count_ns);
-    return done == 1 ? new_time(tai) : done ? NULL : Py_NewRef(Py_None);
-}
-
-/* ---- The module ---- */
-
-static PyObject *register_time(PyObject *Py_UNUSED(module), PyObject *type) {
-    static const char *const names[] = {"_count_ns", "_scale", "_in_leap"};
-    time_type = NULL;
-    if (!find_fields(type, names, TIME_FIELDS, time_fields)) return NULL;
-    time_type = Py_NewRef(type);
-    Py_RETURN_NONE;
-}
-
-static PyObject *register_tdb(PyObject *Py_UNUSED(module), PyObject *pair) {
-    PyObject *former = tdb_table;
-    tdb_table = Py_NewRef(pair);
-    Py_XDECREF(former);
-    Py_RETURN_NONE;
-}
-
-static bool find_datetime(void) {
+bool prepare_times(void) {
     static const char *const of_datetime[] = {"year", "month", "day", "hour", "minute", "second", "microsecond", "tzinfo"};
     static const char *const of_timedelta[] = {"days", "seconds", "microseconds"};
+    static const char *const attributes[NAMES] = {"utcoffset", "value", "whole", "tt_fraction", "_time", "jd1", "jd2", "_scale"};
+    static const char *const scales[POLHODE_CORE_SCALES] = {"utc", "tai",     "tt",      "tdb", "gps", "ut1",
+                                                            "bdt", "galileo", "glonass", "tcg", "tcb"};
     PyObject *module = PyImport_ImportModule("datetime");
     bool found = module && (date_type = PyObject_GetAttrString(module, "date")) &&
                  (datetime_type = PyObject_GetAttrString(module, "datetime")) &&
                  (timedelta_type = PyObject_GetAttrString(module, "timedelta")) &&
                  (utc_zone = PyObject_GetAttrString(module, "UTC")) &&
-                 (utcoffset_name = PyUnicode_InternFromString("utcoffset")) &&
                  find_fields(datetime_type, of_datetime, DATETIME_FIELDS, datetime_fields) &&
                  find_fields(timedelta_type, of_timedelta, TIMEDELTA_FIELDS, timedelta_fields);
     Py_XDECREF(module);
-    return found;
-}
-
-static PyMethodDef functions[] = {
-    {"read_one", (PyCFunction)(void (*)(void))read_one, METH_FASTCALL, NULL},
-    {"read_many", read_many, METH_VARARGS, NULL},
-    {"tdb", tdb, METH_VARARGS, NULL},
-    {"ut1", ut1, METH_VARARGS, NULL},
-    {"one_in_tai", (PyCFunction)(void (*)(void))one_in_tai, METH_FASTCALL, NULL},
-    {"register_tdb", register_tdb, METH_O, NULL},
-    {"register_time", register_time, METH_O, NULL},
-    {0},
-};
-
-const TimeApi *add_times(PyObject *module) {
-    static const char *const names[SCALE_COUNT] = {"utc", "tai",     "tt",      "tdb", "gps", "ut1",
-                                                   "bdt", "galileo", "glonass", "tcg", "tcb"};
-    static TimeApi api = {read_one_in_utc, read_few, new_time, instant_to_tai};
-    if (!(ut1_table_name = PyUnicode_InternFromString("ut1_table"))) return NULL;
-    for (int scale = 0; scale < SCALE_COUNT; scale++)
-        if (!(scale_names[scale] = PyUnicode_InternFromString(names[scale]))) return NULL;
-    return find_datetime() && !PyModule_AddFunctions(module, functions) ? &api : NULL;
+    return found && intern(attributes, NAMES, names) && intern(scales, POLHODE_CORE_SCALES, scale_names);
 }

@@ -5,7 +5,7 @@ from __future__ import annotations
 from contextlib import AbstractContextManager
 from functools import lru_cache
 from types import ModuleType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from polhode_shared.errors import ArgumentError
 from polhode_shared.message import Message
@@ -16,6 +16,9 @@ from .methods.estimation import EstimationMethods
 from .methods.parameters import ParameterMethods
 from .methods.rotations import RotationMethods
 from .pointing.methods import PointingMethods
+
+if TYPE_CHECKING:
+    from .info import Info
 
 
 class Earth(RotationMethods, ParameterMethods, PointingMethods, EstimationMethods):
@@ -95,6 +98,22 @@ class Earth(RotationMethods, ParameterMethods, PointingMethods, EstimationMethod
         """
         first_ns, last_ns = self._model.span_ns
         return Time._of(first_ns, "tai"), Time._of(last_ns, "tai")
+
+    @property
+    def info(self) -> Info:
+        """How recent the data are, and what they were made from.
+
+        It has `made`, `last_observed`, `last_final`, `inputs` and `harmonics`.
+
+        Examples:
+            >>> import polhode
+            >>> info = polhode.load().info
+            >>> bool(info.last_final < info.last_observed)
+            True
+        """
+        from .info import info_of  # noqa: PLC0415 - a gain at start-up
+
+        return info_of(self._loaded)
 
     def to_astropy(self) -> Any:
         """These data, for astropy to use in place of its own.

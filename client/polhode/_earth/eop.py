@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 import math
-import sys
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from polhode_shared.message.series import Status
-from polhode_shared.units import NOT_A_TIME, SECOND_NS, Floats, Ints
+from polhode_shared.units import DAY_S, NOT_A_TIME, ROTATION_RAD_S, Floats, Ints, tt_s_since_j2000
 
-from .._kernel import active
-from .._reference import cell_format
-from .._reference.cell_format import EOP_COLUMNS, EOP_PARAMETERS
+from .. import _kernel
+from .._core.codes import EOP_COLUMNS, EOP_PARAMETERS
 from .._time import Time
-from .cell_tables import CellTable
 from .epochs import Epochs, Index
 from .model import Model
 
@@ -52,7 +49,7 @@ class Eop(Parameters):
         y_arcsec: The same, positive towards 90 degrees west.
         ut1_utc_s: UT1 - UTC, which steps at a leap second.
         ut1_tai_s: UT1 - TAI, which does not.
-        lod_s: The length of the day less 86400 s, with the zonal tides.
+        lod_s: The length of the day less 86400 s, with the zonal tides unless `zonal=False` was given.
         dx_arcsec: The celestial pole's offset in X from the IAU 2006/2000A model.
         dy_arcsec: The same in Y.
         tai_utc_s: TAI - UTC.
@@ -120,13 +117,12 @@ class Eop(Parameters):
         return values | {f"sigma_{name}": np.ravel(getattr(self.sigma, name)) for name in EOP_PARAMETERS}
 
 
-active.register_eop(
-    Eop, Parameters, tuple(sys.intern(field.name) for field in fields(Eop)), tuple(_STATUS_NAMES.tolist())
-)
+_kernel.active.remember("Eop", Eop)
+_kernel.active.remember("Parameters", Parameters)
+_kernel.active.remember("statuses", _STATUS_NAMES)
 
 
-def eop_at(model: Model, time: Time, harmonics: CellTable | None) -> Eop:
-    """`harmonics` is a table that holds H(t), if that is to be included."""
+def eop_at(model: Model, time: Time, harmonics: bool) -> Eop:
     rows, status = _evaluate(model, time, harmonics, with_utc=True)
     columns = dict(zip(EOP_COLUMNS, rows if time.shape else rows.tolist(), strict=True))
     sigma = Parameters(**{name: columns.pop(f"sigma_{name}") for name in EOP_PARAMETERS})
@@ -135,42 +131,40 @@ def eop_at(model: Model, time: Time, harmonics: CellTable | None) -> Eop:
 
 def status_at(model: Model, time: Time) -> Any:
     """`Eop.status` alone, which needs no UTC and so raises no warning about leap seconds."""
-    return _evaluate(model, time, None, with_utc=False)[1]
+    return _evaluate(model, time, False, with_utc=False)[1]
 
 
-def _evaluate(model: Model, time: Time, harmonics: CellTable | None, with_utc: bool) -> tuple[Floats, Any]:
+def without_zonal_tides(eop: Eop, tai_ns: Ints) -> Eop:
+    """UT1 and the length of day less the tides of 5 days to 18.6 years."""
+    from polhode_shared.models.zonal import RAY_EROFEEVA_2014  # noqa: PLC0415 - a gain at start-up
+
+    tt_s = tt_s_since_j2000(np.where(tai_ns == NOT_A_TIME, 0, tai_ns))
+    e3_rad, rate_rad_s = (RAY_EROFEEVA_2014.evaluate(tt_s, order)[..., 2] for order in (0, 1))
+    tides = -e3_rad / ROTATION_RAD_S, rate_rad_s * (DAY_S / ROTATION_RAD_S)
+    ut1_s, lod_s = tides if tai_ns.ndim else map(float, tides)
+    return replace(
+        eop, ut1_utc_s=eop.ut1_utc_s - ut1_s, ut1_tai_s=eop.ut1_tai_s - ut1_s, lod_s=eop.lod_s - lod_s
+    )
+
+
+def _evaluate(model: Model, time: Time, harmonics: bool, with_utc: bool) -> tuple[Floats, Any]:
     """The `EOP_COLUMNS`, each of the shape of `time`, and the status."""
     epochs, size = Epochs(time, model), math.prod(time.shape)
     columns, status = np.empty((len(EOP_COLUMNS), size)), np.empty(size, dtype=_STATUS_NAMES.dtype)
-    tai_utc_s = columns[EOP_COLUMNS.index("tai_utc_s")]
-    offsets = model.reported_offsets(harmonics is not None)
 
     def work(index: Index) -> None:
         tai_ns, start = epochs.tai_ns(index), epochs.start_of(index)
-        own, codes = slice(start, start + tai_ns.size), np.empty(tai_ns.size, dtype=np.uint8)
-        tai_utc_s[own] = _tai_minus_utc_s(model, tai_ns) if with_utc else math.nan
-        waves = _with_rate(harmonics, tai_ns) if harmonics else None
-        if not active.fill_eop(model.rotation_arrays, *offsets, tai_ns, waves, columns, start, codes):
+        codes = np.empty(tai_ns.size, dtype=np.uint8)
+        if (refused := model.core.fill_eop(harmonics, tai_ns, columns, start, codes)) is not None:
             model.check(tai_ns)
-        _STATUS_NAMES.take(codes, out=status[own], mode="clip")
+            model.clocks.from_tai(tai_ns, "utc")  # for its error, if the data start just before UTC
+            raise model.refusal(tai_ns, refused)
+        if with_utc:
+            model.clocks.note_utc(tai_ns)
+        if harmonics:
+            model.note_harmonics(tai_ns)
+        _STATUS_NAMES.take(codes, out=status[start : start + tai_ns.size], mode="clip")
 
     epochs.each_piece(work, None, _PIECE)
     shaped_status = status.reshape(time.shape) if time.shape else str(status[0])
     return columns.reshape(len(columns), *time.shape), shaped_status
-
-
-def _tai_minus_utc_s(model: Model, tai_ns: Ints) -> Floats | float:
-    first_ns, last_ns = int(tai_ns.min(initial=model.last_ns)), int(tai_ns.max(initial=model.first_ns))
-    start_ns, stop_ns, offset_ns = model.clocks.steady_span(first_ns, "utc")
-    if start_ns <= first_ns - offset_ns and last_ns - offset_ns < stop_ns:
-        return offset_ns / SECOND_NS
-    seconds = np.full(tai_ns.size, math.nan)
-    seconds[tai_ns != NOT_A_TIME] = model.clocks.tai_minus_utc_s(model.check(tai_ns))
-    return seconds
-
-
-def _with_rate(harmonics: CellTable, tai_ns: Ints) -> Floats:
-    both = np.empty((2, tai_ns.size, 3))
-    for order, part in enumerate(both):
-        harmonics.evaluate(cell_format.HARMONICS + order, False, tai_ns, part)
-    return both

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from polhode_shared.errors import ArgumentError, ConfigError, OutOfRangeError
-from polhode_shared.units import NOT_A_TIME, Floats, Ints
+from polhode_shared.units import Ints
 
 from .._kernel import note_array
 from .._time import Time, as_time
@@ -79,17 +79,6 @@ class Epochs:
             return _in_threads(work, pieces, count)
         for piece in pieces:
             work(piece)
-
-    def map(self, function: Callable[[Ints], Floats], tail: tuple[int, ...]) -> Floats:
-        """`function` of the valid TAI epochs, with NaN for NaT, as shape + tail."""
-        out = np.full(self.shape + tail, np.nan)
-
-        def work(index: Index) -> None:
-            tai_ns = self.tai_ns(index)
-            out[index].reshape(-1, *tail)[tai_ns != NOT_A_TIME] = function(self._timeline.check(tai_ns))
-
-        self.each_piece(work, threads=1)
-        return out
 
 
 def check_threads(threads: object) -> None:

@@ -1,4 +1,4 @@
-"""Running the kernel over a caller's epochs and vectors."""
+"""Running the core over a caller's epochs and vectors."""
 
 from __future__ import annotations
 
@@ -8,44 +8,42 @@ import numpy as np
 
 from polhode_shared.units import Floats
 
+from .. import _kernel
 from .._checks.arguments import common_shape, output
-from .._kernel import active
-from .._reference import cell_format
-from .cell_tables import CellTable
+from .._core import codes
 from .epochs import Epochs, Index
+from .rotation import Rotation
 
 _SCRATCH_EPOCHS = 1 << 13  # their matrices stay in the processor's cache
-_NEEDED_TO_CARRY = (cell_format.MATRIX, cell_format.MOTION, cell_format.ACCELERATED_MOTION)
+# For one, two or three vectors: the quantity that they need, and the ufunc that applies it.
+_CARRIERS = (
+    (codes.MATRIX, "carry_position"),
+    (codes.MOTION, "carry_velocity"),
+    (codes.ACCELERATED_MOTION, "carry_acceleration"),
+)
 
 
-def evaluate(
-    table: CellTable,
-    quantity: int,
-    inverse: bool,
-    epochs: Epochs,
-    out: Any = None,
-    threads: int | None = None,
-) -> Floats:
-    tail = cell_format.SHAPES[quantity]
+def evaluate(rotation: Rotation, quantity: int, epochs: Epochs, out: Any, threads: int | None) -> Floats:
+    tail = codes.SHAPES[quantity]
     result = output(out, epochs.shape + tail)
     plain = np.asarray(result)
 
     def work(index: Index) -> None:
-        table.evaluate(quantity, inverse, epochs.tai_ns(index), plain[index].reshape(-1, *tail))
+        rotation.evaluate(quantity, epochs.tai_ns(index), plain[index].reshape(-1, *tail))
 
     epochs.each_piece(work, threads)
     return result
 
 
 def transform(
-    table: CellTable, inverse: bool, epochs: Epochs, given: dict[str, Floats], threads: int | None
+    rotation: Rotation, epochs: Epochs, given: dict[str, Floats], threads: int | None
 ) -> list[Floats]:
     """The vectors in the other frame. Each epoch costs one matrix, however many of them share it."""
     shape = common_shape(t=epochs.shape, **{name: array.shape[:-1] for name, array in given.items()})
     inputs, outputs = list(given.values()), [np.empty((*shape, 3)) for _ in given]
-    quantity = _NEEDED_TO_CARRY[len(given) - 1]
-    carry: Any = active.CARRIERS[len(given) - 1]
-    leading, tail = (slice(None),) * (len(shape) - len(epochs.shape)), cell_format.SHAPES[quantity]
+    quantity, name = _CARRIERS[len(given) - 1]
+    carry = getattr(_kernel.active, name)
+    leading, tail = (slice(None),) * (len(shape) - len(epochs.shape)), codes.SHAPES[quantity]
     if epochs.shape:  # pieces of the epochs must then index the vectors too
         inputs = [
             array if array.shape[:-1] == shape else np.broadcast_to(array, (*shape, 3)) for array in inputs
@@ -53,7 +51,7 @@ def transform(
 
     def work(index: Index) -> None:
         scratch = np.empty(epochs.shape_of(index) + tail)
-        table.evaluate(quantity, inverse, epochs.tai_ns(index), scratch.reshape(-1, *tail))
+        rotation.evaluate(quantity, epochs.tai_ns(index), scratch.reshape(-1, *tail))
         part = leading + index if epochs.shape else index
         carry(scratch, *[array[part] for array in inputs + outputs])
 

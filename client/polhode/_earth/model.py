@@ -1,25 +1,29 @@
-"""A message made ready for evaluation: its splines, its clocks and the span in which they hold."""
+"""A message made ready for evaluation: its core, its clocks and the span in which they hold."""
 
 from __future__ import annotations
 
-import math
-from typing import Final, Protocol
+import contextlib
+import datetime
+import re
+from typing import Protocol
 
 import numpy as np
 
-from polhode_shared.errors import OutOfRangeError
-from polhode_shared.message import Message, Table
+from polhode_shared.errors import FormatError, OutOfRangeError, PolhodeWarning
+from polhode_shared.message import Message
+from polhode_shared.message.harmonics import HarmonicTable
 from polhode_shared.message.series import Status
-from polhode_shared.message.spline import Spline
-from polhode_shared.units import DAY_NS, FIRST_COUNT_NS, NOT_A_TIME, Bools, Ints
+from polhode_shared.units import DAY_NS, FIRST_COUNT_NS, NOT_A_TIME, Bools, Ints, ns_to_date
 
-from .._kernel import active
-from .._reference.cell_format import TableArrays
+from .. import _kernel
+from .._frames import NUMBER_BY_NAME
 from .._time import Time
-from .._time.names import AHEAD_OF_UTC_NS, SCALES
-from .._time.scales import Clocks
+from .._time.names import AHEAD_OF_UTC_NS
+from .._time.scales import Clocks, warn_once
 
-_PLAIN: Final = ("CONTIGUOUS", "ALIGNED")
+_kernel.active.remember("frames", NUMBER_BY_NAME)
+
+_HARMONICS_HOLD_DAYS = 365  # past their data. The free core nutation cannot be predicted for long.
 _IERS_SERIES_STARTED_NS = -2900 * DAY_NS  # late in January 1962
 
 
@@ -27,8 +31,6 @@ class Timeline(Protocol):
     """How a caller's epochs become TAI, and which of them have an answer."""
 
     def tai_ns(self, count_ns: Ints, in_leap: Bools | None, scale: str) -> Ints: ...
-
-    def check(self, tai_ns: Ints) -> Ints: ...
 
     def explained(self, error: OutOfRangeError) -> OutOfRangeError: ...
 
@@ -38,60 +40,53 @@ class Model:
 
     def __init__(self, message: Message) -> None:
         self.message = message
-        self.rotation, self.rotation_arrays = _interpolated(message.rotation)
-        self.offsets: Spline | None = None
-        self.offsets_arrays: TableArrays | None = None
-        if message.offsets:
-            self.offsets, self.offsets_arrays = _interpolated(message.offsets)
-        self.clocks = Clocks(message.leaps, self.rotation)
         self.first_ns, self.last_ns = message.rotation.tai_ns[[0, -1]].tolist()
+        try:
+            self.core = _kernel.active.Core(
+                message.leaps, message.rotation, message.offsets, message.harmonics
+            )
+        except ArithmeticError:
+            name = message.harmonics.name
+            raise FormatError(f"H(t) {name!r} has impossibly large terms between the tidal bands") from None
+        self.clocks = Clocks(message.leaps, self.core, (self.first_ns, self.last_ns))
+        if end := _end_of_data(message.harmonics):
+            days = (end - datetime.date(1970, 1, 1)).days + _HARMONICS_HOLD_DAYS
+            self.core.quiet_harmonics_ns = days * DAY_NS
 
-    def offsets_with(self, harmonics: bool) -> Spline | None:
-        """dX, dY, unless the H(t) in use holds them already."""
-        return None if harmonics and self.message.harmonics.includes_nutation else self.offsets
+    def note_harmonics(self, tai_ns: Ints) -> None:
+        """Warn, once, if H(t) is used long after the observations to which it was fitted."""
+        warn_once(self.core, "quiet_harmonics_ns", tai_ns, self._harmonics_are_old)
 
-    def reported_offsets(self, harmonics: bool) -> tuple[TableArrays | None, float]:
-        """The table from which `eop` takes dX and dY, and what it gives if there is none."""
-        if harmonics and self.message.harmonics.includes_nutation:
-            return None, 0.0
-        return self.offsets_arrays, math.nan
+    def _harmonics_are_old(self) -> Warning:
+        harmonics = self.message.harmonics
+        return PolhodeWarning(
+            f"H(t) {harmonics.name!r} was fitted to data up to {_end_of_data(harmonics)}, and is used over a "
+            "year later, when its nutation may be off by 2 nrad. Use a newer model, or the default one"
+        )
 
-    def knots_ns(self) -> Ints:
-        """Every epoch at which a spline changes its polynomial, in order; some may repeat."""
-        knots_ns = self.rotation.tai_ns
-        if self.offsets is None or np.array_equal(self.offsets.tai_ns, knots_ns):
-            return knots_ns
-        both_ns = np.concatenate([knots_ns, self.offsets.tai_ns.clip(self.first_ns, self.last_ns)])
-        return np.sort(both_ns, kind="stable")
-
-    def steady_span(self, count_ns: int, scale_number: int, needs_data: bool) -> tuple[int, int, int]:
-        """As `Clocks.steady_span`. Without data no warning is due, so UTC runs on past the table's expiry."""
-        if SCALES[scale_number] == "utc" and not needs_data:
-            return self.message.leaps.steady_span(count_ns)
-        return self.clocks.steady_span(count_ns, SCALES[scale_number])
+    def refusal(self, tai_ns: Ints, index: int) -> Exception:
+        """Why the core has refused one of these epochs."""
+        self.check(tai_ns)
+        date = ns_to_date(tai_ns[index])
+        return FormatError(f"the data swing impossibly between epochs near {date}: check their source")
 
     def tai_ns(self, count_ns: Ints, in_leap: Bools | None, scale: str) -> Ints:
         """Clock readings as TAI. Those just outside the span are left for `check` to find."""
         if scale not in AHEAD_OF_UTC_NS or not count_ns.size:
             return self.clocks.to_tai(count_ns, in_leap, scale)
         # An epoch past the data deserves that error, and not first a warning about leap seconds.
-        if (latest_ns := _latest_ns(count_ns)) - AHEAD_OF_UTC_NS[scale] > self.last_ns:
+        if (latest_ns := int(count_ns.max())) - AHEAD_OF_UTC_NS[scale] > self.last_ns:
             raise self._outside(Time._of(latest_ns, scale))
-        start_ns, stop_ns, offset_ns = self.clocks.steady_span(latest_ns, scale)
-        if in_leap is None and latest_ns < stop_ns and start_ns <= _earliest_ns(count_ns):
-            return count_ns + offset_ns
         try:
             return self.clocks.to_tai(count_ns, in_leap, scale)
         except OutOfRangeError:
             raise self._outside(Time._of(count_ns[count_ns != NOT_A_TIME].min(), scale)) from None
 
-    def check(self, tai_ns: Ints) -> Ints:
-        """The epochs other than NaT, all of which must be inside the span."""
-        known_ns: Ints = tai_ns[tai_ns != NOT_A_TIME]
-        outside = (known_ns < self.first_ns) | (known_ns > self.last_ns)
+    def check(self, tai_ns: Ints) -> None:
+        """All epochs other than NaT must be inside the span."""
+        outside = (tai_ns != NOT_A_TIME) & ((tai_ns < self.first_ns) | (tai_ns > self.last_ns))
         if outside.any():
-            raise self._outside(self._readable(known_ns[outside][0]))
-        return known_ns
+            raise self._outside(self._readable(tai_ns[outside][0]))
 
     def explained(self, error: OutOfRangeError) -> OutOfRangeError:
         """The error of a date that no `Time` can hold, with the span that it has to be in."""
@@ -131,37 +126,22 @@ class AnyEpoch:
     """The timeline of a rotation that needs no data: every epoch that a `Time` can hold has an answer."""
 
     def __init__(self, model: Model) -> None:
-        self._clocks, self._leaps = model.clocks, model.message.leaps
+        self._clocks = model.clocks
 
     def tai_ns(self, count_ns: Ints, in_leap: Bools | None, scale: str) -> Ints:
-        if scale == "utc" and in_leap is None and count_ns.size:
-            start_ns, stop_ns, offset_ns = self._leaps.steady_span(last_ns := _latest_ns(count_ns))
-            if start_ns <= _earliest_ns(count_ns) and last_ns < stop_ns:
-                return count_ns + offset_ns
         return self._clocks.to_tai_without_eop(count_ns, in_leap, scale)
-
-    def check(self, tai_ns: Ints) -> Ints:
-        return np.asarray(tai_ns[tai_ns != NOT_A_TIME])
 
     def explained(self, error: OutOfRangeError) -> OutOfRangeError:
         return error
 
 
-def _earliest_ns(count_ns: Ints) -> int:
-    return int(count_ns.min() if count_ns.size > 1 else count_ns.item())  # a reduction takes 2 us to start
-
-
-def _latest_ns(count_ns: Ints) -> int:
-    return int(count_ns.max() if count_ns.size > 1 else count_ns.item())
-
-
-def _interpolated(table: Table) -> tuple[Spline, TableArrays]:
-    tai_ns = np.require(table.tai_ns, np.int64, _PLAIN)
-    values, sigmas = (np.require(part, np.float64, _PLAIN) for part in (table.values_rad, table.sigma_rad))
-    spline = Spline(tai_ns, values, active.curvatures)
-    return spline, TableArrays(
-        tai_ns, values, spline.curvatures, sigmas, np.require(table.status, np.uint8, _PLAIN)
-    )
+def _end_of_data(harmonics: HarmonicTable) -> datetime.date | None:
+    """The last date in the name of a model that holds the observed nutation. Tidal terms do not age."""
+    if harmonics.includes_nutation:
+        for date in re.findall(r"\b((?:19|20|21)\d\d)[-.](\d\d)[-.](\d\d)", harmonics.name)[::-1]:
+            with contextlib.suppress(ValueError):
+                return datetime.date(*map(int, date))
+    return None
 
 
 _ESTIMATE = "use load(..., extrapolate=True) or --extrapolate"

@@ -12,9 +12,10 @@ from polhode_shared.units import FIRST_COUNT_NS, LAST_COUNT_NS, NOT_A_TIME, SECO
 from .._checks.arguments import derivative_order, numbers
 from .._kernel import active
 from .._time import Time
+from .._time.counts import warn_if_coarse
 from .._time.durations import is_duration
-from .cell_tables import CellTable
 from .epochs import Epochs
+from .rotation import Rotation
 
 _LONGEST_S = 8e9  # further out, a count of nanoseconds overflows
 
@@ -24,15 +25,18 @@ class Rotating(Protocol):
 
     def matrix(self, t: Any, source: str, target: str, harmonics: bool, derivative: int) -> Floats: ...
 
-    def _table(self, source: str, target: str, harmonics: bool) -> tuple[CellTable, bool]: ...
+    def _rotation(self, source: str, target: str, harmonics: bool) -> Rotation: ...
+
+    @property
+    def _core(self) -> active.Core: ...
 
 
 class Rotator(active.Stepper):
     """What `Earth.rotator` returns: call it with SI seconds since its origin to get the matrix."""
 
     def __init__(self, earth: Rotating, origin_ns: int, keywords: dict[str, Any]) -> None:
-        table, inverse = earth._table(keywords["source"], keywords["target"], keywords["harmonics"])
-        super().__init__(table.cells, inverse, derivative_order(keywords["derivative"]), origin_ns)
+        rotation = earth._rotation(keywords["source"], keywords["target"], keywords["harmonics"])
+        super().__init__(earth._core, *rotation.route, derivative_order(keywords["derivative"]), origin_ns)
         self._arguments = earth, origin_ns, keywords
 
     def _general(self, seconds: Any) -> Floats:
@@ -44,6 +48,7 @@ class Rotator(active.Stepper):
             (end_ns - origin_ns) / SECOND_NS for end_ns in (FIRST_COUNT_NS, LAST_COUNT_NS)
         )
         since_s = numbers("seconds", seconds, max(-_LONGEST_S, earliest_s), min(_LONGEST_S, latest_s), "s")
+        warn_if_coarse(np.asarray(seconds), "seconds", SECOND_NS)
         fraction, whole = np.modf(np.nan_to_num(since_s))
         since_ns = whole.astype(np.int64) * SECOND_NS + np.rint(fraction * SECOND_NS).astype(np.int64)
         tai_ns = np.where(np.isnan(since_s), NOT_A_TIME, origin_ns + since_ns)
@@ -55,7 +60,7 @@ class Rotator(active.Stepper):
 
 def rotator(earth: Rotating, origin: Any, keywords: dict[str, Any]) -> Rotator:
     epochs = Epochs(
-        origin, earth._table(keywords["source"], keywords["target"], keywords["harmonics"])[0].timeline
+        origin, earth._rotation(keywords["source"], keywords["target"], keywords["harmonics"]).timeline
     )
     if epochs.shape or (origin_ns := int(epochs.tai_ns()[0])) == NOT_A_TIME:
         raise ArgumentError("origin must be one valid time")

@@ -1,4 +1,4 @@
-"""Evaluation of a table of cells, in numpy. arithmetic/lanes.h says the same in C."""
+"""Evaluation of a table of cells, in numpy. client/core/cells/lanes.h says the same in C."""
 
 from __future__ import annotations
 
@@ -9,56 +9,30 @@ import numpy as np
 
 from polhode_shared.units import DAY_NS, DAY_S, NOT_A_TIME, Floats, Ints
 
+from .._core import codes
 from . import cell_format
-from .waves import WaveTerms
 
 # A function of time with as many derivatives as are wanted: [f], [f, f'] or [f, f', f''].
 Jet = list[Any]
 _ORDERS = {
-    cell_format.MOTION: 1,
-    cell_format.ACCELERATED_MOTION: 2,
-    cell_format.ANGLE: 0,
-    cell_format.QUATERNION: 0,
-    cell_format.JACOBIAN: 1,
+    codes.MOTION: 1,
+    codes.ACCELERATED_MOTION: 2,
+    codes.ANGLE: 0,
+    codes.QUATERNION: 0,
+    codes.JACOBIAN: 1,
 }
 
 
-class Grid:
-    """The edges of the cells."""
-
-    def __init__(self, edges_ns: Ints) -> None:
-        self.edges_ns = edges_ns
-
-
 class Cells:
-    """A table laid out as `cell_format` describes.
+    """A table laid out as `cell_format` describes. `fit` makes its cells."""
 
-    The C code builds a cell from the frames, the two tables and the terms of H(t). Here `fit` makes them.
-    """
-
-    def __init__(
-        self,
-        grid: Grid,
-        frames: tuple[int, int],
-        spins: bool,
-        polar: bool,
-        rotation: cell_format.TableArrays | None,
-        offsets: cell_format.TableArrays | None,
-        terms: WaveTerms | None,
-    ) -> None:
-        self._edges_ns, self._spins, self._polar = grid.edges_ns, spins, polar
-        count = grid.edges_ns.size - 1
+    def __init__(self, edges_ns: Ints, spins: bool, polar: bool, has_waves: bool) -> None:
+        self._edges_ns, self._spins, self._polar = edges_ns, spins, polar
+        count = edges_ns.size - 1
         # Pages cost memory only once they are written.
         self._slow = np.zeros((count, *cell_format.SLOW_SHAPE))
-        self._waves = None if terms is None else np.zeros((count, *cell_format.WAVE_SHAPE), dtype=np.float32)
+        self._waves = np.zeros((count, *cell_format.WAVE_SHAPE), dtype=np.float32) if has_waves else None
         self._ready = np.zeros(count, dtype=bool)
-
-    def builds_itself(self) -> bool:
-        """Whether `evaluate` builds the cells that it needs. If not, they have to be stored first."""
-        return False
-
-    def count_built(self) -> int:
-        return int(self._ready.sum())
 
     def store(self, numbers: Ints, slow: Floats, waves: Any) -> None:
         """Threads that race write the same bytes, and a cell is marked ready only once it is whole."""
@@ -87,7 +61,7 @@ class Cells:
         slow[0][cell_format.SPIN] += slow[0][cell_format.SPIN0]
         if self._waves is not None:
             harmonics = _harmonics(_polynomials(self._waves[cell], days, order), carrier)
-            if cell_format.HARMONICS <= quantity < cell_format.MOTION:
+            if codes.HARMONICS <= quantity < codes.EULER:
                 return harmonics[order].T
             for channels, (h1, h2, h3) in zip(slow, harmonics, strict=True):
                 channels[cell_format.POLAR_Y] += self._polar * h1
@@ -95,7 +69,7 @@ class Cells:
                 channels[cell_format.SPIN] -= self._spins * h3
         pole_x, pole_y, rest, x, y = ([channels[k] for channels in slow] for k in range(5))
         spin = [angle + self._spins * steady for angle, steady in zip(rest, carrier, strict=True)]
-        if quantity == cell_format.ANGLE:
+        if quantity == codes.ANGLE:
             return spin[0] % (2 * np.pi) if self._spins else spin[0]
         matrix = _tilt(pole_x, pole_y)
         for axis, angle in ((2, [-part for part in spin]), (1, x), (0, y)):
@@ -106,11 +80,11 @@ class Cells:
 
 
 def _from_matrix(quantity: int, matrix: Jet) -> Any:
-    if quantity == cell_format.QUATERNION:
+    if quantity == codes.QUATERNION:
         return _quaternion(matrix[0])
-    if quantity == cell_format.JACOBIAN:
+    if quantity == codes.JACOBIAN:
         return np.concatenate([np.hstack([matrix[0], np.zeros_like(matrix[0])]), np.hstack(matrix[::-1])])
-    if quantity in (cell_format.MOTION, cell_format.ACCELERATED_MOTION):
+    if quantity in (codes.MOTION, codes.ACCELERATED_MOTION):
         skews = _product(matrix[1:], [part.swapaxes(0, 1) for part in matrix], _matmul)  # M' M^T = [omega]x
         return np.concatenate([matrix[0], [[skew[2, 1], skew[0, 2], skew[1, 0]] for skew in skews]])
     return matrix[-1]

@@ -1,7 +1,4 @@
-"""Building cells in numpy, from ERFA's series: the reference for arithmetic/build.c, and its stand-in.
-
-It also serves the compiled kernel for a frame that the C code does not know.
-"""
+"""Building cells from ERFA's series. client/core/cells/build.c says the same in C."""
 
 from __future__ import annotations
 
@@ -66,8 +63,8 @@ class Block:
         rows[:, 0, COS_SPIN0:] = np.column_stack([np.cos(spin), np.sin(spin), spin])
         return rows
 
-    def are_tame(self, slow: Floats) -> Bools:
-        """Which cells keep their angles small enough for the kernel's short series."""
+    def are_within_bounds(self, slow: Floats) -> Bools:
+        """Which cells keep their angles small enough for the core's short series."""
         reach = self._half_width_days[:, None, None] ** np.arange(SLOW_TERMS)[:, None]
         largest_rad = (np.abs(slow[:, :, :COS_SPIN0]) * reach).sum(axis=1)
         return np.asarray((largest_rad <= cell_format.LARGEST_RAD).all(axis=1))

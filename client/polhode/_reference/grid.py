@@ -1,12 +1,21 @@
-"""The cells into which time is cut."""
+"""The cells into which time is cut. client/core/cells/grid.c says the same in C."""
 
 from __future__ import annotations
 
 import numpy as np
 
+from polhode_shared.message.spline import Spline
 from polhode_shared.units import DAY_NS, FIRST_DAY, LAST_DAY, SECOND_NS, Ints
 
 LONGEST_CELL_NS = DAY_NS + 2 * SECOND_NS  # a day with a leap second stays whole
+
+
+def knots_ns(rotation: Spline, offsets: Spline | None) -> Ints:
+    """Every epoch at which a spline changes its polynomial, in order; some may repeat."""
+    own_ns = rotation.tai_ns
+    if offsets is None or np.array_equal(offsets.tai_ns, own_ns):
+        return own_ns
+    return np.sort(np.concatenate([own_ns, offsets.tai_ns.clip(own_ns[0], own_ns[-1])]), kind="stable")
 
 
 def edges_between(knots_ns: Ints, longest_ns: int) -> Ints:

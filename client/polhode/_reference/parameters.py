@@ -1,4 +1,4 @@
-"""E(t) and the pole offsets in the units of the IERS tables. arithmetic/eop.c says the same in C."""
+"""E(t) and the pole offsets in the units of the IERS tables. client/core/eop.c says the same in C."""
 
 from __future__ import annotations
 
@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from polhode_shared.message import Table
 from polhode_shared.message.series import Status
-from polhode_shared.message.spline import taylor
+from polhode_shared.message.spline import Spline
 from polhode_shared.units import (
     DAY_NS,
     DAY_S,
@@ -19,35 +20,31 @@ from polhode_shared.units import (
     Ints,
 )
 
-from .cell_format import EOP_COLUMNS, NO_STATUS, TableArrays
+from .._core.codes import EOP_COLUMNS, NO_STATUS
 
 _LOD_SCATTER_S = 4e-4  # about how far the length of day strays from its seasonal course within a year
 
 
 def fill_eop(
-    rotation: TableArrays,
-    offsets: TableArrays | None,
+    tables: list[tuple[Table, Spline]],
     absent_offsets: float,
     tai_ns: Ints,
-    harmonics: Floats | None,
-    columns: Floats,
-    start: int,
+    harmonics: Floats,
+    own: Floats,
     status: Codes,
-) -> bool:
-    """Write `status`, and the `EOP_COLUMNS` from place `start` on. False if an epoch is outside the table.
+) -> None:
+    """Write `status`, and the `EOP_COLUMNS` into the rows of `own`. That of TAI - UTC comes filled.
 
-    The column of TAI - UTC comes filled. `harmonics` is H(t) and its rate, (2, n, 3), to be added to E(t).
+    `tables` holds E(t), and then dX, dY unless they are `absent_offsets`. `harmonics` is H(t) and its rate,
+    (2, n, 3), to be added to E(t).
     """
-    known = tai_ns != NOT_A_TIME
-    known_ns, own = tai_ns[known], columns[:, start : start + tai_ns.size]
-    if ((known_ns < rotation.tai_ns[0]) | (known_ns > rotation.tai_ns[-1])).any():
-        return False
-    place, tai_utc_s = _Place(rotation, known_ns), own[EOP_COLUMNS.index("tai_utc_s"), known]
-    euler, euler_rate = place.taylor[:2] + (0 if harmonics is None else harmonics[:, known])
+    known, rotation = tai_ns != NOT_A_TIME, tables[0][0]
+    place, tai_utc_s = _Place(*tables[0], tai_ns[known]), own[EOP_COLUMNS.index("tai_utc_s"), known]
+    euler, euler_rate = place.taylor[:2] + harmonics[:, known]
     (y, x, e3), (sigma_y, sigma_x, sigma_e3) = euler.T, place.sigma_rad().T
     dx, dy, sigma_dx, sigma_dy = absent_offsets, absent_offsets, np.nan, np.nan
-    if offsets is not None:
-        other = _Place(offsets, known_ns)
+    if tables[1:]:
+        other = _Place(*tables[1], tai_ns[known])
         (dx, dy), (sigma_dx, sigma_dy) = other.taylor[0].T, other.sigma_rad().T
     values: dict[str, Any] = {
         "x_arcsec": x / RAD_PER_ARCSEC,
@@ -70,19 +67,18 @@ def fill_eop(
     for column, name in zip(own, EOP_COLUMNS, strict=True):
         column[known] = values[name]
     status[known] = np.maximum(rotation.status[place.left], rotation.status[place.right])
-    return True
 
 
 class _Place:
     """Where epochs lie in a table. Between two rows, `left` and `right` are those; on a row, both are it."""
 
-    def __init__(self, table: TableArrays, tai_ns: Ints) -> None:
+    def __init__(self, table: Table, spline: Spline, tai_ns: Ints) -> None:
         self._table = table
         self._row = row = table.tai_ns[1:-1].searchsorted(tai_ns, side="right")
         start_ns, stop_ns = table.tai_ns[row], table.tai_ns[row + 1]
         self._days, self._share = (stop_ns - start_ns) / DAY_NS, (tai_ns - start_ns) / (stop_ns - start_ns)
         self.left, self.right = row + (tai_ns == stop_ns), row + (tai_ns != start_ns)
-        self.taylor = taylor(table.tai_ns, table.values_rad, table.curvatures_rad_s2, tai_ns)
+        self.taylor = spline.taylor(tai_ns)
 
     def sigma_rad(self) -> Floats:
         left, right = self._table.sigma_rad[self.left], self._table.sigma_rad[self.right]

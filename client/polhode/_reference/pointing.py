@@ -1,4 +1,4 @@
-"""The arithmetic of `observe`, `direction` and `look` in numpy: the reference for stages.h, and its stand-in.
+"""The arithmetic of pointing. client/core/pointing/stages.h says the same in C.
 
 A task takes what the epoch gives; then the site's WGS84 latitude, longitude and height; then
 `refraction.coefficients`; then its target. A `motion` is the nine numbers of the rotation into the ITRS and
@@ -15,11 +15,11 @@ from typing import Any, NamedTuple
 import erfa
 import numpy as np
 
-from polhode_shared.units import Floats, Ints
+from polhode_shared.units import Floats
 
-from . import orbit, refraction
+from .._core.codes import NEAREST_M
+from . import refraction
 
-NEAREST_M = 1e6  # as in _earth/pointing/site.py
 _GM_SUN_M3_S2 = 1.32712440041e20  # IAU 2009, TDB-compatible
 _DEFLECTION_STEPS = 4  # each gains a factor of 50, even inside the Sun's disc
 _SAME_PLACE_M = 1e-6  # a shorter offset is rounding, and has no direction
@@ -53,22 +53,6 @@ def _task(*widths: int) -> Callable[[Callable[..., Sequence[Floats]]], Task]:
         return run
 
     return decorate
-
-
-def one(*arguments: Any) -> None:
-    """The compiled module's way for a single item. Here that takes the general way too."""
-
-
-def read_orbit(cells: Floats, ready: Any, tai_ns: Ints) -> Floats | None:
-    """(channel, epoch), or None if a cell is not ready."""
-    if not ready[numbers := orbit.cell_numbers(tai_ns)].all():
-        return None
-    cell_ns = 1 << orbit.CELL_BITS
-    x = (tai_ns % cell_ns)[:, None] * (2 / cell_ns) - 1
-    states = cells[numbers, -1]
-    for power in reversed(range(orbit.TERMS - 1)):
-        states = states * x + cells[numbers, power]
-    return np.asarray(states.T)
 
 
 class _Place(NamedTuple):
@@ -164,6 +148,15 @@ def direction(motion: Floats, earth: Floats, *arguments: Floats) -> list[Floats]
     for _ in range(_DEFLECTION_STEPS):
         source = erfa.pn(deflected - (observer.deflected(source) - source))[1]
     return _angles_deg(erfa.trxp(observer.matrix, source))
+
+
+@_task(12, 6, 0, 0, 0, 5, 0, 0)
+def apparent(motion: Floats, earth: Floats, *arguments: Floats) -> list[Floats]:
+    """Right ascension and declination from the geocentre, on the axes to which `motion` leads."""
+    place = _Place.at(*arguments[:3])
+    observer = _Observer.at(place._replace(r_m=0 * place.r_m), motion, earth)
+    source = erfa.rxp(observer.matrix, erfa.s2c(*np.radians(arguments[4:])))
+    return _angles_deg(observer.aberrated(observer.deflected(source)))
 
 
 @_task(12, 0, 0, 0, 5, 3, 3)

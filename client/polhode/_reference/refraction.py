@@ -1,4 +1,4 @@
-"""Refraction from the zenith to the nadir. refraction.h says the same in C.
+"""Refraction from the zenith to the nadir. client/core/pointing says the same in C.
 
 A ray from true elevation h is lifted by cos(h) g(sin h), where g is
 
@@ -20,8 +20,6 @@ import erfa
 import numpy as np
 
 from polhode_shared.units import Floats
-
-NO_AIR = np.array([0.0, 0.0, 1.0, 1.0, 1.0])  # the coefficients that bend nothing
 
 _FADED, _KNEE, _BLEND_START, _BLEND_END = (math.sin(math.radians(degrees)) for degrees in (-6, -1, 10, 14.5))
 _THICKNESS_PER_K = 4.4474e-6  # the air's scale height in Earth radii, as in ERFA's refco

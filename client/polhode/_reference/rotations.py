@@ -1,4 +1,7 @@
-"""The slowly varying part of the rotation between any two frames. _kernel/arithmetic/frames.c is its twin."""
+"""The slowly varying part of the rotation between any two frames.
+
+client/core/theory/frames.c says the same in C.
+"""
 
 from __future__ import annotations
 

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polhode_shared.errors import FormatError
 from polhode_shared.message.harmonics import HarmonicTable
 from polhode_shared.units import ROTATION_RAD_S, SECOND_NS, Floats, Ints
 
@@ -15,6 +14,7 @@ from .cell_format import BANDS, WAVE_TERMS
 from .grid import LONGEST_CELL_NS
 
 _TOLERANCE_RAD = 2e-13
+_FARTHEST_S = 1e10  # no epoch is further from J2000.0
 _MOST_HALVINGS = 3
 _LANES = 8  # the C code sums this many terms side by side
 
@@ -59,13 +59,14 @@ def wave_terms(table: HarmonicTable) -> WaveTerms:
 def longest_cell_ns(table: HarmonicTable) -> int:
     """Terms far from any band need shorter cells. The bound is that of Chebyshev interpolation."""
     off_band_rad_s = np.abs(np.abs(table.frequency_rad_s) - _bands(table) * ROTATION_RAD_S)
-    size_rad = np.abs(table.amplitude_rad).sum(axis=1)
+    reach_s = _FARTHEST_S + abs(table.reference_tt_s)
+    size_rad = (np.abs(table.amplitude_rad) + np.abs(table.amplitude_rate_rad_s) * reach_s).sum(axis=1)
     for halvings in range(_MOST_HALVINGS + 1):
         longest_ns = LONGEST_CELL_NS >> halvings
         quarter_rad = off_band_rad_s * longest_ns / SECOND_NS / 4
         if 4 * (size_rad * quarter_rad**WAVE_TERMS).sum() / math.factorial(WAVE_TERMS) < _TOLERANCE_RAD:
             return longest_ns
-    raise FormatError(f"H(t) {table.name!r} has impossibly large terms between the tidal bands")
+    raise ArithmeticError("no cell is short enough")
 
 
 def _bands(table: HarmonicTable) -> Ints:

@@ -7,21 +7,17 @@ import numpy as np
 from polhode_shared.errors import TimeError
 from polhode_shared.units import FIRST_COUNT_NS, LAST_COUNT_NS, SECOND_NS, Bools, Ints
 
+from .._core.codes import TAI_MINUS_NS
 from .counts import beyond
 from .durations import LONGEST_NS, checked_sum, too_long
-from .scales import TAI_MINUS_NS, Clocks
+from .scales import Clocks
 
-# One count is a plain int, which keeps single calls fast.
 Readings = tuple[int | Ints, Bools | None, str]
 
 
 def later(clocks: Clocks, readings: Readings, span_ns: int | Ints) -> tuple[int | Ints, Bools | None]:
     """What the same clock reads when a duration has passed, and which readings are in a leap second."""
-    count_ns, in_leap, scale = readings
-    if isinstance(count_ns, int) and isinstance(span_ns, int) and in_leap is None:
-        start_ns, stop_ns, _ = clocks.steady_span(count_ns, scale)
-        if start_ns <= count_ns < stop_ns and start_ns <= count_ns + span_ns < stop_ns:
-            return count_ns + span_ns, None
+    count_ns, _, scale = readings
     if scale in TAI_MINUS_NS:
         return advanced(count_ns, span_ns), None
     return clocks.from_tai(advanced(_elapsing_ns(clocks, readings), span_ns), scale)
@@ -37,33 +33,19 @@ def advanced(count_ns: int | Ints, span_ns: int | Ints) -> Ints:
 def elapsed(clocks: Clocks, stop: Readings, start: Readings) -> np.timedelta64 | np.ndarray:
     """From `start` to `stop`, as timedelta64[ns]."""
     stop_ns, start_ns = _elapsing_ns(clocks, stop), _elapsing_ns(clocks, start)
-    if isinstance(stop_ns, int) and isinstance(start_ns, int) and abs(stop_ns - start_ns) <= LONGEST_NS:
-        return np.timedelta64(stop_ns - start_ns, "ns")
     if (span_ns := checked_sum(stop_ns, np.negative(start_ns), -LONGEST_NS, LONGEST_NS)) is None:
         raise too_long()
     return span_ns.view("timedelta64[ns]")[()]
 
 
-def _elapsing_ns(clocks: Clocks, readings: Readings) -> int | Ints:
+def _elapsing_ns(clocks: Clocks, readings: Readings) -> Ints:
     if readings[2] == "ut1":
         raise TimeError("UT1 does not count SI seconds: convert it first, with t.to('tai', earth)")
     return in_tai(clocks, readings)
 
 
-def on_scale(clocks: Clocks, tai_ns: int | Ints, scale: str) -> tuple[int | Ints, Bools | None]:
-    """`Clocks.from_tai`, with no array for one ordinary instant."""
-    if isinstance(tai_ns, int) and (lag_ns := clocks.steady_lag_ns(tai_ns, tai_ns, scale)) is not None:
-        return tai_ns - lag_ns, None
-    return clocks.from_tai(np.asarray(tai_ns), scale)
-
-
-def in_tai(clocks: Clocks, readings: Readings) -> int | Ints:
-    """`Clocks.to_tai`, with no array for one ordinary instant. NaT is never an int."""
+def in_tai(clocks: Clocks, readings: Readings) -> Ints:
     count_ns, in_leap, scale = readings
-    if isinstance(count_ns, int) and in_leap is None:
-        start_ns, stop_ns, offset_ns = clocks.steady_span(count_ns, scale)
-        if start_ns <= count_ns < stop_ns:
-            return count_ns + offset_ns
     return clocks.to_tai(np.asarray(count_ns, dtype=np.int64), in_leap, scale)
 
 

@@ -33,7 +33,8 @@ from .._checks.caller import stacklevel
 
 JD_1970 = JD_MINUS_MJD + MJD_1970
 _WEEK_S = 7 * DAY_S
-_GPS_START_S = 3657 * DAY_S  # 1980-01-06, from 1970
+# The first days of week 0, from 1970: 1980-01-06, 1999-08-22 and 2006-01-01.
+_WEEK_ZERO_DAY = {"gps": 3657, "galileo": 10_825, "bdt": 13_149}
 UNIT_NS = {"W": 7 * DAY_NS, "D": DAY_NS, "h": 3600 * SECOND_NS, "m": 60 * SECOND_NS, "s": SECOND_NS}
 UNIT_NS |= {"ms": 1_000_000, "us": 1_000, "ns": 1}
 _MEAN_YEAR_NS = 31_556_952 * SECOND_NS
@@ -136,8 +137,11 @@ def from_unix(seconds: Any) -> int | Ints:
     return sum_ns(given, np.zeros(()), SECOND_NS, lambda total: beyond(f"Unix time {total}", hint))
 
 
-def from_gps(week: Any, seconds: Any) -> int | Ints:
-    if type(week) is int and week >= 0 and (count_ns := _one_ns(_GPS_START_S + week * _WEEK_S, seconds)):
+def from_weeks(week: Any, seconds: Any, scale: str) -> int | Ints:
+    if scale not in _WEEK_ZERO_DAY:
+        raise TimeError(f"{scale.upper()} has no week numbers: give scale='gps', 'galileo' or 'bdt'")
+    start_s = _WEEK_ZERO_DAY[scale] * DAY_S
+    if type(week) is int and week >= 0 and (count_ns := _one_ns(start_s + week * _WEEK_S, seconds)):
         return count_ns
     weeks, seconds = _real(week, "week", _WEEKS, is_whole=True), _real(seconds, "seconds", _SECONDS)
     common_shape(week=weeks.shape, seconds=seconds.shape)
@@ -145,10 +149,12 @@ def from_gps(week: Any, seconds: Any) -> int | Ints:
         raise TimeError(f"week must be a whole number from 0, not {weeks[wrong][0]}: the seconds come second")
 
     def too_far(total_s: float) -> Exception:
-        return beyond(f"GPS week {total_s / _WEEK_S:.0f}", ". The week comes first, and then the seconds")
+        return beyond(
+            f"{scale.upper()} week {total_s / _WEEK_S:.0f}", ". The week comes first, and then the seconds"
+        )
 
     with np.errstate(over="ignore"):
-        return sum_ns(weeks * _WEEK_S, seconds, SECOND_NS, too_far, origin=-_GPS_START_S)
+        return sum_ns(weeks * _WEEK_S, seconds, SECOND_NS, too_far, origin=-start_s)
 
 
 @functools.cache
@@ -205,11 +211,11 @@ def _real(value: Any, name: str, unit: _Unit, is_whole: bool = False) -> Floats:
     try:
         if foreign.has_unit(value):
             if not isinstance(value, list | tuple) and not is_whole and hasattr(value, "dtype"):
-                _warn_if_coarse(np.asarray(value), name, foreign.in_unit(name, 1 * value.unit, "ns"))
+                warn_if_coarse(np.asarray(value), name, foreign.in_unit(name, 1 * value.unit, "ns"))
             if foreign.unit_of(value) != unit.symbol:
                 value = foreign.in_unit(name, value, unit.symbol)
         elif not is_whole:
-            _warn_if_coarse(np.asarray(value), name, unit.size_ns)
+            warn_if_coarse(np.asarray(value), name, unit.size_ns)
         dtype = np.asarray(value).dtype
         if value is None or dtype.kind in "Mmcb":
             raise TypeError
@@ -222,7 +228,7 @@ def _real(value: Any, name: str, unit: _Unit, is_whole: bool = False) -> Floats:
     return np.where(value.mask, np.nan, real) if is_masked(value) else np.asarray(real)
 
 
-def _warn_if_coarse(given: np.ndarray[Any, Any], name: str, unit_ns: float) -> None:
+def warn_if_coarse(given: np.ndarray[Any, Any], name: str, unit_ns: float) -> None:
     if given.dtype.kind != "f" or given.dtype.itemsize >= 8:
         return
     step_ns = float(np.spacing(np.abs(given).max(where=np.isfinite(given), initial=0))) * unit_ns

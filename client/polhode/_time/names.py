@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 from polhode_shared.errors import TimeError
-from polhode_shared.units import SECOND_NS
 
-# In the order of instant.h.
-SCALES = ("utc", "tai", "tt", "tdb", "gps", "ut1", "bdt", "galileo", "glonass", "tcg", "tcb")
-# The clocks that have leap seconds, and how far each is ahead of UTC.
-AHEAD_OF_UTC_NS = {"utc": 0, "glonass": 3 * 3600 * SECOND_NS}
+from .._core.codes import AHEAD_OF_UTC_NS as AHEAD_OF_UTC_NS
+from .._core.codes import SCALES as SCALES
 
 # From RINEX, SP3, RTKLIB, SPICE (TDT) and STK (UTCG: Gregorian UTC). QZSS and NavIC keep GPS time.
 _OTHER_NAMES = {

@@ -22,9 +22,10 @@ from polhode_shared.units import (
     Ints,
 )
 
+from .. import _kernel
 from .._checks.arguments import common_shape
 from .._checks.caller import stacklevel
-from . import accelerator, arithmetic, astropy_times, counts, values
+from . import arithmetic, astropy_times, counts, values
 from .counts import JD_1970
 from .durations import duration_ns, is_duration, scale_of_seconds
 from .names import AHEAD_OF_UTC_NS, check_scale
@@ -33,7 +34,9 @@ from .scales import Clocks
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-_BUILT_IN_CLOCKS = Clocks(BUILT_IN_LEAPS)
+_BUILT_IN_CORE = _kernel.active.Core(BUILT_IN_LEAPS)
+_BUILT_IN_CLOCKS = Clocks(BUILT_IN_LEAPS, _BUILT_IN_CORE)
+_TRUTHS = np.False_, np.True_
 # 2026-01-01. Whether a later day has a leap second is left to the message in use.
 _SETTLED_NS = 20_454 * DAY_NS
 _UNIX_EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
@@ -208,27 +211,32 @@ class Time:
         return cls._of(counts.from_unix(seconds), "utc")
 
     @classmethod
-    def from_gps(cls, week: ArrayLike, seconds: ArrayLike = 0.0) -> Time:
-        """From GPS weeks and seconds (IS-GPS-200, section 3.3.4).
+    def from_gps(cls, week: ArrayLike, seconds: ArrayLike = 0.0, scale: str = "gps") -> Time:
+        """From the weeks and seconds of GPS (IS-GPS-200, section 3.3.4), Galileo or BeiDou.
 
         Args:
-            week: Whole weeks from 1980-01-06: the full count, not the one that rolls over at 1024.
+            week: Whole weeks from the system's own start: the full count, not the one that rolls over.
             seconds: From the start of that week; they broadcast with it. They may pass its end, so
                 `from_gps(0, s)` reads a plain count of GPS seconds. NaN gives NaT.
+            scale: `gps` counts from 1980-01-06, `galileo` from 1999-08-22 and `bdt` from 2006-01-01.
+                RINEX files give Galileo's weeks as GPS weeks: read those with the default.
 
         Returns:
-            The times, on the scale `gps`.
+            The times, on that scale.
 
         Raises:
-            TimeError: For a week that is negative or has a fraction.
+            TimeError: For a week that is negative or has a fraction, or a scale that has no weeks.
             OutOfRangeError: After 2259.
 
         Examples:
             >>> from polhode import Time
             >>> Time.from_gps(1983, 0)
             Time('2018-01-07T00:00:00', scale='gps')
+            >>> Time.from_gps(1048, 468618, scale="galileo")
+            Time('2019-09-27T10:10:18', scale='galileo')
         """
-        return cls._of(counts.from_gps(week, seconds), "gps")
+        scale = check_scale(scale)
+        return cls._of(counts.from_weeks(week, seconds, scale), scale)
 
     @classmethod
     def from_decimal_year(cls, year: ArrayLike, scale: str = "utc") -> Time:
@@ -282,19 +290,18 @@ class Time:
             >>> t.to("tai").iso, t.to("ut1", polhode.load()).iso[:23]
             ('2017-01-01T00:00:37', '2017-01-01T00:00:00.591')
         """
-        scale = check_scale(scale)
         clocks = _BUILT_IN_CLOCKS if earth is None else getattr(earth, "_clocks", None)
         if clocks is None:
             raise ArgumentError(f"earth must be what polhode.load returns, not a {type(earth).__name__}")
-        if scale == self._scale:
+        if (one := clocks.core.converted(self, scale)) is not None:
+            return one  # type: ignore[no-any-return]
+        if (scale := check_scale(scale)) == self._scale:
             return self
         if earth is not None and "ut1" in (scale, self._scale):
-            tai_ns: int | Ints = earth._tai_ns(self)
-        elif accelerator.module and (in_tai := accelerator.module.one_in_tai(clocks, self)):
-            tai_ns = in_tai._count_ns
+            tai_ns = earth._tai_ns(self)
         else:
             tai_ns = arithmetic.in_tai(clocks, self._readings)
-        count_ns, in_leap = arithmetic.on_scale(clocks, tai_ns, scale)
+        count_ns, in_leap = clocks.from_tai(tai_ns, scale)
         return Time._of(count_ns, scale, in_leap)
 
     def to_datetime(self) -> Any:
@@ -413,6 +420,9 @@ class Time:
         return day + MJD_1970 + fraction
 
     def _days(self) -> tuple[Any, Any]:
+        if type(self._count_ns) is int and self._count_ns != NOT_A_TIME and self._in_leap is None:
+            day, within_ns = divmod(self._count_ns, DAY_NS)
+            return np.float64(day), np.float64(within_ns / DAY_NS)
         count_ns = self._counts[0]
         ends_day = self._in_leap if self._in_leap is not None and self._scale == "utc" else np.False_
         gap = np.where(count_ns == NOT_A_TIME, np.nan, 0.0)
@@ -447,6 +457,8 @@ class Time:
             >>> Time("2017-01-01T00:00:36.5 TAI").to("utc").iso
             '2016-12-31T23:59:60.500'
         """
+        if (one := _BUILT_IN_CORE.text(self)) is not None:
+            return one
         count_ns = self._counts[0].ravel()
         in_leap = np.zeros(count_ns.shape, dtype=bool) if self._in_leap is None else self._in_leap.ravel()
         known_ns = count_ns[count_ns != NOT_A_TIME]
@@ -481,11 +493,15 @@ class Time:
         return Time._of(count_ns, self._scale, in_leap)
 
     def __add__(self, duration: Any) -> Time:
+        if (one := _BUILT_IN_CORE.plus(self, duration)) is not None:
+            return one  # type: ignore[no-any-return]
         return self._later(duration_ns(duration), scale_of_seconds(duration))
 
     __radd__ = __add__
 
     def __sub__(self, other: Any) -> Any:
+        if (one := _BUILT_IN_CORE.minus(self, other)) is not None:
+            return one
         if type(other) is not Time and (is_duration(other) or isinstance(other, int | float | np.number)):
             span_ns = duration_ns(other)
             back_ns = -span_ns if isinstance(span_ns, int) else np.negative(span_ns)
@@ -497,6 +513,8 @@ class Time:
 
     def _compare(self, other: object, relation: Callable[[Any, Any], Any]) -> Any:
         """Instant by instant. As with NaN, NaT is unequal to everything and in no order."""
+        if (order := _BUILT_IN_CORE.order(self, other)) is not None:
+            return _TRUTHS[relation(order, 0)]
         try:
             one, two = self, as_time(other)
         except TimeError:
@@ -540,8 +558,7 @@ class Time:
         return f"<Time {self._scale.upper()} of shape {self.shape}{': ' * bool(size)}{' ... '.join(ends)}>"
 
 
-if accelerator.module:
-    accelerator.module.register_time(Time)
+_kernel.active.remember("Time", Time)
 
 
 def as_time(value: Any, scale: str | None = None) -> Time:
@@ -549,7 +566,7 @@ def as_time(value: Any, scale: str | None = None) -> Time:
     given = None if scale is None else check_scale(scale)
     if type(value) is Time and given is None:
         return value
-    if accelerator.module and (one := values.read_one(value, given or "utc")) and given in (None, one[1]):
+    if (one := _kernel.active.read_one(value, given or "utc")) and given in (None, one[1]):
         return Time._of(*one)
     count_ns, in_leap, named = value._counts if isinstance(value, Time) else values.from_value(value, given)
     chosen = given or named or "utc"

@@ -9,18 +9,19 @@ from typing import Any
 
 import numpy as np
 
-from polhode_shared.errors import OutOfRangeError, TimeError
+from polhode_shared.errors import TimeError
 from polhode_shared.units import DAY_NS, FIRST_COUNT_NS, LAST_COUNT_NS, NOT_A_TIME
 
+from .. import _kernel
 from .._checks.arguments import is_masked
 from .._checks.foreign import is_instance
-from . import accelerator, astropy_times
+from . import astropy_times
 from .counts import Counts, Reading, beyond, from_datetime64, from_days
 from .names import SCALES
 
 _UNIX_EPOCH = datetime.datetime(1970, 1, 1)
 _MISSING = Reading(NOT_A_TIME, False, None)
-# What `read_many` gives for each value, as in instant.h: a scale or None, or that it is left to Python.
+# What `read_many` gives for each value, as in _core/times.c: a scale or None, or that it is left to Python.
 _SCALE_BY_CODE = (*SCALES, None)
 _UNREAD = len(_SCALE_BY_CODE)
 
@@ -35,15 +36,25 @@ def from_value(value: Any, given: str | None = None) -> Counts:
         return Counts(np.array(reading.count_ns), np.array(True) if reading.in_leap else None, reading.scale)
     if isinstance(value, list | tuple) and value and _is_single(value[0]):
         # numpy takes longer to make an array of them than it takes to read them.
+        if hasattr(value[0], "to_datetime64"):
+            _show_the_extension("pandas", "pandas", "Timestamp")
         return _many(value if type(value) is list else list(value), (len(value),), given)
     if is_instance(value, "astropy.time", "Time"):
+        _show_the_extension("astropy", "astropy.time", "Time")
         return astropy_times.read(value, given)
     if is_instance(value, "skyfield.timelib", "Time"):
+        _show_the_extension("skyfield", "skyfield.timelib", "Time")
         return Counts(np.asarray(from_days(value.whole, value.tt_fraction, "JD")), None, "tt")
     if getattr(getattr(value, "dtype", None), "tz", None) is not None:  # zoned pandas values
         in_utc = sys.modules["pandas"].DatetimeIndex(value).tz_convert(None)
         return Counts(from_datetime64(in_utc.to_numpy()), None, "utc")
     return _from_array(value, given)
+
+
+def _show_the_extension(package: str, module: str, name: str) -> None:
+    """From the first of a package's times on, the extension reads the single ones itself."""
+    if module in sys.modules:
+        _kernel.active.remember(package, getattr(sys.modules[module], name))
 
 
 def _is_single(value: Any) -> bool:
@@ -74,8 +85,7 @@ def _many(items: list[Any] | np.ndarray[Any, Any], shape: tuple[int, ...], given
     """The compiled reader takes what is ordinary, and leaves the rest, with every error, to `_element`."""
     count_ns, in_leap = np.empty(len(items), dtype=np.int64), np.zeros(len(items), dtype=bool)
     codes = np.full(len(items), _UNREAD, dtype=np.uint8)
-    if accelerator.module:
-        accelerator.module.read_many(items, count_ns, codes)
+    _kernel.active.read_many(items, count_ns, codes)
     used = range(codes.min(initial=_UNREAD), min(codes.max(initial=0) + 1, _UNREAD))
     scales = {_SCALE_BY_CODE[code] for code in used if (codes == code).any()}
     if rows := np.flatnonzero(codes == _UNREAD).tolist():
@@ -87,20 +97,6 @@ def _many(items: list[Any] | np.ndarray[Any, Any], shape: tuple[int, ...], given
         raise TimeError(f"the times are on different scales ({', '.join(names)}): give one for each call")
     named = next(filter(None, scales), None)
     return Counts(count_ns.reshape(shape), in_leap.reshape(shape) if in_leap.any() else None, named)
-
-
-def _read_one(value: Any, assumed: str = "utc") -> tuple[int, str] | None:
-    """The count and scale of one ordinary instant. None for all else, which `as_time` reads or explains."""
-    if not _is_single(value) and not isinstance(value, np.datetime64):
-        return None
-    try:
-        count_ns, in_leap, scale = _element(value, None if assumed == "utc" else assumed)
-    except (TimeError, OutOfRangeError):
-        return None
-    return None if in_leap or count_ns == NOT_A_TIME else (count_ns, scale or assumed)
-
-
-read_one = accelerator.module.read_one if accelerator.module else _read_one
 
 
 def _element(value: Any, given: str | None) -> Reading:
@@ -132,13 +128,13 @@ def _one(value: Any, given: str | None) -> Reading:
     if isinstance(value, str):
         if value.strip().lower() in ("nat", "nan"):  # numpy turns a NaN among strings into text
             return _MISSING
-        from .text import parse  # noqa: PLC0415 - 2 ms at start-up, for text that iso.c mostly reads
+        from .text import parse  # noqa: PLC0415 - 2 ms at start-up, for text that the core mostly reads
 
         reading = parse(str(value), given)
     elif hasattr(value, "to_datetime64"):  # pandas keeps nanoseconds that datetime drops
         stamp, zoned = value.to_datetime64(), getattr(value, "tzinfo", None) is not None
-        one = accelerator.module and accelerator.module.read_one(stamp)
-        count_ns = one[0] if one else int(from_datetime64(np.asarray(stamp)))
+        _show_the_extension("pandas", "pandas", "Timestamp")
+        count_ns = int(from_datetime64(np.asarray(stamp)))
         return Reading(count_ns, False, "utc" if zoned else None)
     elif isinstance(value, datetime.datetime):
         zone = value.utcoffset()

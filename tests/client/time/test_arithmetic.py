@@ -126,10 +126,9 @@ def test_what_is_no_elapsed_time_is_explained(make, named):
         make(Time("2024-03-01"))
 
 
-def test_a_sum_past_the_known_leap_seconds_warns(monkeypatch):
-    monkeypatch.setattr("polhode._time.time._BUILT_IN_CLOCKS._warned", {})
-    with warnings.catch_warnings(action="error"), pytest.raises(polhode.LeapSecondWarning):
-        Time("2024-03-01") + datetime.timedelta(days=30_000)
+@pytest.mark.filterwarnings("error")
+def test_a_sum_in_continuous_utc_does_not_warn():
+    assert (Time("2040-06-30T23:59:59") + np.timedelta64(1, "s")).iso == "2040-07-01T00:00:00"
 
 
 @pytest.mark.parametrize("counted_on", ["tai", "tt", "tdb", "tcg", "tcb"])

@@ -1,4 +1,4 @@
-"""What every method of `Earth` goes through to reach the kernel."""
+"""What every method of `Earth` goes through to reach the core."""
 
 from __future__ import annotations
 
@@ -7,19 +7,18 @@ from typing import Any
 from polhode_shared.message import Message
 from polhode_shared.units import Ints
 
-from ..._checks.arguments import derivative_order, output
+from ..._checks.arguments import derivative_order
 from ..._time.scales import Clocks
 from .. import evaluate
-from ..cell_tables import CellTable, CellTables
 from ..epochs import Epochs, check_threads
 from ..model import Model
+from ..rotation import Rotation
 
 
 class Evaluator:
     def __init__(self, message: Message) -> None:
         self._model = Model(message)
-        self._tables = CellTables(self._model)
-        self._gate = self._tables.new_gate()
+        self._core = self._model.core
 
     @property
     def _clocks(self) -> Clocks:
@@ -30,8 +29,11 @@ class Evaluator:
         self._model.check(tai_ns := epochs.tai_ns())
         return tai_ns.reshape(epochs.shape)
 
-    def _table(self, source: str, target: str, harmonics: bool) -> tuple[CellTable, bool]:
-        return self._tables.between(source, target, harmonics)
+    def _rotation(self, source: str, target: str, harmonics: bool) -> Rotation:
+        return Rotation(self._model, source, target, harmonics)
+
+    def _table(self, source: str, target: str, harmonics: bool) -> tuple[Rotation]:
+        return (self._rotation(source, target, harmonics),)
 
     def _quantity(
         self,
@@ -44,16 +46,13 @@ class Evaluator:
         out: Any = None,
         threads: int | None = None,
     ) -> Any:
-        """One of the kernel's quantities. The gate takes one epoch or a few, and declines all else."""
+        """One of the core's quantities. What it declines is put in order, cut into pieces or explained."""
         if threads is not None:
             check_threads(threads)
-        ready = self._gate.quantity(t, source, target, harmonics, quantity, derivative)
-        if ready is None:
-            quantity += derivative_order(derivative)
-            table, inverse = self._table(source, target, harmonics)
-            result = evaluate.evaluate(table, quantity, inverse, Epochs(t, table.timeline), out, threads)
-            return result if result.ndim else result[()]
-        if out is None:
-            return ready
-        output(out, ready.shape)[...] = ready
-        return out
+        result = self._core.quantity(t, source, target, harmonics, quantity, derivative, out)
+        if result is not None:
+            return result
+        quantity += derivative_order(derivative)
+        rotation = self._rotation(source, target, harmonics)
+        result = evaluate.evaluate(rotation, quantity, Epochs(t, rotation.timeline), out, threads)
+        return result if result.ndim else result[()]

@@ -10,9 +10,9 @@ import numpy as np
 from polhode_shared.errors import ArgumentError
 from polhode_shared.units import Floats
 
-from ..._checks.arguments import common_shape, derivative_order, longitudes_deg
+from ..._checks.arguments import common_shape, harmonics_switch, longitudes_deg, switch
+from ..._core.codes import ANGLE, CELESTIAL_ANGLES, EULER, HARMONICS
 from ..._frames import MEAN_EQUINOX
-from ..._reference.cell_format import ANGLE, HARMONICS
 from ..epochs import Epochs
 from .base import Evaluator
 
@@ -21,19 +21,21 @@ if TYPE_CHECKING:
     from ..eop import Eop
 
 _SIDEREAL_ORIGINS = {"apparent": "tod", "mean": MEAN_EQUINOX}
-_GROUND, _SPIN_AXES = "itrs", "pef"  # the cheapest table that holds H(t)
+_ANY_ROUTE = "itrs", "gcrs"  # for the quantities that belong to no frames, but need data
 
 
 class ParameterMethods(Evaluator):
     """A base class of `Earth`."""
 
-    def eop(self, t: Any, *, harmonics: bool = False) -> Eop:
+    def eop(self, t: Any, *, harmonics: bool = False, zonal: bool = True) -> Eop:
         """The pole, UT1, the length of day and the pole offsets, with their sigmas and status.
 
         Args:
             t: One time or an array.
             harmonics: Whether to add H(t), which the IERS tables leave out. If that H(t) holds the nutation
                 corrections, as NASA's do, dX and dY are then zero.
+            zonal: Whether UT1 and the length of day keep the zonal tides, as in the IERS tables. If not,
+                the model of Ray and Erofeeva (2014) is taken out, with all its periods up to 18.6 years.
 
         Returns:
             An `Eop`, in the units of the IERS tables.
@@ -46,13 +48,13 @@ class ParameterMethods(Evaluator):
             >>> print(polhode.load().eop(["2016-12-31", "2017-01-01"]).ut1_utc_s.round(3))
             [-0.408  0.591]
         """
-        one: Eop | None = self._gate.eop(t, _GROUND, _SPIN_AXES, harmonics)
-        if one is not None:
-            return one
-        from ..eop import eop_at  # noqa: PLC0415 - its classes take 1.5 ms at start-up
+        eop: Eop | None = self._core.eop(t, harmonics)
+        if eop is not None and zonal is True:
+            return eop
+        from ..eop import eop_at, without_zonal_tides  # noqa: PLC0415 - its classes take 1.5 ms at start-up
 
-        waves = self._table(_GROUND, _SPIN_AXES, True)[0] if harmonics else None
-        return eop_at(self._model, Epochs(t, self._model).time(), waves)
+        eop = eop or eop_at(self._model, Epochs(t, self._model).time(), harmonics_switch(harmonics))
+        return eop if switch("zonal", zonal) else without_zonal_tides(eop, self._tai_ns(eop.time))
 
     def euler(self, t: Any, derivative: int = 0) -> Floats:
         """E(t), the message's table: a cubic spline in TAI through the observed and predicted values.
@@ -73,8 +75,7 @@ class ParameterMethods(Evaluator):
             >>> (polhode.load().euler("2020-01-01") * 1e6).round(1).tolist()  # microradians
             [1.4, 0.4, 2711.0]
         """
-        order = derivative_order(derivative)
-        return Epochs(t, self._model).map(lambda tai_ns: self._model.rotation(tai_ns, order), (3,))
+        return self._quantity(EULER, t, *_ANY_ROUTE, False, derivative)  # type: ignore[no-any-return]
 
     def harmonics(self, t: Any, derivative: int = 0) -> Floats:
         """H(t), the message's sum of small harmonic terms: by default, ocean tides and libration.
@@ -97,7 +98,7 @@ class ParameterMethods(Evaluator):
             >>> bool(abs(polhode.load().harmonics("2020-01-01")).max() < 1e-8)
             True
         """
-        return self._quantity(HARMONICS, t, _GROUND, _SPIN_AXES, True, derivative)  # type: ignore[no-any-return]
+        return self._quantity(HARMONICS, t, *_ANY_ROUTE, True, derivative)  # type: ignore[no-any-return]
 
     def angles(self, t: Any, *, harmonics: bool = True) -> Angles:
         """The twelve rotations whose product is the matrix from the ITRS to the GCRS.
@@ -117,13 +118,11 @@ class ParameterMethods(Evaluator):
             >>> round(math.degrees(polhode.load().angles("2020-01-01").epsilon0), 4)
             23.4367
         """
-        from ..angles import Angles, celestial_angles_rad  # noqa: PLC0415 - ERFA takes 5 ms at start-up
+        from ..angles import Angles  # noqa: PLC0415 - a gain at start-up
 
-        offsets, euler = self._model.offsets_with(harmonics), self.euler(t)
-        celestial = Epochs(t, self._model).map(lambda tai_ns: celestial_angles_rad(tai_ns, offsets), (7,))
-        zeta, theta, z, epsilon0, delta_psi, delta_epsilon, s1 = np.moveaxis(celestial, -1, 0)
-        waves = self.harmonics(t) if harmonics else 0 * euler
-        return Angles(zeta, theta, z, epsilon0, delta_psi, delta_epsilon, s1, e=euler, h=waves)
+        celestial, euler = self._quantity(CELESTIAL_ANGLES, t, *_ANY_ROUTE, harmonics), self.euler(t)
+        columns = celestial if celestial.ndim == 1 else np.moveaxis(celestial, -1, 0)
+        return Angles(*columns, e=euler, h=self.harmonics(t) if harmonics else 0 * euler)  # type: ignore[misc]
 
     def sidereal_time(
         self,
@@ -160,6 +159,8 @@ class ParameterMethods(Evaluator):
         """
         if not isinstance(kind, str) or not (origin := _SIDEREAL_ORIGINS.get(kind.lower())):
             raise ArgumentError(f"kind must be 'apparent' or 'mean'; got {kind!r}")
+        if (local := self._core.sidereal_time(t, origin, harmonics, longitude_deg)) is not None:
+            return local
         greenwich = self._quantity(ANGLE, t, "tirs", origin, harmonics)
         if type(longitude_deg) not in (float, int) or not -360 <= longitude_deg <= 360:
             longitude_deg = longitudes_deg("longitude_deg", longitude_deg)

@@ -9,8 +9,8 @@ from polhode_shared.errors import ArgumentError
 from polhode_shared.units import Floats
 
 from ..._checks.arguments import check_date_of_axes, state_vectors
+from ..._core.codes import JACOBIAN, MATRIX, MOTION, QUATERNION
 from ..._frames import check_frame
-from ..._reference.cell_format import JACOBIAN, MATRIX, MOTION, QUATERNION
 from .. import evaluate
 from ..epochs import Epochs, check_threads
 from ..rotator import rotator
@@ -81,7 +81,8 @@ class RotationMethods(Evaluator):
 
         Returns:
             A function of elapsed SI seconds (a number, an array or a duration) that gives the very bits of
-            `matrix`. It counts through leap seconds, and can be pickled.
+            `matrix`. It counts through leap seconds, and can be pickled. It warns of seconds in single
+            precision, which holds a month only to a quarter of a second.
 
         Raises:
             ArgumentError: `origin` is an array or NaT, or a frame is unknown.
@@ -151,16 +152,16 @@ class RotationMethods(Evaluator):
         """
         if threads is not None:
             check_threads(threads)
-        if (one := self._gate.transform(t, source, target, harmonics, r, v, a)) is not None:
+        if (one := self._core.transform(t, source, target, harmonics, r, v, a)) is not None:
             return one
         if isinstance(v, str):
             raise ArgumentError(f"the third argument is v, not a frame: write source={v!r}, target=...")
         if v is None and a is not None:
             raise ArgumentError("an acceleration in a turning frame depends on the velocity: give v too")
-        table, inverse = self._table(source, target, harmonics)
+        rotation = self._rotation(source, target, harmonics)
         check_date_of_axes("r", r, t, self._tai_ns)
         given, as_given = state_vectors(check_frame("source", source), r, v, a)
-        moved = as_given(evaluate.transform(table, inverse, Epochs(t, table.timeline), given, threads))
+        moved = as_given(evaluate.transform(rotation, Epochs(t, rotation.timeline), given, threads))
         return moved[0] if v is None else tuple(moved)
 
     def jacobian(

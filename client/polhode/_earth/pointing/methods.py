@@ -5,6 +5,9 @@ from __future__ import annotations
 import functools
 from typing import TYPE_CHECKING, Any
 
+from ..._core.codes import DIRECTION, LOOK, LOOK_WITH_RATES, OBSERVE
+from ..methods.base import Evaluator
+
 if TYPE_CHECKING:
     from .results import Look, Pointing
     from .site import Air
@@ -17,7 +20,7 @@ def _tasks() -> Any:
     return tasks
 
 
-class PointingMethods:
+class PointingMethods(Evaluator):
     """A base class of `Earth`."""
 
     def observe(
@@ -65,8 +68,8 @@ class PointingMethods:
             >>> print(f"{sirius.azimuth_deg:.3f} {sirius.elevation_deg:.3f}")
             292.537 71.928
         """
-        seen: Pointing = _tasks().observe(self, t, site, ra_deg, dec_deg, air, harmonics)
-        return seen
+        seen: Pointing | None = self._core.point(OBSERVE, t, site, ra_deg, dec_deg, "gcrs", air, harmonics)
+        return seen or _tasks().observe(self, t, site, ra_deg, dec_deg, air, harmonics)
 
     def apparent(self, t: Any, ra_deg: Any, dec_deg: Any = None) -> tuple[Any, Any]:
         """The apparent place of a distant source, which telescope mounts call "JNow".
@@ -139,10 +142,10 @@ class PointingMethods:
             >>> print(f"the zenith is at {ra_deg:.4f}, {dec_deg:.4f}")
             the zenith is at 27.3872, 12.8996
         """
-        angles: tuple[Any, Any] = _tasks().direction(
-            self, t, site, azimuth_deg, elevation_deg, air, harmonics
+        angles: tuple[Any, Any] | None = self._core.point(
+            DIRECTION, t, site, azimuth_deg, elevation_deg, "gcrs", air, harmonics
         )
-        return angles
+        return angles or _tasks().direction(self, t, site, azimuth_deg, elevation_deg, air, harmonics)
 
     def look(
         self,
@@ -192,5 +195,6 @@ class PointingMethods:
             >>> print(f"{seen.azimuth_deg:.4f} {seen.elevation_deg:.4f} {seen.range_m / 1000:.2f}")
             230.2709 80.2189 28205.56
         """
-        seen: Look = _tasks().look(self, t, site, r_m, v_m_s, source, air, harmonics)
-        return seen
+        task = LOOK if v_m_s is None else LOOK_WITH_RATES
+        seen: Look | None = self._core.point(task, t, site, r_m, v_m_s, source, air, harmonics)
+        return seen or _tasks().look(self, t, site, r_m, v_m_s, source, air, harmonics)

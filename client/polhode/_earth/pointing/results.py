@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 
 @dataclass(frozen=True, eq=False)
 class Pointing:
@@ -39,6 +41,31 @@ class Pointing:
     elevation_rate_deg_s: Any
     hour_angle_rate_deg_s: Any
     declination_rate_deg_s: Any
+
+    @property
+    def parallactic_angle_deg(self) -> Any:
+        """At the source, the angle from the north pole to the zenith: -180 to 180, positive in the west.
+
+        An image turns by it in a telescope on an altitude-azimuth mount. It is worked out when asked for.
+
+        References:
+            ERFA's `hd2pa`.
+
+        Examples:
+            >>> import polhode
+            >>> paranal = polhode.Site(-24.63, -70.40, 2635)
+            >>> sirius = polhode.load().observe("2024-03-01T02:00", paranal, 101.287, -16.716)
+            >>> print(f"{sirius.parallactic_angle_deg:.1f}")
+            118.8
+        """
+        azimuth, elevation = np.radians(self.azimuth_deg), np.radians(self.elevation_deg)
+        hour_angle, declination = np.radians(self.hour_angle_deg), np.radians(self.declination_deg)
+        # The latitude is the turn, in the meridian's plane, from the equator's axes to the horizon's.
+        north, up = np.cos(elevation) * np.cos(azimuth), np.sin(elevation)
+        outward, polar = np.cos(declination) * np.cos(hour_angle), np.sin(declination)
+        cos_latitude, sin_latitude = north * polar + up * outward, up * polar - north * outward  # both scaled
+        along = sin_latitude * np.cos(declination) - cos_latitude * polar * np.cos(hour_angle)
+        return np.degrees(np.arctan2(cos_latitude * np.sin(hour_angle), along))
 
 
 @dataclass(frozen=True, eq=False)

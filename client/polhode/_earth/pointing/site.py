@@ -15,8 +15,8 @@ from polhode_shared.units import Floats
 
 from ..._checks import foreign
 from ..._checks.arguments import common_shape, numbers, vectors
+from ..._core.codes import NEAREST_M
 
-NEAREST_M = 1e6  # from the geocentre: even the Moon's distance in kilometres is less
 _PLAIN, _LARGEST = (float, int, np.float64), sys.float_info.max
 
 

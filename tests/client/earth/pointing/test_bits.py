@@ -1,4 +1,4 @@
-"""A result is the same alone or in any array, cold or warm, and the C code agrees with its twin."""
+"""A result is the same alone or in any array, cold or warm, and the C code agrees with its reference."""
 
 import datetime
 
@@ -9,9 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from polhode import Air, Site, Time
 from polhode._core import compiled
-from polhode._earth.pointing import tasks
-from polhode._reference import orbit
-from polhode._reference import pointing as twin
+from polhode._reference import core as reference
 from polhode_shared.units import DAY_S, tt_s_since_j2000
 from support.messages import variant
 
@@ -34,6 +32,7 @@ def results(earth, index):
     fields = [
         *vars(earth.observe(t, site, *columns(ANGLES), air=air)).values(),
         *earth.direction(t, site, *columns(ANGLES), air),
+        *earth.apparent(t, *columns(ANGLES)),
         *vars(earth.look(t, site, *columns(STATES), "teme", air)).values(),
         *list(vars(earth.look(t, site, columns(STATES)[0], None, "gcrs", air)).values())[:3],
     ]
@@ -41,10 +40,9 @@ def results(earth, index):
     return np.stack(fields, axis=-1)
 
 
-def test_alone_or_in_any_array_cold_or_warm(either):
-    together = results(either, np.arange(COUNT))
-    orbit.ready[:] = False
-    fresh = variant(either)
+def test_alone_or_in_any_array_cold_or_warm(each_kernel):
+    together = results(each_kernel, np.arange(COUNT))
+    fresh = variant(each_kernel)
     for item in [*range(12), *range(12)]:
         assert_array_equal(results(fresh, item), together[item])
     for shape in ((1,), (3, 1), (67,), (2, 17_000), (17_000, 2)):
@@ -52,16 +50,18 @@ def test_alone_or_in_any_array_cold_or_warm(either):
         assert_array_equal(results(fresh, index), together[index])
 
 
-def test_shared_arguments_give_what_repeated_ones_do(either):
+def test_shared_arguments_give_what_repeated_ones_do(each_kernel):
     t = Time.from_mjd(np.linspace(60000, 60020, 17_000))  # more than one piece
     air = Air(900, 5)
     for axis in (0, 1):
         sites = Site(np.expand_dims([10.0, 50.0], axis), 20)
-        seen = either.observe(t[:, None] if axis == 0 else t, sites, 30, 40, air=air)
+        seen = each_kernel.observe(t[:, None] if axis == 0 else t, sites, 30, 40, air=air)
         picked = seen.elevation_deg[16_500, 1] if axis == 0 else seen.elevation_deg[1, 16_500]
-        assert picked == either.observe(t[16_500], Site(50, 20), 30, 40, air=air).elevation_deg
-    stars = either.observe(t[7], Site(50, 20), *ANGLES.T, air=air)
-    assert stars.azimuth_deg[140] == either.observe(t[7], Site(50, 20), *ANGLES[140], air=air).azimuth_deg
+        assert picked == each_kernel.observe(t[16_500], Site(50, 20), 30, 40, air=air).elevation_deg
+    stars = each_kernel.observe(t[7], Site(50, 20), *ANGLES.T, air=air)
+    assert (
+        stars.azimuth_deg[140] == each_kernel.observe(t[7], Site(50, 20), *ANGLES[140], air=air).azimuth_deg
+    )
 
 
 @pytest.mark.parametrize(
@@ -83,22 +83,21 @@ def test_every_instruction_set_gives_the_same_bits(earth):
     expected = results(earth, np.arange(COUNT))
     try:
         for limit in ("baseline", "avx2"):
-            compiled.select_sight_instructions(limit)
-            assert_array_equal(results(earth, np.arange(COUNT)), expected)
+            compiled.select_instructions(limit)
+            assert_array_equal(results(variant(earth), np.arange(COUNT)), expected)
     finally:
-        compiled.select_sight_instructions()
+        compiled.select_instructions()
 
 
-def test_the_twin_agrees(earth, monkeypatch):
-    assert tasks.arithmetic is compiled
+def test_the_reference_agrees(earth, monkeypatch):
     expected = results(earth, np.arange(COUNT))
-    monkeypatch.setattr(tasks, "arithmetic", twin)
-    assert_allclose(results(earth, np.arange(COUNT)), expected, rtol=1e-12, atol=1e-11)
+    monkeypatch.setattr("polhode._kernel.active", reference)
+    assert_allclose(results(variant(earth), np.arange(COUNT)), expected, rtol=1e-12, atol=1e-11)
 
 
-def test_the_orbit_follows_erfa(either):
+def test_the_orbit_follows_erfa(each_kernel):
     tai_ns = RNG.integers(-(10**17), 2 * 10**18, 200)
     heliocentric, barycentric = erfa.epv00(erfa.DJ00, tt_s_since_j2000(tai_ns) / DAY_S)
-    states = tasks._orbit(tai_ns)
+    states = each_kernel._core.orbit(tai_ns).T
     assert_allclose(states[:, :3], heliocentric["p"] * erfa.DAU, atol=20, rtol=0)
     assert_allclose(states[:, 3:], barycentric["v"] * erfa.DAU / DAY_S, atol=4e-4, rtol=0)  # 0.0003 mas

@@ -22,8 +22,8 @@ def apart_mas(one_deg, other_rad):
 
 
 @pytest.mark.parametrize("air", [None, OPTICAL, RADIO])
-def test_agrees_with_atco13(either, air):
-    earth = variant(either, offsets=None)  # atco13 knows neither dX, dY nor H(t)
+def test_agrees_with_atco13(each_kernel, air):
+    earth = variant(each_kernel, offsets=None)  # atco13 knows neither dX, dY nor H(t)
     t = Time.from_mjd(MJD)
     eop, weather = earth.eop(t), air or Air(0, 0)
     azimuth, zenith, hour_angle, declination, *_ = erfa.atco13(
@@ -43,8 +43,8 @@ def test_agrees_with_atco13(either, air):
 
 @pytest.mark.parametrize("air", [None, RADIO])
 @pytest.mark.parametrize("name", ["azimuth", "elevation", "hour_angle", "declination"])
-def test_rates_are_the_slopes_of_the_angles(either, air, name):
-    earth = either
+def test_rates_are_the_slopes_of_the_angles(each_kernel, air, name):
+    earth = each_kernel
     t, site = Time.from_mjd(60000 + np.linspace(0.01, 0.99, 40), scale="tai"), Site(45, 10, 300)
     numerical = slope(lambda time: getattr(earth.observe(time, site, 70, 60, air=air), f"{name}_deg"), t, 1)
     rate = getattr(earth.observe(t, site, 70, 60, air=air), f"{name}_rate_deg_s")
@@ -52,31 +52,31 @@ def test_rates_are_the_slopes_of_the_angles(either, air, name):
 
 
 @pytest.mark.parametrize("air", [None, OPTICAL, RADIO])
-def test_direction_undoes_observe_from_the_zenith_to_the_nadir(either, air):
+def test_direction_undoes_observe_from_the_zenith_to_the_nadir(each_kernel, air):
     t = Time.from_mjd(MJD)
-    seen = either.observe(t, SITES, *STARS, air=air)
+    seen = each_kernel.observe(t, SITES, *STARS, air=air)
     assert (np.abs(seen.elevation_deg) < 1).sum() > 10
-    ra_deg, dec_deg = either.direction(t, SITES, seen.azimuth_deg, seen.elevation_deg, air)
+    ra_deg, dec_deg = each_kernel.direction(t, SITES, seen.azimuth_deg, seen.elevation_deg, air)
     assert apart_mas((ra_deg, dec_deg), np.radians(STARS)).max() < 0.001
     assert ((ra_deg >= 0) & (ra_deg < 360)).all()
 
 
-def test_direction_undoes_observe_across_the_sun(either):
+def test_direction_undoes_observe_across_the_sun(each_kernel):
     t, site = Time("2024-03-20T12:00", "tt"), Site(20, 0)
     ra_deg, dec_deg = np.degrees(erfa.c2s(-erfa.epv00(t.jd1, t.jd2)[0]["p"]))
     stars = ra_deg, dec_deg + np.linspace(-1, 1, 400)
-    seen = either.observe(t, site, *stars)
-    back = either.direction(t, site, seen.azimuth_deg, seen.elevation_deg)
+    seen = each_kernel.observe(t, site, *stars)
+    back = each_kernel.direction(t, site, seen.azimuth_deg, seen.elevation_deg)
     assert apart_mas(back, [np.radians(part) for part in stars]).max() < 0.001
 
 
-def test_the_zenith_is_where_astropy_has_it(either):
-    found = either.direction("2020-08-01", Site(13, 77.6), [0, 123], 90, OPTICAL)
+def test_the_zenith_is_where_astropy_has_it(each_kernel):
+    found = each_kernel.direction("2020-08-01", Site(13, 77.6), [0, 123], 90, OPTICAL)
     assert_allclose(found, [[27.38716] * 2, [12.89963] * 2], atol=1e-5, rtol=0)
 
 
-def test_times_sites_and_sources_broadcast(either):
-    earth = either
+def test_times_sites_and_sources_broadcast(each_kernel):
+    earth = each_kernel
     t = np.array(["2020-01-01", "NaT"], dtype="datetime64[s]")[:, None, None]
     seen = earth.observe(t, Site([[10], [20], [30]], 0), [1, 2, 3, 4], 5, air=OPTICAL)
     assert seen.azimuth_rate_deg_s.shape == (2, 3, 4) and np.isnan(seen.elevation_deg[1]).all()
@@ -133,8 +133,8 @@ def test_likely_mistakes_are_named(earth, call, named):
         call(earth)
 
 
-def test_a_mounts_azimuth_may_pass_a_full_turn(either):
+def test_a_mounts_azimuth_may_pass_a_full_turn(each_kernel):
     site = polhode.Site(48.1, 11.6)
     for azimuth_deg in (450.0, -630.0, [450, 90]):
-        found = np.transpose(either.direction("2024-03-01", site, azimuth_deg, 30))
-        assert np.abs(found - either.direction("2024-03-01", site, 90, 30)).max() < 1e-12
+        found = np.transpose(each_kernel.direction("2024-03-01", site, azimuth_deg, 30))
+        assert np.abs(found - each_kernel.direction("2024-03-01", site, 90, 30)).max() < 1e-12

@@ -1,1 +1,0 @@
-"""The rotations that need no data: precession, nutation, sidereal time and the frames."""
