@@ -28,35 +28,47 @@ static int64_t to_coordinate_time(CoordinateTime clock, int64_t count_ns) {
 
 /* ---- TDB and UT1 lead TT and TAI by a cubic, piece by piece ---- */
 
-/* Nanoseconds, by powers of the nanoseconds since `origin_ns`. A conversion keeps its last piece at hand. */
+/* Nanoseconds, by powers of the nanoseconds since its first. A conversion keeps its last piece at hand. */
 typedef struct {
-    int64_t first_ns, last_ns, origin_ns;
+    int64_t first_ns, last_ns;
     double cubic[4];
 } Piece;
 
 INLINE bool holds(const Piece *piece, int64_t count_ns) { return count_ns >= piece->first_ns && count_ns <= piece->last_ns; }
 
 INLINE int64_t lead_ns(const Piece *piece, int64_t count_ns) {
-    return llrint(polynomial(piece->cubic, 4, ns_between(piece->origin_ns, count_ns)));
+    return llrint(polynomial(piece->cubic, 4, ns_between(piece->first_ns, count_ns)));
 }
 
-enum { TDB_PIECE_BITS = 46 }; /* 19.5 hours, over which a cubic holds the series to 0.01 ns */
+enum { TDB_PIECE_BITS = 46 }; /* 19.5 hours, over which a cubic holds the series to 0.05 ns */
+#define TDB_PIECE_NS (INT64_C(1) << TDB_PIECE_BITS)
+
+/* The cubic passes through the series at the piece's own ends and those of its neighbours, so pieces meet. */
+static void fit_tdb(Instructions set, int64_t middle_ns, double cubic[4]) {
+    const double millennium_ns = MILLENNIUM_DAYS * (double)DAY_NS, piece_ns = (double)TDB_PIECE_NS;
+    double taylor_s[TAYLOR_TERMS], lead_ns[4];
+    polhode_core_sum_poisson(set, TDB_LESS_TT, COUNT(TDB_LESS_TT), ns_between(J2000_NS, middle_ns) / millennium_ns,
+                             piece_ns / millennium_ns, taylor_s);
+    for (int node = 0; node < 4; node++) lead_ns[node] = 1e9 * polynomial(taylor_s, TAYLOR_TERMS, node - 1.5);
+    double before = lead_ns[0], start = lead_ns[1], end = lead_ns[2], after = lead_ns[3];
+    double square = (before + end) / 2 - start, cube = (after - before) / 6 + (start - end) / 2;
+    cubic[0] = start;
+    cubic[1] = (end - start - square - cube) / piece_ns;
+    cubic[2] = square / (piece_ns * piece_ns);
+    cubic[3] = cube / (piece_ns * piece_ns * piece_ns);
+}
 
 static bool find_tdb_piece(polhode_core *core, int64_t tt_ns, Piece *piece) {
-    const int64_t half_ns = INT64_C(1) << (TDB_PIECE_BITS - 1);
     Store *store = polhode_core_store_at(&core->tdb, 1 << (64 - TDB_PIECE_BITS), sizeof piece->cubic, core->allocate);
     if (!store) return false;
     ptrdiff_t number = block_of(tt_ns, TDB_PIECE_BITS);
-    int64_t middle_ns = middle_of_block(tt_ns, TDB_PIECE_BITS);
+    int64_t middle_ns = middle_of_block(tt_ns, TDB_PIECE_BITS), start_ns = middle_ns - TDB_PIECE_NS / 2;
     const double *cubic = published(store->records + number);
     if (!cubic) {
-        double taylor_s[TAYLOR_TERMS], taylor_ns[4], millennium_ns = MILLENNIUM_DAYS * (double)DAY_NS;
-        polhode_core_sum_poisson(core->theory.instructions, TDB_LESS_TT, COUNT(TDB_LESS_TT),
-                                 ns_between(J2000_NS, middle_ns) / millennium_ns, 1 / millennium_ns, taylor_s);
-        for (int power = 0; power < 4; power++) taylor_ns[power] = taylor_s[power] * 1e9;
-        if (!(cubic = polhode_core_keep(store, number, taylor_ns))) return false;
+        fit_tdb(core->theory.instructions, middle_ns, piece->cubic);
+        if (!(cubic = polhode_core_keep(store, number, piece->cubic))) return false;
     }
-    *piece = (Piece){middle_ns - half_ns, middle_ns + half_ns - 1, middle_ns, {cubic[0], cubic[1], cubic[2], cubic[3]}};
+    *piece = (Piece){start_ns, start_ns + TDB_PIECE_NS - 1, {cubic[0], cubic[1], cubic[2], cubic[3]}};
     return true;
 }
 
@@ -64,7 +76,7 @@ static void find_ut1_piece(const Spline *rotation, int64_t tai_ns, Piece *piece)
     const double ns_per_rad = -1e9 / ROTATION_RAD_S;
     ptrdiff_t row = find_row(rotation, tai_ns);
     Cubic c = cubic_of(rotation, row, 2);
-    *piece = (Piece){rotation->tai_ns[row], rotation->tai_ns[row + 1] - 1, rotation->tai_ns[row],
+    *piece = (Piece){rotation->tai_ns[row], rotation->tai_ns[row + 1] - 1,
                      {c.value * ns_per_rad, c.slope * (ns_per_rad / 1e9), c.curvature * (ns_per_rad / 2e18),
                       c.cubic * (ns_per_rad / 1e27)}};
 }

@@ -1,4 +1,4 @@
-"""Building cells: the C code against its reference, what it costs, and what a fork or a missing compiler does."""
+"""Building cells: the C code against its reference, and what a fork or a missing compiler does."""
 
 import itertools
 import os
@@ -146,6 +146,8 @@ def test_splines_are_those_of_scipy(each_kernel):
     pieces_ns.append(start_ns + np.cumsum([0, *[24] * 60, *[6] * 60]) * 3600 * SECOND_NS)  # long even runs
     values = [rng.normal(0, 1e-6, (len(piece_ns), 3)) for piece_ns in pieces_ns]
     earth = Earth(messages.message(messages.table(np.concatenate(pieces_ns), np.concatenate(values))))
-    for piece_ns, stored in zip(pieces_ns, np.split(earth._message.rotation.values_rad, np.cumsum([*map(len, values)])), strict=False):
+    for piece_ns, stored in zip(
+        pieces_ns, np.split(earth._message.rotation.values_rad, np.cumsum([*map(len, values)])), strict=False
+    ):
         t, spline = Time._of(piece_ns[:-1] + 1000, "tai"), CubicSpline(piece_ns / 1e9, stored)
         assert_allclose(earth.euler(t, 2), spline(piece_ns[:-1] / 1e9 + 1e-6, 2), rtol=1e-7, atol=1e-26)

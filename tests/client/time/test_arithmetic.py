@@ -1,6 +1,5 @@
 import datetime
 import operator
-import warnings
 
 import astropy.time
 import astropy.units as u

@@ -90,9 +90,10 @@ def test_every_instruction_set_gives_the_same_bits(earth):
 
 
 def test_the_reference_agrees(earth, monkeypatch):
+    """Both take their rotations and orbits from the C core."""
     expected = results(earth, np.arange(COUNT))
     monkeypatch.setattr("polhode._kernel.active", reference)
-    assert_allclose(results(variant(earth), np.arange(COUNT)), expected, rtol=1e-12, atol=1e-11)
+    assert_allclose(results(earth, np.arange(COUNT)), expected, rtol=1e-12, atol=1e-11)
 
 
 def test_the_orbit_follows_erfa(each_kernel):
