@@ -32,9 +32,8 @@ def recognises(text: Text) -> bool:
 def read(text: Text) -> Series:
     """dPsi, dEpsilon and TAI - UTC are left out: CelesTrak derives the first two, and rounds the last."""
     gathered, lines = Gathered(text), text.lines
-    if not text.has(_START) and lines.find(r"^\s*END OBSERVED") == len(
-        lines
-    ):  # nothing marks the predictions
+    marks_predictions = text.has(_START) or lines.find(r"^\s*END OBSERVED") < len(lines)
+    if not marks_predictions:
         _add(gathered, lines.body(_ROW), Status.RAPID)
         return gathered.series(Label("CelesTrak", "unknown", "CelesTrak", "EOP"))
     for part, status in (("OBSERVED", Status.RAPID), ("PREDICTED", Status.PREDICTED)):

@@ -53,9 +53,8 @@ class FixedColumns:
         count, rest = divmod(len(data), width + 1)
         if not rest and count <= MAX_LINES and b"#" not in data and re.match(first_row, text.head):
             characters = np.frombuffer(data, np.uint8).reshape(count, -1)
-            if (characters[:, width] == _NEWLINE).all() and (
-                characters[:, 1] != _BLANK
-            ).all():  # no blank row
+            may_have_blank_rows = (characters[:, 1] == _BLANK).any()
+            if (characters[:, width] == _NEWLINE).all() and not may_have_blank_rows:
                 rows = Rows(text.name, _EvenLines(data, width + 1), range(1, count + 1))
                 return cls(rows, characters)
         return cls.of_rows(text.lines.body(first_row), width)
