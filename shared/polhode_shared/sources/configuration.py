@@ -129,6 +129,8 @@ def parse(
         holds = _IERS_UPSTREAMS.get(name) if name in included else name if name == "harmonics" else None
         upstreams.append(Upstream(name, **(defaults | chosen), holds=holds))
     if not upstreams:
+        if preferences:
+            raise ConfigError("exclude leaves no source")
         settings.setdefault("method", "splice")
         upstreams = [Upstream(file.name, (str(file),), **defaults) for file in installed.paths()]
     harmonics = settings.pop("harmonics", None)
