@@ -86,7 +86,7 @@ def test_a_filled_earth_is_a_message_like_any_other(earth, tmp_path):
 def test_a_table_of_the_pole_alone_gains_ut1(earth):
     mjd = FIRST_MJD + np.arange(7)
     pole = {name: own for name, own in own_values(earth, mjd).items() if name != "ut1_utc_s"}
-    filled = polhode.load({"mjd_utc": mjd, **pole, "ut1_utc_s": mjd * np.nan}, fill="embedded")
+    filled = polhode.load({"mjd_utc": mjd, **pole}, fill="embedded")
     check_equal(filled.eop(at(mjd)), pole)
     dense = at(np.arange(mjd[0] - 9, mjd[-1] + 9, 0.1))
     check_equal(filled.eop(dense), columns(earth.eop(dense), ["ut1_utc_s"]), tolerance=1e-8)
@@ -139,7 +139,7 @@ def test_what_neither_source_has_is_an_error(earth, tmp_path):
     values = own_values(earth, mjd)
     with pytest.raises(FormatError, match=r"no data from 2016-11-08 to 2016-12-28, and fill covers only"):
         polhode.load({"mjd_utc": mjd, **values}, fill=tmp_path / "c04")
-    values["ut1_utc_s"] *= np.nan
+    del values["ut1_utc_s"]
     with pytest.raises(FormatError, match="lacks the pole or UT1 on 2016-12-28"):
         polhode.load({"mjd_utc": mjd, **values}, fill=tmp_path / "c04")
     with pytest.raises(ArgumentError, match="fill is empty"):
