@@ -38,11 +38,11 @@ def add_source_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--method", choices=("splice", "combine"), help="how files are joined; combine also forecasts")
     add("--fill", action="append", metavar="SOURCE", help="gives the columns and days that --source lacks")
-    add("--fallback", action="append", metavar="SOURCE", help="used if --source gives nothing, even cached")
+    add("--fallback", action="append", metavar="SOURCE", help="used if --source does not answer and is not cached")
     add("--offline", action="store_true", help="use the cache only")
     add("--extrapolate", action="store_true", help="answer past the end of the data")
     add("--harmonics-model", metavar="NAME", help="iers2010 or desai2016, in place of the source's own H(t)")
-    add("--key", action="append", help="a public key, or its file, that must have signed; may repeat")
+    add("--key", action="append", help="require a signature by this public key, or by a key in this file")
     add("--id", help="exactly the message with this id")
     add("--as-of", metavar="TIME", help="the message that was current at this time")
     add("--max-age", metavar="DURATION", help="such as 36h or 7d; an older message is stale")
@@ -50,11 +50,11 @@ def add_source_arguments(parser: argparse.ArgumentParser) -> None:
         "--on-stale",
         choices=("warn", "raise", "ignore"),
         default="warn",
-        help="what stale data do (default: warn)",
+        help="what to do if the data are stale",
     )
-    add("--timeout", metavar="DURATION", help="for all mirrors together, such as 10s")
+    add("--timeout", metavar="DURATION", help="the longest wait for all downloads together, such as 10s")
     add("--ca-file", metavar="FILE", help="PEM certificates to trust")
-    add("--proxy", metavar="URL", help="default: the environment's")
+    add("--proxy", metavar="URL", help="the proxy to use (default: https_proxy or http_proxy)")
 
 
 def source_of(args: argparse.Namespace) -> tuple[Any, dict[str, Any]]:

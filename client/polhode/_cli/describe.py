@@ -12,6 +12,7 @@ import numpy as np
 from polhode_shared import codec
 from polhode_shared.codec import signing
 from polhode_shared.message import Input, Message, Table
+from polhode_shared.message.leap import NEVER_MJD
 from polhode_shared.message.series import Status
 from polhode_shared.message.spline import Spline
 from polhode_shared.units import RAD_PER_ARCSEC, ROTATION_RAD_S, SECOND_NS, Ints, mjd_to_date
@@ -59,7 +60,7 @@ def summary(loaded: Loaded) -> dict[str, Any]:
         "last_epoch": last_epoch(message),
         "covers_now": covers_now(message),
         "last_leap": _last_leap(message),
-        "leaps_expire": mjd_to_date(mjd) if (mjd := message.leaps.known_until_mjd) else "never",
+        "leaps_expire": mjd_to_date(message.leaps.known_until_mjd or NEVER_MJD),
         "harmonics": f"{message.harmonics.name} ({message.harmonics.phase_rad.size} terms)",
         "signers": [*map(signing.public_text, codec.read_head(loaded.data).signers)] if loaded.data else [],
         "inputs": [*map(_input, provenance.inputs)],

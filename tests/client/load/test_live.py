@@ -209,7 +209,7 @@ def test_it_needs_no_part_of_the_server_and_from_the_cache_no_reader(tmp_path, c
     program = f"""
 import sys, time
 time.time = lambda: {clock.now}
-sys.modules |= dict.fromkeys(["polhode_server", "scipy", "aiohttp", "threadpoolctl", "resource"])
+sys.modules |= dict.fromkeys(["polhode_server", "scipy", "aiohttp", "apscheduler", "resource"])
 import polhode
 print(polhode.load({str(tmp_path / "live.toml")!r}).id)
 print(sorted({{"polhode_shared.formats", "polhode_shared.sources", "urllib3"}} & sys.modules.keys()))
