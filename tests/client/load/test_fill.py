@@ -68,7 +68,7 @@ def test_an_erp_file_stands_at_and_between_its_rows_and_gains_the_rest(earth, tm
     near = at(np.arange(mjd[0] - 7, mjd[-1] + 7, 1 / 48))
     shift_mas = (filled.eop(near).x_arcsec - earth.eop(near).x_arcsec) / MAS
     assert np.abs(shift_mas).max() < 0.45 and np.abs(np.diff(shift_mas)).max() < 0.02  # no step anywhere
-    assert filled._message.provenance.inputs[0].name == "igs.erp" and filled.span[1].iso == earth.span[1].iso
+    assert filled.info.inputs[0].name == "igs.erp" and filled.span[1].iso == earth.span[1].iso
 
 
 def test_a_filled_earth_is_a_message_like_any_other(earth, tmp_path):
