@@ -27,7 +27,7 @@ PER_RAD = {
     r"_deg_s": np.degrees(1) / SECONDS_PER_RAD,  # a part of the daily rotation, as for a matrix's rate
     r"_arcsec|eop_with_harmonics": 3600 * np.degrees(1),
     r"ut1_utc_s|ut1_tai_s|lod_s": SECONDS_PER_RAD,  # LOD as the angle lost in a day
-    r"\.m[123][123]|euler\[1\].*|angles\.h.*": 1.0,  # elements of a matrix, and H(t)
+    r"\.m[123][123]|euler\[1\].*|angles\.(h.*|delta_\w+)": 1.0,  # a matrix, H(t) and nutation
 }
 
 
