@@ -36,7 +36,7 @@ def matrix_columns(earth: Earth, time: Time, source: str, target: str, harmonics
     """The elements are m11, m12, ... m33, by row."""
     matrix = earth.matrix(time, source, target, harmonics)
     elements = {f"m{i + 1}{j + 1}": matrix[..., i, j][()] for i in range(3) for j in range(3)}
-    timeline = earth._table(source, target, harmonics)[0].timeline
+    timeline = earth._rotation(source, target, harmonics).timeline
     return _labels(time, _status(earth, Epochs(time, timeline).tai_ns()).reshape(time.shape)[()]) | elements
 
 
