@@ -35,7 +35,9 @@ INLINE double ns_between(int64_t earlier_ns, int64_t later_ns) {
 }
 
 /* Blocks of 2^bits ns cover every int64. Flipping the sign bit numbers them from 0. */
-INLINE ptrdiff_t block_of(int64_t count_ns, int bits) { return (ptrdiff_t)(((uint64_t)count_ns ^ UINT64_C(1) << 63) >> bits); }
+INLINE ptrdiff_t block_of(int64_t count_ns, int bits) {
+    return (ptrdiff_t)(((uint64_t)count_ns ^ UINT64_C(1) << 63) >> bits);
+}
 INLINE int64_t middle_of_block(int64_t count_ns, int bits) {
     return (int64_t)((uint64_t)count_ns >> bits << bits | UINT64_C(1) << (bits - 1));
 }

@@ -178,7 +178,8 @@ typedef struct { const double *values; ptrdiff_t step; } polhode_core_numbers;
 typedef struct { const int64_t *tai_ns; ptrdiff_t step; /* 0 or 1 */ } polhode_core_epochs;
 
 /* Carries `vectors` of these to the target frame: 1 for positions, 2 with velocities, 3 with accelerations. They are
- * in any one unit of length, and in seconds. Each array of `moved` takes 3 * count doubles, and may be the one given. */
+ * in any one unit of length, and in seconds. Each array of `moved` takes 3 * count doubles, and may be the one
+ * that is given. */
 polhode_core_status polhode_core_transform(polhode_core *core, polhode_core_route route, ptrdiff_t count,
                                            polhode_core_epochs epochs, int vectors, const polhode_core_numbers *given,
                                            double *const *moved, ptrdiff_t *refused);
@@ -191,7 +192,13 @@ enum {
     POLHODE_CORE_DX_ARCSEC, POLHODE_CORE_DY_ARCSEC, POLHODE_CORE_TAI_UTC_S, POLHODE_CORE_SIGMAS,
     POLHODE_CORE_EOP_COLUMNS = POLHODE_CORE_SIGMAS + POLHODE_CORE_TAI_UTC_S
 };
-enum { POLHODE_CORE_FINAL, POLHODE_CORE_RAPID, POLHODE_CORE_PREDICTED, POLHODE_CORE_EXTRAPOLATED, POLHODE_CORE_NO_STATUS };
+enum {
+    POLHODE_CORE_FINAL,
+    POLHODE_CORE_RAPID,
+    POLHODE_CORE_PREDICTED,
+    POLHODE_CORE_EXTRAPOLATED,
+    POLHODE_CORE_NO_STATUS
+};
 
 /* Column k of epoch n goes to columns[k * stride + n], so one epoch with a stride of 1 gives a plain row. */
 polhode_core_status polhode_core_eop(polhode_core *core, bool harmonics, ptrdiff_t count, const int64_t *tai_ns,

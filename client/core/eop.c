@@ -91,10 +91,12 @@ INLINE void write_rotation(const EopJob *job, Place place, ptrdiff_t first, int 
         write_line(sigma_of(rotation, place, axis, 1 / fabs(unit_rad[axis])), share, count,
                    COLUMN(POLHODE_CORE_SIGMAS + column_of[axis]));
     }
-    write_line(sigma_of(rotation, place, 2, 1 / ROTATION_RAD_S), share, count, COLUMN(POLHODE_CORE_SIGMAS + POLHODE_CORE_UT1_UTC_S));
+    write_line(sigma_of(rotation, place, 2, 1 / ROTATION_RAD_S), share, count,
+               COLUMN(POLHODE_CORE_SIGMAS + POLHODE_CORE_UT1_UTC_S));
     write_line((Line){lod_sigma_s(rotation, place), 0}, share, count, COLUMN(POLHODE_CORE_SIGMAS + POLHODE_CORE_LOD_S));
     double *restrict lod_s = COLUMN(POLHODE_CORE_LOD_S), *restrict ut1_utc_s = COLUMN(POLHODE_CORE_UT1_UTC_S);
-    const double *restrict ut1_tai_s = COLUMN(POLHODE_CORE_UT1_TAI_S), *restrict tai_utc_s = COLUMN(POLHODE_CORE_TAI_UTC_S);
+    const double *restrict ut1_tai_s = COLUMN(POLHODE_CORE_UT1_TAI_S), *restrict tai_utc_s =
+                                                                           COLUMN(POLHODE_CORE_TAI_UTC_S);
     const double *restrict added = job->harmonics_rad_s ? job->harmonics_rad_s + 3 * first + 2 : NULL;
     Cubic spin = cubic_of(rotation, place.row, 2);
     if (added) EACH_EPOCH lod_s[n] = (rate_at(spin, since_s[n]) + added[3 * n]) * (DAY_S / ROTATION_RAD_S);
@@ -146,7 +148,8 @@ INLINE bool write_runs(const EopJob *job, ptrdiff_t total) {
     }
     return true;
 }
-ON_WIDEST(bool, write_all, job->instructions, (const EopJob *job, ptrdiff_t count), (job, count), write_runs(job, count))
+ON_WIDEST(bool, write_all, job->instructions, (const EopJob *job, ptrdiff_t count), (job, count),
+          write_runs(job, count))
 
 enum { AT_ONCE = 512 }; /* epochs, whose H(t) stays in the processor's cache */
 
@@ -176,10 +179,16 @@ polhode_core_status polhode_core_eop(polhode_core *core, bool harmonics, ptrdiff
     double waves[2][3 * AT_ONCE];
     for (ptrdiff_t start = 0, index; start < count; start += AT_ONCE) {
         ptrdiff_t epochs = at_most(AT_ONCE, count - start);
-        EopJob job = {.instructions = core->theory.instructions, .rotation = &core->rotation,
-                      .offsets = holds_offsets ? &NO_OFFSETS : &core->offsets, .absent_offsets = holds_offsets ? 0 : NAN,
-                      .harmonics_rad = harmonics ? waves[0] : NULL, .harmonics_rad_s = harmonics ? waves[1] : NULL,
-                      .tai_ns = tai_ns + start, .columns = columns + start, .stride = stride, .status = statuses + start};
+        EopJob job = {.instructions = core->theory.instructions,
+                      .rotation = &core->rotation,
+                      .offsets = holds_offsets ? &NO_OFFSETS : &core->offsets,
+                      .absent_offsets = holds_offsets ? 0 : NAN,
+                      .harmonics_rad = harmonics ? waves[0] : NULL,
+                      .harmonics_rad_s = harmonics ? waves[1] : NULL,
+                      .tai_ns = tai_ns + start,
+                      .columns = columns + start,
+                      .stride = stride,
+                      .status = statuses + start};
         polhode_core_status status =
             write_tai_less_utc(core, epochs, job.tai_ns, job.columns + POLHODE_CORE_TAI_UTC_S * stride, &index);
         for (int order = 0; !status && harmonics && order < 2; order++)

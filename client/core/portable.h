@@ -84,7 +84,9 @@ INLINE bool replace(Published *place, void *expected, void *data) {
 #elif defined(__STDC_NO_ATOMICS__) || defined(__TINYC__)
 #define HAS_ATOMICS 0 /* so threads must not share a handle */
 typedef void *Published;
-INLINE bool replace(Published *place, void *expected, void *data) { return *place == expected && (*place = data, true); }
+INLINE bool replace(Published *place, void *expected, void *data) {
+    return *place == expected && (*place = data, true);
+}
 #else
 #include <stdatomic.h>
 #define HAS_ATOMICS 1

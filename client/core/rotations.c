@@ -86,7 +86,9 @@ static polhode_core_status euler_angles(const polhode_core *core, int derivative
         double since_s = ns_between(start_ns, tai_ns[n]) / 1e9;
         for (int axis = 0; axis < 3; axis++) {
             Cubic c = cubics[axis];
-            out[axis] = !derivative ? value_at(c, since_s) : derivative == 1 ? rate_at(c, since_s) : curvature_at(c, since_s);
+            out[axis] = !derivative       ? value_at(c, since_s)
+                        : derivative == 1 ? rate_at(c, since_s)
+                                          : curvature_at(c, since_s);
         }
     }
     return POLHODE_CORE_OK;
@@ -106,11 +108,14 @@ polhode_core_status polhode_core_evaluate(polhode_core *core, polhode_core_route
     if (needs_data && !core->rotation.rows) return refuse(POLHODE_CORE_OUTSIDE_DATA, 0, refused);
     route = (polhode_core_route){inverse ? route.target : route.source, inverse ? route.source : route.target,
                                  route.harmonics && needs_data};
-    Published *place = (of_angles ? core->celestial_angles : core->routes[route.source][route.target]) + route.harmonics;
+    Published *place =
+        (of_angles ? core->celestial_angles : core->routes[route.source][route.target]) + route.harmonics;
     const Table *table = published(place);
-    if (!table && !(table = add_table(core, place, route, of_angles))) return refuse(POLHODE_CORE_NO_MEMORY, 0, refused);
+    if (!table && !(table = add_table(core, place, route, of_angles)))
+        return refuse(POLHODE_CORE_NO_MEMORY, 0, refused);
     for (ptrdiff_t done = 0;;) {
-        done += polhode_core_read_cells(table, quantity, inverse, tai_ns + done, count - done, out + done * width_of(quantity));
+        done += polhode_core_read_cells(table, quantity, inverse, tai_ns + done, count - done,
+                                        out + done * width_of(quantity));
         if (done == count) return POLHODE_CORE_OK;
         polhode_core_status status = build_cells(table, done, count, tai_ns, refused);
         if (status) return status;
@@ -129,7 +134,8 @@ polhode_core_status polhode_core_sidereal_time(polhode_core *core, Frame origin,
     if (origin < POLHODE_CORE_MEAN_EQUINOX || origin > POLHODE_CORE_CIRS || fabs(longitude_deg) > 360)
         return refuse(POLHODE_CORE_BAD_ARGUMENT, 0, refused);
     polhode_core_route route = {POLHODE_CORE_TIRS, origin, harmonics};
-    polhode_core_status status = polhode_core_evaluate(core, route, POLHODE_CORE_ANGLE, count, tai_ns, out_rad, refused);
+    polhode_core_status status =
+        polhode_core_evaluate(core, route, POLHODE_CORE_ANGLE, count, tai_ns, out_rad, refused);
     double east_rad = within_turn(longitude_deg * (TURN / 360));
     for (ptrdiff_t n = 0; !status && east_rad != 0 && n < count; n++) out_rad[n] = within_turn(out_rad[n] + east_rad);
     return status;

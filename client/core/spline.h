@@ -16,7 +16,7 @@ typedef struct {
 /* For 2 or 3 columns. A repeated epoch ends one spline and starts the next. False if there is no memory. */
 bool polhode_core_fit_spline(const polhode_core_table *table, int columns, Spline *spline);
 
-/* The last row that starts an interval at or before an epoch. Recent rows are a day apart, which gives a first guess. */
+/* The last row that starts an interval at or before an epoch. The first guess takes rows for a day apart. */
 INLINE ptrdiff_t find_row(const Spline *spline, int64_t tai_ns) {
     const int64_t *knots_ns = spline->tai_ns;
     ptrdiff_t last = spline->rows - 1, low = last - 1 + (ptrdiff_t)(tai_ns / DAY_NS - knots_ns[last - 1] / DAY_NS);

@@ -158,7 +158,8 @@ static void fit_rotation(const Table *table, int64_t tai_ns, double middle_tt_s,
 
 bool polhode_core_build_cell(const Table *table, ptrdiff_t number, Cell *out) {
     int64_t tai_ns = middle_ns(&table->grid, number);
-    double half_width_days = ns_between(edge_ns(&table->grid, number), edge_ns(&table->grid, number + 1)) / (2. * DAY_NS);
+    double half_width_days =
+        ns_between(edge_ns(&table->grid, number), edge_ns(&table->grid, number + 1)) / (2. * DAY_NS);
     double reach_days = half_width_days > SHORTEST_FIT_DAYS ? half_width_days : SHORTEST_FIT_DAYS;
     double middle_tt_s = (double)(tai_ns - (J2000_NS - TT_MINUS_TAI_NS)) / 1e9, euler[3][4], offsets[3][4];
     cubics_about(&table->rotation, tai_ns, euler);
@@ -176,7 +177,8 @@ bool polhode_core_build_cell(const Table *table, ptrdiff_t number, Cell *out) {
     double channels[SLOW_CHANNELS][SLOW_TERMS] = {{0}}, angles[CELESTIAL_ANGLES][NODES];
     if (table->of_angles) {
         polhode_core_celestial_angles(&table->theory, &nodes, &observed, angles);
-        for (int k = 0; k < CELESTIAL_ANGLES; k++) fit_samples(&SLOW_FIT, SLOW_TERMS, angles[k], reach_days, channels[k]);
+        for (int k = 0; k < CELESTIAL_ANGLES; k++)
+            fit_samples(&SLOW_FIT, SLOW_TERMS, angles[k], reach_days, channels[k]);
     } else {
         fit_rotation(table, tai_ns, middle_tt_s, &nodes, &observed, euler, reach_days, channels);
         if (!is_within_bounds(channels, half_width_days)) return false;

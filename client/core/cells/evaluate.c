@@ -149,7 +149,8 @@ INLINE bool run(const Table *table, Quantity quantity, bool inverse, const int64
 
 #define PARAMETERS (const Table *table, Quantity quantity, bool inverse, const int64_t *tai_ns, double *out)
 #define ARGUMENTS (table, quantity, inverse, tai_ns, out)
-UP_TO_AVX2(bool, run_single, table->theory.instructions, PARAMETERS, ARGUMENTS, run(table, quantity, inverse, tai_ns, out, 1))
+UP_TO_AVX2(bool, run_single, table->theory.instructions, PARAMETERS, ARGUMENTS,
+           run(table, quantity, inverse, tai_ns, out, 1))
 ON_WIDEST(bool, run_batch, table->theory.instructions, PARAMETERS, ARGUMENTS,
           run(table, quantity, inverse, tai_ns, out, LANES))
 

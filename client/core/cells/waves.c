@@ -33,7 +33,8 @@ int64_t polhode_core_longest_cell_ns(const polhode_core_harmonics *table) {
 
 /* One power of one term's weights, `count` apart. `sense` is -1 for a term that turned backwards. */
 static void weigh(const double amplitude[4], double sense, ptrdiff_t count, double *weights) {
-    double of_cos[3] = {amplitude[0], -amplitude[1], amplitude[2]}, of_sin[3] = {amplitude[1], amplitude[0], amplitude[3]};
+    double of_cos[3] = {amplitude[0], -amplitude[1], amplitude[2]},
+           of_sin[3] = {amplitude[1], amplitude[0], amplitude[3]};
     for (int axis = 0; axis < 3; axis++) {
         weights[axis * count] = of_cos[axis];
         weights[(3 + axis) * count] = weights[(6 + axis) * count] = of_sin[axis] * sense;

@@ -54,7 +54,8 @@ void polhode_core_refraction(const polhode_core_air *air, double out[AIR_TERMS])
     double dry_a, dry_b;
     two_terms(air, vapour_hpa(air), out, out + 1);
     two_terms(air, 0, &dry_a, &dry_b);
-    double refractivity = larger(fabs(out[0] - out[1]), 1e-300), wetness = larger(1 - (dry_a - dry_b) / refractivity, 0);
+    double refractivity = larger(fabs(out[0] - out[1]), 1e-300),
+           wetness = larger(1 - (dry_a - dry_b) / refractivity, 0);
     wetness = wetness > MOST_WETNESS ? MOST_WETNESS : wetness;
     double thickness = larger(THICKNESS_PER_K * (air->temperature_c + ZERO_CELSIUS_K),
                               refractivity * (1 + 3 * wetness) / MOST_TRAPPING);

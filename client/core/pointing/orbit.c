@@ -9,8 +9,9 @@
 enum { BLOCK_BITS = 48 };
 static const double AU_M = 149597870700, YEAR_S = 365.25 * DAY_S, HALF_BLOCK_S = (INT64_C(1) << (BLOCK_BITS - 1)) / 1e9;
 /* From the theory's ecliptic axes to those of the ICRS, as fitted to DE405. */
-static const double TO_ICRS[3][3] = {
-    {1, 0.000000211284, -0.000000091603}, {-0.000000230286, 0.917482137087, -0.397776982902}, {0, 0.397776982902, 0.917482137087}};
+static const double TO_ICRS[3][3] = {{1, 0.000000211284, -0.000000091603},
+                                     {-0.000000230286, 0.917482137087, -0.397776982902},
+                                     {0, 0.397776982902, 0.917482137087}};
 
 /* Polynomials in x, which runs from -1 to 1 across the block. */
 typedef struct { double term[TAYLOR_TERMS][ORBIT_CHANNELS]; } Block;
@@ -46,7 +47,8 @@ INLINE bool read_block_inline(const Block *restrict block, const int64_t *restri
     for (int channel = 0; channel < ORBIT_CHANNELS; channel++)
         for (ptrdiff_t n = 0; n < count; n++) {
             double x = place_in_block(tai_ns[n]), sum = block->term[TAYLOR_TERMS - 1][channel];
-            UNROLLED for (int power = TAYLOR_TERMS - 2; power >= 0; power--) sum = sum * x + block->term[power][channel];
+            UNROLLED for (int power = TAYLOR_TERMS - 2; power >= 0; power--)
+                sum = sum * x + block->term[power][channel];
             out[channel * stride + n] = sum;
         }
     return true;

@@ -43,7 +43,8 @@ polhode_core_status polhode_core_point(polhode_core *core, const polhode_core_si
     Quantity quantity = s->task == POLHODE_CORE_LOOK ? POLHODE_CORE_MATRIX : POLHODE_CORE_MOTION;
     double motions[AT_ONCE * 12], orbit[AT_ONCE * ORBIT_CHANNELS], air[AIR_TERMS];
     Column in[INPUTS] = {[LATITUDE] = column_of(&s->site.latitude_deg, 0),
-                         [LONGITUDE] = column_of(&s->site.longitude_deg, 0), [HEIGHT] = column_of(&s->site.height_m, 0)};
+                         [LONGITUDE] = column_of(&s->site.longitude_deg, 0),
+                         [HEIGHT] = column_of(&s->site.height_m, 0)};
     Column results[OUTPUTS] = {{0}};
     polhode_core_refraction(s->air, air);
     for (int k = 0; k < AIR_TERMS; k++) in[AIR + k] = column_of(air + k, 0);
@@ -63,7 +64,8 @@ polhode_core_status polhode_core_point(polhode_core *core, const polhode_core_si
             polhode_core_numbers given = s->given[k / form.width];
             in[form.first + k] = column_of(given.values + start * given.step + k % form.width, given.step);
         }
-        for (int k = 0; k < form.results; k++) results[k] = column_of(out + start * item_step + k * result_step, item_step);
+        for (int k = 0; k < form.results; k++)
+            results[k] = column_of(out + start * item_step + k * result_step, item_step);
         polhode_core_run_task(core->theory.instructions, s->task, in, results, items);
         for (ptrdiff_t n = start; !is_distant(s->task) && n < start + items; n++)
             if (out[n * item_step + RANGE * result_step] < 0) return refuse(POLHODE_CORE_BODY_TOO_DEEP, n, refused);

@@ -62,10 +62,13 @@ INLINE Bent bent(Sloped g, double sine) {
     Sloped g_across = product(g, (Sloped){1 - sine * sine, -2 * sine}), square = product(g, g_across);
     /* cos(lift) and sin(lift) / lift, by series in the lift's square. A lift is under 0.1 rad. */
     double x = square.value;
-    Sloped cosine = {1 + x * (-1. / 2 + x * (1. / 24 - x * (1. / 720))), square.slope * (-1. / 2 + x * (1. / 12 - x * (1. / 240)))};
-    Sloped sinc = {1 + x * (-1. / 6 + x * (1. / 120 - x * (1. / 5040))), square.slope * (-1. / 6 + x * (1. / 60 - x * (1. / 1680)))};
+    Sloped cosine = {1 + x * (-1. / 2 + x * (1. / 24 - x * (1. / 720))),
+                     square.slope * (-1. / 2 + x * (1. / 12 - x * (1. / 240)))};
+    Sloped sinc = {1 + x * (-1. / 6 + x * (1. / 120 - x * (1. / 5040))),
+                   square.slope * (-1. / 6 + x * (1. / 60 - x * (1. / 1680)))};
     Sloped inward = product(product(g, up), sinc), kept = product(up, cosine), gained = product(g_across, sinc);
-    return (Bent){{cosine.value - inward.value, cosine.slope - inward.slope}, {kept.value + gained.value, kept.slope + gained.slope}};
+    return (Bent){{cosine.value - inward.value, cosine.slope - inward.slope},
+                  {kept.value + gained.value, kept.slope + gained.slope}};
 }
 
 #endif

@@ -50,7 +50,8 @@ INLINE bool any(const Lane lane, int lanes) {
 }
 
 INLINE Vector to_itrs(Batch *b, int i, Vector v) {
-    return (Vector){dot(get(b->in + TO_ITRS, i), v), dot(get(b->in + TO_ITRS + 3, i), v), dot(get(b->in + TO_ITRS + 6, i), v)};
+    return (Vector){dot(get(b->in + TO_ITRS, i), v), dot(get(b->in + TO_ITRS + 3, i), v),
+                    dot(get(b->in + TO_ITRS + 6, i), v)};
 }
 
 INLINE Vector from_itrs(Batch *b, int i, Vector v) {
@@ -81,7 +82,8 @@ INLINE void place_site(Batch *restrict b, int lanes) {
         Angle latitude = angle_of(b->in[LATITUDE][i]), longitude = angle_of(b->in[LONGITUDE][i]);
         double squash = (1 - WGS84_FLATTENING) * (1 - WGS84_FLATTENING), height_m = b->in[HEIGHT][i];
         double normal_m = WGS84_RADIUS_M / sqrt(latitude.cos * latitude.cos + squash * latitude.sin * latitude.sin);
-        double from_axis_m = (normal_m + height_m) * latitude.cos, north_m = (squash * normal_m + height_m) * latitude.sin;
+        double from_axis_m = (normal_m + height_m) * latitude.cos,
+               north_m = (squash * normal_m + height_m) * latitude.sin;
         put(b->site_m, i, (Vector){from_axis_m * longitude.cos, from_axis_m * longitude.sin, north_m});
         b->latitude[0][i] = latitude.cos, b->latitude[1][i] = latitude.sin;
         b->longitude[0][i] = longitude.cos, b->longitude[1][i] = longitude.sin;
@@ -115,7 +117,8 @@ INLINE Vector deflection(Batch *b, int i, Vector direction) {
     Vector from_sun = get(b->from_sun, i);
     double inverse_au = AU_M * b->sun_inverse_m[i], least = 1e-6 * (inverse_au < 1 ? inverse_au * inverse_au : 1);
     double apart = dot(direction, plus(direction, from_sun));
-    return times(SCHWARZSCHILD_SUN_M * b->sun_inverse_m[i] / (apart < least ? least : apart), across(from_sun, direction));
+    return times(SCHWARZSCHILD_SUN_M * b->sun_inverse_m[i] / (apart < least ? least : apart),
+                 across(from_sun, direction));
 }
 
 /* ERFA's ab, which is equation 7.40 of the Explanatory Supplement (2013). -beta undoes it.
@@ -157,7 +160,8 @@ INLINE void see_body(Batch *restrict b, bool rates, int lanes) {
         put(b->seen, i, seen);
         b->out[RANGE][i] = ((square_m2 > 0) & (square_m2 < NEAREST_M * NEAREST_M)) ? -1 : range_m;
         if (!rates) continue;
-        Vector v_m_s = to_horizon(b, i, plus(to_itrs(b, i, get(b->in + BODY + 3, i)), cross(get(b->in + OMEGA, i), r_m)));
+        Vector v_m_s =
+            to_horizon(b, i, plus(to_itrs(b, i, get(b->in + BODY + 3, i)), cross(get(b->in + OMEGA, i), r_m)));
         put(b->rate, i, times(inverse_m, across(v_m_s, seen)));
         b->out[LOOK_RATES + RANGE][i] = dot(v_m_s, seen);
     }
@@ -174,7 +178,8 @@ INLINE void refract(Batch *restrict b, bool rates, int lanes) {
         Bent ray = bent((Sloped){b->lift[0][i], b->lift[1][i]}, seen.z);
         put(b->seen, i, (Vector){ray.level.value * seen.x, ray.level.value * seen.y, ray.up.value});
         if (!rates) continue;
-        Vector rate = get(b->rate, i), level = plus(times(ray.level.value, rate), times(ray.level.slope * rate.z, seen));
+        Vector rate = get(b->rate, i),
+               level = plus(times(ray.level.value, rate), times(ray.level.slope * rate.z, seen));
         put(b->rate, i, (Vector){level.x, level.y, ray.up.slope * rate.z});
     }
 }

@@ -128,7 +128,8 @@ static const double PAPER_OBLIQUITY_ARCSEC = 84381.40928, PAPER_EQUINOX_ARCSEC =
 static Matrix dgrs_from_gcrs(const Sky *sky) {
     Phasor psi = phasor_of(ARCSEC_AT(sky->t, PSI_A) + sky->nutation[0]);
     Phasor theta = phasor_of(ARCSEC_AT(sky->t, OMEGA_A) + sky->nutation[1]);
-    double in_psi = sky->geodesic[0], in_theta = sky->geodesic[1], in_phi = sky->geodesic[2], tilted = in_phi * theta.sine;
+    double in_psi = sky->geodesic[0], in_theta = sky->geodesic[1], in_phi = sky->geodesic[2],
+           tilted = in_phi * theta.sine;
     double on_ecliptic[3] = {tilted * psi.sine + in_theta * psi.cosine, tilted * psi.cosine - in_theta * psi.sine,
                              in_phi * theta.cosine + in_psi};
     Matrix axes = turned(Z_AXIS, PAPER_EQUINOX_ARCSEC * RAD_PER_ARCSEC, IDENTITY), m;
@@ -187,7 +188,8 @@ static void sum_skies(const Theory *theory, Frame start, Frame end, const Nodes 
                          .nutation = {nutation[0][n] * (flattening + 0.4697e-6), nutation[1][n] * flattening},
                          .locator_terms = locator[0][n], .equinox_terms = equinox[0][n],
                          .nutation_1980 = {legacy[0][n], legacy[1][n]}};
-        for (int k = 0; has_geodesic && k < 3; k++) skies[n].geodesic[k] = polynomial(geodesic[k], TAYLOR_TERMS, nodes->days[n]);
+        for (int k = 0; has_geodesic && k < 3; k++)
+            skies[n].geodesic[k] = polynomial(geodesic[k], TAYLOR_TERMS, nodes->days[n]);
     }
 }
 
@@ -207,7 +209,8 @@ void polhode_core_slow_angles(const Theory *theory, Frame source, Frame target, 
         out_rad[0][n] = m.at[0][2];
         out_rad[1][n] = m.at[1][2];
         out_rad[2][n] = spin_of(m);
-        if (source < POLHODE_CORE_TIRS && target >= POLHODE_CORE_TIRS) out_rad[2][n] += ARCSEC_AT(skies[n].t, TIO_LOCATOR);
+        if (source < POLHODE_CORE_TIRS && target >= POLHODE_CORE_TIRS)
+            out_rad[2][n] += ARCSEC_AT(skies[n].t, TIO_LOCATOR);
     }
 }
 

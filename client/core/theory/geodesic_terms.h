@@ -40,4 +40,5 @@ enum { GEODESIC_POWERS = 7 };
 #define EULER_ANGLE(name)                                                                          \
     {COSINES(name##_T0, 0), COSINES(name##_T1, 1), COSINES(name##_T2, 2), COSINES(name##_T3, 3), \
      COSINES(name##_T4, 4), COSINES(name##_T5, 5), COSINES(name##_T6, 6)}
-static const PoissonPart GEODESIC[3][GEODESIC_POWERS] = {EULER_ANGLE(IN_PSI), EULER_ANGLE(IN_THETA), EULER_ANGLE(IN_PHI)};
+static const PoissonPart GEODESIC[3][GEODESIC_POWERS] = {EULER_ANGLE(IN_PSI), EULER_ANGLE(IN_THETA),
+                                                         EULER_ANGLE(IN_PHI)};

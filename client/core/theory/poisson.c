@@ -25,7 +25,8 @@ INLINE bool sum_terms_inline(const PoissonPart *part, double t, double unit, dou
     sum_lanes(sums, out);
     return true;
 }
-ON_WIDEST(bool, sum_terms, set, (Instructions set, const PoissonPart *part, double t, double unit, double out[TAYLOR_TERMS]),
+ON_WIDEST(bool, sum_terms, set,
+          (Instructions set, const PoissonPart *part, double t, double unit, double out[TAYLOR_TERMS]),
           (set, part, t, unit, out), ((void)set, sum_terms_inline(part, t, unit, out)))
 
 void polhode_core_sum_poisson(Instructions set, const PoissonPart *parts, int count, double t, double unit,

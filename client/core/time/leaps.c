@@ -62,7 +62,8 @@ polhode_core_status polhode_core_take_leaps(const polhode_core_leaps *table, Lea
 Steady polhode_core_steady_utc(const Leaps *leaps, int64_t count_ns, bool is_tai) {
     const Leap *entry = entry_at(leaps, count_ns, is_tai);
     if (!entry || entry->drift_s_per_day != 0) return (Steady){1, 0, 0};
-    int64_t shift_ns = is_tai ? entry->offset_ns : 0, end_ns = entry->end_ns + (entry->step_ns < 0 ? entry->step_ns : 0);
+    int64_t shift_ns = is_tai ? entry->offset_ns : 0,
+            end_ns = entry->end_ns + (entry->step_ns < 0 ? entry->step_ns : 0);
     return (Steady){entry->start_ns + shift_ns, end_ns - 1 + shift_ns, entry->offset_ns};
 }
 

@@ -34,7 +34,9 @@ typedef struct {
     double cubic[4];
 } Piece;
 
-INLINE bool holds(const Piece *piece, int64_t count_ns) { return count_ns >= piece->first_ns && count_ns <= piece->last_ns; }
+INLINE bool holds(const Piece *piece, int64_t count_ns) {
+    return count_ns >= piece->first_ns && count_ns <= piece->last_ns;
+}
 
 INLINE int64_t lead_ns(const Piece *piece, int64_t count_ns) {
     return llrint(polynomial(piece->cubic, 4, ns_between(piece->first_ns, count_ns)));
@@ -154,7 +156,8 @@ INLINE polhode_core_status one_from_tai(polhode_core *core, polhode_core_scale s
 static bool shift_run(const polhode_core *core, polhode_core_scale scale, bool is_tai, ptrdiff_t count,
                       const int64_t *given_ns, int64_t *out_ns) {
     Steady span = {EARLIEST_NS, LATEST_NS, BEHIND_NS[scale]};
-    if (!is_in_range(*given_ns) || (scale != POLHODE_CORE_TAI && !BEHIND_NS[scale] && !follows_utc(scale))) return false;
+    if (!is_in_range(*given_ns) || (scale != POLHODE_CORE_TAI && !BEHIND_NS[scale] && !follows_utc(scale)))
+        return false;
     if (follows_utc(scale)) {
         int64_t behind_ns = is_tai ? 0 : BEHIND_NS[scale];
         Steady utc = polhode_core_steady_utc(&core->leaps, *given_ns + behind_ns, is_tai);

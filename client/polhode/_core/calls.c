@@ -43,7 +43,8 @@ static int find_tai(Core *self, Times *times, bool needs_data, bool harmonics, b
     int64_t first_ns = !needs_data && follows_utc(times->scale) ? self->span.first_utc_ns : INT64_MIN;
     int64_t stop_ns = needs_data && (reports_utc || follows_utc(times->scale)) ? self->quiet_utc_ns : INT64_MAX;
     if (needs_data && harmonics && self->quiet_harmonics_ns < stop_ns) stop_ns = self->quiet_harmonics_ns;
-    int step = step_of(polhode_core_to_tai(self->core, times->scale, times->shape.size, times->count_ns, NULL, times->tai_ns, NULL));
+    int step = step_of(
+        polhode_core_to_tai(self->core, times->scale, times->shape.size, times->count_ns, NULL, times->tai_ns, NULL));
     bool has_limit = first_ns != INT64_MIN || stop_ns != INT64_MAX;
     for (npy_intp n = 0; step == 1 && has_limit && n < times->shape.size; n++)
         step = times->tai_ns[n] >= first_ns && times->tai_ns[n] < stop_ns;
@@ -87,7 +88,8 @@ static int read_numbers(PyObject *object, int width, Numbers *out) {
         !(PyArray_ISFLOAT(array) || PyArray_ISINTEGER(array)) || PyArray_SIZE(array) > width * MOST_ITEMS)
         return 0;
     bool is_plain = PyArray_TYPE(array) == NPY_DOUBLE && PyArray_ISCARRAY_RO(array);
-    out->owner = is_plain ? Py_NewRef(object) : PyArray_FROMANY(object, NPY_DOUBLE, 0, 0, NPY_ARRAY_IN_ARRAY | NPY_ARRAY_FORCECAST);
+    out->owner = is_plain ? Py_NewRef(object)
+                          : PyArray_FROMANY(object, NPY_DOUBLE, 0, 0, NPY_ARRAY_IN_ARRAY | NPY_ARRAY_FORCECAST);
     if (!out->owner) return -1;
     out->values = PyArray_DATA((PyArrayObject *)out->owner);
     for (out->shape.axes = 0; out->shape.axes < axes; out->shape.axes++)
@@ -219,9 +221,11 @@ static PyObject *quantity_at(Core *self, PyObject *t, polhode_core_route route, 
         double *values = array ? PyArray_DATA((PyArrayObject *)array) : &angle;
         npy_intp size = times.shape.size;
         polhode_core_status status;
-        WITHOUT_GIL_IF_LONG(size, status = longitude_deg
-            ? polhode_core_sidereal_time(self->core, route.target, route.harmonics, *longitude_deg, size, times.tai_ns, values, NULL)
-            : polhode_core_evaluate(self->core, route, quantity, size, times.tai_ns, values, NULL));
+        WITHOUT_GIL_IF_LONG(
+            size, status = longitude_deg
+                               ? polhode_core_sidereal_time(self->core, route.target, route.harmonics, *longitude_deg,
+                                                            size, times.tai_ns, values, NULL)
+                               : polhode_core_evaluate(self->core, route, quantity, size, times.tai_ns, values, NULL));
         step = step_of(status);
     }
     release_times(&times);
@@ -274,7 +278,8 @@ PyObject *call_transform(PyObject *object, PyObject *const *args, Py_ssize_t cou
     if (step == 1) {
         polhode_core_epochs epochs = {times.tai_ns, times.shape.axes > 0};
         polhode_core_status status;
-        WITHOUT_GIL_IF_LONG(shape.size, status = polhode_core_transform(self->core, route, shape.size, epochs, vectors, given, moved, NULL));
+        WITHOUT_GIL_IF_LONG(shape.size, status = polhode_core_transform(self->core, route, shape.size, epochs, vectors,
+                                                                        given, moved, NULL));
         step = step_of(status);
     }
     release_times(&times);
@@ -300,7 +305,8 @@ static PyObject *time_of(PyObject *t, const Times *times) {
     if ((PyObject *)Py_TYPE(t) == classes[TIME]) return Py_NewRef(t);
     if (!times->shape.axes) return new_time(PyLong_FromLongLong(*times->count_ns), times->scale);
     PyObject *counts = PyArray_SimpleNew(times->shape.axes, times->shape.length, NPY_INT64);
-    if (counts) memcpy(PyArray_DATA((PyArrayObject *)counts), times->count_ns, (size_t)times->shape.size * sizeof(int64_t));
+    if (counts)
+        memcpy(PyArray_DATA((PyArrayObject *)counts), times->count_ns, (size_t)times->shape.size * sizeof(int64_t));
     return new_time(counts, times->scale);
 }
 
@@ -333,7 +339,8 @@ PyObject *call_eop(PyObject *object, PyObject *const *args, Py_ssize_t count) {
     if (step == 1 && size > FEW_TIMES && !(codes = PyMem_Malloc((size_t)size))) step = step_of(POLHODE_CORE_NO_MEMORY);
     if (step == 1) {
         polhode_core_status status;
-        WITHOUT_GIL_IF_LONG(size, status = polhode_core_eop(self->core, harmonics, size, times.tai_ns, block.values, size, codes, NULL));
+        WITHOUT_GIL_IF_LONG(size, status = polhode_core_eop(self->core, harmonics, size, times.tai_ns, block.values,
+                                                            size, codes, NULL));
         step = step_of(status);
     }
     PyObject *eop = step == 1 ? new_eop(&block, codes, args[T], &times) : LEFT_TO_PYTHON(step);
@@ -372,17 +379,20 @@ PyObject *call_point(PyObject *object, PyObject *const *args, Py_ssize_t count) 
     int step = read_times(args[T], &times);
     Shape shape = times.shape;
     if (step == 1)
-        step = read_record(args[PLACE], SITE, (double *[]){&s.site.latitude_deg, &s.site.longitude_deg, &s.site.height_m});
+        step =
+            read_record(args[PLACE], SITE, (double *[]){&s.site.latitude_deg, &s.site.longitude_deg, &s.site.height_m});
     if (step == 1 && s.air)
-        step = read_record(args[CONDITIONS], WEATHER,
-                           (double *[]){&air.pressure_hpa, &air.temperature_c, &air.relative_humidity, &air.wavelength_um});
+        step = read_record(
+            args[CONDITIONS], WEATHER,
+            (double *[]){&air.pressure_hpa, &air.temperature_c, &air.relative_humidity, &air.wavelength_um});
     if (step == 1) step = read_inputs(args + GIVEN, form.inputs, form.width, numbers, s.given, &shape);
     if (step == 1) step = find_tai(self, &times, polhode_core_needs_data(route_of(&s)), s.harmonics, false);
     if (step == 1) step = make_block(&block, shape, form.results);
     if (step == 1) {
         polhode_core_status status;
         s.epochs = (polhode_core_epochs){times.tai_ns, times.shape.axes > 0};
-        WITHOUT_GIL_IF_LONG(shape.size, status = polhode_core_point(self->core, &s, shape.size, block.values, 1, shape.size, NULL));
+        WITHOUT_GIL_IF_LONG(shape.size,
+                            status = polhode_core_point(self->core, &s, shape.size, block.values, 1, shape.size, NULL));
         step = step_of(status);
     }
     PyObject *result = step == 1 ? new_sighting(&block, s.task) : LEFT_TO_PYTHON(step);

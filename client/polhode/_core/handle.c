@@ -146,7 +146,8 @@ static PyObject *from_tai(PyObject *self, PyObject *args) {
         int64_t *count_ns = PyArray_DATA((PyArrayObject *)counts);
         bool *in_leap = PyArray_DATA((PyArrayObject *)marks);
         polhode_core_status status;
-        WITHOUT_GIL_IF_LONG(size, status = polhode_core_from_tai(HANDLE(self), scale, size, tai_ns, count_ns, in_leap, NULL));
+        WITHOUT_GIL_IF_LONG(size,
+                            status = polhode_core_from_tai(HANDLE(self), scale, size, tai_ns, count_ns, in_leap, NULL));
         pair = status ? LEFT_TO_PYTHON(step_of(status)) : PyTuple_Pack(2, counts, marks);
     }
     Py_XDECREF(counts);
@@ -165,7 +166,8 @@ static PyObject *evaluate(PyObject *self, PyObject *args) {
     if (!out) return NULL;
     polhode_core_route route = {source, target, harmonics};
     polhode_core_status status;
-    WITHOUT_GIL_IF_LONG(size, status = polhode_core_evaluate(HANDLE(self), route, quantity, size, tai_ns, out, &refused));
+    WITHOUT_GIL_IF_LONG(size,
+                        status = polhode_core_evaluate(HANDLE(self), route, quantity, size, tai_ns, out, &refused));
     return verdict(status, refused);
 }
 

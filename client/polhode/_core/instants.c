@@ -81,7 +81,8 @@ PyObject *time_order(PyObject *self, PyObject *const *args, Py_ssize_t count) {
         step = in_tai((Core *)self, one, &one.count_ns);
         if (step == 1) step = in_tai((Core *)self, two, &two.count_ns);
     }
-    return step == 1 ? PyLong_FromLong((one.count_ns > two.count_ns) - (one.count_ns < two.count_ns)) : LEFT_TO_PYTHON(step);
+    return step == 1 ? PyLong_FromLong((one.count_ns > two.count_ns) - (one.count_ns < two.count_ns))
+                     : LEFT_TO_PYTHON(step);
 }
 
 PyObject *time_text(PyObject *Py_UNUSED(self), PyObject *const *args, Py_ssize_t count) {

@@ -66,4 +66,5 @@ static PyType_Slot slots[] = {{Py_tp_new, PyType_GenericNew},
                               {Py_tp_dealloc, stepper_dealloc},
                               {Py_tp_call, stepper_call},
                               {0}};
-PyType_Spec stepper_spec = {MODULE_NAME ".Stepper", sizeof(Stepper), 0, Py_TPFLAGS_DEFAULT | Py_TPFLAGS_BASETYPE, slots};
+PyType_Spec stepper_spec = {MODULE_NAME ".Stepper", sizeof(Stepper), 0, Py_TPFLAGS_DEFAULT | Py_TPFLAGS_BASETYPE,
+                            slots};

@@ -131,7 +131,8 @@ int scale_named(PyObject *name) {
 
 /* The counts of a Time that has no leap second, as a new reference. */
 static int open_time(PyObject *time, PyObject **counts, polhode_core_scale *scale) {
-    PyObject *name = field_of(time, time_fields + SCALE), *in_leap = name ? field_of(time, time_fields + IN_LEAP) : NULL;
+    PyObject *name = field_of(time, time_fields + SCALE),
+             *in_leap = name ? field_of(time, time_fields + IN_LEAP) : NULL;
     int number = in_leap == Py_None ? scale_named(name) : -1, step = in_leap ? number >= 0 : -1;
     Py_XDECREF(name);
     Py_XDECREF(in_leap);
@@ -142,7 +143,8 @@ static int open_time(PyObject *time, PyObject **counts, polhode_core_scale *scal
 
 static int read_int(PyObject *count, int64_t *count_ns) {
     int overflow;
-    return PyLong_CheckExact(count) && read_count(PyLong_AsLongLongAndOverflow(count, &overflow), 1, count_ns) && !overflow;
+    return PyLong_CheckExact(count) && read_count(PyLong_AsLongLongAndOverflow(count, &overflow), 1, count_ns) &&
+           !overflow;
 }
 
 static int read_own(PyObject *time, Reading *out) {
@@ -237,7 +239,8 @@ PyObject *read_one(PyObject *Py_UNUSED(module), PyObject *const *args, Py_ssize_
     int step = read_value(args[0], &reading);
     if (step != 1) return LEFT_TO_PYTHON(step);
     PyObject *assumed = count == 2 ? args[1] : scale_names[POLHODE_CORE_UTC];
-    return Py_BuildValue("LO", (long long)reading.count_ns, reading.scale == UNNAMED ? assumed : scale_names[reading.scale]);
+    return Py_BuildValue("LO", (long long)reading.count_ns,
+                         reading.scale == UNNAMED ? assumed : scale_names[reading.scale]);
 }
 
 int read_duration(PyObject *value, int64_t *span_ns) {
@@ -280,7 +283,9 @@ void release_times(Times *times) {
 
 /* An array of int64 or datetime64. NaT stays. */
 static int read_counts(PyArrayObject *array, int64_t unit_ns, Times *out) {
-    int step = unit_ns && PyArray_ISNOTSWAPPED(array) ? make_room(out, PyArray_NDIM(array), PyArray_DIMS(array), PyArray_SIZE(array)) : 0;
+    int step = unit_ns && PyArray_ISNOTSWAPPED(array)
+                   ? make_room(out, PyArray_NDIM(array), PyArray_DIMS(array), PyArray_SIZE(array))
+                   : 0;
     if (step != 1) return step;
     PyObject *plain = PyArray_ISCARRAY_RO(array) ? Py_NewRef((PyObject *)array) : PyArray_NewCopy(array, NPY_CORDER);
     if (!plain) return -1;
@@ -323,7 +328,8 @@ int read_times(PyObject *value, Times *out) {
     if ((PyObject *)Py_TYPE(value) == classes[TIME]) {
         PyObject *counts;
         int step = open_time(value, &counts, &out->scale);
-        bool is_array = step == 1 && PyArray_CheckExact(counts) && PyArray_EquivTypenums(PyArray_TYPE((PyArrayObject *)counts), NPY_INT64);
+        bool is_array = step == 1 && PyArray_CheckExact(counts) &&
+                        PyArray_EquivTypenums(PyArray_TYPE((PyArrayObject *)counts), NPY_INT64);
         if (step == 1) step = is_array ? read_counts((PyArrayObject *)counts, 1, out) : read_int(counts, out->few);
         Py_XDECREF(counts);
         return step;
@@ -333,7 +339,9 @@ int read_times(PyObject *value, Times *out) {
         PyArrayObject *array = (PyArrayObject *)value;
         if (PyArray_TYPE(array) == NPY_DATETIME) return read_datetime64s(array, out);
         /* `read_many` takes a long array of text faster, since it makes no object of an item. */
-        return PyArray_NDIM(array) == 1 && PyArray_SIZE(array) <= 4 * FEW_TIMES ? read_items(value, PyArray_SIZE(array), out) : 0;
+        return PyArray_NDIM(array) == 1 && PyArray_SIZE(array) <= 4 * FEW_TIMES
+                   ? read_items(value, PyArray_SIZE(array), out)
+                   : 0;
     }
     Reading reading;
     int step = read_time(value, &reading);
@@ -370,7 +378,8 @@ PyObject *read_many(PyObject *Py_UNUSED(module), PyObject *args) {
     bool is_list = PyList_Check(values);
     int type = PyArray_Check(values) ? PyArray_TYPE((PyArrayObject *)values) : NPY_STRING;
     bool is_unicode = type == NPY_UNICODE, holds_objects = type == NPY_OBJECT;
-    const char *items = is_list ? NULL : data_of(values, is_unicode || holds_objects ? type : NPY_STRING, size, false, "values");
+    const char *items =
+        is_list ? NULL : data_of(values, is_unicode || holds_objects ? type : NPY_STRING, size, false, "values");
     if (!is_list && !items) return NULL;
     npy_intp item_size = is_list ? 0 : PyArray_ITEMSIZE((PyArrayObject *)values);
     for (npy_intp n = 0; n < size; n++) {
@@ -406,9 +415,11 @@ static bool intern(const char *const *texts, int count, PyObject **out) {
 }
 
 bool prepare_times(void) {
-    static const char *const of_datetime[] = {"year", "month", "day", "hour", "minute", "second", "microsecond", "tzinfo"};
+    static const char *const of_datetime[] = {"year",   "month",  "day",         "hour",
+                                              "minute", "second", "microsecond", "tzinfo"};
     static const char *const of_timedelta[] = {"days", "seconds", "microseconds"};
-    static const char *const attributes[NAMES] = {"utcoffset", "value", "whole", "tt_fraction", "_time", "jd1", "jd2", "_scale"};
+    static const char *const attributes[NAMES] = {"utcoffset", "value", "whole", "tt_fraction",
+                                                  "_time",     "jd1",   "jd2",   "_scale"};
     static const char *const scales[POLHODE_CORE_SCALES] = {"utc", "tai",     "tt",      "tdb", "gps", "ut1",
                                                             "bdt", "galileo", "glonass", "tcg", "tcb"};
     PyObject *module = PyImport_ImportModule("datetime");

@@ -70,25 +70,25 @@ static struct {
     int inputs, outputs;
     PyUFuncGenericFunction loop;
     void *data;
-} ufuncs[] = {
-    {"carry_position", "(3,3),(3)->(3)", 2, 1, carry_position, NULL},
-    {"carry_velocity", "(4,3),(3),(3)->(3),(3)", 3, 2, carry_velocity, NULL},
-    {"carry_acceleration", "(5,3),(3),(3),(3)->(3),(3),(3)", 4, 3, carry_acceleration, NULL},
-    {"refraction", "(),(),(),()->(5)", 4, 1, refraction, NULL},
-    {"observe", DISTANT "(),(),(),(),(),(),(),()", 8, 8, sight, (void *)POLHODE_CORE_OBSERVE},
-    {"direction", DISTANT "(),()", 8, 2, sight, (void *)POLHODE_CORE_DIRECTION},
-    {"apparent", DISTANT "(),()", 8, 2, sight, (void *)POLHODE_CORE_APPARENT},
-    {"look", "(9),(),(),(),(5),(3)->(),(),()", 6, 3, sight, (void *)POLHODE_CORE_LOOK},
-    {"look_with_rates", "(12),(),(),(),(5),(3),(3)->(),(),(),(),(),()", 7, 6, sight, (void *)POLHODE_CORE_LOOK_WITH_RATES}};
+} ufuncs[] = {{"carry_position", "(3,3),(3)->(3)", 2, 1, carry_position, NULL},
+              {"carry_velocity", "(4,3),(3),(3)->(3),(3)", 3, 2, carry_velocity, NULL},
+              {"carry_acceleration", "(5,3),(3),(3),(3)->(3),(3),(3)", 4, 3, carry_acceleration, NULL},
+              {"refraction", "(),(),(),()->(5)", 4, 1, refraction, NULL},
+              {"observe", DISTANT "(),(),(),(),(),(),(),()", 8, 8, sight, (void *)POLHODE_CORE_OBSERVE},
+              {"direction", DISTANT "(),()", 8, 2, sight, (void *)POLHODE_CORE_DIRECTION},
+              {"apparent", DISTANT "(),()", 8, 2, sight, (void *)POLHODE_CORE_APPARENT},
+              {"look", "(9),(),(),(),(5),(3)->(),(),()", 6, 3, sight, (void *)POLHODE_CORE_LOOK},
+              {"look_with_rates", "(12),(),(),(),(5),(3),(3)->(),(),(),(),(),()", 7, 6, sight,
+               (void *)POLHODE_CORE_LOOK_WITH_RATES}};
 
 bool add_ufuncs(PyObject *module) {
     static char doubles[2 * OUTPUTS];
     memset(doubles, NPY_DOUBLE, sizeof doubles);
     bool is_added = _import_umath() == 0;
     for (int k = 0; is_added && k < COUNT(ufuncs); k++) {
-        PyObject *ufunc = PyUFunc_FromFuncAndDataAndSignature(&ufuncs[k].loop, &ufuncs[k].data, doubles, 1, ufuncs[k].inputs,
-                                                              ufuncs[k].outputs, PyUFunc_None, ufuncs[k].name, NULL, 0,
-                                                              ufuncs[k].signature);
+        PyObject *ufunc = PyUFunc_FromFuncAndDataAndSignature(&ufuncs[k].loop, &ufuncs[k].data, doubles, 1,
+                                                              ufuncs[k].inputs, ufuncs[k].outputs, PyUFunc_None,
+                                                              ufuncs[k].name, NULL, 0, ufuncs[k].signature);
         is_added = !PyModule_AddObjectRef(module, ufuncs[k].name, ufunc);
         Py_XDECREF(ufunc);
     }
