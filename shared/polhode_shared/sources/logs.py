@@ -5,13 +5,14 @@ from __future__ import annotations
 import json
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import UTC, datetime
 
 from ..command_line import cause_of
 
+_FAULTS_SHOWN = 3
 _LOGGER = logging.getLogger("polhode_server")
 _IS_HEARD = ContextVar("polhode_logs", default=True)
 _LOGGER.addFilter(lambda _: _IS_HEARD.get())
@@ -42,6 +43,14 @@ def error(event: str, **fields: object) -> None:
 def describe(fault: BaseException) -> str:
     """One printable line for any exception."""
     return "".join(letter if letter.isprintable() else " " for letter in cause_of(fault))
+
+
+def in_one_line(faults: Iterable[str | None]) -> str:
+    """The first few. In an outage every issue of every upstream fails alike."""
+    distinct = list(dict.fromkeys(filter(None, faults)))
+    if len(distinct) > _FAULTS_SHOWN:
+        distinct[_FAULTS_SHOWN:] = [f"and {len(distinct) - _FAULTS_SHOWN} more"]
+    return "; ".join(distinct)
 
 
 class _Formatter(logging.Formatter):

@@ -51,7 +51,7 @@ class Maker:
         self._upstreams.refresh(everything, haste)
         if not self._upstreams.held:
             faults = (health.last_error for health in self._health.values())
-            raise SourceError(f"no upstream has given a usable file: {'; '.join(filter(None, faults))}")
+            raise SourceError(f"no upstream has given a usable file: {logs.in_one_line(faults)}")
 
     def digest(self, current: bytes | None) -> str:
         """Of all that an assembly depends on, and of its result. While it stays, none is needed."""

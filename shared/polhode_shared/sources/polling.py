@@ -20,7 +20,6 @@ from .upstream import Upstream
 from .values import is_url
 
 _UPSTREAMS_AT_ONCE = 16
-_FAULTS_SHOWN = 3
 _NEARLY_DUE_SHARE = 0.01  # of the shortest wait between checks
 
 
@@ -144,7 +143,7 @@ class Upstreams:
 
     def _record(self, upstream: Upstream, outcome: Outcome) -> None:
         health = self._health[upstream.name]
-        health.checked_unix_s, health.last_error = self._now_unix_s, _in_one_line(outcome.faults)
+        health.checked_unix_s, health.last_error = self._now_unix_s, logs.in_one_line(outcome.faults) or None
         if health.last_error:
             logs.warning("upstream_failed", upstream=upstream.name, reason=health.last_error)
         if outcome.latest:
@@ -154,14 +153,6 @@ class Upstreams:
         health.failures_total += not outcome.is_good
         wait_s = backoff_s(health.failures, upstream.retry_s, upstream.every_s)
         health.next_check_unix_s = self._now_unix_s + wait_s
-
-
-def _in_one_line(faults: list[str]) -> str | None:
-    """A dated product may fail alike for issue after issue."""
-    distinct = list(dict.fromkeys(faults))
-    if len(distinct) > _FAULTS_SHOWN:
-        distinct[_FAULTS_SHOWN:] = [f"and {len(distinct) - _FAULTS_SHOWN} more"]
-    return "; ".join(distinct) or None
 
 
 def backoff_s(failures: int, retry_s: float, every_s: float) -> float:

@@ -215,7 +215,7 @@ def _warn_if_far(name: str, own: Table, filler: Table, warn: Callable[[str], obj
         size = 1e3 * difference_rad[row, axis] / abs(RAD_PER_UNIT[axis])
         warn(
             f"{name}: its {quantity} differs from that of fill by {size:.1f} {unit} on "
-            f"{ns_to_date(own.tai_ns[row])}. Its values stand, as you asked; check its units and dates"
+            f"{ns_to_date(int(own.tai_ns[row]))}. Its values stand, as you asked; check its units and dates"
         )
 
 

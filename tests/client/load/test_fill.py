@@ -125,6 +125,12 @@ def test_a_real_vlbi_series_with_gaps(shared_data, earth):
     assert np.median(np.abs(filled.eop(days).x_arcsec - earth.eop(days).x_arcsec)) < 0.2 * MAS
 
 
+def test_nutation_is_not_counted_twice_with_nasas_harmonics(shared_data, tmp_path):
+    (tmp_path / "c04").write_bytes(files.c04())
+    with pytest.raises(ArgumentError, match="holds the same corrections"):
+        polhode.load(tmp_path / "c04", fill=shared_data / "ners/ners.fcs")
+
+
 def test_a_product_far_from_the_filler_stands_with_a_warning(earth):
     mjd = FIRST_MJD + np.arange(5)
     values = own_values(earth, mjd)

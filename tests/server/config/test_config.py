@@ -106,7 +106,7 @@ def test_a_mistake_is_named_with_the_way_out(tmp_path, text, advice):
 @pytest.mark.parametrize(
     ("text", "advice"),
     [
-        ("harmonics = 'desai'", "expected 'iers2010', 'desai2016' or a HEO file"),
+        ("harmonics = 'desai'", "expected 'iers2010', 'desai2016', 'fit' or a HEO file"),
         ("[upstream.a]\nmirrors = 'a'\nwindow = '1y'", "more than 60 days"),
     ],
 )

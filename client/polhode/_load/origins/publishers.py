@@ -125,7 +125,7 @@ def _outage(health: Mapping[str, Health]) -> str | None:
         return None
     if len(silent) < len(health) and not any(own.content in (None, *CURRENT_KINDS) for own in silent):
         return None
-    return "; ".join(own.last_error or "" for own in silent)
+    return logs.in_one_line(own.last_error for own in silent)
 
 
 def _caveat(list_name: str, health: Mapping[str, Health]) -> str:
