@@ -86,11 +86,9 @@ def _filled(source: Source, cache: Cache, options: Options) -> Loaded:
     plain = options._replace(fill=None, method=None, harmonics=None, id=None, as_of_unix_s=None)
     filler = resolve(fill, plain._replace(fallback=None) if source.is_remote else plain, cache).message
     loaded = tables.filled(documents, filler, source.name)
-    return (
-        first._replace(message=loaded.message, data=None, notes=first.notes + loaded.notes)
-        if first
-        else loaded
-    )
+    if first is None:
+        return loaded
+    return first._replace(message=loaded.message, data=None, notes=first.notes + loaded.notes)
 
 
 def _alone(source: Source, cache: Cache, options: Options) -> Loaded:

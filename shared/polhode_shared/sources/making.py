@@ -50,8 +50,8 @@ class Maker:
         """Ask every upstream, or those that are due. Raises `SourceError` if none has ever given a file."""
         self._upstreams.refresh(everything, haste)
         if not self._upstreams.held:
-            faults = (health.last_error for health in self._health.values())
-            raise SourceError(f"no upstream has given a usable file: {logs.in_one_line(faults)}")
+            faults = logs.in_one_line(health.last_error for health in self._health.values())
+            raise SourceError(f"no upstream has given a usable file: {faults or 'none can be asked offline'}")
 
     def digest(self, current: bytes | None) -> str:
         """Of all that an assembly depends on, and of its result. While it stays, none is needed."""

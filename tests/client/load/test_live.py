@@ -167,6 +167,12 @@ def test_a_changed_configuration_or_local_file_counts_at_once_even_offline(tmp_p
         polhode.load([path, "embedded"])
 
 
+def test_offline_a_configuration_of_hosts_needs_the_cache(sources, forbid_sockets):
+    forbid_sockets()
+    with pytest.raises(SourceError, match="none can be asked offline"):
+        polhode.load(sources, offline=True)
+
+
 def test_every_key_of_a_servers_configuration_is_accepted():
     path = ROOT / "fixtures/server-1.toml"
     assert configuration.read(path)[0].upstreams == config.load(path).upstreams
