@@ -14,6 +14,7 @@ import calls
 import peers
 import pointing
 import polhode
+import short
 from peers import best_s
 from polhode import Time
 from polhode_shared import formats
@@ -49,7 +50,7 @@ def python(code, **environment):
 
 
 def row(*cells):
-    print(" | ".join(cells), flush=True)
+    print("| " + " | ".join(cells) + " |", flush=True)
 
 
 def header(*names):
@@ -180,7 +181,7 @@ def main():
     scattered(earth)
     singles(earth)
     header("Work", "Peer", "Times as fast")
-    for source in (calls, pointing):
+    for source in (calls, short, pointing):
         for work, peer, ours_s, peer_s in source.rows(earth):
             row(work, peer, ratio(peer_s / ours_s))
     other_costs(earth)

@@ -49,7 +49,7 @@ polhode_core_status polhode_core_create(const polhode_core_tables *tables, polho
 static void free_tables(Published pair[2]) {
     for (int harmonics = 0; harmonics < 2; harmonics++) {
         Table *table = published(pair + harmonics);
-        if (table) polhode_core_free_store(table->cells);
+        if (table) polhode_core_free_store(table->store);
         free(table);
     }
 }

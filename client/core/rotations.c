@@ -41,9 +41,10 @@ static const Table *add_table(polhode_core *core, Published *place, polhode_core
         if (route.harmonics && (table->spins || table->polar) && !of_angles) table->waves = core->waves;
     }
     size_t cell_size = table->waves.powers ? sizeof(Cell) : offsetof(Cell, waves);
-    table->cells = polhode_core_new_store(table->grid.count, cell_size, core->allocate);
-    if (!table->cells || !replace(place, NULL, table)) {
-        free(table->cells);
+    table->store = polhode_core_new_store(table->grid.count, cell_size, core->allocate);
+    if (table->store) table->cells = table->store->records;
+    if (!table->store || !replace(place, NULL, table)) {
+        free(table->store);
         free(table);
     }
     return published(place);
@@ -59,7 +60,7 @@ static polhode_core_status build_cells(const Table *table, ptrdiff_t start, ptrd
         if (cell_of(table, number)) continue;
         Cell cell;
         if (!polhode_core_build_cell(table, number, &cell)) return refuse(POLHODE_CORE_DATA_SWING, n, refused);
-        if (!polhode_core_keep(table->cells, number, &cell)) return refuse(POLHODE_CORE_NO_MEMORY, n, refused);
+        if (!polhode_core_keep(table->store, number, &cell)) return refuse(POLHODE_CORE_NO_MEMORY, n, refused);
     }
     return POLHODE_CORE_OK;
 }

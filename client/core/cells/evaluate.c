@@ -22,7 +22,7 @@ INLINE void prefetch(const Cell *cell, int waves) {
 
 INLINE bool read_batch(Batch *restrict b, const Table *table, const int64_t *tai_ns, bool spin_only, int order,
                        int lanes) {
-    const Grid *grid = &table->grid;
+    const Grid own = table->grid, *grid = &own; /* a copy need not be read again after each atomic load */
     int waves = count_waves(&table->waves);
     ptrdiff_t first = lanes > 1 ? find_cell(grid, tai_ns[0]) : -1;
     int64_t strays = first < 0;

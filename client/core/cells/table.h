@@ -44,7 +44,8 @@ typedef struct {
     Theory theory;
     Spline rotation, offsets;
     WaveTerms waves;
-    Store *cells;
+    Store *store;
+    Published *cells; /* its records */
 } Table;
 
 enum { WIDEST_QUANTITY = 36 };
@@ -76,7 +77,7 @@ ptrdiff_t polhode_core_read_cells(const Table *table, Quantity quantity, bool in
                                   ptrdiff_t count, double *out);
 
 /* NULL for a cell not yet built. */
-INLINE const Cell *cell_of(const Table *table, ptrdiff_t number) { return published(table->cells->records + number); }
+INLINE const Cell *cell_of(const Table *table, ptrdiff_t number) { return published(table->cells + number); }
 
 /* The channel of a band's first envelope. Band 0 has three, of cosines; the others have three of sines too. */
 INLINE int first_wave(int band) { return band ? 6 * band - 3 : 0; }

@@ -83,20 +83,20 @@ static void find_ut1_piece(const Spline *rotation, int64_t tai_ns, Piece *piece)
                       c.cubic * (ns_per_rad / 1e27)}};
 }
 
-/* UT1 - TAI. Held within a day, it cannot make a sum overflow however wildly a spline swings. */
-INLINE int64_t ut1_lead_ns(const polhode_core *core, Piece *piece, int64_t tai_ns) {
+/* UT1 - TAI. The sums that it enters are unsigned, so that no spline can make them overflow. */
+INLINE uint64_t ut1_lead_ns(const polhode_core *core, Piece *piece, int64_t tai_ns) {
     if (!holds(piece, tai_ns)) {
         tai_ns = tai_ns < core->span.first_ns ? core->span.first_ns : tai_ns;
         tai_ns = tai_ns > core->span.last_ns ? core->span.last_ns : tai_ns;
         find_ut1_piece(&core->rotation, tai_ns, piece);
     }
-    int64_t lead = lead_ns(piece, tai_ns);
-    return lead > DAY_NS ? DAY_NS : lead < -DAY_NS ? -DAY_NS : lead;
+    return (uint64_t)lead_ns(piece, tai_ns);
 }
 
 /* The lead changes by less than 1e-7 s/s, so a second pass at the TAI just found is exact. */
 INLINE int64_t ut1_to_tai(const polhode_core *core, Piece *piece, int64_t ut1_ns) {
-    return ut1_ns - ut1_lead_ns(core, piece, ut1_ns - ut1_lead_ns(core, piece, ut1_ns));
+    uint64_t guess_ns = (uint64_t)ut1_ns - ut1_lead_ns(core, piece, ut1_ns);
+    return (int64_t)((uint64_t)ut1_ns - ut1_lead_ns(core, piece, (int64_t)guess_ns));
 }
 
 /* ---- One epoch ---- */
@@ -137,7 +137,7 @@ INLINE polhode_core_status one_from_tai(polhode_core *core, polhode_core_scale s
         if (status) return status;
     } else if (follows_utc(scale) || scale == POLHODE_CORE_UT1) {
         if (!core->rotation.rows) return POLHODE_CORE_OUTSIDE_DATA;
-        count_ns += ut1_lead_ns(core, piece, tai_ns);
+        count_ns = (int64_t)((uint64_t)tai_ns + ut1_lead_ns(core, piece, tai_ns));
     } else if (scale == POLHODE_CORE_TCG) {
         count_ns = to_coordinate_time(TCG, tai_ns + TT_MINUS_TAI_NS);
     } else if (scale == POLHODE_CORE_TDB || scale == POLHODE_CORE_TCB) {
@@ -146,11 +146,21 @@ INLINE polhode_core_status one_from_tai(polhode_core *core, polhode_core_scale s
         count_ns += lead_ns(piece, count_ns);
         if (scale == POLHODE_CORE_TCB) count_ns = to_coordinate_time(TCB, count_ns);
     }
-    *out_ns = count_ns - BEHIND_NS[scale];
+    *out_ns = (int64_t)((uint64_t)count_ns - (uint64_t)BEHIND_NS[scale]);
     return POLHODE_CORE_OK;
 }
 
 /* ---- Many epochs ---- */
+
+INLINE bool shift_inline(Steady span, int64_t shift_ns, ptrdiff_t count, const int64_t *given_ns, int64_t *out_ns) {
+    if (!are_within(span, given_ns, count)) return false;
+    for (ptrdiff_t n = 0; n < count; n++) out_ns[n] = given_ns[n] + shift_ns;
+    return true;
+}
+UP_TO_AVX2(bool, shift, set,
+           (Instructions set, Steady span, int64_t shift_ns, ptrdiff_t count, const int64_t *given_ns, int64_t *out_ns),
+           (set, span, shift_ns, count, given_ns, out_ns),
+           ((void)set, shift_inline(span, shift_ns, count, given_ns, out_ns)))
 
 /* Converts a run by one addition, if that serves for all of it. */
 static bool shift_run(const polhode_core *core, polhode_core_scale scale, bool is_tai, ptrdiff_t count,
@@ -163,10 +173,8 @@ static bool shift_run(const polhode_core *core, polhode_core_scale scale, bool i
         Steady utc = polhode_core_steady_utc(&core->leaps, *given_ns + behind_ns, is_tai);
         span = (Steady){utc.first_ns - behind_ns, utc.last_ns - behind_ns, utc.tai_less_clock_ns + BEHIND_NS[scale]};
     }
-    if (!are_within(span, given_ns, count)) return false;
     int64_t shift_ns = is_tai ? -span.tai_less_clock_ns : span.tai_less_clock_ns;
-    for (ptrdiff_t n = 0; n < count; n++) out_ns[n] = given_ns[n] + shift_ns;
-    return true;
+    return shift(core->theory.instructions, span, shift_ns, count, given_ns, out_ns);
 }
 
 polhode_core_status polhode_core_to_tai(polhode_core *core, polhode_core_scale scale, ptrdiff_t count,

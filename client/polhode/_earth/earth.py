@@ -18,6 +18,7 @@ from .methods.rotations import RotationMethods
 from .pointing.methods import PointingMethods
 
 if TYPE_CHECKING:
+    from .c_functions import CFunctions
     from .info import Info
 
 
@@ -181,6 +182,32 @@ class Earth(RotationMethods, ParameterMethods, PointingMethods, EstimationMethod
         from .adapters import skyfield_timescale  # noqa: PLC0415 - it brings in the writers
 
         return skyfield_timescale(self._message)
+
+    def to_ctypes(self) -> CFunctions:
+        """The C core's functions and this Earth's handle, for a loop in numba or Cython.
+
+        They give the very bits of the methods, and need no GIL. They raise nothing and warn of nothing:
+        each returns 0, or the number of what went wrong.
+
+        Returns:
+            An object with `handle`, the functions `to_tai`, `rotation` and `eop`, and the numbers of the
+            `scales`, `frames` and `quantities` by name. The handle is valid while that object lives.
+
+        Raises:
+            PolhodeError: polhode runs on numpy alone, without its compiled core.
+
+        Examples:
+            >>> import numpy as np, polhode
+            >>> core = polhode.load().to_ctypes()
+            >>> tai_ns, matrix = np.array(["2020-01-01"], "datetime64[ns]"), np.empty((3, 3))
+            >>> route = core.frames["itrs"], core.frames["gcrs"], True
+            >>> arrays = tai_ns.ctypes.data, matrix.ctypes.data
+            >>> core.rotation(core.handle, *route, core.quantities["matrix"], 1, *arrays, 0)
+            0
+        """
+        from .c_functions import CFunctions  # noqa: PLC0415 - ctypes takes 2 ms at start-up
+
+        return CFunctions(self._core)
 
     def __repr__(self) -> str:
         return f"<Earth {self.id[:12]}, {self._model.coverage}>"

@@ -80,6 +80,7 @@ class Eop(Parameters):
         Returns:
             A `DataFrame` with a row for each epoch, indexed by time. Errors are in columns named `sigma_...`,
             and `status` is an ordered category. pandas has no 23:59:60: that second reads as the next.
+            Its `to_xarray()` gives what netCDF can store: times with no zone, and `status` as text.
 
         Raises:
             ImportError: pandas is not installed.
@@ -91,7 +92,10 @@ class Eop(Parameters):
         """
         from .adapters import eop_to_pandas  # noqa: PLC0415 - it brings in the writers
 
-        return eop_to_pandas(self.time, self._numbers(), self.status)
+        frame = eop_to_pandas(self.time, self._numbers(), self.status)
+        from .eop_frame import EopFrame  # noqa: PLC0415 - it needs pandas
+
+        return EopFrame(frame)
 
     def to_astropy(self) -> Any:
         """The same as an astropy table.

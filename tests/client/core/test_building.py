@@ -53,7 +53,8 @@ def test_the_reference_gives_the_same_parameters(earth, monkeypatch, harmonics):
         assert (ours.status == theirs.status).all() and {"final", "predicted"} <= set(ours.status)
         for name, values in theirs._numbers().items():
             # Each has its own spline solver, and sums H(t) in single precision, to 1e-15 rad.
-            limit = 0 if name.startswith("sigma") else 2e-10 if harmonics else 1e-16
+            # That is 2e-10 arcseconds, or at four cycles a day 4e-10 s in the length of day.
+            limit = 0 if name.startswith("sigma") else 4e-10 if harmonics else 1e-16
             assert_allclose(ours._numbers()[name], values, rtol=1e-14, atol=limit, err_msg=name)
 
 

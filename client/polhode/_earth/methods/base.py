@@ -32,9 +32,6 @@ class Evaluator:
     def _rotation(self, source: str, target: str, harmonics: bool) -> Rotation:
         return Rotation(self._model, source, target, harmonics)
 
-    def _table(self, source: str, target: str, harmonics: bool) -> tuple[Rotation]:
-        return (self._rotation(source, target, harmonics),)
-
     def _quantity(
         self,
         quantity: int,
