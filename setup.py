@@ -17,6 +17,7 @@ GCC_FLAGS = [
     "-ffp-contract=off",
     "-fno-math-errno",
     "-fno-trapping-math",
+    "-fno-plt",
     "-fvisibility=hidden",
 ]
 MSVC_FLAGS = ["/O2", "/std:c11", "/fp:precise", "/volatile:ms"]

@@ -162,7 +162,7 @@ polhode_core_status polhode_core_transform(polhode_core *core, polhode_core_rout
     static const Quantity needed[] = {POLHODE_CORE_MATRIX, POLHODE_CORE_MOTION, POLHODE_CORE_ACCELERATED_MOTION};
     if (vectors < 1 || vectors > 3 || (size_t)epochs.step > 1) return refuse(POLHODE_CORE_BAD_ARGUMENT, 0, refused);
     Quantity quantity = needed[vectors - 1];
-    ptrdiff_t step = epochs.step * width_of(quantity), index;
+    ptrdiff_t step = epochs.step * (6 + 3 * vectors), index;
     double motions[CARRIED_AT_ONCE * 15];
     for (ptrdiff_t start = 0, stop; start < count; start = stop) {
         stop = epochs.step ? at_most(start + CARRIED_AT_ONCE, count) : count;

@@ -168,6 +168,7 @@ static bool read_celestial_angles(const Table *table, int64_t tai_ns, double *ou
 
 ptrdiff_t polhode_core_read_cells(const Table *table, Quantity quantity, bool inverse, const int64_t *tai_ns,
                                   ptrdiff_t count, double *out) {
+    if (count == 1 && !table->of_angles) return run_single(table, quantity, inverse, tai_ns, out);
     ptrdiff_t done = 0, width = width_of(quantity);
     if (table->of_angles) {
         while (done < count && read_celestial_angles(table, tai_ns[done], out + done * width)) done++;

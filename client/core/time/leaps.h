@@ -24,7 +24,8 @@ typedef struct { int64_t first_ns, last_ns, tai_less_clock_ns; } Steady;
 /* That about an epoch, counted in TAI or else in UTC. It is empty where UTC drifts or does not exist. */
 Steady polhode_core_steady_utc(const Leaps *leaps, int64_t count_ns, bool is_tai);
 
-/* Differences from both ends have no sign bit inside. Every instruction set can test that side by side. */
+/* Differences from both ends have no sign bit inside. Every instruction set can test that side by side.
+ * The span must be shorter than 292 years. */
 INLINE bool are_within(Steady span, const int64_t *count_ns, ptrdiff_t count) {
     uint64_t first = (uint64_t)span.first_ns, last = (uint64_t)span.last_ns, signs = 0;
     for (ptrdiff_t n = 0; n < count; n++) signs |= ((uint64_t)count_ns[n] - first) | (last - (uint64_t)count_ns[n]);

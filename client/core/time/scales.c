@@ -5,7 +5,7 @@
 #include "../theory/poisson.h"
 #include "tdb_terms.h"
 
-enum { RUN = 256 }; /* epochs that are tried together for one constant difference */
+enum { RUN = 1024 }; /* epochs that are tried together for one constant difference */
 
 /* GPS time was UTC on 1980-01-06 and BeiDou's on 2006-01-01; Galileo's is kept on GPS time. GLONASS counts from UTC. */
 static const int64_t BEHIND_NS[POLHODE_CORE_SCALES] = {
@@ -157,15 +157,15 @@ INLINE bool shift_inline(Steady span, int64_t shift_ns, ptrdiff_t count, const i
     for (ptrdiff_t n = 0; n < count; n++) out_ns[n] = given_ns[n] + shift_ns;
     return true;
 }
-UP_TO_AVX2(bool, shift, set,
-           (Instructions set, Steady span, int64_t shift_ns, ptrdiff_t count, const int64_t *given_ns, int64_t *out_ns),
-           (set, span, shift_ns, count, given_ns, out_ns),
-           ((void)set, shift_inline(span, shift_ns, count, given_ns, out_ns)))
+ON_WIDEST(bool, shift, set,
+          (Instructions set, Steady span, int64_t shift_ns, ptrdiff_t count, const int64_t *given_ns, int64_t *out_ns),
+          (set, span, shift_ns, count, given_ns, out_ns),
+          ((void)set, shift_inline(span, shift_ns, count, given_ns, out_ns)))
 
 /* Converts a run by one addition, if that serves for all of it. */
 static bool shift_run(const polhode_core *core, polhode_core_scale scale, bool is_tai, ptrdiff_t count,
                       const int64_t *given_ns, int64_t *out_ns) {
-    Steady span = {EARLIEST_NS, LATEST_NS, BEHIND_NS[scale]};
+    Steady span = {*given_ns < 0 ? EARLIEST_NS : 0, *given_ns < 0 ? 0 : LATEST_NS, BEHIND_NS[scale]};
     if (!is_in_range(*given_ns) || (scale != POLHODE_CORE_TAI && !BEHIND_NS[scale] && !follows_utc(scale)))
         return false;
     if (follows_utc(scale)) {

@@ -43,8 +43,8 @@
 /* The Python classes that the extension makes or reads, and their fields' names. NULL until `remember` is called. */
 enum { TIME, EOP, SIGMAS_OF_EOP, POINTING, LOOK, SITE, WEATHER, PANDAS_TIME, SKYFIELD_TIME, ASTROPY_TIME, CLASSES };
 extern PyObject *classes[CLASSES], *field_names[CLASSES];
-extern PyObject *frame_numbers; /* a dict, by name */
-extern PyObject *status_names;  /* an array of text, by code */
+extern PyObject *frame_numbers;               /* a dict, by name */
+extern PyObject *status_names, *status_words; /* by code: an array of text, and the same as a tuple */
 extern Instructions instruction_limit;
 
 /* The data of a plain array of `size` items, or NULL with an exception set. */
@@ -52,6 +52,13 @@ void *data_of(PyObject *object, int type, npy_intp size, bool writable, const ch
 npy_intp size_of(PyObject *object);
 bool takes(Py_ssize_t count, Py_ssize_t wanted);
 void free_object(PyObject *self);
+
+/* An empty array of doubles. With the type at hand, numpy makes it sooner. */
+extern PyArray_Descr *float64;
+INLINE PyObject *new_doubles(int axes, const npy_intp *length) {
+    Py_INCREF((PyObject *)float64);
+    return PyArray_NewFromDescr(&PyArray_Type, float64, axes, length, NULL, NULL, 0, NULL);
+}
 
 /* A float or an int as a double. False for anything else. */
 INLINE bool read_number(PyObject *object, double *out) {
@@ -93,7 +100,7 @@ enum { MOST_AXES = 8, FEW_TIMES = 32 };
 enum { MOST_TIMES = 1 << 15 }; /* Python cuts a longer array into pieces of this length, for its threads */
 typedef struct {
     int axes;
-    npy_intp length[MOST_AXES + 2], size; /* a result may have two more axes */
+    npy_intp length[MOST_AXES], size;
 } Shape;
 
 /* One time or an array, on one scale. Whatever `read_times` returns, `release_times` must follow. */

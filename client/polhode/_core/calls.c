@@ -17,28 +17,32 @@ static long small_int(PyObject *object, long stop) {
     return number < stop ? number : -1;
 }
 
-static bool read_frame(PyObject *name, polhode_core_frame *frame) {
+/* Its number, or -1. */
+static int frame_of(PyObject *name) {
     PyObject *found = frame_numbers && PyUnicode_CheckExact(name) ? PyDict_GetItemWithError(frame_numbers, name) : NULL;
-    long number = small_int(found, POLHODE_CORE_FRAMES);
-    *frame = (polhode_core_frame)number;
-    return number >= 0;
+    return (int)small_int(found, POLHODE_CORE_FRAMES);
 }
 
-static bool read_switch(PyObject *object, bool *is_on) {
-    bool is_plain = PyBool_Check(object) || PyLong_CheckExact(object) || Py_TYPE(object) == &PyBoolArrType_Type;
-    *is_on = is_plain && PyObject_IsTrue(object);
-    return is_plain;
+/* 1 or 0, and -1 for what is not plainly true or false. */
+INLINE int switch_of(PyObject *object) {
+    if (PyBool_Check(object)) return object == Py_True;
+    return PyLong_CheckExact(object) || Py_TYPE(object) == &PyBoolArrType_Type ? PyObject_IsTrue(object) : -1;
+}
+
+/* False unless all three are known. Filled in one piece, the route can stay in registers. */
+INLINE bool make_route(int source, int target, int harmonics, polhode_core_route *route) {
+    *route = (polhode_core_route){(Frame)source, (Frame)target, harmonics > 0};
+    return source >= 0 && target >= 0 && harmonics >= 0;
 }
 
 /* From three arguments in a row. */
-static bool read_route(PyObject *const *args, polhode_core_route *route) {
-    return read_frame(args[0], &route->source) && read_frame(args[1], &route->target) &&
-           read_switch(args[2], &route->harmonics);
+INLINE bool read_route(PyObject *const *args, polhode_core_route *route) {
+    return make_route(frame_of(args[0]), frame_of(args[1]), switch_of(args[2]), route);
 }
 
 /* Fills in the times' TAI, unless they are due a warning. Without data no warning is due, and Python has its own ways
  * to read UT1 and early civil time. */
-static int find_tai(Core *self, Times *times, bool needs_data, bool harmonics, bool reports_utc) {
+INLINE int find_tai(Core *self, Times *times, bool needs_data, bool harmonics, bool reports_utc) {
     if (!needs_data && times->scale == POLHODE_CORE_UT1) return 0;
     int64_t first_ns = !needs_data && follows_utc(times->scale) ? self->span.first_utc_ns : INT64_MIN;
     int64_t stop_ns = needs_data && (reports_utc || follows_utc(times->scale)) ? self->quiet_utc_ns : INT64_MAX;
@@ -64,7 +68,7 @@ static int read_sequence(PyObject *object, int width, Numbers *out) {
     npy_intp size = Py_SIZE(object);
     double *values = out->few;
     if (width == 1) {
-        if (!(out->owner = PyArray_SimpleNew(1, &size, NPY_DOUBLE))) return -1;
+        if (!(out->owner = new_doubles(1, &size))) return -1;
         out->values = values = PyArray_DATA((PyArrayObject *)out->owner);
         out->shape = (Shape){1, {size}, size};
     }
@@ -78,47 +82,48 @@ static int read_sequence(PyObject *object, int width, Numbers *out) {
 }
 
 /* A subclass of an array may carry a unit or a mask. */
-static int read_numbers(PyObject *object, int width, Numbers *out) {
+INLINE int read_numbers(PyObject *object, int width, Numbers *out) {
     out->shape.axes = 0, out->shape.size = 1, out->values = out->few;
     if (PyList_CheckExact(object) || PyTuple_CheckExact(object)) return read_sequence(object, width, out);
     if (!PyArray_CheckExact(object)) return width == 1 && read_number(object, out->few);
     PyArrayObject *array = (PyArrayObject *)object;
     int axes = PyArray_NDIM(array) - (width > 1);
     if (axes < 0 || axes > MOST_AXES || (width > 1 && PyArray_DIM(array, axes) != width) ||
-        !(PyArray_ISFLOAT(array) || PyArray_ISINTEGER(array)) || PyArray_SIZE(array) > width * MOST_ITEMS)
+        !(PyArray_ISFLOAT(array) || PyArray_ISINTEGER(array)))
         return 0;
+    for (out->shape.axes = 0; out->shape.axes < axes; out->shape.axes++)
+        out->shape.size *= out->shape.length[out->shape.axes] = PyArray_DIM(array, out->shape.axes);
+    if (out->shape.size > MOST_ITEMS) return 0;
     bool is_plain = PyArray_TYPE(array) == NPY_DOUBLE && PyArray_ISCARRAY_RO(array);
     out->owner = is_plain ? Py_NewRef(object)
                           : PyArray_FROMANY(object, NPY_DOUBLE, 0, 0, NPY_ARRAY_IN_ARRAY | NPY_ARRAY_FORCECAST);
     if (!out->owner) return -1;
     out->values = PyArray_DATA((PyArrayObject *)out->owner);
-    for (out->shape.axes = 0; out->shape.axes < axes; out->shape.axes++)
-        out->shape.size *= out->shape.length[out->shape.axes] = PyArray_DIM(array, out->shape.axes);
     return 1;
 }
 
 /* Each argument must be single, or have the common shape. Python does any other broadcasting. */
-static bool join_shape(const Shape *own, Shape *common) {
-    if (!common->axes) *common = *own;
-    return !own->axes ||
-           (own->axes == common->axes && !memcmp(own->length, common->length, (size_t)own->axes * sizeof(npy_intp)));
+static bool join_shape(const Shape *own, const Shape **common) {
+    if (!(*common)->axes) *common = own;
+    return !own->axes || (own->axes == (*common)->axes &&
+                          !memcmp(own->length, (*common)->length, (size_t)own->axes * sizeof(npy_intp)));
 }
 
-static int read_inputs(PyObject *const *args, int count, int width, Numbers *numbers, polhode_core_numbers *given,
-                       Shape *common) {
+INLINE int read_inputs(PyObject *const *args, int count, int width, Numbers *numbers, polhode_core_numbers *given,
+                       const Shape **common) {
     for (int k = 0; k < count; k++) {
         int step = read_numbers(args[k], width, numbers + k);
         if (step != 1) return step;
         if (!join_shape(&numbers[k].shape, common)) return 0;
         given[k] = (polhode_core_numbers){numbers[k].values, numbers[k].shape.axes ? width : 0};
     }
-    return common->size > 0;
+    return (*common)->size > 0;
 }
 
 /* The fields of a Site or an Air, if they are single numbers. */
 static int read_record(PyObject *record, int kind, double *const *fields) {
     int step = (PyObject *)Py_TYPE(record) == classes[kind];
-    for (Py_ssize_t k = 0; step == 1 && k < PyTuple_Size(field_names[kind]); k++) {
+    for (Py_ssize_t k = 0; step == 1 && k < Py_SIZE(field_names[kind]); k++) {
         PyObject *value = PyObject_GetAttr(record, PyTuple_GetItem(field_names[kind], k));
         step = value ? read_number(value, fields[k]) : -1;
         Py_XDECREF(value);
@@ -128,45 +133,43 @@ static int read_record(PyObject *record, int kind, double *const *fields) {
 
 /* ---- Results ---- */
 
-static Shape with_axes_of(Shape shape, Quantity quantity) {
-    int width = width_of(quantity), columns = quantity == POLHODE_CORE_JACOBIAN ? 6 : width >= 9 ? 3 : width;
-    if (width > columns) shape.length[shape.axes++] = width / columns;
-    if (width > 1) shape.length[shape.axes++] = columns;
-    return shape;
+/* Returns how many axes the results have. */
+static int add_axes(const Shape *shape, Quantity quantity, npy_intp length[MOST_AXES + 2]) {
+    int axes = 0, width = width_of(quantity);
+    for (; axes < shape->axes; axes++) length[axes] = shape->length[axes];
+    if (width >= 9) length[axes++] = quantity == POLHODE_CORE_JACOBIAN ? 6 : width / 3;
+    if (width > 1) length[axes++] = quantity == POLHODE_CORE_JACOBIAN ? 6 : width >= 9 ? 3 : width;
+    return axes;
 }
 
-static PyObject *new_results(Shape shape, Quantity quantity) {
-    shape = with_axes_of(shape, quantity);
-    return PyArray_SimpleNew(shape.axes, shape.length, NPY_DOUBLE);
+static PyObject *new_results(const Shape *shape, Quantity quantity) {
+    npy_intp length[MOST_AXES + 2];
+    int axes = add_axes(shape, quantity, length);
+    return new_doubles(axes, length);
 }
 
-static PyObject *new_float64(double value) {
-    PyArray_Descr *type = PyArray_DescrFromType(NPY_DOUBLE);
-    PyObject *scalar = PyArray_Scalar(&value, type, NULL);
-    Py_DECREF((PyObject *)type);
-    return scalar;
-}
+static PyObject *new_float64(double value) { return PyArray_Scalar(&value, float64, NULL); }
 
 /* Several results of one shape, one after another: in `few` for a single item, and else in one array. */
 typedef struct {
-    Shape shape;
+    const Shape *shape;
     PyObject *array;
     double *values, few[POLHODE_CORE_EOP_COLUMNS];
 } Block;
 
-static int make_block(Block *block, Shape shape, int results) {
-    npy_intp size = results * shape.size;
+static int make_block(Block *block, const Shape *shape, int results) {
+    npy_intp size = results * shape->size;
     block->shape = shape, block->values = block->few;
-    if (!shape.axes) return 1;
-    if (!(block->array = PyArray_SimpleNew(1, &size, NPY_DOUBLE))) return -1;
+    if (!shape->axes) return 1;
+    if (!(block->array = new_doubles(1, &size))) return -1;
     block->values = PyArray_DATA((PyArrayObject *)block->array);
     return 1;
 }
 
 static PyObject *result_of(const Block *block, int number, PyObject *(*new_single)(double)) {
-    double *values = block->values + number * block->shape.size;
+    double *values = block->values + number * block->shape->size;
     if (!block->array) return new_single(*values);
-    PyObject *view = PyArray_SimpleNewFromData(block->shape.axes, block->shape.length, NPY_DOUBLE, values);
+    PyObject *view = PyArray_SimpleNewFromData(block->shape->axes, block->shape->length, NPY_DOUBLE, values);
     if (view && PyArray_SetBaseObject((PyArrayObject *)view, Py_NewRef(block->array))) Py_CLEAR(view);
     return view;
 }
@@ -177,7 +180,7 @@ static PyObject *new_record(int kind, PyObject **values) {
     PyObject *no_arguments = PyTuple_New(0);
     PyObject *record = no_arguments ? ((newfunc)PyType_GetSlot(type, Py_tp_new))(type, no_arguments, NULL) : NULL;
     Py_XDECREF(no_arguments);
-    for (Py_ssize_t k = 0, count = PyTuple_Size(field_names[kind]); k < count; k++) {
+    for (Py_ssize_t k = 0, count = Py_SIZE(field_names[kind]); k < count; k++) {
         if (record && (!values[k] || PyObject_GenericSetAttr(record, PyTuple_GetItem(field_names[kind], k), values[k])))
             Py_CLEAR(record);
         Py_XDECREF(values[k]);
@@ -198,10 +201,12 @@ static PyObject *new_tuple(int count, PyObject **values) {
 
 /* ---- Calls ---- */
 
-static bool fits(PyObject *out, Shape shape) {
+static bool fits(PyObject *out, const Shape *shape, Quantity quantity) {
     PyArrayObject *array = (PyArrayObject *)out;
+    npy_intp length[MOST_AXES + 2];
+    int axes = add_axes(shape, quantity, length);
     return PyArray_Check(out) && PyArray_TYPE(array) == NPY_DOUBLE && PyArray_ISCARRAY(array) &&
-           PyArray_NDIM(array) == shape.axes && PyArray_CompareLists(PyArray_DIMS(array), shape.length, shape.axes);
+           PyArray_NDIM(array) == axes && PyArray_CompareLists(PyArray_DIMS(array), length, axes);
 }
 
 /* With a longitude, the quantity is the angle of sidereal time. */
@@ -213,9 +218,9 @@ static PyObject *quantity_at(Core *self, PyObject *t, polhode_core_route route, 
     int step = read_times(t, &times);
     if (step == 1) step = find_tai(self, &times, polhode_core_needs_data(route), route.harmonics, false);
     if (step == 1 && out != Py_None) {
-        if ((step = fits(out, with_axes_of(times.shape, quantity)))) array = Py_NewRef(out);
+        if ((step = fits(out, &times.shape, quantity))) array = Py_NewRef(out);
     } else if (step == 1 && (times.shape.axes || quantity != POLHODE_CORE_ANGLE)) {
-        step = (array = new_results(times.shape, quantity)) ? 1 : -1;
+        step = (array = new_results(&times.shape, quantity)) ? 1 : -1;
     }
     if (step == 1) {
         double *values = array ? PyArray_DATA((PyArrayObject *)array) : &angle;
@@ -235,21 +240,22 @@ static PyObject *quantity_at(Core *self, PyObject *t, polhode_core_route route, 
 }
 
 PyObject *call_quantity(PyObject *self, PyObject *const *args, Py_ssize_t count) {
-    enum { T, ROUTE, QUANTITY = ROUTE + 3, DERIVATIVE, OUT, ARGUMENTS };
+    enum { T, ROUTE, QUANTITY = ROUTE + 3, DERIVATIVE, OUT, THREADS, ARGUMENTS };
     polhode_core_route route;
     if (!takes(count, ARGUMENTS)) return NULL;
     long base = small_int(args[QUANTITY], POLHODE_CORE_QUANTITIES);
     long derivative = small_int(args[DERIVATIVE], base <= POLHODE_CORE_EULER ? 3 : 1);
-    if (base < 0 || derivative < 0 || !read_route(args + ROUTE, &route)) return LEFT_TO_PYTHON(0);
+    bool has_a_thread = args[THREADS] == Py_None || small_int(args[THREADS], LONG_MAX) > 0;
+    if (base < 0 || derivative < 0 || !has_a_thread || !read_route(args + ROUTE, &route)) return LEFT_TO_PYTHON(0);
     return quantity_at((Core *)self, args[T], route, (Quantity)(base + derivative), NULL, args[OUT]);
 }
 
 PyObject *call_sidereal_time(PyObject *self, PyObject *const *args, Py_ssize_t count) {
     enum { T, ORIGIN, HARMONICS, LONGITUDE_DEG, ARGUMENTS };
-    polhode_core_route route = {.source = POLHODE_CORE_TIRS};
+    polhode_core_route route;
     double longitude_deg;
     if (!takes(count, ARGUMENTS)) return NULL;
-    if (!read_frame(args[ORIGIN], &route.target) || !read_switch(args[HARMONICS], &route.harmonics) ||
+    if (!make_route(POLHODE_CORE_TIRS, frame_of(args[ORIGIN]), switch_of(args[HARMONICS]), &route) ||
         !read_number(args[LONGITUDE_DEG], &longitude_deg))
         return LEFT_TO_PYTHON(0);
     return quantity_at((Core *)self, args[T], route, POLHODE_CORE_ANGLE, &longitude_deg, Py_None);
@@ -267,7 +273,7 @@ PyObject *call_transform(PyObject *object, PyObject *const *args, Py_ssize_t cou
     PyObject *results[3] = {NULL};
     double *moved[3];
     int vectors = args[A] != Py_None ? 3 : args[V] != Py_None ? 2 : 1, step = read_times(args[T], &times);
-    Shape shape = times.shape;
+    const Shape *shape = &times.shape;
     for (int k = 0; k < vectors; k++) numbers[k].owner = NULL;
     if (step == 1) step = read_inputs(args + R, vectors, 3, numbers, given, &shape);
     if (step == 1) step = find_tai(self, &times, polhode_core_needs_data(route), route.harmonics, false);
@@ -278,8 +284,8 @@ PyObject *call_transform(PyObject *object, PyObject *const *args, Py_ssize_t cou
     if (step == 1) {
         polhode_core_epochs epochs = {times.tai_ns, times.shape.axes > 0};
         polhode_core_status status;
-        WITHOUT_GIL_IF_LONG(shape.size, status = polhode_core_transform(self->core, route, shape.size, epochs, vectors,
-                                                                        given, moved, NULL));
+        WITHOUT_GIL_IF_LONG(shape->size, status = polhode_core_transform(self->core, route, shape->size, epochs,
+                                                                         vectors, given, moved, NULL));
         step = step_of(status);
     }
     release_times(&times);
@@ -290,13 +296,13 @@ PyObject *call_transform(PyObject *object, PyObject *const *args, Py_ssize_t cou
     return step != 1 ? LEFT_TO_PYTHON(step) : vectors == 1 ? results[0] : new_tuple(vectors, results);
 }
 
-static PyObject *new_statuses(Shape shape, const uint8_t *codes) {
+static PyObject *new_statuses(const Shape *shape, const uint8_t *codes) {
     PyArrayObject *names = (PyArrayObject *)status_names;
-    if (!shape.axes) return PyArray_GETITEM(names, PyArray_GETPTR1(names, *codes));
+    if (!shape->axes) return Py_NewRef(PyTuple_GetItem(status_words, *codes));
     size_t size = (size_t)PyArray_ITEMSIZE(names);
     PyArray_Descr *type = (PyArray_Descr *)Py_NewRef((PyObject *)PyArray_DESCR(names));
-    PyObject *array = PyArray_SimpleNewFromDescr(shape.axes, shape.length, type);
-    for (npy_intp n = 0; array && n < shape.size; n++)
+    PyObject *array = PyArray_SimpleNewFromDescr(shape->axes, shape->length, type);
+    for (npy_intp n = 0; array && n < shape->size; n++)
         memcpy(PyArray_BYTES((PyArrayObject *)array) + (size_t)n * size, PyArray_GETPTR1(names, codes[n]), size);
     return array;
 }
@@ -316,7 +322,7 @@ static PyObject *new_eop(const Block *block, const uint8_t *codes, PyObject *t, 
     for (int k = 0; k < POLHODE_CORE_EOP_COLUMNS; k++)
         *(k < SIGMA ? fields + k : sigmas + k - SIGMA) = result_of(block, k, PyFloat_FromDouble);
     fields[SIGMA] = new_record(SIGMAS_OF_EOP, sigmas);
-    fields[STATUS] = new_statuses(times->shape, codes);
+    fields[STATUS] = new_statuses(&times->shape, codes);
     fields[EPOCHS] = time_of(t, times);
     return new_record(EOP, fields);
 }
@@ -324,10 +330,9 @@ static PyObject *new_eop(const Block *block, const uint8_t *codes, PyObject *t, 
 PyObject *call_eop(PyObject *object, PyObject *const *args, Py_ssize_t count) {
     enum { T, HARMONICS, ARGUMENTS };
     Core *self = (Core *)object;
-    bool harmonics;
     if (!takes(count, ARGUMENTS)) return NULL;
-    if (!classes[EOP] || !classes[SIGMAS_OF_EOP] || !status_names || !read_switch(args[HARMONICS], &harmonics))
-        return LEFT_TO_PYTHON(0);
+    int harmonics = switch_of(args[HARMONICS]);
+    if (!classes[EOP] || !classes[SIGMAS_OF_EOP] || !status_names || harmonics < 0) return LEFT_TO_PYTHON(0);
     Times times;
     Block block;
     uint8_t few_codes[FEW_TIMES], *codes = few_codes;
@@ -335,7 +340,7 @@ PyObject *call_eop(PyObject *object, PyObject *const *args, Py_ssize_t count) {
     int step = read_times(args[T], &times);
     npy_intp size = times.shape.size;
     if (step == 1) step = find_tai(self, &times, true, harmonics, true);
-    if (step == 1) step = make_block(&block, times.shape, POLHODE_CORE_EOP_COLUMNS);
+    if (step == 1) step = make_block(&block, &times.shape, POLHODE_CORE_EOP_COLUMNS);
     if (step == 1 && size > FEW_TIMES && !(codes = PyMem_Malloc((size_t)size))) step = step_of(POLHODE_CORE_NO_MEMORY);
     if (step == 1) {
         polhode_core_status status;
@@ -362,22 +367,20 @@ static PyObject *new_sighting(const Block *block, Task task) {
 PyObject *call_point(PyObject *object, PyObject *const *args, Py_ssize_t count) {
     enum { TASK, T, PLACE, GIVEN, FRAME = GIVEN + 2, CONDITIONS, HARMONICS, ARGUMENTS };
     Core *self = (Core *)object;
-    polhode_core_sighting s = {0};
     polhode_core_air air;
     if (!takes(count, ARGUMENTS)) return NULL;
     long task = small_int(args[TASK], POLHODE_CORE_TASKS);
-    if (task < 0 || !classes[POINTING] || !classes[LOOK] || !read_frame(args[FRAME], &s.frame) ||
-        !read_switch(args[HARMONICS], &s.harmonics))
-        return LEFT_TO_PYTHON(0);
-    s.task = (Task)task;
-    s.air = args[CONDITIONS] == Py_None ? NULL : &air;
+    int frame = frame_of(args[FRAME]), harmonics = switch_of(args[HARMONICS]);
+    if (task < 0 || frame < 0 || harmonics < 0 || !classes[POINTING] || !classes[LOOK]) return LEFT_TO_PYTHON(0);
+    polhode_core_sighting s = {.task = (Task)task, .frame = (Frame)frame, .harmonics = harmonics,
+                               .air = args[CONDITIONS] == Py_None ? NULL : &air};
     TaskForm form = TASK_FORMS[task];
     Times times;
     Block block;
     Numbers numbers[2];
     block.array = numbers[0].owner = numbers[1].owner = NULL;
     int step = read_times(args[T], &times);
-    Shape shape = times.shape;
+    const Shape *shape = &times.shape;
     if (step == 1)
         step =
             read_record(args[PLACE], SITE, (double *[]){&s.site.latitude_deg, &s.site.longitude_deg, &s.site.height_m});
@@ -391,8 +394,8 @@ PyObject *call_point(PyObject *object, PyObject *const *args, Py_ssize_t count) 
     if (step == 1) {
         polhode_core_status status;
         s.epochs = (polhode_core_epochs){times.tai_ns, times.shape.axes > 0};
-        WITHOUT_GIL_IF_LONG(shape.size,
-                            status = polhode_core_point(self->core, &s, shape.size, block.values, 1, shape.size, NULL));
+        WITHOUT_GIL_IF_LONG(
+            shape->size, status = polhode_core_point(self->core, &s, shape->size, block.values, 1, shape->size, NULL));
         step = step_of(status);
     }
     PyObject *result = step == 1 ? new_sighting(&block, s.task) : LEFT_TO_PYTHON(step);

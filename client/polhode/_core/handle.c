@@ -191,7 +191,7 @@ static PyObject *fill_eop(PyObject *self, PyObject *args) {
 static PyObject *orbit(PyObject *self, PyObject *epochs) {
     npy_intp shape[] = {ORBIT_CHANNELS, size_of(epochs)};
     const int64_t *tai_ns = data_of(epochs, NPY_INT64, shape[1], false, "tai_ns");
-    PyObject *states = tai_ns ? PyArray_SimpleNew(2, shape, NPY_DOUBLE) : NULL;
+    PyObject *states = tai_ns ? new_doubles(2, shape) : NULL;
     if (!states) return NULL;
     double *out = PyArray_DATA((PyArrayObject *)states);
     polhode_core_status status;

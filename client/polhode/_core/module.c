@@ -5,7 +5,8 @@
 #include <string.h>
 
 PyTypeObject *core_type;
-PyObject *classes[CLASSES], *field_names[CLASSES], *frame_numbers, *status_names;
+PyArray_Descr *float64;
+PyObject *classes[CLASSES], *field_names[CLASSES], *frame_numbers, *status_names, *status_words;
 Instructions instruction_limit = POLHODE_CORE_WIDEST;
 
 void *data_of(PyObject *object, int type, npy_intp size, bool writable, const char *name) {
@@ -42,8 +43,11 @@ static PyObject *remember(PyObject *Py_UNUSED(module), PyObject *args) {
     }
     if (!strcmp(name, "statuses")) {
         if (!data_of(object, NPY_UNICODE, POLHODE_CORE_NO_STATUS + 1, false, name)) return NULL;
-        if (!status_names) status_names = Py_NewRef(object);
-        return Py_NewRef(Py_None);
+        if (status_names) return Py_NewRef(Py_None);
+        PyObject *words = PyArray_ToList((PyArrayObject *)object);
+        if (words && (status_words = PyList_AsTuple(words))) status_names = Py_NewRef(object);
+        Py_XDECREF(words);
+        return status_names ? Py_NewRef(Py_None) : NULL;
     }
     for (int kind = 0; kind < CLASSES && PyType_Check(object); kind++) {
         if (strcmp(name, known[kind].name)) continue;
@@ -86,6 +90,7 @@ static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "compiled", .m
 
 PyMODINIT_FUNC PyInit_compiled(void) {
     import_array();
+    float64 = PyArray_DescrFromType(NPY_DOUBLE);
     PyObject *module = prepare_times() ? PyModule_Create(&definition) : NULL;
     PyObject *stepper = module ? PyType_FromSpec(&stepper_spec) : NULL;
     core_type = stepper ? (PyTypeObject *)PyType_FromSpec(&core_spec) : NULL;

@@ -38,7 +38,7 @@ static int stepper_init(PyObject *object, PyObject *args, PyObject *Py_UNUSED(ke
 /* False for anything but one plain number of seconds that is due no warning. */
 static bool read_epoch(const Stepper *self, PyObject *args, int64_t *tai_ns) {
     double seconds;
-    if (PyTuple_Size(args) != 1 || !read_number(PyTuple_GetItem(args, 0), &seconds) || !(fabs(seconds) < LONGEST_S))
+    if (Py_SIZE(args) != 1 || !read_number(PyTuple_GetItem(args, 0), &seconds) || !(fabs(seconds) < LONGEST_S))
         return false;
     int64_t whole = (int64_t)seconds, since_ns = whole * SECOND_NS + llrint((seconds - (double)whole) * 1e9);
     return add_checked(self->origin_ns, since_ns, tai_ns) && *tai_ns != NOT_A_TIME &&
@@ -49,7 +49,7 @@ static PyObject *stepper_call(PyObject *object, PyObject *args, PyObject *keywor
     Stepper *self = (Stepper *)object;
     int64_t tai_ns;
     if (self->owner && !keywords && read_epoch(self, args, &tai_ns)) {
-        PyObject *matrix = PyArray_SimpleNew(2, ((npy_intp[]){3, 3}), NPY_DOUBLE);
+        PyObject *matrix = new_doubles(2, (npy_intp[]){3, 3});
         if (!matrix || !polhode_core_evaluate(self->owner->core, self->route, self->quantity, 1, &tai_ns,
                                               PyArray_DATA((PyArrayObject *)matrix), NULL))
             return matrix;

@@ -144,7 +144,7 @@ class Core:
         """
 
     # For an `Earth`:
-    quantity = _decline  # (t, source, target, harmonics, quantity, derivative, out)
+    quantity = _decline  # (t, source, target, harmonics, quantity, derivative, out, threads)
     sidereal_time = _decline  # (t, origin, harmonics, longitude_deg)
     transform = _decline  # (t, source, target, harmonics, r, v, a)
     eop = _decline  # (t, harmonics)

@@ -33,22 +33,27 @@ class Evaluator:
         return Rotation(self._model, source, target, harmonics)
 
     def _quantity(
+        self, quantity: int, t: Any, source: str, target: str, harmonics: bool, derivative: int = 0
+    ) -> Any:
+        """One of the core's quantities."""
+        arguments = t, source, target, harmonics, quantity, derivative, None, None
+        found = self._core.quantity(*arguments)
+        return self._declined(*arguments) if found is None else found
+
+    def _declined(
         self,
-        quantity: int,
         t: Any,
         source: str,
         target: str,
         harmonics: bool,
-        derivative: int = 0,
-        out: Any = None,
-        threads: int | None = None,
+        quantity: int,
+        derivative: int,
+        out: Any,
+        threads: int | None,
     ) -> Any:
-        """One of the core's quantities. What it declines is put in order, cut into pieces or explained."""
+        """What the core has declined is put in order, cut into pieces for threads, or explained."""
         if threads is not None:
             check_threads(threads)
-        result = self._core.quantity(t, source, target, harmonics, quantity, derivative, out)
-        if result is not None:
-            return result
         quantity += derivative_order(derivative)
         rotation = self._rotation(source, target, harmonics)
         result = evaluate.evaluate(rotation, quantity, Epochs(t, rotation.timeline), out, threads)

@@ -59,7 +59,12 @@ class RotationMethods(Evaluator):
              [-0.176 -0.984 -0.   ]
              [ 0.002 -0.     1.   ]]
         """
-        return self._quantity(MATRIX, t, source, target, harmonics, derivative, out, threads)  # type: ignore[no-any-return]
+        found: Floats | None = self._core.quantity(
+            t, source, target, harmonics, MATRIX, derivative, out, threads
+        )
+        if found is None:
+            found = self._declined(t, source, target, harmonics, MATRIX, derivative, out, threads)
+        return found
 
     def rotator(
         self,
@@ -202,7 +207,10 @@ class RotationMethods(Evaluator):
             >>> print(np.sqrt(carried.diagonal()[3:]).round(4))
             [0.0074 0.0074 0.001 ]
         """
-        return self._quantity(JACOBIAN, t, source, target, harmonics, 0, None, threads)  # type: ignore[no-any-return]
+        found: Floats | None = self._core.quantity(t, source, target, harmonics, JACOBIAN, 0, None, threads)
+        if found is None:
+            found = self._declined(t, source, target, harmonics, JACOBIAN, 0, None, threads)
+        return found
 
     def quaternion(
         self,
@@ -233,7 +241,10 @@ class RotationMethods(Evaluator):
             >>> polhode.load().quaternion("2020-01-01").round(4).tolist()
             [0.0007, 0.0006, 0.7653, 0.6437]
         """
-        return self._quantity(QUATERNION, t, source, target, harmonics, 0, None, threads)  # type: ignore[no-any-return]
+        found: Floats | None = self._core.quantity(t, source, target, harmonics, QUATERNION, 0, None, threads)
+        if found is None:
+            found = self._declined(t, source, target, harmonics, QUATERNION, 0, None, threads)
+        return found
 
     def angular_velocity(self, t: Any, frame: str = "gcrs", *, harmonics: bool = True) -> Floats:
         """How the ITRS turns against the GCRS: a point at rest on the Earth moves at `omega x r`.
