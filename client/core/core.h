@@ -184,6 +184,12 @@ polhode_core_status polhode_core_transform(polhode_core *core, polhode_core_rout
                                            polhode_core_epochs epochs, int vectors, const polhode_core_numbers *given,
                                            double *const *moved, ptrdiff_t *refused);
 
+/* How a position in the target frame changes with x, y, UT1, dX and dY, per arcsecond or second. `r` is in the source
+ * frame. Each item takes 15 doubles of `out`: a row of five for each coordinate. */
+polhode_core_status polhode_core_partials(polhode_core *core, polhode_core_route route, ptrdiff_t count,
+                                          polhode_core_epochs epochs, polhode_core_numbers r, double *out,
+                                          ptrdiff_t *refused);
+
 /* ---- Earth orientation parameters ---- */
 
 /* Column SIGMAS + k holds the sigma of column k, for the columns before TAI_UTC_S. NaN means that it is not known. */

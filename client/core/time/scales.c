@@ -181,6 +181,12 @@ polhode_core_status polhode_core_to_tai(polhode_core *core, polhode_core_scale s
                                         const int64_t *count_ns, const bool *in_leap, int64_t *tai_ns,
                                         ptrdiff_t *refused) {
     if ((unsigned)scale >= POLHODE_CORE_SCALES) return refuse(POLHODE_CORE_BAD_ARGUMENT, 0, refused);
+    const Leap *newest = core->leaps.entries + core->leaps.count - 1;
+    if (count == 1 && scale == POLHODE_CORE_UTC && !(in_leap && *in_leap) && *count_ns >= newest->start_ns &&
+        *count_ns < newest->end_ns && newest->drift_s_per_day == 0) { /* the commonest call of all */
+        *tai_ns = *count_ns + newest->offset_ns;
+        return POLHODE_CORE_OK;
+    }
     Piece piece = {.first_ns = 1};
     for (ptrdiff_t start = 0; start < count; start += RUN) {
         ptrdiff_t stop = at_most(start + RUN, count);

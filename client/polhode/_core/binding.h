@@ -43,7 +43,7 @@
 /* The Python classes that the extension makes or reads, and their fields' names. NULL until `remember` is called. */
 enum { TIME, EOP, SIGMAS_OF_EOP, POINTING, LOOK, SITE, WEATHER, PANDAS_TIME, SKYFIELD_TIME, ASTROPY_TIME, CLASSES };
 extern PyObject *classes[CLASSES], *field_names[CLASSES];
-extern PyObject *frame_numbers;               /* a dict, by name */
+extern PyObject *frame_numbers, *frame_names[POLHODE_CORE_FRAMES]; /* a dict by any name, and its first keys */
 extern PyObject *status_names, *status_words; /* by code: an array of text, and the same as a tuple */
 extern Instructions instruction_limit;
 
@@ -128,7 +128,7 @@ PyObject *read_many(PyObject *module, PyObject *args);
 
 typedef PyObject *Method(PyObject *self, PyObject *const *args, Py_ssize_t count);
 Method time_converted, time_plus, time_minus, time_order, time_text;
-Method call_quantity, call_sidereal_time, call_transform, call_eop, call_point;
+Method call_quantity, call_sidereal_time, call_transform, call_partials, call_eop, call_point;
 
 /* ---- ufuncs.c ---- */
 

@@ -18,7 +18,9 @@ static long small_int(PyObject *object, long stop) {
 }
 
 /* Its number, or -1. */
-static int frame_of(PyObject *name) {
+INLINE int frame_of(PyObject *name) {
+    for (int frame = 0; frame < POLHODE_CORE_FRAMES; frame++) /* a literal is the very same object */
+        if (name == frame_names[frame]) return frame;
     PyObject *found = frame_numbers && PyUnicode_CheckExact(name) ? PyDict_GetItemWithError(frame_numbers, name) : NULL;
     return (int)small_int(found, POLHODE_CORE_FRAMES);
 }
@@ -132,6 +134,8 @@ static int read_record(PyObject *record, int kind, double *const *fields) {
 }
 
 /* ---- Results ---- */
+
+#define VECTOR POLHODE_CORE_EULER /* a quantity that has the axis of a vector */
 
 /* Returns how many axes the results have. */
 static int add_axes(const Shape *shape, Quantity quantity, npy_intp length[MOST_AXES + 2]) {
@@ -278,7 +282,7 @@ PyObject *call_transform(PyObject *object, PyObject *const *args, Py_ssize_t cou
     if (step == 1) step = read_inputs(args + R, vectors, 3, numbers, given, &shape);
     if (step == 1) step = find_tai(self, &times, polhode_core_needs_data(route), route.harmonics, false);
     for (int k = 0; step == 1 && k < vectors; k++) {
-        step = (results[k] = new_results(shape, POLHODE_CORE_EULER)) ? 1 : -1; /* which has the axis of a vector */
+        step = (results[k] = new_results(shape, VECTOR)) ? 1 : -1;
         if (step == 1) moved[k] = PyArray_DATA((PyArrayObject *)results[k]);
     }
     if (step == 1) {
@@ -294,6 +298,41 @@ PyObject *call_transform(PyObject *object, PyObject *const *args, Py_ssize_t cou
         if (step != 1) Py_XDECREF(results[k]);
     }
     return step != 1 ? LEFT_TO_PYTHON(step) : vectors == 1 ? results[0] : new_tuple(vectors, results);
+}
+
+PyObject *call_partials(PyObject *object, PyObject *const *args, Py_ssize_t count) {
+    enum { T, ROUTE, R = ROUTE + 3, ARGUMENTS };
+    Core *self = (Core *)object;
+    polhode_core_route route;
+    if (!takes(count, ARGUMENTS)) return NULL;
+    if (!read_route(args + ROUTE, &route)) return LEFT_TO_PYTHON(0);
+    Times times;
+    Numbers numbers = {.owner = NULL};
+    polhode_core_numbers r;
+    PyObject *result = NULL;
+    int step = read_times(args[T], &times);
+    const Shape *shape = &times.shape;
+    if (step == 1) step = read_inputs(args + R, 1, 3, &numbers, &r, &shape);
+    if (step == 1) step = find_tai(self, &times, polhode_core_needs_data(route), route.harmonics, false);
+    if (step == 1) {
+        npy_intp length[MOST_AXES + 2];
+        int axes = add_axes(shape, VECTOR, length);
+        length[axes++] = 5;
+        step = (result = new_doubles(axes, length)) ? 1 : -1;
+    }
+    if (step == 1) {
+        polhode_core_epochs epochs = {times.tai_ns, times.shape.axes > 0};
+        double *out = PyArray_DATA((PyArrayObject *)result);
+        polhode_core_status status;
+        WITHOUT_GIL_IF_LONG(shape->size,
+                            status = polhode_core_partials(self->core, route, shape->size, epochs, r, out, NULL));
+        step = step_of(status);
+    }
+    release_times(&times);
+    Py_XDECREF(numbers.owner);
+    if (step == 1) return result;
+    Py_XDECREF(result);
+    return LEFT_TO_PYTHON(step);
 }
 
 static PyObject *new_statuses(const Shape *shape, const uint8_t *codes) {

@@ -208,7 +208,8 @@ static PyMethodDef methods[] = {
     {"orbit", orbit, METH_O, NULL},             {"address", address, METH_NOARGS, NULL},
     FAST("converted", time_converted), FAST("plus", time_plus), FAST("minus", time_minus), FAST("order", time_order),
     FAST("text", time_text), FAST("quantity", call_quantity), FAST("sidereal_time", call_sidereal_time),
-    FAST("transform", call_transform), FAST("eop", call_eop), FAST("point", call_point), {0}};
+    FAST("transform", call_transform), FAST("partials", call_partials), FAST("eop", call_eop),
+    FAST("point", call_point), {0}};
 static PyMemberDef members[] = {{"quiet_utc_ns", T_LONGLONG, offsetof(Core, quiet_utc_ns), 0, NULL},
                                 {"quiet_harmonics_ns", T_LONGLONG, offsetof(Core, quiet_harmonics_ns), 0, NULL},
                                 {0}};

@@ -6,7 +6,8 @@
 
 PyTypeObject *core_type;
 PyArray_Descr *float64;
-PyObject *classes[CLASSES], *field_names[CLASSES], *frame_numbers, *status_names, *status_words;
+PyObject *classes[CLASSES], *field_names[CLASSES], *frame_numbers, *frame_names[POLHODE_CORE_FRAMES];
+PyObject *status_names, *status_words;
 Instructions instruction_limit = POLHODE_CORE_WIDEST;
 
 void *data_of(PyObject *object, int type, npy_intp size, bool writable, const char *name) {
@@ -38,7 +39,12 @@ static PyObject *remember(PyObject *Py_UNUSED(module), PyObject *args) {
     PyObject *object;
     if (!PyArg_ParseTuple(args, "sO", &name, &object)) return NULL;
     if (!strcmp(name, "frames") && PyDict_CheckExact(object)) {
-        if (!frame_numbers) frame_numbers = Py_NewRef(object);
+        if (frame_numbers) return Py_NewRef(Py_None);
+        PyObject *key;
+        Py_ssize_t place = 0;
+        for (int frame = 0; frame < POLHODE_CORE_FRAMES && PyDict_Next(object, &place, &key, NULL); frame++)
+            frame_names[frame] = Py_NewRef(key);
+        frame_numbers = Py_NewRef(object);
         return Py_NewRef(Py_None);
     }
     if (!strcmp(name, "statuses")) {

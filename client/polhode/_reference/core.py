@@ -147,6 +147,7 @@ class Core:
     quantity = _decline  # (t, source, target, harmonics, quantity, derivative, out, threads)
     sidereal_time = _decline  # (t, origin, harmonics, longitude_deg)
     transform = _decline  # (t, source, target, harmonics, r, v, a)
+    partials = _decline  # (t, source, target, harmonics, r)
     eop = _decline  # (t, harmonics)
     point = _decline  # (task, t, site, one input, another, source, air, harmonics)
     # For a single `Time`:

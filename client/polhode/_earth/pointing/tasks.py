@@ -42,11 +42,10 @@ def observe(
 
 
 def apparent(earth: Evaluator, t: Any, ra_deg: Any, dec_deg: Any) -> tuple[Any, ...]:
+    if found := earth._core.point(codes.APPARENT, t, _ANY_SITE, ra_deg, dec_deg, "gcrs", None, False):
+        return tuple(found)
     source = _source(earth, t, ra_deg, dec_deg)
-    found = earth._core.point(codes.APPARENT, t, _ANY_SITE, *source.values(), "gcrs", None, False)
-    return found or _run(
-        codes.APPARENT, earth, earth._rotation("gcrs", "tod", False), t, _ANY_SITE, None, source
-    )
+    return _run(codes.APPARENT, earth, earth._rotation("gcrs", "tod", False), t, _ANY_SITE, None, source)
 
 
 def direction(
