@@ -64,6 +64,10 @@ class Channel:
     rate_span_days: float = 1.0
 
     @property
+    def names(self) -> tuple[Quantity, ...]:
+        return tuple(name for name, _ in self.parts)
+
+    @property
     def is_real(self) -> bool:
         return len(self.parts) == 1
 
@@ -73,15 +77,17 @@ class Channel:
 
     def axes(self, values: Complexes) -> Floats:
         """A column for each of `parts`."""
-        return np.column_stack([(values / factor).real for _, factor in self.parts])
+        if self.is_real:
+            return values.real[:, None]
+        return np.column_stack([values.real, values.imag * self.parts[1][1].imag])
 
-    def read(self, source: InputSeries, worst: Status = Status.RAPID) -> Samples:
+    def read(self, source: InputSeries, worst: Status = Status.RAPID, since_mjd: float = 0) -> Samples:
         """The angle on the dates that have every part, with the greater of their sigmas."""
-        return self._joined([source.samples(name, worst) for name, _ in self.parts])
+        return self._joined([source.samples(name, worst, since_mjd) for name, _ in self.parts])
 
-    def read_rates(self, source: InputSeries) -> Samples:
+    def read_rates(self, source: InputSeries, since_mjd: float = 0) -> Samples:
         """The measured rate of the angle, per day. UT1 falls behind by the excess length of day."""
-        rates = self._joined([source.samples(name) for name in self.rate_parts])
+        rates = self._joined([source.samples(name, since_mjd=since_mjd) for name in self.rate_parts])
         return rates._replace(value=-rates.value) if self is UT1 else rates
 
     def _joined(self, parts: Sequence[Samples]) -> Samples:
@@ -89,7 +95,9 @@ class Channel:
             mjd = np.intersect1d(parts[0].mjd, parts[-1].mjd, assume_unique=True)
             parts = [one.where(one.mjd.searchsorted(mjd)) for one in parts]
         first, last = parts[0], parts[-1]
-        value = first.value + (0j if self.is_real else self.parts[-1][1] * last.value)
+        value = first.value.astype(np.complex128)
+        if not self.is_real:
+            value.imag = self.parts[-1][1].imag * last.value
         return first._replace(value=value, sigma=np.maximum(first.sigma, last.sigma))
 
     def ages_days(self, oldest_days: float) -> Floats:
@@ -113,21 +121,24 @@ class Channel:
     ) -> tuple[Complexes, Complexes]:
         """Between the angles at two sets of times: the part that the fluids drive, and the rest.
 
+        The times run along the last axis, so that many small sets can be given at once.
+
         Seen from a frame that turns with the free motion, an angle is its unknown value at time zero plus
         the plain integral of its excitation. The wobble's damping, 3 per cent a year, is applied to the
         angle and left out of that integral.
         """
         # Time zero is added as a last row and column, since each integral starts there.
-        lags = np.append(days, 0)[:, None] - np.append(other_days, 0)
+        zero = np.zeros((*days.shape[:-1], 1))
+        lags = np.append(days, zero, -1)[..., None] - np.append(other_days, zero, -1)[..., None, :]
         distinct, places = np.unique(np.abs(lags), return_inverse=True)
         # Each lag is worked out once. A negative one reads the table's second half, of conjugates.
         places = places.reshape(lags.shape) + distinct.size * (lags < 0)
         tables = (self._by_lag(part, distinct) for part in (model.fluids, model.others))
-        fluids, others = (self.typed(np.append(table, table.conj()))[places] for table in tables)
+        parts = [self.typed(np.append(table, table.conj()))[places] for table in tables]
         if not self.gain_per_day:
-            return fluids[:-1, :-1], others[:-1, :-1]
-        fluids, others = (part[:-1, :-1] - part[:-1, -1:] - part[-1:, :-1] for part in (fluids, others))
-        turn = np.outer(self.free(days), self.free(other_days).conj())
+            return parts[0][..., :-1, :-1], parts[1][..., :-1, :-1]
+        fluids, others = (own[..., :-1, :-1] - own[..., :-1, -1:] - own[..., -1:, :-1] for own in parts)
+        turn = self.free(days)[..., None] * self.free(other_days).conj()[..., None, :]
         return fluids * turn, (others + _UNKNOWN_ANGLE**2) * turn
 
     def variance(self, model: StochasticModel, days: Floats) -> Floats:

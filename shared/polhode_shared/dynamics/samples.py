@@ -9,7 +9,7 @@ import numpy as np
 
 from ..message.leap import LeapTable
 from ..message.series import QUANTITIES, Column, Series, Status
-from ..message.track import ut1_minus_tai_s
+from ..message.track import as_slice, ut1_minus_tai_s
 from ..models.excitation import Complexes
 from ..units import Bools, Floats, Ints
 
@@ -95,11 +95,14 @@ class InputSeries:
         """Whether it is somebody's combination of techniques, which can stand as a table by itself."""
         return self.series.kind in ("final", "rapid")
 
-    def samples(self, quantity: Quantity, worst: Status = Status.RAPID) -> Samples:
-        """The values of that status or a better one."""
-        column: Column = getattr(self.series, quantity) or Column.missing(self.ut1_tai_s.size)
+    def samples(self, quantity: Quantity, worst: Status = Status.RAPID, since_mjd: float = 0) -> Samples:
+        """The values of that status or a better one, from that date on."""
+        column: Column | None = getattr(self.series, quantity)
+        if column is None:
+            return Samples.of(np.empty(0), np.empty(0))
         value = self.ut1_tai_s if quantity == UT1 else column.value
-        rows = ~np.isnan(value) & (column.status <= worst)
+        first = self.series.mjd_utc.searchsorted(since_mjd)
+        rows = as_slice(first + np.flatnonzero(~np.isnan(value[first:]) & (column.status[first:] <= worst)))
         mjd = self.series.mjd_utc[rows]
         return Samples(mjd, value[rows] * 1e3, column.sigma[rows] * 1e3, np.full(mjd.size, self.number))
 
@@ -117,9 +120,7 @@ class InputSeries:
 
 def without_predictions(series: Series) -> Series:
     """The series with its predictions made missing."""
-    columns: dict[str, Column] = {name: getattr(series, name) for name in QUANTITIES}
-    blanked = {
-        name: replace(column, value=np.where(column.status <= Status.RAPID, column.value, np.nan))
-        for name, column in columns.items()
-    }
-    return replace(series, **blanked)  # type: ignore[arg-type]
+    for name in QUANTITIES:
+        column: Column = getattr(series, name)
+        series = series.changed(name, value=np.where(column.status <= Status.RAPID, column.value, np.nan))
+    return series

@@ -19,8 +19,6 @@ from ..units import Bools, Floats, Ints
 from .channels import Channel, StochasticModel
 from .samples import NEVER_REJECTED
 
-OUTLIER_SIGMAS = 5.0
-
 
 @dataclass(frozen=True, eq=False)
 class Observations:
@@ -93,7 +91,7 @@ class Smoother:
         for group, own in zip(observations, self._places, strict=True):
             self._covariance[own, own] += channel.typed(group.noise / group.trust)
 
-    def outliers(self, least_sigma: float = 0.0) -> list[Bools]:
+    def outliers(self, limit_sigmas: float, least_sigma: float = 0.0) -> list[Bools]:
         """For each group, the rows to drop, the worst first, until each left agrees with all the others.
 
         `least_sigma` is added in quadrature to the sigma of each disagreement.
@@ -105,7 +103,7 @@ class Smoother:
             variance = 1 / inverse.diagonal().real[rows]
             residual = np.abs(inverse @ self._surprise)[rows] * variance
             misfit = residual / np.sqrt(variance + least_sigma**2)
-            if misfit.max() <= OUTLIER_SIGMAS:
+            if misfit.max() <= limit_sigmas:
                 break
             worst = rows[misfit.argmax()]
             rejected[worst] = True

@@ -41,12 +41,14 @@ class Errors(NamedTuple):
 
     def unusual(self, stated: Floats) -> Floats:
         """By how much each stated sigma exceeds the usual one."""
-        return np.clip(np.nan_to_num(stated, nan=self.assumed_stated) - self.usual_stated, 0, _WORTHLESS)
+        return (np.where(np.isnan(stated), self.assumed_stated, stated) - self.usual_stated).clip(
+            0, _WORTHLESS
+        )
 
     @property
     def usual_variance(self) -> float:
         """Of one value that states no sigma beyond the usual."""
-        return float(self.noise(np.zeros(1), np.zeros(1))[0, 0].real)
+        return self.white**2 + sum(one.sigma**2 for one in self.wander) + self.bias**2
 
     def noise(self, mjd: Floats, stated: Floats) -> Complexes:
         """The covariance of the errors of values at those dates."""

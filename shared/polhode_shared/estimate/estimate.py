@@ -20,12 +20,16 @@ from ..message.harmonics import HarmonicTable
 from ..message.leap import LeapTable
 from ..message.series import AngularMomentum
 from ..message.spline import Spline
+from ..models.fitted_harmonics import beside_offsets
+from ..splice import given_harmonics
 from ..units import DAY_S, MJD_1970, mjd_to_date
+from ..validation.outliers import believable_fluids
 from . import habits
 from .external import external_predictions
+from .harmonics.forecast import with_fitted_nutation
 from .inputs import Inputs
 from .merge import Merged, merge
-from .momentum import FLUIDS, believable, fluid_observations
+from .momentum import FLUIDS, fluid_observations
 from .observed import Observed, observe
 from .predict import Prediction, predict
 from .residuals import residuals
@@ -39,7 +43,6 @@ _OTHER_FLUID = (
     "it is not used: hydrology and sea level are too slow to help, and a sum hides the air and the sea"
 )
 _NO_PREDICTION = "its predictions are not used, being too far from the forecast to be believed,"
-_MAX_OUTLIER_SHARE, _MIN_OUTLIERS = 0.25, 6
 _THREADS = ThreadpoolController()
 
 
@@ -84,10 +87,15 @@ def estimate(
 ) -> Estimate:
     """Combine and forecast, from these alone. Raises `PolhodeError` if too little can be used."""
     inputs = Inputs.of(documents)
+    constants = with_fitted_nutation(constants, given_harmonics(inputs.documents))
     given = [source.series for source in inputs.readable]
     inputs.readable = habits.corrected(inputs, history, constants.habits)
     with _THREADS.limit(limits=1):  # so that no result depends on how BLAS splits a sum
-        observed, merged = _merge_without_failures(inputs, constants)
+        observed = observe(inputs.in_use(), inputs.leaps)
+        merged = {
+            one: merge(one, constants.models[one.name], past, observed.recent[one], observed.first_open_mjd)
+            for one, past in observed.past.items()
+        }
         predictions, warnings = _predict_all(inputs, observed, merged, constants)
     leaps, last_mjd = inputs.leaps, min(merged[POLE].last_mjd, merged[UT1].last_mjd)
     rotation = rotation_of(observed, last_mjd, predictions[POLE], predictions[UT1], leaps)
@@ -96,34 +104,8 @@ def estimate(
     ordered = tuple(verdicts[document.input] for document in documents)
     last_observed_unix_s = float(round((last_mjd - MJD_1970) * DAY_S))
     history = habits.remembered(history, given, leaps)
-    return Estimate(rotation, offsets, inputs.harmonics(), leaps, ordered, last_observed_unix_s, history)
-
-
-def _merge_without_failures(inputs: Inputs, constants: Constants) -> tuple[Observed, dict[Channel, Merged]]:
-    """Set aside, one by one, the sources of which too much is rejected to trust the rest."""
-    while True:
-        observed = observe(inputs.in_use(), inputs.leaps)
-        merged = {
-            channel: merge(
-                channel,
-                constants.models[channel.name],
-                past,
-                observed.recent[channel],
-                observed.first_open_mjd,
-            )
-            for channel, past in observed.past.items()
-        }
-        failing = [
-            (count / own.offered[number], count, own.offered[number], number)
-            for own in merged.values()
-            for number, count in own.rejected.items()
-            if count >= max(_MIN_OUTLIERS, _MAX_OUTLIER_SHARE * own.offered[number])
-        ]
-        if not failing:
-            return observed, merged
-        _, count, offered, number = max(failing)
-        name = inputs.documents[number].input.name
-        inputs.set_aside[number] = f"{name}: {count} of its last {offered} values are outliers"
+    harmonics = beside_offsets(inputs.harmonics(), offsets)
+    return Estimate(rotation, offsets, harmonics, leaps, ordered, last_observed_unix_s, history)
 
 
 def _predict_all(
@@ -150,10 +132,9 @@ def _fluids(
     warnings = dict.fromkeys(files.keys() - usable.keys(), _OTHER_FLUID)
     observations = {}
     for channel in (POLE, UT1) if usable else ():
-        offered = fluid_observations(
-            channel, merged[channel].model, list(usable.values()), merged[channel].today
-        )
-        group = offered and believable(merged[channel], offered)
+        own = merged[channel]
+        offered = fluid_observations(channel, own.model, list(usable.values()), own.today)
+        group = offered and believable_fluids(channel, own.model, own.observations, offered)
         if offered is None or group is None:  # A fault that one channel shows may be in the other too.
             return {}, warnings | dict.fromkeys(usable, _NO_MOMENTUM)
         if (end_mjd := group.mjd.max(initial=0)) < offered.mjd[-1]:

@@ -13,9 +13,10 @@ from ..dynamics import source_errors as errors
 from ..dynamics.channels import UT1, Channel, StochasticModel
 from ..dynamics.samples import NO_SAMPLES, Samples
 from ..dynamics.smoother import Observations, Smoother
-from ..errors import FormatError
 from ..models.excitation import Complexes
-from ..units import Bools, Floats, mjd_to_date
+from ..units import Bools, Floats
+from ..validation.continuity import check_gaps
+from ..validation.outliers import outliers
 from .observed import HISTORY_DAYS, too_few
 from .recent import OVERLAP_DAYS, Recent, observations_from
 
@@ -35,7 +36,7 @@ class Merged:
         early: The days of the blocks fixed on the way.
         published: The rapid rows, if nothing else is observed after the final table.
         is_provisional: Which of those gives way to the estimate.
-        offered: The count of observations, by the number of their file. Likewise `rejected`.
+        rejected: The count of outliers, by the number of their file.
     """
 
     channel: Channel
@@ -45,7 +46,6 @@ class Merged:
     early: Samples
     published: Samples
     is_provisional: Bools
-    offered: Counter[int]
     rejected: Counter[int]
 
     @property
@@ -72,25 +72,22 @@ def merge(channel: Channel, model: StochasticModel, past: Samples, recent: Recen
     angles_mjd = angles_mjd[angles_mjd >= first_mjd - OVERLAP_DAYS]
     if not angles_mjd.size and not past.mjd.size:
         raise too_few(channel)
-    _check_gaps(channel, angles_mjd, _MAX_RATES_DAYS)
+    check_gaps(channel, angles_mjd, _MAX_RATES_DAYS)
     recent = recent.between(first_mjd - OVERLAP_DAYS, angles_mjd.max(initial=0) + _MAX_RATES_DAYS)
-    _check_gaps(channel, np.append(past.mjd[-1:], recent.mjd[recent.mjd >= first_mjd - 1]), MAX_GAP_DAYS)
-    early, offered, rejected = NO_SAMPLES, Counter[int](), Counter[int]()
+    check_gaps(channel, np.append(past.mjd[-1:], recent.mjd[recent.mjd >= first_mjd - 1]), MAX_GAP_DAYS)
+    early, rejected = NO_SAMPLES, Counter[int]()
     while True:
         part = recent.between(first_mjd - OVERLAP_DAYS, first_mjd + _MAX_OPEN_DAYS)
         observations = observations_from(channel, past, part)
         if part.mjd.size:
-            outliers = Smoother(channel, model, observations).outliers(errors.HARMLESS[channel])
-            for place, (group, bad) in enumerate(zip(observations, outliers, strict=True)):
-                offered.update(group.file_number.tolist())
+            wrong = outliers(channel, model, observations)
+            for place, (group, bad) in enumerate(zip(observations, wrong, strict=True)):
                 rejected.update(group.file_number[bad].tolist())
                 observations[place] = group.where(~bad)
         if not (recent.mjd > first_mjd + _MAX_OPEN_DAYS).any():
             last_mjd = float(max(group.mjd.max(initial=0) for group in observations))
             published, is_provisional = _published(channel, past, part, observations)
-            return Merged(
-                channel, model, observations, last_mjd, early, published, is_provisional, offered, rejected
-            )
+            return Merged(channel, model, observations, last_mjd, early, published, is_provisional, rejected)
         # Too many days are open: the first block of them joins the past.
         mjd = np.arange(first_mjd, first_mjd + float(_BLOCK_DAYS))
         value, variance = Smoother(channel, model, observations).at(mjd)
@@ -113,14 +110,3 @@ def _published(
     is_provisional = (rows.mjd == rows.mjd[-1]) & (own.unusual(rows.sigma) > 0) & (channel is UT1)
     kept = np.isin(rows.mjd, observations[-1].mjd)  # The last group is this series, less its outliers.
     return rows._replace(value=rows.value - rows.offset_from(past)).where(kept), is_provisional[kept]
-
-
-def _check_gaps(channel: Channel, mjd: Floats, max_days: int) -> None:
-    dates = np.unique(mjd)
-    if (gaps := np.flatnonzero(np.diff(dates) > max_days)).size:
-        row = gaps[0]
-        raise FormatError(
-            f"no observation of {channel.label} from {mjd_to_date(dates[row])} to "
-            f"{mjd_to_date(dates[row + 1])}: a gap of over {max_days} days is not bridged. "
-            "Add a file that covers it, or leave out the older one"
-        )

@@ -14,7 +14,8 @@ from ..formats import Document
 from ..message import Input, Message, Provenance
 from ..message.harmonics import HarmonicTable
 from ..message.series import AngularMomentum, Series
-from ..validation import Judgement, continuity, judge, weighing
+from ..models.fitted_harmonics import beside_offsets
+from ..validation import Judgement, continuity, judge, outliers, weighing
 from ..validation.dataset import Dataset
 
 if TYPE_CHECKING:
@@ -78,11 +79,17 @@ def _assembly(judgement: Judgement, unusable: dict[Input, str], method: Method, 
     try:
         message, findings, history = _made(judgement, method, history)
     except FormatError as error:
-        raise FormatError(". ".join([*reasons.values(), str(error)])) from None
+        said = (sentence for own in judgement.warnings.values() for sentence in own)
+        raise FormatError(". ".join([*reasons.values(), *said, str(error)])) from None
     for entry in (document.input for document in judgement.kept):
         own = findings.get(entry, Finding())
-        warning = "; ".join(filter(None, [*judgement.warnings.get(entry, ()), own.warning]))
-        findings[entry] = replace(own, warning=warning or None)
+        sentences = [
+            *judgement.warnings.get(entry, ()),
+            own.warning,
+            outliers.remark(entry.name, own.outliers),
+        ]
+        count = own.outliers + judgement.rejected[entry]
+        findings[entry] = replace(own, warning="; ".join(filter(None, sentences)) or None, outliers=count)
     used = tuple(each.input for each in judgement.kept if not findings[each.input].set_aside)
     provenance = Provenance(used, message.provenance.made_unix_s)
     early_pole = judgement.early_pole
@@ -122,7 +129,7 @@ def _relayed(message: Message, judgement: Judgement) -> tuple[Message, dict[Inpu
             findings[document.input] = Finding(_OWN_FORECAST)
         elif isinstance(document.content, HarmonicTable) and document.content is not given:
             findings[document.input] = Finding(_OWN_NUTATION)
-    return replace(message, harmonics=given, leaps=judgement.leaps), findings
+    return replace(message, harmonics=beside_offsets(given, message.offsets), leaps=judgement.leaps), findings
 
 
 def _needs_combining(document: Document) -> bool:

@@ -7,7 +7,6 @@ from the core's, which lasts for years, and so serves the longest leads as well.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,12 +14,11 @@ import numpy as np
 from ..dynamics.channels import POLE, UT1, Channel, StochasticModel
 from ..dynamics.process import Component
 from ..dynamics.samples import NEVER_REJECTED
-from ..dynamics.smoother import Observations, Smoother
+from ..dynamics.smoother import Observations
 from ..dynamics.source_errors import Errors, shared_by
 from ..message.series import AngularMomentum, Status
 from ..models.excitation import RAD_PER_MAS, Complexes
 from ..units import DAY_S, Floats, Ints
-from .merge import Merged
 
 FLUIDS = ("atmosphere", "ocean")
 STEP_DAYS = 0.125  # of GFZ's files
@@ -31,7 +29,6 @@ _MAX_GAP_DAYS = 2  # between two rows of a file
 _MAX_AGE_DAYS = 10  # of the atmosphere's last row
 _LEAST_DAYS = 5  # of the atmosphere, in all
 _ABSURD_SPREADS = 5  # times the weather's usual scatter: such a file is in other units
-_MAX_OUTLIER_SHARE = 0.1
 
 
 class FluidErrors(NamedTuple):
@@ -125,21 +122,6 @@ def fluid_observations(
         middle_mjd, value, mjd[ends], weights, noise, np.full(value.size, NEVER_REJECTED), is_fluid=True
     )
     return group.where(~np.isnan(value))
-
-
-def believable(merged: Merged, group: Observations) -> Observations | None:
-    """Less the rows that neither the Earth's rotation nor weather can explain; None if they are many.
-
-    Nothing checks a forecast but its own course, so it ends before its first such row.
-    """
-    # Only this group is on trial, so the others are marked as beyond doubt, and it as any file.
-    trusted = [replace(one, file_number=np.full(one.mjd.size, NEVER_REJECTED)) for one in merged.observations]
-    doubted = replace(group, file_number=np.zeros_like(group.file_number))
-    outliers = Smoother(merged.channel, merged.model, [*trusted, doubted]).outliers()[-1]
-    ahead = group.mjd > merged.last_mjd - 1
-    if outliers[~ahead].sum() > _MAX_OUTLIER_SHARE * (~ahead).sum():
-        return None
-    return group.where(~outliers & ~np.logical_or.accumulate(outliers & ahead))
 
 
 def _sums(values: Complexes | Floats, cuts: Ints) -> Complexes:

@@ -27,7 +27,6 @@ from .parsing.sheet_json import sheet_of_json
 from .parsing.sheet_status import iers_types, status_field, statuses
 from .parsing.sheet_text import find_header, sheet_of_text
 from .parsing.text import Text
-from .parsing.tide_check import check_tides
 
 _JSON = r'\A\s*(\[\s*)?\{\s*"'
 _POLE = ("x_arcsec", "y_arcsec")
@@ -63,10 +62,7 @@ def series_of(sheet: Sheet) -> Series:
     kept = _in_order(mjd, values)
     label = product.label.saved_as("CSV") if product else _label(sheet)
     columns = {role: own.take(kept) for role, own in columns.items()}
-    series = checked_series(sheet.rows.take(kept.tolist()), label, mjd[kept], columns)
-    if label.product == "table":  # a publisher's layout fixes the sign, and dates each row twice
-        check_tides(series)
-    return series
+    return checked_series(sheet.rows.take(kept.tolist()), label, mjd[kept], columns)
 
 
 def _check_ut1_columns(sheet: Sheet, mjd: Floats) -> None:

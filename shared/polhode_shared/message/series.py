@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from enum import IntEnum
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -83,6 +83,21 @@ class Series:
     tai_minus_utc_s: Floats | None = None
     publisher: str = ""
     product: str = ""
+
+    @property
+    def is_technique(self) -> bool:
+        """Whether it is of one technique alone, and so has outliers and need not have every day."""
+        return self.kind in ("gnss", "vlbi")
+
+    @property
+    def is_coarse(self) -> bool:
+        """Whether it is IERS C01, which has one smoothed row for each twentieth of a year."""
+        return self.product == "C01"
+
+    def changed(self, name: str, **fields: Any) -> Series:
+        """With another `value`, `sigma` or `status` in the column of that name."""
+        columns: dict[str, Any] = {name: replace(getattr(self, name), **fields)}
+        return replace(self, **columns)
 
     def take(self, rows: Ints | Bools | slice) -> Series:
         """Some of the rows, with everything else kept."""

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..errors import FormatError
-from ..units import DAY_NS, RAD_PER_ARCSEC, ROTATION_RAD_S, Bools, Floats, Ints, mjd_to_date
+from ..units import DAY_NS, RAD_PER_ARCSEC, ROTATION_RAD_S, SECOND_NS, Bools, Floats, Ints, mjd_to_date
 from .leap import LeapTable
 from .message import Message, Table
 from .series import Column, Series, Status
@@ -21,19 +22,18 @@ MESSAGE_FORMAT = "message"
 RAD_PER_UNIT = np.array([RAD_PER_ARCSEC, RAD_PER_ARCSEC, -ROTATION_RAD_S])
 _MAX_LOD_S = 0.006
 _MAX_UT1_NOISE_S = 0.04
-_USUAL_CURVATURE = np.array([0.3e-3, 0.35e-3, 0.2e-3])  # of y, x and UT1 in C04, per day squared
 
 
 @dataclass(frozen=True, eq=False)
 class Track:
-    """A `Table` that knows which file it came from, and which single values, (n, k), were observed."""
+    """A `Table` that knows its file, and the sigma that the file states for each observed value, or NaN."""
 
     name: str
     table: Table
-    observed: Bools
+    stated_rad: Floats
 
     def take(self, rows: Bools | Ints | slice) -> Track:
-        return Track(self.name, rows_of(self.table, rows), self.observed[rows])
+        return Track(self.name, rows_of(self.table, rows), self.stated_rad[rows])
 
     @property
     def first_ns(self) -> int:
@@ -71,6 +71,10 @@ def ut1_minus_tai_s(series: Series, leaps: LeapTable) -> Floats:
     result = np.full(series.mjd_utc.size, np.nan)
     result[given] = ut1_utc_s - tai_utc_s
     step_s = np.diff(result[given])
+    if (
+        series.kind == "vlbi" and given.size
+    ):  # A failed session, which validation drops, leaves and comes back.
+        step_s = np.diff(_medians(result[given]))
     for row in np.flatnonzero(is_ut1_jump(step_s, np.diff(mjd)))[:1]:
         raise FormatError(
             f"{series.name}: UT1 jumps by {step_s[row]:+.3f} s on {mjd_to_date(mjd[row + 1])}, which the "
@@ -78,6 +82,11 @@ def ut1_minus_tai_s(series: Series, leaps: LeapTable) -> Floats:
             "otherwise the file is damaged"
         )
     return result
+
+
+def _medians(values: Floats) -> Floats:
+    """Of each value and the three on each side of it."""
+    return np.asarray(np.median(sliding_window_view(np.pad(values, 3, "reflect"), 7), axis=1))
 
 
 def is_ut1_jump(step_s: Floats, days: Floats) -> Bools:
@@ -90,52 +99,49 @@ def rotation_table(series: Series, leaps: LeapTable) -> Table:
     return rotation_track(series, leaps).table
 
 
-def rotation_track(series: Series, leaps: LeapTable) -> Track:
-    ut1 = Column(ut1_minus_tai_s(series, leaps), series.ut1_utc_s.sigma, series.ut1_utc_s.status)
-    return _track(series, leaps, (series.y_arcsec, series.x_arcsec, ut1), RAD_PER_UNIT)
+def rotation_track(series: Series, leaps: LeapTable, calibrated: Series | None = None) -> Track:
+    """`calibrated` is the same series with other sigmas, which the table is to have."""
+    values = (series.y_arcsec.value, series.x_arcsec.value, ut1_minus_tai_s(series, leaps))
+    return _track(series, calibrated or series, leaps, ("y_arcsec", "x_arcsec", "ut1_utc_s"), values)
 
 
-def offsets_track(series: Series, leaps: LeapTable) -> Track:
+def offsets_track(series: Series, leaps: LeapTable, calibrated: Series) -> Track:
     """dX, dY at the epochs that have them."""
-    return _track(series, leaps, (series.dx_arcsec, series.dy_arcsec), RAD_PER_UNIT[:2])
+    values = (series.dx_arcsec.value, series.dy_arcsec.value)
+    return _track(series, calibrated, leaps, ("dx_arcsec", "dy_arcsec"), values)
 
 
-def _track(series: Series, leaps: LeapTable, columns: Sequence[Column], scales: Floats) -> Track:
-    status = np.column_stack([column.status for column in columns])
-    table = Table(
-        leaps.utc_mjd_to_tai_ns(series.mjd_utc),
-        np.column_stack([column.value for column in columns]) * scales,
-        np.column_stack([column.sigma for column in columns]) * np.abs(scales),
-        status.max(axis=1),
-    )
-    track = Track(series.name, table, status < Status.PREDICTED)
-    track = track.take(np.asarray(~np.isnan(table.values_rad).any(axis=1)))
-    epochs_ns = track.table.tai_ns
-    if (np.diff(epochs_ns) >= MIN_STEP_NS).all():
+def _track(
+    series: Series, calibrated: Series, leaps: LeapTable, names: Sequence[str], values: Sequence[Floats]
+) -> Track:
+    rows = as_slice(np.flatnonzero(~np.isnan(sum(values))))
+    tai_ns = leaps.utc_mjd_to_tai_ns(series.mjd_utc[rows])
+    columns: list[Column] = [getattr(series, name).take(rows) for name in names]
+    values_rad, sigma_rad, stated_rad = np.empty((3, tai_ns.size, len(names)))
+    for axis, (name, value, own, scale) in enumerate(zip(names, values, columns, RAD_PER_UNIT, strict=False)):
+        values_rad[:, axis] = value[rows] * scale
+        sigma_rad[:, axis] = getattr(calibrated, name).sigma[rows] * abs(scale)
+        stated_rad[:, axis] = np.where(own.status < Status.PREDICTED, own.sigma * abs(scale), np.nan)
+    status = np.maximum.reduce([own.status for own in columns])
+    track = Track(series.name, Table(tai_ns, values_rad, sigma_rad, status), stated_rad)
+    steps_ns = np.diff(tai_ns)
+    if steps_ns.min(initial=MIN_STEP_NS) >= MIN_STEP_NS:
         return track
-    kept = [0]
-    for row, tai_ns in enumerate(epochs_ns):
-        if min(tai_ns - epochs_ns[kept[-1]], epochs_ns[-1] - tai_ns) >= MIN_STEP_NS:
-            kept.append(row)
-    return track.take(np.array([*kept, epochs_ns.size - 1]))  # the last too, so that the span is whole
-
-
-def over_its_day(series: Series, row: Table) -> Table:
-    """E(t) for half a day on each side of a series' only epoch, `row`, by the rates that it gives."""
-    rates = (series.y_rate_arcsec_per_day, series.x_rate_arcsec_per_day, series.lod_s)
-    rate = np.array([np.nan if own is None else own.value[0] for own in rates]) * [1, 1, -1]
-    if np.isnan(rate).any():
-        raise FormatError(f"{series.name}: one epoch is too few to interpolate. Give a longer file")
-    rate_sigma = np.nan_to_num([own.sigma[0] for own in rates if own is not None])
-    halves = np.array([-1, 0, 1])
-    days = halves[:, None] / 2
-    added = np.hypot(rate_sigma * days, _USUAL_CURVATURE * days**2 / 2) * np.abs(RAD_PER_UNIT)
-    return Table(
-        row.tai_ns + halves * (DAY_NS // 2),
-        row.values_rad + rate * days * RAD_PER_UNIT,
-        np.hypot(row.sigma_rad, added),
-        row.status.repeat(halves.size),
+    # Evenly spaced rows all stay, however close.
+    least_ns = (
+        MIN_STEP_NS if series.kind == "vlbi" else np.clip(np.median(steps_ns) / 2, SECOND_NS, MIN_STEP_NS)
     )
+    kept, epochs_ns = [0], tai_ns.tolist()
+    for row, own_ns in enumerate(epochs_ns):
+        if min(own_ns - epochs_ns[kept[-1]], epochs_ns[-1] - own_ns) >= least_ns:
+            kept.append(row)
+    return track.take(np.array([*kept, tai_ns.size - 1]))  # the last too, so that the span is whole
+
+
+def as_slice(rows: Ints) -> Ints | slice:
+    """Increasing rows as a slice if none is skipped, since that takes no copy."""
+    is_run = rows.size and rows[-1] - rows[0] == rows.size - 1
+    return slice(int(rows[0]), int(rows[-1]) + 1) if is_run else rows
 
 
 def series_of(message: Message, name: str, best: Status) -> Series:

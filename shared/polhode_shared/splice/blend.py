@@ -22,7 +22,7 @@ _MAX_SIGMAS = 2.5  # that an observation is moved by
 def blended(run: Track, whole: Track, before: Track | None, after: Track | None, max_gap_ns: int) -> Track:
     """`run`, a part of `whole`, with its difference from the piece on each side faded in.
 
-    An observed value moves only towards observations, and only within its own sigma's reach.
+    An observed value moves only towards observations, and only within its stated sigma's reach.
     """
     table = run.table
     room_days = (after.first_ns - before.last_ns) / DAY_NS if before and after else np.inf
@@ -44,7 +44,7 @@ def blended(run: Track, whole: Track, before: Track | None, after: Track | None,
             observed = rows_of(whole.table, whole.table.status < Status.PREDICTED)
             change += _fade(near.table, observed, table.tai_ns, fade_days)
     # One factor for each angle keeps the blend smooth.
-    excess = np.nan_to_num(np.abs(change) / (_MAX_SIGMAS * table.sigma_rad)) * run.observed
+    excess = np.nan_to_num(np.abs(change) / (_MAX_SIGMAS * run.stated_rad))
     change /= np.maximum(excess.max(axis=0), 1)
     return replace(run, table=replace(table, values_rad=table.values_rad + change))
 

@@ -13,6 +13,7 @@ from ..errors import ArgumentError, FormatError, PolhodeWarning
 from ..message import Message, Provenance
 from ..message.harmonics import HarmonicTable
 from ..message.series import AngularMomentum, Status
+from ..models.fitted_harmonics import beside_offsets
 from ..models.iers_harmonics import iers_2010
 from ..units import SECOND_NS
 from ..validation import Judgement, judge
@@ -52,9 +53,9 @@ def message_from(
         raise FormatError(reason)
     try:
         message = spliced(judgement, made_unix_s, next_due_unix_s)
-    except FormatError as error:
-        raise FormatError(". ".join([*judgement.overruled.values(), str(error)])) from None
-    for sentence in (*judgement.overruled.values(), *(s for own in judgement.warnings.values() for s in own)):
+    except (ArgumentError, FormatError) as error:
+        raise type(error)(". ".join([*judgement.sentences, str(error)])) from None
+    for sentence in judgement.sentences:
         if warn:
             warn(sentence)
         else:
@@ -66,14 +67,12 @@ def spliced(
     judgement: Judgement, made_unix_s: float | None = None, next_due_unix_s: float | None = None
 ) -> Message:
     """The sealed message for what a judgement has kept, with sigmas that cover its doubts."""
-    series, leaps, kept = dict(judgement.series), judgement.leaps, judgement.kept
-    for doubt in judgement.doubts:
-        series[doubt.input] = doubt.widened(series[doubt.input])
-    rotation, offsets = splice(list(series.values()), leaps)
+    leaps, kept = judgement.leaps, judgement.kept
+    rotation, offsets = splice(judgement.covered, leaps)
     if made_unix_s is None:
         utc_ns, _ = leaps.tai_to_utc_ns(np.array([last_ns(rotation, Status.RAPID)]))
         made_unix_s = int(utc_ns[0]) / SECOND_NS
-    harmonics = given_harmonics(kept) or iers_2010()
+    harmonics = beside_offsets(given_harmonics(kept) or iers_2010(), offsets)
     provenance = Provenance(tuple(document.input for document in kept), made_unix_s, next_due_unix_s)
     try:
         message = Message(rotation, offsets, harmonics, leaps, provenance, early_pole=judgement.early_pole)

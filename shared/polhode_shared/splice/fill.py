@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from .. import codec
+from ..dynamics.calibration import calibrated
 from ..errors import ArgumentError, FormatError
 from ..formats import Document
 from ..message import Input, Message, Provenance, Table
@@ -77,14 +78,14 @@ def _judged(documents: Sequence[Document], leaps: LeapTable, warn: Callable[[str
     judgement = judge([*documents, Document(leaps, _LEAPS)])
     for fault in judgement.faults.values():
         raise FormatError(fault)
-    for sentence in (*judgement.overruled.values(), *(s for own in judgement.warnings.values() for s in own)):
+    for sentence in judgement.sentences:
         warn(sentence)
     return judgement
 
 
 def _rows(judgement: Judgement) -> tuple[Table, Table | None]:
     """The product's E(t) and its dX, dY. A value that it lacks is NaN."""
-    series, leaps = list(judgement.series.values()), judgement.leaps
+    series, leaps = list(map(calibrated, judgement.covered)), judgement.leaps
 
     def angles(one: Series) -> tuple[Column, ...]:
         return one.y_arcsec, one.x_arcsec, replace(one.ut1_utc_s, value=ut1_minus_tai_s(one, leaps))

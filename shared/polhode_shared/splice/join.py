@@ -9,6 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..dynamics.calibration import calibrated
 from ..errors import ArgumentError
 from ..message import Table
 from ..message.leap import LeapTable
@@ -16,16 +17,16 @@ from ..message.series import Series, Status
 from ..message.track import (
     MIN_STEP_NS,
     Track,
+    as_slice,
     joined,
     offsets_track,
-    over_its_day,
     rotation_track,
 )
 from ..models import free_core
 from ..units import DAY_NS, SECOND_NS
 from ..validation.continuity import MAX_GAP_NS, check_join, check_track
-from ..validation.observations import is_coarse, is_technique
 from .blend import blended
+from .ends import over_whole_days
 
 _MISSING_DAY_NS = 3 * DAY_NS // 2
 
@@ -48,21 +49,23 @@ def splice(series: Sequence[Series], leaps: LeapTable) -> tuple[Table, Table | N
     """E(t) and dX, dY, whatever the order of `series`, which have been judged.
 
     Each day has the best value given for it, by `_layers`. A lesser source is blended into a better one.
+    The sigmas are calibrated.
     """
     if not series:
         raise ArgumentError("none of the files holds the pole and UT1. Add one, such as finals2000A.all")
-    rotations = [rotation_track(one, leaps) for one in series]
-    for track in rotations:
-        check_track(track)
+    pairs = [(one, calibrated(one)) for one in series]
+    rotations = [rotation_track(one, leaps, sigmas) for one, sigmas in pairs]
+    for track, one in zip(rotations, series, strict=True):
+        check_track(track, one)
     layers = _layers(series, rotations)
     pieces = _overlay(rotations, layers)
-    coarse = {one.name for one in series if is_coarse(one)}
+    coarse = {one.name for one in series if one.is_coarse}
     for left, right in pairwise(pieces):
         check_join(left, right, left.name in coarse or right.name in coarse)
     rotation = joined([piece.table for piece in pieces])
-    if rotation.tai_ns.size < 2:
-        rotation = over_its_day(next(one for one in series if one.name == pieces[0].name), rotation)
-    pieces = _overlay([offsets_track(one, leaps) for one in series], layers)
+    by_name = {one.name: one for one in series}
+    rotation = over_whole_days(rotation, by_name[pieces[0].name], by_name[pieces[-1].name], leaps)
+    pieces = _overlay([offsets_track(one, leaps, sigmas) for one, sigmas in pairs], layers)
     if not pieces:
         return rotation, None
     offsets = joined([piece.table for piece in pieces])
@@ -101,11 +104,11 @@ def _standing(series: Series, status: Status) -> _Standing:
         return _Standing.UNKNOWN
     if status == Status.PREDICTED:
         return _Standing.PREDICTED
-    if is_coarse(series):
+    if series.is_coarse:
         return _Standing.COARSE
     if status == Status.FINAL:
         return _Standing.FINAL_PRODUCT if series.kind == "final" else _Standing.CALLED_FINAL
-    return _Standing.ONE_TECHNIQUE if is_technique(series) else _Standing.COMBINED
+    return _Standing.ONE_TECHNIQUE if series.is_technique else _Standing.COMBINED
 
 
 def _overlay(tracks: Sequence[Track], layers: Sequence[_Layer]) -> list[Track]:
@@ -127,14 +130,17 @@ def _open_runs(track: Track, status: Status, pieces: Sequence[Track]) -> list[Tr
     rows = np.flatnonzero(np.minimum(track.table.status, Status.PREDICTED) == status)
     if not rows.size:
         return []
-    begun = np.searchsorted([piece.first_ns - MIN_STEP_NS for piece in pieces], tai_ns)
-    ended = np.searchsorted([piece.last_ns + MIN_STEP_NS for piece in pieces], tai_ns, side="right")
+    # Only the pieces about its own time are looked at, or many small files would take quadratic time.
+    first = bisect(pieces, int(tai_ns[0]) - MIN_STEP_NS - 1, key=lambda piece: piece.last_ns)
+    near = pieces[first : bisect(pieces, int(tai_ns[-1]) + MIN_STEP_NS, key=lambda piece: piece.first_ns)]
+    begun = np.searchsorted([piece.first_ns - MIN_STEP_NS for piece in near], tai_ns)
+    ended = np.searchsorted([piece.last_ns + MIN_STEP_NS for piece in near], tai_ns, side="right")
     rows = rows[begun[rows] == ended[rows]]
     # A run also ends where a piece lies between, and at a gap, which a lesser source may fill.
     is_daily = 2 * np.count_nonzero(np.abs(np.diff(tai_ns) - DAY_NS) < SECOND_NS) >= tai_ns.size
     gap_ns = _MISSING_DAY_NS if is_daily else MAX_GAP_NS
     ends = (np.diff(rows) > 1) | (np.diff(begun[rows]) > 0) | (np.diff(tai_ns[rows]) > gap_ns)
-    return [track.take(run) for run in np.split(rows, np.flatnonzero(ends) + 1) if run.size]
+    return [track.take(as_slice(run)) for run in np.split(rows, np.flatnonzero(ends) + 1) if run.size]
 
 
 def _neighbours(run: Track, pieces: Sequence[Track]) -> tuple[Track | None, Track | None]:

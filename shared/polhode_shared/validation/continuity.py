@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..dynamics.channels import Channel
 from ..errors import FormatError
 from ..message.leap import LeapTable
 from ..message.series import Series, Status
 from ..message.track import Track, is_ut1_jump, rotation_track
-from ..units import DAY_NS, RAD_PER_ARCSEC, ROTATION_RAD_S, ns_to_date
-from .observations import is_coarse
+from ..units import DAY_NS, RAD_PER_ARCSEC, ROTATION_RAD_S, Floats, mjd_to_date, ns_to_date
 
 MAX_GAP_DAYS = 5  # the step of the oldest IERS tables
 MAX_GAP_NS = MAX_GAP_DAYS * DAY_NS + DAY_NS // 2
@@ -24,19 +24,28 @@ def damage(series: Series, leaps: LeapTable) -> str | None:
         return None
     try:
         track = rotation_track(series, leaps)
-        check_track(track)
+        check_track(track, series)
         if track.table.tai_ns.size == 1:
             return f"{series.name}: one epoch is too few to interpolate. Give a longer file"
         for row in np.flatnonzero(np.diff(track.table.tai_ns) > MAX_GAP_NS):
-            check_join(
-                track.take(slice(row, row + 1)), track.take(slice(row + 1, row + 2)), is_coarse(series)
-            )
+            check_join(track.take(slice(row, row + 1)), track.take(slice(row + 1, row + 2)), series.is_coarse)
     except FormatError as error:
         return str(error)
     return None
 
 
-def check_track(track: Track) -> None:
+def check_gaps(channel: Channel, mjd: Floats, max_days: int) -> None:
+    """Raise `FormatError` if the combination would have to bridge a longer gap between those dates."""
+    dates = np.unique(mjd)
+    for row in np.flatnonzero(np.diff(dates) > max_days)[:1]:
+        raise FormatError(
+            f"no observation of {channel.label} from {mjd_to_date(dates[row])} to "
+            f"{mjd_to_date(dates[row + 1])}: a gap of over {max_days} days is not bridged. "
+            "Add a file that covers it, or leave out the older one"
+        )
+
+
+def check_track(track: Track, series: Series) -> None:
     """Raise `FormatError` if it is empty, or its pole jumps."""
     table = track.table
     if not table.tai_ns.size:
@@ -44,6 +53,8 @@ def check_track(track: Track) -> None:
             f"{track.name}: no epoch has both the pole and UT1, so it cannot be spliced. "
             'Combine it with other files, by method="combine" or polhode-server build'
         )
+    if series.is_technique:  # whose rows may be as poor as they state
+        return
     step_arcsec = np.hypot(*np.diff(table.values_rad[:, :2], axis=0).T) / RAD_PER_ARCSEC
     limit_arcsec = _MAX_POLE_NOISE_ARCSEC + _MAX_POLE_ARCSEC_PER_DAY * np.diff(table.tai_ns) / DAY_NS
     for row in np.flatnonzero(step_arcsec > limit_arcsec)[:1]:

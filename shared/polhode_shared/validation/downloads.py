@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
+from ..dynamics.samples import InputSeries
 from ..errors import FormatError
 from ..formats import Document
 from ..message import Input
 from ..message.leap import LeapTable
+from ..message.track import ut1_minus_tai_s
 from ..units import DAY_S, MJD_1970, mjd_to_date
-from . import Judgement, Level, disputes, judge
+from .arbitration import Arbitration
 from .continuity import damage
 from .dataset import Dataset
+from .judgement import Judgement, judge
 from .leap_seconds import lost_second
+from .surprise import Level
 
 _HORIZON_SLACK_DAYS = 14  # how far the end of a publisher's predictions may move back
 _HISTORY_DAYS = 400  # a final series that is longer than this does not start anew each year
@@ -33,13 +39,16 @@ def inspect(dataset: Dataset, leaps: LeapTable, now_unix_s: float | None = None)
 def check_successor(new: Dataset, held: Dataset, leaps: LeapTable, held_is_frozen: bool) -> None:
     """Raise `FormatError` unless `new` can be a later issue of `held`.
 
-    Fresh observations outweigh a frozen copy's longer predictions or history, which would bar them for good.
+    A bad copy must not bar good ones. So one that is doubtful by itself is no yardstick, and fresh
+    observations outweigh a frozen copy's values, longer predictions or history.
     """
     name = new.name
     if new.kind != held.kind:
         raise FormatError(f"{name}: it holds {new.kind} data, where {_HELD} has {held.kind} data")
     if new.leaps and held.leaps and (fault := lost_second(name, new.leaps, held.leaps, _HELD)):
         raise FormatError(fault)
+    if _is_doubtful(held, leaps) and not _is_doubtful(new, leaps):
+        return
     if (new.last_observed_mjd or 0) < (held.last_observed_mjd or 0):
         raise FormatError(
             f"{name}: its observations end on {mjd_to_date(new.last_observed_mjd or 0)}, before those of "
@@ -48,7 +57,7 @@ def check_successor(new: Dataset, held: Dataset, leaps: LeapTable, held_is_froze
     if not held_is_frozen:
         _check_span(new, held.document.input)
     if new.series and held.series:
-        _check_values(new, held, leaps)
+        _check_values(new, held, leaps, held_is_frozen)
 
 
 def _judged(dataset: Dataset, leaps: LeapTable) -> Judgement:
@@ -59,6 +68,14 @@ def _judged(dataset: Dataset, leaps: LeapTable) -> Judgement:
     if entry in judgement.faults:
         raise FormatError(judgement.faults[entry])
     return judgement
+
+
+def _is_doubtful(dataset: Dataset, leaps: LeapTable) -> bool:
+    """Whether it is wrong in some way that it shows by itself."""
+    if not dataset.series:
+        return False
+    judgement = judge([dataset.document, _table(leaps)])
+    return bool(judgement.faults) or any(doubt.discrepancy.level > Level.SLIGHT for doubt in judgement.doubts)
 
 
 def _table(leaps: LeapTable) -> Document:
@@ -82,13 +99,19 @@ def _check_span(new: Dataset, held: Input) -> None:
         )
 
 
-def _check_values(new: Dataset, held: Dataset, leaps: LeapTable) -> None:
-    judgement = _judged(new, leaps)
-    own, leaps = judgement.series.get(new.document.input), judgement.leaps
-    former = judge([held.document, _table(leaps)]).series.get(held.document.input)
+def _check_values(new: Dataset, held: Dataset, leaps: LeapTable, held_is_frozen: bool) -> None:
+    """The two are asked what any two inputs are. Where nothing decides, a copy that is still fresh stays."""
+    alone, before = _judged(new, leaps), judge([held.document, _table(leaps)])
+    own, former = alone.series.get(new.document.input), before.series.get(held.document.input)
     if own is None or former is None:
         return
-    if new.kind != "message" and (fault := damage(own, leaps)) and not damage(former, leaps):
+    if new.kind != "message" and (fault := damage(own, alone.leaps)) and not damage(former, alone.leaps):
         raise FormatError(fault)
-    for dispute in disputes(own, former, leaps, Level.GROSS):
-        raise FormatError(f"{new.name}: {dispute.describe(_HELD)}: {dispute.likely_cause}")
+    pair = enumerate([own, replace(former, name=_HELD)])
+    fresh, old = (InputSeries(number, one, ut1_minus_tai_s(one, alone.leaps)) for number, one in pair)
+    arbitration = Arbitration([fresh, old])
+    for each in arbitration.discrepancies:
+        if each.level == Level.GROSS:
+            loser = arbitration.loser(each)[0]
+            if loser is fresh or not (loser or held_is_frozen):
+                raise FormatError(f"{each.sentence(fresh)}: {each.likely_cause}")

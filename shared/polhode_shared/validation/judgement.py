@@ -2,25 +2,43 @@
 
 from __future__ import annotations
 
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import reduce
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
+from ..dynamics.samples import InputSeries, Quantity
 from ..errors import FormatError, OutOfRangeError, TimeError
 from ..message import Input, Message
 from ..message.leap import BUILT_IN_LEAPS, LeapTable
 from ..message.message import EarlyPole
 from ..message.series import Series, Status
-from ..message.track import series_of
-from . import alone, leap_seconds
-from .compare import Comparison, Level, Witness
-from .decide import Hearing
-from .doubt import Doubt
+from ..message.track import series_of, ut1_minus_tai_s
+from ..units import Bools
+from . import leap_seconds, readings, standing
+from .arbitration import Arbitration
+from .discrepancy import Discrepancy, blanked
 from .early import split_early
+from .surprise import Level
 
 if TYPE_CHECKING:
     from ..formats import Document
+
+_LEFT_OUT = "It is left out, and the other file is believed"
+_COVERED = "The sigma covers the difference"
+_WIDENED = "The sigma is widened there. Check those rows and the ones before, or download the file again"
+
+
+class Doubt(NamedTuple):
+    """`party`, which is the file `input`, may be the wrong one in `discrepancy`. If `is_decided`, it is."""
+
+    input: Input
+    party: InputSeries
+    discrepancy: Discrepancy
+    is_decided: bool
 
 
 @dataclass(eq=False)
@@ -34,6 +52,7 @@ class Judgement:
         overruled: Files left out because the others show them to be wrong.
         warnings: On files that are in use.
         doubts: Disagreements among those, which the sigmas must cover.
+        rejected: How many values of each file are dropped. `rejections` has the first reason.
     """
 
     documents: list[Document]
@@ -44,6 +63,8 @@ class Judgement:
     overruled: dict[Input, str] = field(default_factory=dict)
     warnings: dict[Input, list[str]] = field(default_factory=dict)
     doubts: list[Doubt] = field(default_factory=list)
+    rejected: Counter[Input] = field(default_factory=Counter)
+    rejections: dict[Input, str] = field(default_factory=dict)
 
     @property
     def left_out(self) -> dict[Input, str]:
@@ -51,7 +72,35 @@ class Judgement:
 
     @property
     def kept(self) -> list[Document]:
-        return [document for document in self.documents if document.input not in self.left_out]
+        left_out = self.left_out
+        return [document for document in self.documents if document.input not in left_out]
+
+    @property
+    def covered(self) -> list[Series]:
+        """The series, with sigmas that cover the doubts."""
+        series = dict(self.series)
+        for doubt in self.doubts:
+            series[doubt.input] = doubt.discrepancy.widened(series[doubt.input])
+        return list(series.values())
+
+    @property
+    def sentences(self) -> list[str]:
+        """All that a user is to be told of files that are overruled or in use."""
+        return [*self.overruled.values(), *(each for own in self.warnings.values() for each in own)]
+
+    @property
+    def removals(self) -> int:
+        """Of files and of values."""
+        return len(self.left_out) + self.rejected.total()
+
+    def reject(self, entry: Input, names: tuple[Quantity, ...], rows: Bools, reason: str) -> None:
+        """Drop the values of those columns and rows. A file that loses every angle so is left out."""
+        series = self.series[entry]
+        self.rejected[entry] += int(np.sum(rows & ~np.isnan(getattr(series, names[0]).value)))
+        self.rejections.setdefault(entry, reason)
+        self.series[entry] = series = blanked(series, names, rows)
+        if names[0] in ("x_arcsec", "ut1_utc_s") and np.isnan(getattr(series, names[0]).value).all():
+            self.overruled[entry] = f"{reason}. It is left out"
 
     def warn(self, entry: Input, sentence: str | None) -> None:
         if sentence:
@@ -59,7 +108,7 @@ class Judgement:
 
 
 def judge(documents: Iterable[Document]) -> Judgement:
-    """Check leap second tables, then each series alone, then the series against each other.
+    """Check leap second tables, then each series as a whole, then its rows given all the others.
 
     A message counts as a rapid series with a leap second table: its final values are a copy.
     """
@@ -67,10 +116,16 @@ def judge(documents: Iterable[Document]) -> Judgement:
     judgement = Judgement([distinct[entry] for entry in sorted(distinct, key=repr)])
     _take_series(judgement)
     _settle_leaps(judgement)
-    witnesses = _examine(judgement)
-    hearing = Hearing(witnesses)
-    _overrule(judgement, hearing, witnesses)
-    _record_doubts(judgement, hearing, witnesses)
+    _examine(judgement)
+    while True:  # Each round that takes something out is followed by one that asks again without it.
+        sources = _sources(judgement)
+        arbitration, before = Arbitration(list(sources)), judgement.removals
+        _overrule(judgement, arbitration, sources)
+        if judgement.removals == before:
+            break
+    _record_doubts(judgement, arbitration, sources)
+    for entry, count in judgement.rejected.items():
+        judgement.warn(entry, f"{judgement.rejections[entry]}. {count} of its values are rejected")
     for entry in judgement.left_out:
         judgement.series.pop(entry, None)
         judgement.warnings.pop(entry, None)
@@ -114,63 +169,96 @@ def _settle_leaps(judgement: Judgement) -> None:
     judgement.leaps = reduce(leap_seconds.until_unlisted_step, everyone, judgement.leaps)
 
 
-def _examine(judgement: Judgement) -> dict[Witness, Input]:
-    """The series that are sound when taken alone."""
-    witnesses, leaps = {}, judgement.leaps
+def _examine(judgement: Judgement) -> None:
+    """Each series as a whole, before its rows are asked about."""
     for entry, given in list(judgement.series.items()):
         if entry in judgement.faults:
             continue
-        series, cut = leap_seconds.before_unlisted_step(given, leaps)
-        series, relabelled = alone.unmasked(alone.with_daily_sigmas(series))
+        series, cut = leap_seconds.before_unlisted_step(given, judgement.leaps)
+        judgement.series[entry], sentences = standing.restated(series)
+        for sentence in (cut, *sentences):
+            judgement.warn(entry, sentence)
+        if fault := readings.misreading(judgement.series[entry]):
+            judgement.faults[entry] = f"{series.name}: {fault}"
+
+
+def _sources(judgement: Judgement) -> dict[InputSeries, Input]:
+    sources, left_out = {}, judgement.left_out
+    for number, (entry, series) in enumerate(judgement.series.items()):
         try:
-            alone.check_last_pole(series)
-            witnesses[Witness(series, leaps)] = entry
+            if entry not in left_out:
+                sources[InputSeries(number, series, ut1_minus_tai_s(series, judgement.leaps))] = entry
         except FormatError as error:
             judgement.faults[entry] = str(error)
         except (OutOfRangeError, TimeError) as error:
             judgement.faults[entry] = f"{series.name}: {error}"
+    return sources
+
+
+def _overrule(judgement: Judgement, arbitration: Arbitration, entries: dict[InputSeries, Input]) -> None:
+    """Take out the files that are shown to be wrong; or else the rows; or else the rates."""
+    lost: dict[InputSeries, list[tuple[float, Discrepancy]]] = defaultdict(list)
+    for each in arbitration.discrepancies:
+        if each.level >= Level.CLEAR and not each.is_rate:
+            loser, margin = arbitration.loser(each) if len(each.parties) > 1 else (each.source, np.inf)
+            if loser and (each.level == Level.GROSS or (each.is_patch and loser.series.is_technique)):
+                lost[loser].append((margin, each))
+    margins = {loser: max(margin for margin, _ in own) for loser, own in lost.items()}
+    for loser, own in lost.items():
+        # One that lost only to a file with more against it is asked again without that file.
+        if found := [each for _, each in own if margins.get(each.opponent(loser), 0) <= margins[loser]]:
+            _take_out(judgement, entries[loser], loser, found)
+    if lost:
+        return
+    rates = [each for each in arbitration.discrepancies if each.is_rate and each.level >= Level.CLEAR]
+    for source in {each.source: None for each in rates}:
+        _drop_rates(judgement, entries[source], [each for each in rates if each.source is source])
+
+
+def _take_out(judgement: Judgement, entry: Input, loser: InputSeries, found: list[Discrepancy]) -> None:
+    """A file is weighed as a whole. It stays only if it is right before and after the rows that are wrong."""
+    if whole := [each for each in found if not each.is_patch]:
+        worst = min(whole, key=lambda each: each.opponent(loser).series.kind != "final")
+        sentence = f"{worst.sentence(loser)}: {worst.likely_cause}"
+        if worst.is_whole_seconds:  # the leap second table may be what is wrong
+            judgement.faults[entry] = sentence
         else:
-            judgement.series[entry], kinked = alone.with_kinks_covered(series, leaps)
-            for sentence in (cut, relabelled, kinked):
-                judgement.warn(entry, sentence)
-    return witnesses
+            judgement.overruled[entry] = f"{sentence}. {_LEFT_OUT}"
+        return
+    for each in found:
+        rows = _nearest(loser.series, each) | (each.holds(loser.series.mjd_utc) & (each.level == Level.GROSS))
+        judgement.reject(entry, each.channel.names, rows, each.sentence(loser))
 
 
-def _overrule(judgement: Judgement, hearing: Hearing, entries: dict[Witness, Input]) -> None:
-    """Leave out the series that loses most gross disputes, and hear the rest again without it."""
-    while True:
-        lost: dict[Witness, list[Comparison]] = {}
-        for dispute in hearing.disputes(Level.GROSS):
-            if loser := hearing.loser(dispute):
-                lost.setdefault(loser, []).append(dispute)
-        if not lost:
-            return
-        worst = max(lost, key=lambda each: len({dispute.opponent(each) for dispute in lost[each]}))
-        dispute = min(lost[worst], key=lambda each: each.opponent(worst).series.kind != "final")
-        sentence = f"{_charge(worst, dispute)}: {dispute.likely_cause}"
-        if dispute.is_whole_seconds:  # the leap second table may be what is wrong
-            judgement.faults[entries[worst]] = sentence
-        else:
-            judgement.overruled[entries[worst]] = (
-                f"{sentence}. It is left out, and the other file is believed"
-            )
-        hearing.dismiss(worst)
+def _drop_rates(judgement: Judgement, entry: Input, found: list[Discrepancy]) -> None:
+    """The angles have stood every other question, so it is the rates that go: all, unless few are wrong."""
+    for each in found:
+        rows = _nearest(each.source.series, each) | (not each.is_patch)
+        judgement.reject(entry, each.channel.rate_parts, rows, each.sentence(each.source))
 
 
-def _record_doubts(judgement: Judgement, hearing: Hearing, entries: dict[Witness, Input]) -> None:
+def _nearest(series: Series, discrepancy: Discrepancy) -> Bools:
+    """The rows of either party that have a value nearest to the dates of a discrepancy."""
+    rows = np.zeros(series.mjd_utc.size, dtype=bool)
+    given = np.flatnonzero(~np.isnan(getattr(series, discrepancy.quantity).value))
+    places = np.interp(discrepancy.mjd, series.mjd_utc[given], np.arange(given.size))
+    rows[given[np.rint(places).astype(int)]] = True
+    return rows
+
+
+def _record_doubts(judgement: Judgement, arbitration: Arbitration, entries: dict[InputSeries, Input]) -> None:
     told = set()
-    for dispute in hearing.disputes(Level.SLIGHT):
-        if dispute.level == Level.SLIGHT and all(each.series.kind == "final" for each in dispute.parties):
-            continue  # editions of the final values differ so, and each stands as published
-        loser = hearing.loser(dispute)
-        for party in [loser] if loser else dispute.parties:
-            judgement.doubts.append(Doubt(entries[party], party, dispute, is_decided=loser is not None))
-            if dispute.level >= Level.CLEAR and party not in told:
+    for each in arbitration.discrepancies:
+        is_own, is_slight = len(each.parties) == 1, each.level == Level.SLIGHT
+        # Editions of the final values differ slightly, and each stands as published.
+        if each.is_rate or (is_slight and all(party.series.kind == "final" for party in each.parties)):
+            continue
+        loser = each.source if is_own else arbitration.loser(each)[0]
+        for party in [loser] if loser else each.parties:
+            judgement.doubts.append(Doubt(entries[party], party, each, is_decided=loser is not None))
+            if not is_slight and party not in told:
                 told.add(party)
-                verdict = dispute.likely_cause if loser else "nothing shows which is right"
-                sentence = f"{_charge(party, dispute)}: {verdict}. The sigma covers the difference"
-                judgement.warn(entries[party], sentence)
-
-
-def _charge(party: Witness, dispute: Comparison) -> str:
-    return f"{party.series.name}: {dispute.describe(dispute.opponent(party).series.name)}"
+                verdict = f": {each.likely_cause if loser else 'nothing shows which is right'}. {_COVERED}"
+                judgement.warn(
+                    entries[party], each.sentence(party) + (f". {_WIDENED}" if is_own else verdict)
+                )

@@ -6,31 +6,34 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..dynamics.channels import OFFSETS, POLE, UT1, Channel
 from ..formats import Document
 from ..message import Input, Message, Table
 from ..message.leap import LeapTable
-from ..message.series import Column, Series, Status
-from ..message.track import RAD_PER_UNIT
-from ..units import Bools, Floats
-from . import Judgement, Level
-from .doubt import Doubt
-from .observations import DX, DY, ROTATION, UT1, Quantity, X, Y
+from ..message.series import Series, Status
+from ..models.excitation import RAD_PER_MAS, ROTATION_SCALE
+from .discrepancy import blanked
+from .judgement import Doubt, Judgement
+from .surprise import Level
 
 _KINDS_WORST_FIRST = ("unknown", "vlbi", "gnss", "rapid", "final")
 _AGREED_LEAPS = Input("leap seconds", "", "")
+# Where each part of a channel stands in a message's table.
+_ROTATION_AXES, _OFFSET_AXES = {POLE: [1, 0], UT1: [2]}, {OFFSETS: [0, 1]}
 
 
 def for_combination(judgement: Judgement) -> list[Document]:
     """The files that stand, as judged, and one leap second table in place of those given."""
     series = dict(judgement.series)
-    for doubt in judgement.doubts:
-        if _gives_way(doubt):
-            series[doubt.input] = _without(series[doubt.input], doubt)
+    for doubt in filter(_gives_way, judgement.doubts):
+        own, found = series[doubt.input], doubt.discrepancy
+        rows = found.holds(own.mjd_utc) & (own.mjd_utc >= found.mjd[0])
+        series[doubt.input] = blanked(own, found.channel.names, rows)
     documents = [Document(judgement.leaps, _AGREED_LEAPS)]
     for document in judgement.kept:
         content, entry = document.content, document.input
-        is_whole_message = isinstance(content, Message) and series.get(entry) is judgement.series.get(entry)
-        if entry in series and not is_whole_message:
+        is_intact = series.get(entry) is judgement.series.get(entry) and not judgement.rejected[entry]
+        if entry in series and not (isinstance(content, Message) and is_intact):
             documents.append(Document(series[entry], entry))
         elif not isinstance(content, Series | LeapTable):
             documents.append(document)
@@ -38,75 +41,44 @@ def for_combination(judgement: Judgement) -> list[Document]:
 
 
 def covered(message: Message, judgement: Judgement) -> Message:
-    """With sigmas no smaller than the disagreements."""
+    """With sigmas no smaller than the discrepancies."""
     doubts = [doubt for doubt in judgement.doubts if not _is_learnt(doubt, judgement)]
     if not doubts:
         return message
-    rotation = _covered(message.rotation, ROTATION, doubts, judgement)
-    offsets = message.offsets and _covered(message.offsets, (DX, DY), doubts, judgement)
+    rotation = _covered(message.rotation, _ROTATION_AXES, doubts, judgement.leaps)
+    offsets = message.offsets and _covered(message.offsets, _OFFSET_AXES, doubts, judgement.leaps)
     return replace(message, rotation=rotation, offsets=offsets, id="")
 
 
 def _is_learnt(doubt: Doubt, judgement: Judgement) -> bool:
-    """A slight difference from better values is a bias, which the combination takes out."""
-    return doubt.dispute.level == Level.SLIGHT and _is_outweighed(doubt, judgement)
-
-
-def _is_outweighed(doubt: Doubt, judgement: Judgement) -> bool:
-    """Whether the party is the wrong one, and not of the best kind at hand, to which the rest are aligned."""
+    """A slight difference from better values on the same days is a bias, which the combination takes out."""
+    found, kind = doubt.discrepancy, doubt.party.series.kind
+    if kind == "gnss" and found.channel is UT1:  # which it does not use
+        return True
+    is_shared = found.opponent(doubt.party).last_mjd() >= found.mjd[0]
     best = max((one.kind for one in judgement.series.values()), key=_KINDS_WORST_FIRST.index)
-    return doubt.is_decided and doubt.party.series.kind != best
+    return found.level == Level.SLIGHT and doubt.is_decided and is_shared and kind != best
 
 
 def _gives_way(doubt: Doubt) -> bool:
-    """Values that are grossly apart have no mean. If nothing decides, those of the lesser standing go."""
-    if doubt.is_decided or doubt.dispute.level < Level.GROSS:
-        return False
-    lesser = min(
-        doubt.dispute.parties,
-        key=lambda each: (
-            _KINDS_WORST_FIRST.index(each.series.kind),
-            each.observed[doubt.dispute.quantity].mjd[-1],
-        ),
-    )
-    return lesser is doubt.party
+    """No forecast starts from rows that left their own course, and values grossly apart have no mean."""
+    found = doubt.discrepancy
+    if len(found.parties) == 1:
+        is_among_the_last = found.span_mjd[1] == np.inf and found.mjd[0] > doubt.party.series.mjd_utc[0]
+        return found.level > Level.SLIGHT and (is_among_the_last or found.is_patch)
+    lesser = min(found.parties, key=lambda one: (_KINDS_WORST_FIRST.index(one.series.kind), one.last_mjd()))
+    return found.level == Level.GROSS and lesser is doubt.party
 
 
-def _without(series: Series, doubt: Doubt) -> Series:
-    quantity, mjd = doubt.dispute.quantity, series.mjd_utc
-    disputed = (doubt.size(mjd) > 0) & (mjd >= doubt.dispute.mjd[0])
-    blanked = {}
-    for each in (X, Y) if quantity in (X, Y) else (quantity,):
-        column: Column = getattr(series, each.field)
-        blanked[each.field] = replace(column, value=np.where(disputed, np.nan, column.value))
-    return replace(series, **blanked)  # type: ignore[arg-type]
-
-
-def _covered(
-    table: Table, quantities: tuple[Quantity, ...], doubts: list[Doubt], judgement: Judgement
-) -> Table:
-    mjd, least = judgement.leaps.tai_to_utc_mjd(table.tai_ns), np.zeros_like(table.sigma_rad)
-    is_final = table.status == Status.FINAL
-    for axis, quantity in enumerate(quantities):
-        own = [doubt for doubt in doubts if doubt.dispute.quantity is quantity]
-        sound = [one for entry, one in judgement.series.items() if all(each.input != entry for each in own)]
-        is_vouched_for = _observed_by(sound, quantity, mjd)
-        for doubt in own:
-            exposed = ~is_final & ~(is_vouched_for & _is_outweighed(doubt, judgement))
+def _covered(table: Table, axes: dict[Channel, list[int]], doubts: list[Doubt], leaps: LeapTable) -> Table:
+    mjd, least = leaps.tai_to_utc_mjd(table.tai_ns).round(6), np.zeros_like(table.sigma_rad)
+    for doubt in doubts:
+        if own := axes.get(doubt.discrepancy.channel):
             # A final series stands as published, and the days after it are aligned to it.
-            exposed |= doubt.party.series.kind == "final"
-            least[:, axis] = np.maximum(least[:, axis], doubt.size(mjd) * exposed * abs(RAD_PER_UNIT[axis]))
+            is_exposed = (table.status != Status.FINAL) | (doubt.party.series.kind == "final")
+            least[:, own] = np.maximum(least[:, own], doubt.discrepancy.reach(mjd) * is_exposed[:, None])
     # The wobble turns an error in one angle of a pole into an error of both in the forecast.
     ahead = table.status >= Status.PREDICTED
     least[ahead, :2] = least[ahead, :2].max(axis=1, keepdims=True)
+    least *= np.abs(ROTATION_SCALE) if UT1 in axes else RAD_PER_MAS
     return replace(table, sigma_rad=np.where(least > 0, np.fmax(table.sigma_rad, least), table.sigma_rad))
-
-
-def _observed_by(series: list[Series], quantity: Quantity, mjd: Floats) -> Bools:
-    inside = np.zeros(mjd.size, dtype=bool)
-    for one in series:
-        column: Column = getattr(one, quantity.field)
-        dates = one.mjd_utc[(column.status < Status.PREDICTED) & ~np.isnan(column.value)]
-        if dates.size and one.kind != "unknown" and not (one.kind == "gnss" and quantity is UT1):
-            inside |= (mjd >= dates[0]) & (mjd <= dates[-1])
-    return inside

@@ -78,5 +78,5 @@ def test_outlier_is_five_sigmas_from_what_the_others_give(sigmas, is_outlier):
     expected, variance = Smoother(OFFSETS, MODEL, [group.where(~spoiled)]).at(group.mjd[spoiled])
     value = np.where(spoiled, expected + sigmas * np.sqrt(variance + 0.09), group.value)
     assert (
-        Smoother(OFFSETS, MODEL, [angles(days, value, 0.3)]).outliers()[0] == (spoiled & is_outlier)
+        Smoother(OFFSETS, MODEL, [angles(days, value, 0.3)]).outliers(5)[0] == (spoiled & is_outlier)
     ).all()

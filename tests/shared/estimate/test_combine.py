@@ -7,10 +7,12 @@ import pytest
 
 from polhode_shared.errors import ArgumentError, FormatError
 from polhode_shared.estimate.estimate import estimate
+from polhode_shared.estimate.methods import assemble
 from polhode_shared.message.leap import BUILT_IN_LEAPS
 from polhode_shared.message.series import Status
 from polhode_shared.models.iers_harmonics import iers_2010
 from polhode_shared.splice import message_from
+from polhode_shared.validation.dataset import Dataset
 from support.forecasts import (
     FINAL_END,
     TODAY,
@@ -211,19 +213,18 @@ def test_sigma_in_a_gap_is_the_size_of_the_error():
     assert rms(misses)[0] == pytest.approx(1, abs=0.4)  # 2.5 standard errors of the rms of 19 draws
 
 
-@pytest.mark.parametrize(
-    ("bad", "reason"),
-    [
-        (lambda: rapid("bad", ut1=(0.01, 1000.0 * (DAYS > TODAY - 3))), "UT1 jumps by"),
-        (lambda: source("bad", "vlbi", DAYS[-40:] - 0.3, ut1=(0.01, np.resize([1, -1], 40))), "are outliers"),
-    ],
-    ids=["jump", "scatter"],
-)
-def test_bad_source_is_set_aside_and_leaves_no_trace(everything, bad, reason):
+def test_source_whose_ut1_jumps_is_set_aside_and_leaves_no_trace(everything):
     documents, clean = everything
-    result = estimate([bad(), *documents])
-    assert reason in result.verdicts[0].set_aside
+    result = estimate([rapid("bad", ut1=(0.01, 1000.0 * (DAYS > TODAY - 3))), *documents])
+    assert "UT1 jumps by" in result.verdicts[0].set_aside
     assert result.message().id == clean.message().id
+
+
+def test_source_that_scatters_is_set_aside_and_leaves_no_trace(everything):
+    bad = source("bad", "vlbi", DAYS[-40:] - 0.3, ut1=(0.01, np.resize([4, -4], 40)))
+    spoiled, clean = (assemble([*map(Dataset, [*more, *everything[0]])], "combine") for more in ([bad], []))
+    assert "bad: ut1_utc_s" in spoiled.findings[bad.input].set_aside
+    assert np.array_equal(spoiled.message.rotation.values_rad, clean.message.rotation.values_rad)
 
 
 def test_leap_table_explains_a_new_leap_second():

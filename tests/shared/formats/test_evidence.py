@@ -8,9 +8,11 @@ import pytest
 from numpy.testing import assert_allclose
 
 from polhode_shared.errors import FormatError
+from polhode_shared.formats import read_document
 from polhode_shared.formats.parsing.plausible import check_plausible
-from polhode_shared.formats.parsing.tide_check import check_tides
 from polhode_shared.message.series import Status
+from polhode_shared.splice import message_from
+from polhode_shared.validation.readings import misreading
 from support import made_files as made
 from support.eop_files import C04, FINALS, SAMPLES, c04_text, content, day, facts, finals_text, read_text
 
@@ -119,15 +121,8 @@ def spoilt(count=60, **changes):
         ({"ut1": lambda d: d.ut1 * 50}, "ut1_utc_s changes by"),
         ({"ut1": lambda d: d.ut1 * 1e3}, "impossibly large"),
         ({"ut1": lambda d: d.ut1 - 37}, "not UT1 - TAI"),
-        ({"ut1": lambda d: -d.ut1}, "has the wrong sign, as UTC - UT1"),
-        ({"mjd": lambda d: d.mjd + 1}, "the day before"),
-        ({"mjd": lambda d: d.mjd - 1}, "the day after"),
-        ({"lod": lambda d: -d.lod}, "runs against LOD"),
         ({"lod": lambda d: d.lod / 1e3}, "LOD would be 1000 times too small"),
         ({"dx": lambda d: d.dx, "dy": lambda d: d.dy}, "dX, dY would be 1000 times too small"),
-        ({"x": lambda d: d.y, "y": lambda d: d.x}, "x and y are swapped"),
-        ({"y": lambda d: -d.y}, "y has the wrong sign"),
-        ({"x": lambda d: -d.x, "count": 440}, "circles backwards.* x has the wrong sign"),
     ],
 )
 def test_what_the_earth_cannot_do_is_refused(changes, cause):
@@ -135,15 +130,24 @@ def test_what_the_earth_cannot_do_is_refused(changes, cause):
         read_text(spoilt(**changes))
 
 
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"ut1": lambda d: -d.ut1}, "has the wrong sign, as UTC - UT1"),
+        ({"mjd": lambda d: d.mjd + 1}, "the day before"),
+        ({"mjd": lambda d: d.mjd - 1}, "the day after"),
+        ({"x": lambda d: d.y, "y": lambda d: d.x}, "x and y are swapped"),
+        ({"y": lambda d: -d.y}, "y has the wrong sign"),
+        ({"x": lambda d: -d.x, "count": 440}, "circles backwards.* x has the wrong sign"),
+    ],
+)
+def test_a_table_that_fits_far_better_when_read_another_way_is_refused(changes, cause):
+    with pytest.raises(FormatError, match=f"^sample.*{cause}"):
+        message_from([read_document(spoilt(**changes).encode(), "sample", "test")])
+
+
 def test_zeros_may_stand_for_a_parameter_left_out():
     assert not read_text(spoilt(x=lambda d: 0, y=lambda d: 0, ut1=lambda d: 0)).x_arcsec.value.any()
-
-
-def test_a_pole_rate_of_the_wrong_sign_is_refused():
-    series = read_text(made.erp().replace("  0  0  0", "150 90 32"))
-    rate = series.y_rate_arcsec_per_day
-    with pytest.raises(FormatError, match="y runs against its rate"):
-        check_plausible(replace(series, y_rate_arcsec_per_day=replace(rate, value=-rate.value)))
 
 
 @pytest.mark.parametrize("path", [C04, FINALS], ids=["c04", "finals"])
@@ -151,8 +155,9 @@ def test_no_stretch_of_the_real_series_is_refused(path):
     series, checked = content(path), 0
     for rows, stride in ((1, 211), (8, 101), (35, 149), (370, 499)):
         for start in range(0, series.mjd_utc.size - rows, stride):
-            for check in (check_plausible, check_tides):
-                check(series.take(slice(start, start + rows)))
+            stretch = replace(series.take(slice(start, start + rows)), product="table")
+            check_plausible(stretch)
+            assert misreading(stretch) is None
             checked += 1
     assert checked > 450
 

@@ -31,7 +31,7 @@ SPOILED = {
     "months old": (lambda: finals(TODAY_MJD - 90), "frozen on old data"),
     "pole in mas": (lambda: changed(finals(NEXT), x=lambda x: x * 1e3), "line"),
     "pole in degrees": (lambda: changed(finals(NEXT), x=_degrees, y=_degrees), "its unit"),
-    "new rows in degrees": (lambda: changed(finals(NEXT), NEXT, x=_degrees, y=_degrees), "another unit"),
+    "new rows in degrees": (lambda: changed(finals(NEXT), NEXT, x=_degrees, y=_degrees), "the pole jumps"),
     "one column in degrees": (lambda: changed(finals(NEXT), y=_degrees), "its unit"),
     "jump": (lambda: changed(finals(NEXT), NEXT, ut1=lambda s: s - 1), "UT1 jumps by -1.0"),
     "a second off": (lambda: changed(finals(NEXT, 57_760), ut1=lambda s: s - 1), "off by a second"),
@@ -413,7 +413,13 @@ def test_an_upstream_whose_observations_have_stopped_is_marked(site, place, days
 
 @pytest.mark.parametrize(
     "garbage",
-    [bytes(range(256)) * 40, b"Sorry. Try again later\n" * 500, b'{"error": "rate limited"}', HTML, b"1 2 3\n" * 99],
+    [
+        bytes(range(256)) * 40,
+        b"Sorry. Try again later\n" * 500,
+        b'{"error": "rate limited"}',
+        HTML,
+        b"1 2 3\n" * 99,
+    ],
     ids=["binary", "prose", "json", "page", "numbers"],
 )
 def test_garbage_gets_one_short_line_with_its_address_and_size(site, garbage, caplog):

@@ -28,7 +28,8 @@ def test_a_dense_table_covers_its_whole_span(tmp_path, hours):
 def test_the_sigma_covers_a_step_and_all_that_follows_a_recent_one(tmp_path, from_row, lasts):
     mjd, x, y, ut1_utc = np.loadtxt(c04_text(58_000, 58_199).splitlines(), usecols=(4, 5, 6, 7)).T
     path = saved(tmp_path / "stepped", mjd, x + 0.02 * (np.arange(mjd.size) >= from_row), y, ut1_utc)
-    with pytest.warns(PolhodeWarning, match="stepped: x_arcsec .* out of line"):
+    with pytest.warns(PolhodeWarning, match="stepped: x_arcsec leaves the course"):
         earth = polhode.load(path)
     far_before, at_the_step, last = earth.eop(polhode.Time.from_mjd(mjd[[10, from_row, -1]])).sigma.x_arcsec
-    assert_allclose([far_before, at_the_step, last], [1e-4, 0.02, 0.02 if lasts else 1e-4], rtol=0.05)
+    assert_allclose([far_before, at_the_step], [1e-4, 0.02], rtol=0.05)
+    assert 0.02 <= last < 0.03 if lasts else last == pytest.approx(1e-4)

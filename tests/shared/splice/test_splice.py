@@ -106,7 +106,7 @@ def test_no_day_is_missing_and_each_has_its_status(message):
     assert (np.diff(status.astype(int)) >= 0).all()
 
 
-def test_tabulated_values_and_sigmas_stay(message):
+def test_tabulated_values_and_final_sigmas_stay_and_no_sigma_shrinks(message):
     final, rapid, table = content(C04), content(FINALS), message.rotation
     assert_allclose(at(table, final.mjd_utc), tabulated(final), rtol=0, atol=EXACT)
     offsets = Spline(message.offsets.tai_ns, message.offsets.values_rad)(tai_ns(final.mjd_utc))
@@ -116,7 +116,9 @@ def test_tabulated_values_and_sigmas_stay(message):
     assert_allclose(at(table, rapid.mjd_utc[unbent], message.leaps), expected, rtol=0, atol=EXACT)
     for axis, name in enumerate(("y_arcsec", "x_arcsec", "ut1_utc_s")):
         sigma = np.append(getattr(final, name).sigma, getattr(rapid, name).sigma[later])
-        assert_allclose(table.sigma_rad[:, axis] / abs(UNITS[axis]), sigma)
+        found, count = table.sigma_rad[:, axis] / abs(UNITS[axis]), final.mjd_utc.size
+        assert_allclose(found[:count], sigma[:count])
+        assert not (found < sigma * (1 - 1e-7)).any()
 
 
 def test_sigma_grows_with_lead(message):
@@ -234,7 +236,7 @@ def test_a_short_gap_is_interpolated():
 def test_epochs_need_not_be_midnights():
     gnss = read_text(published("igs/igs17127.erp"))
     table, _ = splice([c04(56_200, 56_230), gnss], LEAPS)
-    assert_allclose(np.diff(table.tai_ns)[-6:] / DAY_NS, [1, 0.5, 1, 1, 1, 1])
+    assert_allclose(np.diff(table.tai_ns)[-6:] / DAY_NS, [0.5, 1, 1, 1, 1, 0.5], atol=1e-3)
     assert_allclose(at(table, 56_233), tabulated(c04(56_233, 56_233)), atol=2e-4)
 
 

@@ -102,7 +102,7 @@ def test_predictions_that_are_flagged_as_observed_do_not_outrank_a_newer_issue(r
 @every_route
 def test_a_step_in_a_lone_file_is_named(route, tmp_path):
     outcome = use(route, tmp_path, {"lone": issue("finals", TODAY - 100, TODAY).changed(Y, 0.01, TODAY - 1)})
-    assert outcome.names("lone: y_arcsec on 2020-05-")
+    assert outcome.names("lone: y_arcsec leaves the course") and outcome.names("from 2020-05-30")
 
 
 @every_route

@@ -128,7 +128,8 @@ def test_two_valid_tables_that_nothing_decides_between_are_believed_up_to_their_
 @pytest.mark.parametrize("ut1_utc_s", [0.9, -0.9, 2.5])
 def test_ut1_utc_may_pass_its_old_limit_in_any_year(route, tmp_path, first_mjd, ut1_utc_s):
     finals = issue("finals", 58_300, 58_340)
-    finals = finals.moved(first_mjd - 58_300, ut1_utc_s - finals.values[20, UT1])
+    finals = finals.moved(first_mjd - 58_300)
+    finals = finals.changed(UT1, ut1_utc_s - finals.values[20, UT1])
     outcome = use(route, tmp_path, {"finals": finals})
     assert not outcome.words and outcome.eop(first_mjd + 20)[0][0, UT1] == pytest.approx(ut1_utc_s, abs=2e-6)
 

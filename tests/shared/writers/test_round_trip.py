@@ -59,7 +59,7 @@ def test_leap_seconds(message, form):
 @pytest.mark.parametrize("form", TABLES)
 def test_noon_epochs_are_resampled_and_unknown_offsets_are_blank_or_zero(form):
     series = read_back(message_of(published("igs/igs17127.erp")), form)
-    expected = formats.read(c04_text(56_229, 56_234).encode(), "c04")
+    expected = formats.read(c04_text(56_228, 56_235).encode(), "c04")
     assert_array_equal(series.mjd_utc, expected.mjd_utc)
     assert_allclose(series.x_arcsec.value, expected.x_arcsec.value, atol=2e-4)
     assert_array_equal(series.dx_arcsec.value, np.nan if form == "finals2000a" else 0)

@@ -1,7 +1,7 @@
-"""Whether whole columns of one file, in the common units, are what the Earth can do.
+"""Whether the columns of one file were read in the right units.
 
-These checks find a wrong unit, sign or order of columns. They pass a single bad row, and a column of zeros,
-by which people leave a parameter out. The limits come from C04 and finals2000A, 1962 to 2026.
+These checks pass a single bad row and a column of zeros, which `validation` judges.
+The limits come from C04 and finals2000A, 1962 to 2026.
 """
 
 from __future__ import annotations
@@ -12,25 +12,17 @@ from itertools import chain
 import numpy as np
 
 from ...errors import FormatError
-from ...message.series import Column, Series, Status
-from ...units import JULIAN_YEAR_DAYS, MJD_J2000, Floats
+from ...message.series import Column, Series
+from ...units import Floats
 from .nutation import OFFSET_MARGIN, offset_excess
 
 # Each is far under the real size, and over what that size becomes when divided by 1000.
 _LEAST_POLE_ARCSEC, _LEAST_UT1_S, _LEAST_LOD_S, _LEAST_OFFSET_ARCSEC = 1e-3, 1e-3, 4e-6, 3e-6
 _FARTHEST_POLE_ARCSEC = 1  # it has been 0.6 from the origin, and drifts by 0.4 a century
 _DAYS_TO_LEAVE_ZERO = 30  # no coordinate of the pole, nor UT1 - UTC, stays that near zero for so long
-_FEWEST_ROWS = 3
+_FEWEST_ROWS, _FEWEST_LOD_ROWS = 3, 10
 _RUNS, _ROWS_IN_A_RUN = 100, 10
-_SHORTEST_STEP_DAYS = 0.2  # over less, a rate is mostly noise
 _FASTEST_POLE_ARCSEC_PER_DAY, _FASTEST_UT1_S_PER_DAY = 0.02, 0.01  # over twice any month's median
-# The secular pole of the IERS Conventions (2010), section 7.1.4 as revised in 2018: x, y.
-_SECULAR_POLE_ARCSEC = np.array([[0.0550], [0.3205]])
-_SECULAR_DRIFT_ARCSEC_PER_YEAR = np.array([[0.001677], [0.003460]])
-_WIDEST_WOBBLE_ARCSEC = 0.32  # the pole has come 0.311 from the secular pole
-_ROWS_TO_SHOW_A_WOBBLE = 10
-_ROWS_TO_SHOW_A_RATE = 6
-_CLEARLY_BETTER = 3  # another reading is named only if it fits so many times better
 _STATE_THE_UNIT = "Correct it, or in a table state the unit in the heading, as in"
 
 
@@ -41,8 +33,8 @@ class ImplausibleError(FormatError):
 def check_plausible(series: Series) -> None:
     """Raise `ImplausibleError`, naming the file and the likely cause, if a column cannot be the Earth's."""
     sample = _sample(series)
-    problems = [check(sample) for check in (_too_small, _pole_too_far, _too_fast, _offsets_too_large)]
-    for problem in chain(*problems, _pole_mirrored(series), _rates_reversed(series)):
+    checks = (_too_small, _pole_too_far, _too_fast, _offsets_too_large)
+    for problem in chain.from_iterable(check(sample) for check in checks):
         raise ImplausibleError(f"{series.name}: {problem}")
 
 
@@ -80,7 +72,7 @@ def _too_small(series: Series) -> Iterator[str]:
             yield f"{name} stays under {least} for a month: its unit is wrong. {_STATE_THE_UNIT} {example}"
     offset = np.hypot(series.dx_arcsec.value, series.dy_arcsec.value)
     for name, size, least, fewest_rows, example in (
-        ("LOD", np.abs(series.lod_s.value), _LEAST_LOD_S, _ROWS_TO_SHOW_A_WOBBLE, "lod_s"),
+        ("LOD", np.abs(series.lod_s.value), _LEAST_LOD_S, _FEWEST_LOD_ROWS, "lod_s"),
         ("dX, dY", offset, _LEAST_OFFSET_ARCSEC, _FEWEST_ROWS, "dx_arcsec"),
     ):
         size = size[size > 0]
@@ -116,53 +108,3 @@ def _offsets_too_large(series: Series) -> Iterator[str]:
             "dX, dY are too large for offsets from IAU 2000. They may be in another unit, or be dpsi, deps "
             "from IAU 1980: correct their heading"
         )
-
-
-def _pole_mirrored(series: Series) -> Iterator[str]:
-    """The pole circles the secular pole, in the sense of the Earth's rotation."""
-    mjd, x = _given(series, series.x_arcsec)
-    y = series.y_arcsec.value[~np.isnan(series.x_arcsec.value)]
-    if mjd.size < _ROWS_TO_SHOW_A_WOBBLE or not (np.ptp(x) and np.ptp(y)):
-        return
-    centre = _SECULAR_POLE_ARCSEC + _SECULAR_DRIFT_ARCSEC_PER_YEAR * (mjd - MJD_J2000) / JULIAN_YEAR_DAYS
-    # The straight line is not fitted to, nor true of, earlier years.
-    if mjd[0] < MJD_J2000 - 40 * JULIAN_YEAR_DAYS:
-        return
-    readings = {
-        "x and y are swapped": (y, x),
-        "y has the wrong sign": (x, -y),
-        "x has the wrong sign": (-x, y),
-        "x and y have the wrong sign": (-x, -y),
-    }
-    own, others = np.array([x, y]) - centre, {cause: np.array(xy) - centre for cause, xy in readings.items()}
-    if np.median(np.hypot(*own)) > _WIDEST_WOBBLE_ARCSEC:
-        causes = [cause for cause, other in others.items() if np.hypot(*other).max() < _WIDEST_WOBBLE_ARCSEC]
-        if causes:
-            yield f"the pole is not where it can be, unless {' or '.join(causes)}. Correct the columns"
-    # y points west, so the area swept in x, y is negative. Under a year the path may loop backwards.
-    swept = np.sum((x - x.mean())[:-1] * np.diff(y) - (y - y.mean())[:-1] * np.diff(x))
-    if np.ptp(mjd) >= JULIAN_YEAR_DAYS and np.median(np.diff(mjd)) < JULIAN_YEAR_DAYS / 8 and swept > 0:
-        off_centre = {cause: np.hypot(*other.mean(axis=1)) for cause, other in others.items()}
-        cause = min(off_centre, key=off_centre.__getitem__)
-        if _CLEARLY_BETTER * off_centre[cause] < np.hypot(*own.mean(axis=1)):
-            yield f"the pole circles backwards: it seems that {cause}. Correct the columns"
-
-
-def _rates_reversed(series: Series) -> Iterator[str]:
-    """A file's own rates against the slopes of its values."""
-    for name, values, rate_name, rates, sign in (
-        ("UT1 - UTC", series.ut1_utc_s, "LOD", series.lod_s, -1),  # a long day sets UT1 back
-        ("x", series.x_arcsec, "its rate", series.x_rate_arcsec_per_day, 1),
-        ("y", series.y_arcsec, "its rate", series.y_rate_arcsec_per_day, 1),
-    ):
-        if rates is None:
-            continue
-        days = np.diff(series.mjd_utc)
-        slope, stated = np.diff(values.value) / days, sign * (rates.value[1:] + rates.value[:-1]) / 2
-        usable = (days >= _SHORTEST_STEP_DAYS) & (days <= 1.5) & (values.status[1:] < Status.PREDICTED)
-        usable &= ~np.isnan(slope + stated)
-        if np.count_nonzero(usable) < _ROWS_TO_SHOW_A_RATE:
-            continue
-        misfit, misfit_reversed = (np.median(np.abs(slope - way * stated)[usable]) for way in (1, -1))
-        if _CLEARLY_BETTER**2 * misfit_reversed < misfit:
-            yield f"{name} runs against {rate_name}: one of the two has the wrong sign. Correct the column"
