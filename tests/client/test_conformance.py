@@ -90,7 +90,7 @@ def rotation(case, source, target, derivative=0):
 
 
 def test_python_gives_the_recorded_bits():
-    assert conformance.differences(map(conformance.from_python, conformance.cases())) == []
+    assert conformance.differences(conformance.from_python) == []
 
 
 def test_the_set_has_every_frame_and_every_status_that_needs_no_network():

@@ -29,8 +29,9 @@ _ERRORS = {
 }
 
 
-def cases():
-    return json.loads((FOLDER / "cases.json").read_text())
+def cases(pointing=True):
+    found = json.loads((FOLDER / "cases.json").read_text())
+    return [case for case in found if pointing or case["call"] not in ("observe", "look")]
 
 
 def path_of(case):
@@ -43,13 +44,10 @@ def exact(status, result):
     return status, [each if isinstance(each, str) else float(each).hex() for each in numbers]
 
 
-def differences(answers):
-    """The cases whose (status, result) among `answers` is not the recorded one, to the bit."""
-    return [
-        (case, answer)
-        for case, answer in zip(cases(), answers, strict=True)
-        if exact(*answer) != exact(case["status"], case["result"])
-    ]
+def differences(answer, pointing=True):
+    """The cases for which `answer(case)` is not the recorded status and result, to the bit."""
+    found = [(case, answer(case)) for case in cases(pointing)]
+    return [(case, own) for case, own in found if exact(*own) != exact(case["status"], case["result"])]
 
 
 def status_of(error):
