@@ -9,5 +9,5 @@ export default [
     languageOptions: { globals: globals.browser },
     rules: { eqeqeq: "error", "no-var": "error", "prefer-const": "error" },
   },
-  { files: ["client/js/*.js", "benchmarks/*.mjs", "tests/**/*.mjs"], languageOptions: { globals: globals.node } },
+  { files: ["client/js/*.js", "tests/**/*.mjs"], languageOptions: { globals: globals.node } },
 ];

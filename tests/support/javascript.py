@@ -1,10 +1,15 @@
-"""The npm package of client/js and its tools. Processes share one install and one build."""
+"""The npm package of client/js and its tools. Processes share one install of the tools."""
 
+import json
 import os
+import subprocess
 import sys
+from contextlib import contextmanager
+from types import SimpleNamespace
 
 from filelock import FileLock
 
+from . import conformance
 from .data import ROOT
 from .packaging import run
 
@@ -37,3 +42,16 @@ def install(project):
     (project / "package.json").write_text('{"type": "module"}')
     run("npm", "install", "--offline", "--no-audit", "--no-fund", *project.glob("polhode-*.tgz"), cwd=project)
     return project / "node_modules/polhode/dist/polhode.js"
+
+
+@contextmanager
+def driver(module):
+    """A running Node, whose `answer(case)` gives the status and the result of a conformance case."""
+
+    def answer(case):
+        print(json.dumps(case | {"path": str(conformance.path_of(case))}), file=node.stdin, flush=True)
+        return tuple(json.loads(node.stdout.readline()))
+
+    command = ["node", ROOT / "tests/platforms/bindings/driver.mjs", module]
+    with subprocess.Popen(command, text=True, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as node:
+        yield SimpleNamespace(answer=answer)

@@ -1,0 +1,1 @@
+declare const EMBEDDED_WASM: string; // build.js defines it
