@@ -1,4 +1,4 @@
-"""Exercise every compiled module of an installed polhode, check it against ERFA, and save the results.
+"""Exercise the compiled core of an installed polhode, check it against ERFA, and save the results.
 
 Usage: python sample.py [RESULTS.npz]. It needs no pytest, so it runs under qemu and in cibuildwheel too.
 """
@@ -38,6 +38,8 @@ def results():
         "rate": earth.matrix(t, derivative=1) / 7e-5,
         "text": earth.matrix(clock.astype(str)),
         "tdb": earth.matrix(polhode.Time(clock, scale="tdb")),
+        "dgrs": earth.matrix(t, "gcrs", "dgrs"),
+        "angles": earth.angles(t).s1,
         "single": [earth.matrix(one) for one in ("2023-11-01T06:00", datetime.datetime(2023, 11, 2), t[0])],
         "rotator": earth.rotator("2023-11-01")(12.5),
         "quaternion": earth.quaternion(t),
@@ -48,9 +50,7 @@ def results():
 
 
 if __name__ == "__main__":
-    # A failed compilation is no error at installation, since the twins in Python take over.
-    for source in (ROOT / "client").rglob("module.c"):
-        importlib.import_module(".".join([*source.parent.relative_to(ROOT / "client").parts, "compiled"]))
+    # A failed compilation is no error at installation, since the numpy reference takes over.
     assert polhode.kernel == "compiled"
     found = results()
     if sys.argv[1:]:

@@ -12,8 +12,8 @@ from support.packaging import run
 
 ZIG = [sys.executable, "-m", "ziglang", "cc"]
 PLAIN = ["-std=c11", "-pedantic-errors", "-Werror=vla", "-DPOLHODE_PLAIN_C"]
-C_FILES = sorted((ROOT / "client").rglob("*.[ch]"))
-ARITHMETIC = [path for path in C_FILES if path.suffix == ".c" and not re.search("module|_object", path.name)]
+C_FILES = [path for folder in ("core", "polhode") for path in (ROOT / "client" / folder).rglob("*.[ch]")]
+CORE = sorted((ROOT / "client/core").rglob("*.c"))
 # The first bytes of an object file: the machine in COFF, and the magic number and processor in Mach-O.
 OBJECT_STARTS = {
     "x86_64-windows-gnu": "6486",
@@ -21,8 +21,6 @@ OBJECT_STARTS = {
     "x86_64-macos": "cffaedfe07000001",
     "aarch64-macos": "cffaedfe0c000001",
 }
-# Another processor's sines and cosines may differ in their last bit, as may numpy's sums.
-OTHER_PROCESSOR_RAD = 1e-13
 
 
 def test_one_header_holds_every_extension():
@@ -32,9 +30,9 @@ def test_one_header_holds_every_extension():
 
 @pytest.mark.parametrize("flags", [[], PLAIN], ids=["extensions", "plain"])
 @pytest.mark.parametrize("target", OBJECT_STARTS)
-def test_the_arithmetic_compiles(target, flags, tmp_path):
-    assert ARITHMETIC
-    for source in ARITHMETIC:
+def test_the_core_compiles(target, flags, tmp_path):
+    assert CORE
+    for source in CORE:
         run(
             *ZIG, "-target", target, "-O1", "-Wall", "-Werror", *flags, "-c", source, "-o", tmp_path / "out.o"
         )
@@ -50,12 +48,10 @@ def test_plain_c_gives_the_same_bits(compiler, flags, build, sample):
     np.testing.assert_equal(sample(build(compiler, flags)), sample())
 
 
-def test_arm64_gives_the_same_results(build, sample):
+def test_arm64_gives_the_same_bits(build, sample):
     system = Path(sys.prefix, "arm64")
     assert system.exists(), "`make platforms` puts a Python for arm64 there"
     (headers,) = system.glob("usr/include/python3*")
     folder = build(" ".join([*ZIG, "-target", "aarch64-linux-gnu"]), f"-I{headers} -I{headers.parent}")
     python = ["qemu-aarch64", "-L", system, system / "usr/bin/python3"]
-    there, here = sample(folder, python, beside=[system / "site"]), sample()
-    for name in here:
-        np.testing.assert_allclose(there[name], here[name], rtol=0, atol=OTHER_PROCESSOR_RAD, err_msg=name)
+    np.testing.assert_equal(sample(folder, python, beside=[system / "site"]), sample())

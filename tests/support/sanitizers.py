@@ -1,4 +1,4 @@
-"""A compiled module built with the address and undefined-behaviour sanitizers."""
+"""The extension module, built with the address and undefined-behaviour sanitizers."""
 
 import os
 import shutil
@@ -14,8 +14,8 @@ from .data import ROOT
 _FLAGS = ["-O0", "-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
 
 
-def sanitized(folder, script, tmp_path):
-    """Builds the C files of a folder, and gives a function that runs `python -m script LIBRARY ...`."""
+def sanitized(tmp_path):
+    """Builds it, and gives a function that runs `python -m script LIBRARY ...`."""
     if sys.platform != "linux" or not shutil.which("gcc"):
         pytest.skip("the sanitizers are run with gcc on Linux")
     library, sources = (
@@ -32,7 +32,7 @@ def sanitized(folder, script, tmp_path):
         "PYTHONPATH": str(ROOT / "tests"),
     }
 
-    def run(*arguments):
+    def run(script, *arguments):
         command = [sys.executable, "-m", script, library, *map(str, arguments)]
         return subprocess.run(command, env=environment, capture_output=True, text=True)
 

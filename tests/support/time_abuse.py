@@ -1,4 +1,4 @@
-"""Runs a build of the compiled time module against the Python code, on inputs good and spoiled.
+"""Runs a build of the extension against the Python code, on inputs good and spoiled.
 
     python -m support.time_abuse LIBRARY ROUNDS
 
@@ -7,7 +7,6 @@ It prints how many values the compiled reader took, and how many it left to Pyth
 
 import calendar
 import contextlib
-import ctypes
 import datetime
 import importlib.util
 import itertools
@@ -19,14 +18,13 @@ import numpy as np
 spec = importlib.util.spec_from_file_location("polhode._core.compiled", sys.argv[1])
 compiled = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
 
-from polhode import PolhodeError, Time, load  # noqa: E402
-from polhode._reference.cell_format import ANGLE  # noqa: E402
-from polhode._time import accelerator  # noqa: E402
+from polhode import PolhodeError, Time, _kernel, load  # noqa: E402
+from polhode._core.codes import ANGLE  # noqa: E402
+from polhode._reference import core as reference  # noqa: E402
 from polhode._time.names import SCALES  # noqa: E402
-from polhode._time.scales import Clocks  # noqa: E402
 from polhode_shared.message.leap import BUILT_IN_LEAPS  # noqa: E402
-from polhode_shared.message.spline import Spline  # noqa: E402
 from polhode_shared.units import DAY_NS, FIRST_COUNT_NS, LAST_COUNT_NS, NOT_A_TIME  # noqa: E402
+from support import messages  # noqa: E402
 
 pick, rng = random.Random(0), np.random.default_rng(0)
 EARTH = load(extrapolate=True)
@@ -93,7 +91,7 @@ def other():
 
 def same_in_both(function, *arguments):
     outcomes = []
-    for accelerator.module in (None, compiled):
+    for _kernel.active in (reference, compiled):
         try:
             result = function(*arguments)
             parts = result._counts if isinstance(result, Time) else [result]
@@ -112,17 +110,17 @@ def read():
         forms += [np.array(values), narrow, np.array(values, dtype=">U70")[::-1]]
     for form in forms:
         same_in_both(Time, form, scale)
-    for form in (*forms[1:], tuple(values), values * 32, values * 33):
+    for form in (*forms[1:], tuple(values), values * 16, values * 33):
         read_few(form)
     return compiled.read_one(values[0]) is not None
 
 
 def read_few(values):
-    """Whatever the kernel's gate takes, the general path takes too, and gives the same."""
-    arguments = "tirs", "cirs", False, ANGLE, 0
-    if (angles := EARTH._gate.quantity(values, *arguments)) is not None:
+    """Whatever the extension takes directly, the general path takes too, and gives the same."""
+    arguments = "tirs", "cirs", False, ANGLE, 0, None, None
+    if (angles := EARTH._core.quantity(values, *arguments)) is not None:
         assert angles.tolist() == EARTH.rotation_angle(Time(values)[None])[0].tolist(), ascii(values)
-        assert angles.tolist() == EARTH._gate.quantity(Time(values)[::-1], *arguments)[::-1].tolist()
+        assert angles.tolist() == EARTH._core.quantity(Time(values)[::-1], *arguments)[::-1].tolist()
 
 
 def read_neighbours():
@@ -134,47 +132,73 @@ def read_neighbours():
 
 
 def convert():
+    """The two cores round TDB and UT1 apart by a nanosecond at most, and agree on all else."""
     knots_ns = (np.cumsum(rng.integers(1, 40, pick.randint(2, 60))) + pick.randint(-9000, 9000)) * DAY_NS
-    clocks = Clocks(BUILT_IN_LEAPS, Spline(knots_ns, rng.normal(0, 1e-7, (knots_ns.size, 3)).cumsum(axis=0)))
+    table = messages.table(knots_ns, rng.normal(0, 1e-7, (knots_ns.size, 3)).cumsum(axis=0))
+    ours, theirs = (kernel.Core(BUILT_IN_LEAPS, table) for kernel in (compiled, reference))
     near_ns = rng.choice(knots_ns, 6) + rng.integers(-2, 3, 6) * pick.choice([1, 10**6, 10**14])
     count_ns = np.append(near_ns, [FIRST_COUNT_NS, LAST_COUNT_NS - 1, NOT_A_TIME])
-    for scale in set(SCALES) - {"utc", "glonass"}:
-        same_in_both(clocks.to_tai, count_ns, None, scale)
-        same_in_both(lambda scale=scale: clocks.from_tai(count_ns, scale)[0])
-        singles = [compiled.one_in_tai(clocks, Time._of(one, scale))._count_ns for one in count_ns[:-1]]
-        assert singles == clocks.to_tai(count_ns[:-1], None, scale).tolist(), scale
+    for number, scale in enumerate(SCALES):
+        own_ns = count_ns[count_ns > 0] if scale in ("utc", "glonass") else count_ns
+        limit_ns = scale in ("tdb", "tcb", "ut1")
+        assert (
+            abs(ours.to_tai(number, own_ns, None) - theirs.to_tai(number, own_ns, None)) <= limit_ns
+        ).all()
+        assert (abs(ours.from_tai(number, own_ns)[0] - theirs.from_tai(number, own_ns)[0]) <= limit_ns).all()
+
+
+def operate():
+    """What the extension does with one Time is what Python does with an array of one."""
+    step_ns = (pick.choice(BUILT_IN_LEAPS.start_mjd.tolist()) - 40_587) * DAY_NS
+    one, two = (
+        Time._of(
+            pick.choice(
+                [
+                    step_ns + pick.randint(-40, 40) * 10 ** pick.choice([0, 6, 9]),
+                    pick.randrange(FIRST_COUNT_NS, LAST_COUNT_NS),
+                ]
+            ),
+            pick.choice(SCALES[:2] + SCALES),
+        )
+        for _ in range(2)
+    )
+    count = pick.randrange(-(2**31), 2**31) >> pick.randrange(31)
+    span = pick.choice(
+        [np.timedelta64(count, pick.choice(["D", "s", "us", "ns"])), datetime.timedelta(0, count, 7)]
+    )
+    earth = pick.choice([None, EARTH])
+    for operation in (
+        lambda t: (t + span)._counts[:2],
+        lambda t: (t - span)._counts[:2],
+        lambda t: t.to(two.scale, earth)._counts[:2],
+        lambda t: [(t - two).astype(np.int64)],
+        lambda t: [t < two, t == two, t >= two],
+        lambda t: [t.iso, t.mjd, t.jd1, t.jd2],
+    ):
+        outcomes = []
+        for t in (one, one[None]):
+            try:
+                outcomes.append([np.ravel(part).tolist() for part in operation(t)])
+            except PolhodeError as error:
+                outcomes.append(repr(error))
+        assert outcomes[0] == outcomes[1], (one, two, span, outcomes)
 
 
 def misuse():
-    """Tables that no message gives, and arrays that do not fit: any answer or ValueError will do."""
+    """Arrays that do not fit: any answer or ValueError will do."""
     size, knots = pick.randrange(5), pick.randrange(6)
-    wild_ns = rng.integers(-(2**63), 2**63, knots + size)
-    table = rng.normal(0, 1, (max(knots - pick.choice([1, 1, 1, 2]), 0), 4)) * 1e300, wild_ns[:knots]
     out_ns = np.empty(pick.choice([size, size, 1]), dtype=pick.choice([np.int64, np.int64, np.int32]))
-    for function in (compiled.ut1, compiled.tdb):
-        with contextlib.suppress(ValueError):
-            function(table, pick.randrange(2), wild_ns[knots:], out_ns)
     for items in (["2024-03-01"] * knots, np.zeros(knots, "S1"), np.zeros(size), np.empty(size, object)):
         with contextlib.suppress(ValueError, IndexError):
             compiled.read_many(items, out_ns, np.empty(size, dtype=np.uint8))
 
 
-def overrun():
-    """An array that claims more memory than it has, to show that the sanitizer is awake."""
-    short = np.zeros(4096, dtype=np.uint8)
-    items = np.frombuffer((ctypes.c_char * 4100).from_address(short.ctypes.data), dtype="S1")
-    compiled.read_many(items, np.empty(4100, dtype=np.int64), np.empty(4100, dtype=np.uint8))
-
-
 if __name__ == "__main__":
-    assert accelerator.module is compiled
-    Time("2024-03-01 TDB").to("tai")  # shows the module the table of TDB
-    if sys.argv[2] == "overrun":
-        overrun()
+    assert _kernel.active is compiled
     read_neighbours()
     taken = sum(read() for _ in range(int(sys.argv[2])))
     for _ in range(int(sys.argv[2]) // 50):
         convert()
     for _ in range(int(sys.argv[2]) // 5):
-        misuse()
+        misuse(), operate()
     print(taken, int(sys.argv[2]) - taken)

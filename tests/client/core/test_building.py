@@ -154,3 +154,11 @@ def test_splines_are_those_of_scipy(each_kernel):
     ):
         t, spline = Time._of(piece_ns[:-1] + 1000, "tai"), CubicSpline(piece_ns / 1e9, stored)
         assert_allclose(earth.euler(t, 2), spline(piece_ns[:-1] / 1e9 + 1e-6, 2), rtol=1e-7, atol=1e-26)
+
+
+@pytest.mark.parametrize("mjd", [-54_000, 60_000])  # 1711 and 2023
+def test_the_reference_gives_the_same_twelve_angles(mjd, monkeypatch):
+    earth, t = polhode.load(extrapolate=True), random_times(20, mjd, mjd + 20)
+    monkeypatch.setattr("polhode._kernel.active", reference)
+    for name, values in vars(Earth(earth._loaded, extrapolate=True).angles(t)).items():
+        assert_allclose(getattr(earth.angles(t), name), values, rtol=0, atol=5e-13, err_msg=name)

@@ -13,6 +13,7 @@ import pytest
 import polhode
 from polhode import Time
 from polhode._earth import epochs
+from polhode._reference import core as reference
 from support.messages import variant
 
 MOMENT = datetime.datetime(2021, 3, 6, 11, 14, 22, 996_000)
@@ -135,3 +136,35 @@ def test_a_few_epochs_go_straight_to_the_core_only_on_one_scale(earth, monkeypat
 def test_one_vector_may_hold_any_real_numbers(earth, dtype):
     r = np.array([7000, 0, 2, 0, 30], dtype)[::2]
     assert (earth.transform(MOMENT, r) == earth.transform([MOMENT], [7000.0, 2.0, 30.0])[0]).all()
+
+
+@pytest.mark.parametrize("scale", ["utc", "tt", "tdb", "ut1"])
+def test_the_times_of_other_packages_go_straight_to_the_core(earth, scale, monkeypatch):
+    import pandas
+
+    # astropy stretches the second of these days, so that one is left to Python.
+    t = Time(["2021-03-06T11:14:22.996000001", "2016-12-31T23:00", "1970-05-05T05:05"], scale)
+    of_astropy = t.to_astropy()
+    kinds = [of_astropy, earth.to_skyfield().tt_jd(t.jd1, t.jd2), pandas.DatetimeIndex(t.datetime64)]
+    kinds.append(kinds[-1].tz_localize("Asia/Kathmandu"))
+    expected = [earth.matrix(times) for times in kinds]
+    for times, matrices in zip(kinds, expected, strict=True):
+        np.testing.assert_array_equal([earth.matrix(times[row]) for row in range(3)], matrices)
+    masked = of_astropy.copy()
+    masked[0] = np.ma.masked
+    assert np.isnan(earth.matrix(masked[0])).all() and np.isnan(earth.matrix(pandas.NaT)).all()
+    monkeypatch.setattr(epochs.Epochs, "__init__", None)  # the general path
+    for times, matrices in zip(kinds, expected, strict=True):
+        np.testing.assert_array_equal(earth.matrix(times[0]), matrices[0])
+
+
+@pytest.mark.parametrize("name", CALLS)
+@pytest.mark.parametrize("shape", [(1,), (33,), (3, 200)])
+def test_arrays_of_any_shape_go_straight_to_the_core(earth, name, shape, monkeypatch):
+    stamps = np.datetime64(MOMENT) + np.arange(np.prod(shape)).reshape(shape) * np.timedelta64(7, "m")
+    with monkeypatch.context() as patch:
+        patch.setattr(earth, "_core", reference.Core(earth._message.leaps))  # which declines every call
+        expected = CALLS[name](earth, stamps)
+    monkeypatch.setattr(epochs.Epochs, "__init__", None)  # the general path
+    for t in (stamps, Time(stamps), np.asfortranarray(stamps)):
+        np.testing.assert_array_equal(CALLS[name](earth, t), expected, strict=True)

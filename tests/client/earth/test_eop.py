@@ -1,3 +1,4 @@
+import pickle
 import warnings
 from dataclasses import replace
 
@@ -92,3 +93,34 @@ def test_utc_past_the_leap_tables_expiry_warns_once():
         (polhode.LeapSecondWarning, __file__)
     ]
     assert "may yet be announced" in str(seen[0].message)
+
+
+def test_without_zonal_tides_the_fortnightly_wave_is_gone(earth):
+    t = Time.from_mjd(np.arange(58000, 59000.0))
+    wave = np.exp(2j * np.pi * t.mjd / 13.6608)  # Mf, 0.36 ms in the length of day
+    whole, smooth = earth.eop(t), earth.eop(t, zonal=False)
+    amplitudes_s = [2 * abs(np.mean((eop.lod_s - eop.lod_s.mean()) * wave)) for eop in (whole, smooth)]
+    assert amplitudes_s[0] > 2e-4 and amplitudes_s[1] < 2e-5
+    # What leaves UT1 is the integral of what leaves the length of day, less what daily differences miss.
+    tides_s = whole.ut1_tai_s - smooth.ut1_tai_s
+    np.testing.assert_allclose(-np.gradient(tides_s)[1:-1], (whole.lod_s - smooth.lod_s)[1:-1], atol=4e-5)
+    np.testing.assert_allclose(whole.ut1_utc_s - smooth.ut1_utc_s, tides_s, rtol=0, atol=1e-13)
+    assert (smooth.x_arcsec == whole.x_arcsec).all()
+    one = earth.eop(t[5], zonal=False)
+    assert type(one.lod_s) is float and one.lod_s == pytest.approx(smooth.lod_s[5], abs=1e-16)
+    assert np.isnan(earth.eop(["NaT", "2020-01-01"], zonal=False).lod_s).tolist() == [True, False]
+
+
+@pytest.mark.parametrize("scale", ["utc", "tai"])
+def test_a_table_survives_xarray_and_netcdf(earth, scale, tmp_path):
+    import pandas
+    import xarray
+
+    t = Time(["2020-01-01T00:00:00.000000001", "2020-01-02", "2020-01-03"], scale)
+    frame = earth.eop(t).to_pandas()
+    frame[1:].to_xarray().to_netcdf(tmp_path / "part.nc")
+    frame.to_xarray().to_netcdf(tmp_path / "eop.nc")
+    back = xarray.load_dataset(tmp_path / "eop.nc").to_dataframe()
+    assert (back.index == t.datetime64).all() and back["status"].tolist() == ["final"] * 3
+    np.testing.assert_array_equal(back.drop(columns="status"), frame.drop(columns="status"))
+    assert frame["status"].cat.ordered and type(pickle.loads(pickle.dumps(frame))) is pandas.DataFrame

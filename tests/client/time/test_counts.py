@@ -133,3 +133,12 @@ def test_glonass_has_its_leap_second_at_three():
     t = Time(["2016-12-31T23:59:59.5", "2016-12-31T23:59:60.5", "2017-01-01T00:00:00.25"]).to("glonass")
     assert [text[11:] for text in t.iso] == ["02:59:59.500", "02:59:60.500", "03:00:00.250"]
     assert t[0] < t[1] < t[2] and (t.jd1 == 2457754.5).all()
+
+
+def test_galileo_and_beidou_count_their_own_weeks():
+    assert repr(Time.from_gps(1048, 468618, scale="GAL")) == "Time('2019-09-27T10:10:18', scale='galileo')"
+    # Galileo's week 0 is GPS week 1024. BeiDou's starts 14 s into GPS week 1356, at 2006-01-01 UTC.
+    assert (Time.from_gps([0, 7], 5.5, "galileo") == Time.from_gps([1024, 1031], 5.5)).all()
+    assert Time.from_gps(0, scale="bdt") == Time.from_gps(1356, 14) == Time("2006-01-01")
+    with pytest.raises(polhode.TimeError, match="GLONASS has no week numbers"):
+        Time.from_gps(1, scale="glonass")

@@ -138,3 +138,15 @@ def test_a_mounts_azimuth_may_pass_a_full_turn(each_kernel):
     for azimuth_deg in (450.0, -630.0, [450, 90]):
         found = np.transpose(each_kernel.direction("2024-03-01", site, azimuth_deg, 30))
         assert np.abs(found - each_kernel.direction("2024-03-01", site, 90, 30)).max() < 1e-12
+
+
+@pytest.mark.parametrize("air", [None, Air(1000, 10)])
+def test_the_parallactic_angle_is_erfas(earth, air):
+    latitude_deg = np.array([[-90], [-24.6], [0], [48.1], [89.9]])
+    seen = earth.observe("2024-03-01", Site(latitude_deg, 11), *STARS, air=air)
+    expected = erfa.hd2pa(*np.radians([seen.hour_angle_deg, seen.declination_deg]), np.radians(latitude_deg))
+    assert np.abs(erfa.anpm(np.radians(seen.parallactic_angle_deg) - expected)).max() < 1e-11
+    one = earth.observe("2024-03-01", Site(48.1, 11), STARS[0][0], STARS[1][0], air=air)
+    assert polhode.Pointing(*vars(one).values()).parallactic_angle_deg == pytest.approx(
+        seen.parallactic_angle_deg[3, 0], abs=1e-12
+    )
