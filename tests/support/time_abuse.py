@@ -41,6 +41,8 @@ ENDINGS = [
     " GPST",
     " GLONASS",
     " tt",
+    " Galileo",
+    "gal",
     " GLO",
     "  ",
 ]

@@ -11,15 +11,6 @@ typedef struct {
     const char *at, *end;
 } Cursor;
 
-static const struct {
-    const char *text;
-    polhode_core_scale scale;
-} SUFFIXES[] = {
-    {"UTC", POLHODE_CORE_UTC}, {"TAI", POLHODE_CORE_TAI}, {"TT", POLHODE_CORE_TT}, {"TDB", POLHODE_CORE_TDB},
-    {"GPS", POLHODE_CORE_GPS}, {"UT1", POLHODE_CORE_UT1}, {"GPST", POLHODE_CORE_GPS}, {"BDT", POLHODE_CORE_BDT},
-    {"GAL", POLHODE_CORE_GALILEO}, {"GLONASS", POLHODE_CORE_GLONASS}, {"TCG", POLHODE_CORE_TCG},
-    {"TCB", POLHODE_CORE_TCB}};
-
 #define FIRST_SINEX_YEAR 1951 /* of the hundred that two digits stand for */
 
 INLINE bool at_digit(const Cursor *text) { return text->at < text->end && *text->at >= '0' && *text->at <= '9'; }
@@ -106,12 +97,10 @@ INLINE bool take_time_of_day(Cursor *text, int64_t *within_ns, bool *in_leap) {
 static bool take_scale(Cursor text, polhode_core_scale *scale) {
     take(&text, ' ');
     size_t length = (size_t)(text.end - text.at);
-    for (size_t row = 0; row < sizeof SUFFIXES / sizeof *SUFFIXES; row++) {
-        if (strlen(SUFFIXES[row].text) != length || memcmp(SUFFIXES[row].text, text.at, length)) continue;
-        *scale = SUFFIXES[row].scale;
-        return true;
-    }
-    return false;
+    char name[LONGEST_TEXT + 1] = {0};
+    int number = strlen(memcpy(name, text.at, length)) == length ? polhode_core_scale_named(name) : -1;
+    if (number >= 0) *scale = (polhode_core_scale)number;
+    return number >= 0;
 }
 
 /* A year and its day between colons, then five digits of seconds as in SINEX, or else hh:mm:ss. */

@@ -61,7 +61,7 @@ class Core:
         harmonics: HarmonicTable | None = None,
     ) -> None:
         self._tables = rotation, offsets
-        self._splines = [table and Spline(table.tai_ns, table.values_rad) for table in self._tables]
+        self._splines = [Spline(table.tai_ns, table.values_rad) if table else None for table in self._tables]
         self._includes_nutation = harmonics is not None and harmonics.includes_nutation
         self._scales = Scales(leaps, self._splines[0])
         self._cells = CellTables(self._splines[0], self._splines[1], harmonics)
