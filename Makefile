@@ -37,6 +37,7 @@ platforms: system-packages c-packages $(VENV)/has-platforms $(VENV)/has-arm64 $(
 bench: c-packages $(VENV)/has-platforms $(NODE_MODULES)
 	python benchmarks/speed.py
 	python benchmarks/inside.py
+	python benchmarks/live.py
 	python benchmarks/bindings.py
 
 bench-server: system-packages $(VENV)/has-dev

@@ -24,27 +24,41 @@ plugins:
 nav:
   - index.md
   - quickstart.md
-  - Library:
+  - glossary.md
+  - Guides:
+      - current-data.md
+      - satellites.md
+      - telescopes.md
+      - gnss.md
+      - estimation.md
       - library.md
-      - api.md
-      - time.md
-      - cli.md
-      - conventions.md
-      - delivery.md
-      - formats.md
-      - checks.md
-      - exports.md
-      - relativity.md
-      - benchmarks.md
-  - Server:
-      - server.md
-      - operations.md
-      - web.md
-      - forecast.md
-      - message-format.md
-  - Other tools:
-      - ners.md
       - from-astropy.md
       - from-skyfield.md
       - from-spice.md
-  - architecture.md
+      - ners.md
+      - c-and-fortran.md
+      - browser.md
+      - server.md
+      - operations.md
+      - mirror.md
+  - Explanations:
+      - earth-rotation.md
+      - time.md
+      - forecast.md
+      - harmonics.md
+      - checks.md
+      - relativity.md
+  - Reference:
+      - api.md
+      - cli.md
+      - web.md
+      - conventions.md
+      - delivery.md
+      - formats.md
+      - exports.md
+      - message-format.md
+      - benchmarks.md
+      - upgrading.md
+  - For contributors:
+      - contributing.md
+      - architecture.md
