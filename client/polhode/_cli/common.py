@@ -38,7 +38,12 @@ def add_source_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--method", choices=("splice", "combine"), help="how files are joined; combine also forecasts")
     add("--fill", action="append", metavar="SOURCE", help="gives the columns and days that --source lacks")
-    add("--fallback", action="append", metavar="SOURCE", help="used if --source does not answer and is not cached")
+    add(
+        "--fallback",
+        action="append",
+        metavar="SOURCE",
+        help="used if --source does not answer and is not cached",
+    )
     add("--offline", action="store_true", help="use the cache only")
     add("--extrapolate", action="store_true", help="answer past the end of the data")
     add("--harmonics-model", metavar="NAME", help="iers2010 or desai2016, in place of the source's own H(t)")

@@ -150,6 +150,23 @@ def test_partials_broadcast_and_one_epoch_equals_its_row(earth):
     assert earth.partials(T[:0], R_M).shape == (0, 3, 5)
 
 
+def test_partials_have_the_same_bits_by_every_way(earth):
+    """A NaT sends its piece to the numpy reference, and a long array is cut into pieces."""
+    days = np.array(["2024-03-01T06", "2021-07-19T13", "NaT"], "M8[s]")
+    for pair in product(FRAMES, repeat=2):
+        np.testing.assert_array_equal(
+            earth.partials(days, R_M, *pair)[:2], earth.partials(days[:2], R_M, *pair)
+        )
+    t, r_m = days[0] + np.arange(40_000), R_M + np.arange(40_000)[:, None]
+    for rows in np.s_[:200, -200:]:
+        np.testing.assert_array_equal(earth.partials(t, r_m)[rows], earth.partials(t[rows], r_m[rows]))
+
+
+def test_partials_of_a_rotation_that_needs_no_data_are_zero_at_any_date(each_kernel):
+    assert not each_kernel.partials("2250-01-01 TT", R_M, "teme", "fk5").any()
+    assert each_kernel.partials(T, R_M, "teme", "gcrs")[..., 2:].all()
+
+
 def test_partials_take_what_transform_takes(earth):
     place = EarthLocation.from_geocentric(*R_M / 1000, unit="km")
     np.testing.assert_allclose(earth.partials(T, place), earth.partials(T, R_M), rtol=1e-14)

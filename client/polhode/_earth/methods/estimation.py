@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any
 from polhode_shared.units import Floats
 
 from ..partials import partials
+from .base import Evaluator
 
 if TYPE_CHECKING:
     from ..earth import Earth
 
 
-class EstimationMethods:
+class EstimationMethods(Evaluator):
     """A base class of `Earth`."""
 
     def shifted(
@@ -86,4 +87,5 @@ class EstimationMethods:
             >>> np.linalg.norm(partials, axis=0).round().tolist()
             [31.0, 0.0, 465.0, 5.0, 30.0]
         """
-        return partials(self, t, r, source, target)
+        ready: Floats | None = self._core.partials(t, source, target, True, r)
+        return partials(self, t, r, source, target) if ready is None else ready
