@@ -12,12 +12,15 @@ from tqdm import tqdm
 from polhode_shared.dynamics.constants import Constants
 from polhode_shared.dynamics.samples import DX, DY, UT1, InputSeries, X, Y
 from polhode_shared.errors import ArgumentError
-from polhode_shared.estimate.estimate import Estimate, estimate
+from polhode_shared.estimate.estimate import estimate
 from polhode_shared.estimate.tables import FORECAST_DAYS
+from polhode_shared.formats import Document
+from polhode_shared.message import Message
 from polhode_shared.message.series import Status
 from polhode_shared.message.spline import Spline
 from polhode_shared.models.excitation import RAD_PER_MAS, ROTATION_SCALE
 from polhode_shared.units import Bools, Floats
+from polhode_shared.validation import judge, weighing
 
 from .past import Issue, PastInputs, Setting
 
@@ -62,10 +65,7 @@ def replay(archive: PastInputs, setting: Setting, leads: Sequence[int], constant
         raise ArgumentError(f"--leads must be from 1 to {FORECAST_DAYS} days")
     truth = _truth(archive, leads)
     rows = [
-        _forecast_at(
-            estimate(setting.known(issue, archive), constants, archive.history(issue)),
-            issue.mjd + np.array(leads, float),
-        )
+        _forecast_at(_built(archive, issue, setting.known(issue, archive), constants), issue.mjd, leads)
         for issue in _with_progress(archive.issues)
     ]
     return _outcomes(archive, leads, np.array(rows), truth)
@@ -74,19 +74,22 @@ def replay(archive: PastInputs, setting: Setting, leads: Sequence[int], constant
 def replay_now(archive: PastInputs, setting: Setting, constants: Constants) -> Outcomes:
     """The present moment at each of `NOW_LEADS`, from the GNSS rows published by that moment."""
     truth = _truth(archive, NOW_LEADS)
+
+    def present(issue: Issue, lead: float) -> Floats:
+        message = _built(archive, issue, setting.known(issue, archive, lead), constants)
+        return _forecast_at(message, issue.mjd, [lead])
+
     rows = [
-        np.hstack(
-            [
-                _forecast_at(
-                    estimate(setting.known(issue, archive, lead), constants, archive.history(issue)),
-                    np.array([issue.mjd + lead]),
-                )
-                for lead in NOW_LEADS
-            ]
-        )
-        for issue in _with_progress(archive.issues)
+        np.hstack([present(issue, lead) for lead in NOW_LEADS]) for issue in _with_progress(archive.issues)
     ]
     return _outcomes(archive, NOW_LEADS, np.array(rows), truth)
+
+
+def _built(archive: PastInputs, issue: Issue, documents: list[Document], constants: Constants) -> Message:
+    """The combination's own steps, with these constants in place of the shipped ones."""
+    judgement = judge(documents)
+    result = estimate(weighing.for_combination(judgement), constants, archive.history(issue))
+    return weighing.covered(result.message(), judgement)
 
 
 def _with_progress(issues: Sequence[Issue]) -> tqdm[Issue]:
@@ -122,11 +125,12 @@ def _values_at(source: InputSeries, mjd: Floats, worst: Status) -> Floats:
     return values
 
 
-def _forecast_at(result: Estimate, mjd: Floats) -> Floats:
+def _forecast_at(message: Message, issued_mjd: int, leads: Sequence[float]) -> Floats:
     """The values and the sigmas, by date and `QUANTITIES`, as a client would evaluate them."""
-    tai_ns = result.leaps.utc_mjd_to_tai_ns(mjd)
+    mjd = issued_mjd + np.array(leads, float)
+    tai_ns = message.leaps.utc_mjd_to_tai_ns(mjd)
     value, sigma = found = np.full((2, mjd.size, len(QUANTITIES)), np.nan)
-    parts = ((result.rotation, slice(3), ROTATION_SCALE), (result.offsets, slice(3, 5), RAD_PER_MAS))
+    parts = ((message.rotation, slice(3), ROTATION_SCALE), (message.offsets, slice(3, 5), RAD_PER_MAS))
     for table, columns, scale in parts:
         if table is not None:
             value[:, columns] = Spline(table.tai_ns, table.values_rad)(tai_ns) / scale

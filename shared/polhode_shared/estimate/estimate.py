@@ -42,7 +42,6 @@ _NO_MOMENTUM = (
 _OTHER_FLUID = (
     "it is not used: hydrology and sea level are too slow to help, and a sum hides the air and the sea"
 )
-_NO_PREDICTION = "its predictions are not used, being too far from the forecast to be believed,"
 _THREADS = ThreadpoolController()
 
 
@@ -118,7 +117,6 @@ def _predict_all(
     for channel in (POLE, UT1):
         external = external_predictions(channel, inputs.in_use(), inputs.leaps, merged[channel].today)
         predictions[channel] = predict(merged[channel], constants, mjd, fluids.get(channel, []), external)
-        warnings |= dict.fromkeys(predictions[channel].refused, f"{_NO_PREDICTION} for {channel.name}")
     if OFFSETS in merged:
         predictions[OFFSETS] = predict(merged[OFFSETS], constants, offset_epochs(merged[OFFSETS], mjd[-1]))
     return predictions, warnings

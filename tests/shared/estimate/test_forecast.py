@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 from polhode_shared.estimate.estimate import estimate
+from polhode_shared.estimate.methods import assemble
 from polhode_shared.formats import read_file
 from polhode_shared.message.series import Status
 from polhode_shared.models.excitation import RAD_PER_MAS
+from polhode_shared.validation.dataset import Dataset
 from support.eop_files import C04, content
 from support.forecasts import TODAY, c04, document, errors, rms, sigmas, source, tai_ns, values
 
@@ -80,9 +82,10 @@ def test_predictions_move_no_observed_value():
 def test_old_or_absurd_predictions_are_not_used():
     old, bare = (estimate([c04(TODAY), bulletin(TODAY - 40, ahead=ahead)]) for ahead in (365, 0))
     assert np.array_equal(old.rotation.values_rad, bare.rotation.values_rad)
-    absurd, bare = (estimate([one]) for one in (bulletin(TODAY, lambda _: 30.0), bulletin(TODAY, ahead=0)))
-    assert "predictions are not used" in absurd.verdicts[0].warning
-    assert values(absurd.rotation, TODAY + WEEK) == pytest.approx(
+    absurd = assemble([Dataset(bulletin(TODAY, lambda _: 30.0))], "combine")
+    bare = estimate([bulletin(TODAY, ahead=0)])
+    assert "too far" in next(iter(absurd.findings.values())).warning
+    assert values(absurd.message.rotation, TODAY + WEEK) == pytest.approx(
         values(bare.rotation, TODAY + WEEK), abs=0.01
     )
 
