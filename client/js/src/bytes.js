@@ -44,14 +44,23 @@ export async function readAtMost(stream, limit) {
  * @param {Bytes} compressed
  * @param {number} limit
  */
-export function inflated(compressed, limit) {
+export async function inflated(compressed, limit) {
   // Browsers expand a whole chunk before any of it can be counted, and deflate can expand a thousandfold.
   const CHUNK_BYTES = 16384;
   let at = 0;
   const chunks = new ReadableStream({
     pull: (queue) => (at < compressed.length ? queue.enqueue(compressed.subarray(at, (at += CHUNK_BYTES))) : queue.close()),
   });
-  return readAtMost(chunks.pipeThrough(new DecompressionStream("deflate")), limit).catch(() => null);
+  const content = await readAtMost(chunks.pipeThrough(new DecompressionStream("deflate")), limit).catch(() => null);
+  // Browsers refuse bytes after the stream's checksum, but Node 20 ignores them.
+  return content?.length && adler32(content) === new DataView(compressed.slice(-4).buffer).getUint32(0) ? content : null;
+}
+
+/** RFC 1950, section 8.2. @param {Uint8Array} bytes */
+function adler32(bytes) {
+  let [low, high] = [1, 0];
+  for (let i = 0; i < bytes.length; i++) high = (high + (low = (low + bytes[i]) % 65521)) % 65521;
+  return high * 65536 + low;
 }
 
 const CRC_TABLE = Int32Array.from({ length: 256 }, (_, crc) => {
