@@ -23,9 +23,10 @@ await Transforms.preloadIcrfFixed(new TimeInterval({ start: julianDates[0], stop
 server.close().closeAllConnections();
 
 const earth = await load(readFileSync(process.argv[2]));
-const taiNs = BigInt64Array.from(dates, (date) => earth.taiNs(date));
+const taiNs = dates.map((date) => earth.taiNs(date));
+const packed = BigInt64Array.from(taiNs);
 const [matrix, julianDate] = [new Matrix3(), new JulianDate()];
-let sum = 0; // uses every result, so that no call is optimised away
+const sum = new Float64Array(1); // uses every result, so that no call is optimised away
 
 // The best nanoseconds an epoch of each. They take turns, so that a busy spell hits them alike.
 function bestNs(...works) {
@@ -39,23 +40,24 @@ function bestNs(...works) {
   return best;
 }
 
-const [fromDate, inArray, cesiumFromDate, cesiumPrepared] = bestNs(
-  () => dates.forEach((date) => (sum += earth.matrix(date)[0])),
-  () => (sum += earth.matrices(taiNs)[0]),
-  () => dates.forEach((date) => (sum += Transforms.computeFixedToIcrfMatrix(JulianDate.fromDate(date, julianDate), matrix)[0])),
-  () => julianDates.forEach((date) => (sum += Transforms.computeFixedToIcrfMatrix(date, matrix)[0])),
+const [fromDate, prepared, inArray, cesiumFromDate, cesiumPrepared] = bestNs(
+  () => dates.forEach((date) => (sum[0] += earth.matrix(date)[0])),
+  () => taiNs.forEach((t) => (sum[0] += earth.matrix(t)[0])),
+  () => (sum[0] += earth.matrices(packed)[0]),
+  () => dates.forEach((date) => (sum[0] += Transforms.computeFixedToIcrfMatrix(JulianDate.fromDate(date, julianDate), matrix)[0])),
+  () => julianDates.forEach((date) => (sum[0] += Transforms.computeFixedToIcrfMatrix(date, matrix)[0])),
 );
 const squares = dates.map((date, i) => {
   const theirs = Transforms.computeFixedToIcrfMatrix(julianDates[i], matrix);
   return earth.matrix(date).reduce((total, value, k) => total + (value - theirs[3 * (k % 3) + Math.floor(k / 3)]) ** 2 / 2, 0);
 });
-if (!Number.isFinite(sum)) throw new Error("a matrix was not finite");
+if (!Number.isFinite(sum[0])) throw new Error("a matrix was not finite");
 console.log(
   JSON.stringify({
     rows: [
-      ["one matrix, from JavaScript", "Cesium, from a `Date` too", fromDate, cesiumFromDate],
-      ["the same", "Cesium, from a `JulianDate` made beforehand", fromDate, cesiumPrepared],
-      ["`matrices` of many TAI epochs", "the same", inArray, cesiumPrepared],
+      ["one matrix in JavaScript, from a `Date`", "Cesium, from a `Date`", fromDate, cesiumFromDate],
+      ["the same, from TAI made beforehand", "Cesium, from a `JulianDate` made beforehand", prepared, cesiumPrepared],
+      ["`matrices` of many such epochs", "the same", inArray, cesiumPrepared],
     ],
     apart_m: EARTH_RADIUS_M * Math.sqrt(squares.reduce((total, each) => total + each) / COUNT),
   }),

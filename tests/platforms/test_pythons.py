@@ -26,6 +26,7 @@ import sys, numpy, polhode
 assert polhode.kernel == "compiled"
 earth, site = polhode.load(sys.argv[1]), polhode.Site(48, 11)
 t = polhode.Time("2024-03-01")
+second = numpy.timedelta64(1, "s")
 few = polhode.Time(numpy.datetime64("2024-03-01T00:00") + numpy.arange(3))
 
 def calls(count):
@@ -33,7 +34,7 @@ def calls(count):
         for each in (t, few):
             earth.matrix(each), earth.eop(each), earth.transform(each, [7e6, 0, 0], [0, 1, 0])
             earth.observe(each, site, 10, 20), earth.look(each, site, [7e6, 0, 0]), each.to("tt").iso
-            each + 1.0, each < t, each == t, each == None
+            each + second, each < t, each == t, each == None
     return [sys.getrefcount(each) for each in (None, True, False, NotImplemented)]
 
 before, after = calls(10), calls(5000)
@@ -67,7 +68,11 @@ def environment(python, folder):
 
 
 @pytest.fixture
-def source(tmp_path):
+def source(tmp_path, monkeypatch):
+    """A copy of the tree. Optimisation is not what is tested here, and would take most of the time."""
+    (compiler := tmp_path / "cc").write_text('#!/bin/sh\nexec gcc "$@" -O0\n')
+    compiler.chmod(0o755)
+    monkeypatch.setenv("CC", str(compiler))
     return copy_tree(tmp_path / "source")
 
 

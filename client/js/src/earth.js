@@ -29,6 +29,11 @@ function numberOf(numbers, name, what) {
   return numbers.get(name) ?? badArgument(`"${name}" is not ${what}: use one of ${[...numbers.keys()].join(", ")}`);
 }
 
+/** @param {string} source @param {string} target */
+function routeBetween(source, target) {
+  return { source, target, from: numberOf(FRAMES, source, "a frame"), to: numberOf(FRAMES, target, "a frame") };
+}
+
 /** The polhode_flags. @param {api.Options | undefined} options */
 function flagsOf(options) {
   return options?.harmonics === undefined ? 0 : options.harmonics ? 1 : 2;
@@ -54,6 +59,7 @@ export class Earth {
   #textAt;
   #epochs = new BigInt64Array();
   #results = new Float64Array();
+  #route = routeBetween("itrs", "gcrs");
   /** @type {((text: string) => void) | null} */
   #warn;
 
@@ -109,7 +115,7 @@ export class Earth {
 
   /** @type {api.Earth["transform"]} */
   transform(t, r, v, source = "itrs", target = "gcrs", options) {
-    const [from, to] = [numberOf(FRAMES, source, "a frame"), numberOf(FRAMES, target, "a frame")];
+    const { from, to } = this.#routeOf(source, target);
     this.#setEpoch(0, t);
     this.#results.set(stateOf(r, v));
     const at = this.#resultsAt;
@@ -149,10 +155,15 @@ export class Earth {
     return this.#text(this.#textAt);
   }
 
+  /** The last route is kept, since looking up two names takes a tenth of a call. @param {string} source @param {string} target */
+  #routeOf(source, target) {
+    if (source !== this.#route.source || target !== this.#route.target) this.#route = routeBetween(source, target);
+    return this.#route;
+  }
+
   /** @param {number} count @param {string} source @param {string} target @param {api.MatrixOptions} [options] */
   #fillMatrices(count, source, target, options) {
-    const from = numberOf(FRAMES, source, "a frame");
-    const to = numberOf(FRAMES, target, "a frame");
+    const { from, to } = this.#routeOf(source, target);
     const flags = flagsOf(options);
     const order = options?.derivative ?? 0;
     if (order === 0) return this.#wasm.polhode_matrix(this.#handle, from, to, flags, count, this.#epochsAt, this.#resultsAt);
