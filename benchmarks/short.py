@@ -121,6 +121,23 @@ def scattered(earth):
         yield f"{work}, 40 epochs over 50 years, cold", peer, *best_s(*calls, rounds=rounds)
 
 
+def through_python(earth):
+    """Arguments that the extension leaves to Python, which puts them in order first."""
+    from astropy import units
+
+    pxform_s, t, r_m = peers.load_spice().pxform_s, Time("2024-03-01"), np.full((3, 3), 7e6)
+    two, with_unit = Time(["2024-03-01", "2024-03-02"])[:, None], r_m[0] * units.m
+    ours = {
+        "`matrix` inside a leap second": lambda _: earth.matrix("2016-12-31T23:59:60"),
+        "`transform` of 2 epochs by 3 positions": lambda _: earth.transform(two, r_m),
+        "`transform` of one astropy `Quantity`": lambda _: earth.transform(t, with_unit),
+    }
+    calls = [lambda _: pxform_s("ITRF93", "J2000", 7.6e8), *ours.values()]
+    spice_s, *ours_s = best_s(*(each(call, range(CALLS // 10)) for call in calls))
+    for work, seconds in zip(ours, ours_s, strict=True):
+        yield work, PXFORM, seconds, spice_s
+
+
 def reading(earth):
     from skyfield.data import iers
 
@@ -134,5 +151,5 @@ def reading(earth):
 
 def rows(earth):
     """(work, peer, our seconds, the peer's seconds)."""
-    for part in (few_states, against_one_matrix, foreign_times, angles, scattered, reading):
+    for part in (few_states, against_one_matrix, foreign_times, angles, scattered, through_python, reading):
         yield from part(earth)

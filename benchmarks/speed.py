@@ -141,7 +141,9 @@ def other_costs(earth):
     header("Work", "Measured")
     t = Time.from_mjd(YEAR_MJD, scale="tt")
     if HEO.exists():
-        table = formats.read_file(HEO).content
+        table = replace(
+            formats.read_file(HEO).content, name="NASA"
+        )  # with no date, it does not warn of its age
         nasa = polhode.Earth(replace(earth._message, harmonics=table, id=""))
         nasa_s, default_s = best_s(
             lambda: nasa.matrix(t, threads=1), lambda: earth.matrix(t, threads=1), rounds=15

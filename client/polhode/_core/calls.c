@@ -65,28 +65,33 @@ typedef struct {
     double few[3];
 } Numbers;
 
-/* A flat list or tuple of plain numbers. */
-static int read_sequence(PyObject *object, int width, Numbers *out) {
-    npy_intp size = Py_SIZE(object);
-    double *values = out->few;
-    if (width == 1) {
-        if (!(out->owner = new_doubles(1, &size))) return -1;
-        out->values = values = PyArray_DATA((PyArrayObject *)out->owner);
-        out->shape = (Shape){1, {size}, size};
-    }
-    int step = width == 1 || size == width;
-    for (npy_intp n = 0; step == 1 && n < size; n++) {
+INLINE bool is_sequence(PyObject *object) { return PyList_CheckExact(object) || PyTuple_CheckExact(object); }
+
+/* A list or tuple of `count` plain numbers, or with a `width` of 3, of as many such vectors. */
+static int read_items(PyObject *object, npy_intp count, int width, double *values) {
+    int step = is_sequence(object) && Py_SIZE(object) == count;
+    for (npy_intp n = 0; step == 1 && n < count; n++) {
         PyObject *item = PySequence_GetItem(object, n);
-        step = item ? read_number(item, values + n) : -1;
+        step = !item ? -1 : width == 1 ? read_number(item, values + n) : read_items(item, width, 1, values + n * width);
         Py_XDECREF(item);
     }
     return step;
 }
 
+static int read_sequence(PyObject *object, int width, Numbers *out) {
+    npy_intp count = Py_SIZE(object), size = count * width;
+    int step = width > 1 ? read_items(object, width, 1, out->few) : 0; /* a single vector */
+    if (step || count > MOST_ITEMS) return step;
+    if (!(out->owner = new_doubles(1, &size))) return -1;
+    double *values = PyArray_DATA((PyArrayObject *)out->owner);
+    out->values = values, out->shape = (Shape){1, {count}, count};
+    return read_items(object, count, width, values);
+}
+
 /* A subclass of an array may carry a unit or a mask. */
 INLINE int read_numbers(PyObject *object, int width, Numbers *out) {
     out->shape.axes = 0, out->shape.size = 1, out->values = out->few;
-    if (PyList_CheckExact(object) || PyTuple_CheckExact(object)) return read_sequence(object, width, out);
+    if (is_sequence(object)) return read_sequence(object, width, out);
     if (!PyArray_CheckExact(object)) return width == 1 && read_number(object, out->few);
     PyArrayObject *array = (PyArrayObject *)object;
     int axes = PyArray_NDIM(array) - (width > 1);

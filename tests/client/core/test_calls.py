@@ -168,3 +168,14 @@ def test_arrays_of_any_shape_go_straight_to_the_core(earth, name, shape, monkeyp
     monkeypatch.setattr(epochs.Epochs, "__init__", None)  # the general path
     for t in (stamps, Time(stamps), np.asfortranarray(stamps)):
         np.testing.assert_array_equal(CALLS[name](earth, t), expected, strict=True)
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 40])
+def test_lists_of_vectors_go_straight_to_the_core(earth, count, monkeypatch):
+    r, t = np.arange(3.0 * count).reshape(count, 3), [MOMENT] * count
+    expected = earth.transform(t, r)
+    with pytest.raises(polhode.ArgumentError):
+        earth.transform(MOMENT, [*r.tolist(), [1, 2]])
+    monkeypatch.setattr(epochs.Epochs, "__init__", None)  # the general path
+    for times in (t, MOMENT):
+        np.testing.assert_array_equal(earth.transform(times, r.tolist()), expected, strict=True)
