@@ -124,10 +124,6 @@ static polhode_core_frame core_frame(polhode_frame frame, polhode_flags flags) {
     return (polhode_core_frame)(frame + (frame >= POLHODE_TOD));
 }
 
-static polhode_core_route core_route(polhode_frame source, polhode_frame target, polhode_flags flags) {
-    return (polhode_core_route){core_frame(source, flags), core_frame(target, flags), flags != POLHODE_WITHOUT_HARMONICS};
-}
-
 static ptrdiff_t next_batch(size_t done, size_t count) { return count - done < BATCH ? (ptrdiff_t)(count - done) : BATCH; }
 
 /* ---- Time ---- */
@@ -202,16 +198,19 @@ polhode_status polhode_format_time(const polhode_earth *earth, polhode_scale sca
 
 /* ---- Rotations ---- */
 
-static polhode_status matrices(const polhode_earth *earth, polhode_core_route route, polhode_core_quantity quantity,
-                               size_t count, const int64_t *tai_ns, double *m) {
+static polhode_status matrices(const polhode_earth *earth, polhode_frame source, polhode_frame target,
+                               polhode_flags flags, int quantity, size_t count, const int64_t *tai_ns, double *m) {
     polhode_status status = check(earth, count, tai_ns, m);
-    if (!status) status = from_core(polhode_core_evaluate(earth->core, route, quantity, (ptrdiff_t)count, tai_ns, m, NULL));
+    if (!status)
+        status = from_core(polhode_core_rotation(earth->core, core_frame(source, flags), core_frame(target, flags),
+                                                 flags != POLHODE_WITHOUT_HARMONICS, quantity, (ptrdiff_t)count,
+                                                 tai_ns, m, NULL));
     return blank_on_error(status, m, 9 * count);
 }
 
 polhode_status polhode_matrix(const polhode_earth *earth, polhode_frame source, polhode_frame target,
                               polhode_flags flags, size_t count, const int64_t *tai_ns, double *m) {
-    return matrices(earth, core_route(source, target, flags), POLHODE_CORE_MATRIX, count, tai_ns, m);
+    return matrices(earth, source, target, flags, POLHODE_CORE_MATRIX, count, tai_ns, m);
 }
 
 polhode_status polhode_matrix_rate(const polhode_earth *earth, polhode_frame source, polhode_frame target,
@@ -219,18 +218,19 @@ polhode_status polhode_matrix_rate(const polhode_earth *earth, polhode_frame sou
                                    double *rate) {
     if (derivative != 1 && derivative != 2) return blank_on_error(POLHODE_BAD_ARGUMENT, rate, 9 * count);
     polhode_core_quantity quantity = derivative == 1 ? POLHODE_CORE_MATRIX_RATE : POLHODE_CORE_MATRIX_ACCELERATION;
-    return matrices(earth, core_route(source, target, flags), quantity, count, tai_ns, rate);
+    return matrices(earth, source, target, flags, quantity, count, tai_ns, rate);
 }
 
 polhode_status polhode_transform(const polhode_earth *earth, polhode_frame source, polhode_frame target,
                                  polhode_flags flags, size_t count, const int64_t *tai_ns, const double *states,
                                  double *transformed) {
+    polhode_core_route route = {core_frame(source, flags), core_frame(target, flags), flags != POLHODE_WITHOUT_HARMONICS};
     polhode_status status = count && !states ? POLHODE_BAD_ARGUMENT : check(earth, count, tai_ns, transformed);
     for (size_t done = 0; !status && done < count; done += BATCH) {
         double r[BATCH][3], v[BATCH][3], *moved[] = {(double *)r, (double *)v}, *out = transformed + 6 * done;
         polhode_core_numbers given[] = {{states + 6 * done, 6}, {states + 6 * done + 3, 6}};
         ptrdiff_t batch = next_batch(done, count);
-        status = from_core(polhode_core_transform(earth->core, core_route(source, target, flags), batch,
+        status = from_core(polhode_core_transform(earth->core, route, batch,
                                                   (polhode_core_epochs){tai_ns + done, 1}, 2, given, moved, NULL));
         for (ptrdiff_t i = 0; !status && i < batch; i++, out += 6) {
             memcpy(out, r[i], sizeof r[i]);
