@@ -5,19 +5,22 @@ Publishers state formal errors, which are often several times too small. These a
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..message.series import Column, Series, Status
 from ..message.track import MESSAGE_FORMAT
 from ..units import Floats
 from . import samples as quantity
-from .channels import CHANNELS, OFFSETS, UT1, Channel
+from .channels import CHANNELS, OFFSETS, POLE, UT1, Channel
 from .samples import Quantity
 from .source_errors import ANGLES, FINAL, RATES, Errors
 
-# What the combination does not weigh, chosen on the same data as `source_errors`.
+# For values as published, where they differ from what the combination weighs. Chosen on the same data.
 _OTHER_ANGLES = {
-    (UT1, "gnss"): Errors(0.06, (), usual_stated=0.02, per_stated=5, assumed_stated=0.03),
+    (POLE, "gnss"): Errors(0.07, (), usual_stated=0.02, per_stated=1.4, assumed_stated=0.05),
+    (UT1, "gnss"): Errors(0.055, (), usual_stated=0.02, per_stated=5, assumed_stated=0.03),
     (OFFSETS, "rapid"): Errors(0.1, (), usual_stated=1.0),
 }
 _PROVISIONAL = 10  # a last UT1 that no VLBI session has reached errs by so many times what it admits
@@ -47,9 +50,7 @@ def observed_sigma(channel: Channel, kind: str, stated: Floats, is_rate: bool = 
     unusual = errors.per_stated * errors.unusual(stated)
     if channel is UT1 and kind == "rapid" and not is_rate:
         unusual[-1:] *= _PROVISIONAL
-    variance = np.minimum(unusual, _MOST_UNUSUAL) ** 2 + (
-        errors.usual_variance + FINAL[channel].usual_variance
-    )
+    variance = np.minimum(unusual, _MOST_UNUSUAL) ** 2 + errors.usual_variance
     return np.asarray(np.fmax(stated, np.sqrt(variance / len(channel.parts))))
 
 
@@ -59,24 +60,32 @@ def predicted_sigma(name: Quantity, lead_days: Floats) -> Floats:
     return np.asarray(np.exp(logs))
 
 
-def calibrated(series: Series) -> Series:
+def calibrated(series: Series, ends_mjd: Sequence[float] = ()) -> Series:
     """With sigmas that hold, and are never less than those stated.
 
     Final values and messages keep theirs. A table of unknown standing that states none gets none, since it
-    may hold anything.
+    may hold anything. `ends_mjd`, in order, are the last observations of series that its predictions are
+    blended into.
     """
     for channel in CHANNELS if series.format != MESSAGE_FORMAT else ():
         for name in channel.names:
             column: Column = getattr(series, name)
             given = ~np.isnan(column.sigma if series.kind == "unknown" else column.value)
-            sigma, seen = column.sigma * 1e3, given & (column.status < Status.PREDICTED)
-            rapid, ahead = seen & (column.status == Status.RAPID), given & ~seen
-            sigma[rapid] = observed_sigma(channel, series.kind, sigma[rapid])
-            if ahead.any():
-                last_mjd = series.mjd_utc[seen].max(initial=series.mjd_utc[0] - 1)
-                least = np.fmax(
-                    predicted_sigma(name, series.mjd_utc[ahead] - last_mjd), sigma[rapid][-1:].sum()
+            seen = given & (column.status < Status.PREDICTED)
+            rapid, ahead = (
+                np.flatnonzero(seen & (column.status == Status.RAPID)),
+                np.flatnonzero(given & ~seen),
+            )
+            sigma = column.sigma.copy()
+            sigma[rapid] = observed_sigma(channel, series.kind, sigma[rapid] * 1e3) / 1e3
+            if ahead.size:
+                mjd = series.mjd_utc[ahead]
+                lead_days = mjd - series.mjd_utc[seen].max(initial=series.mjd_utc[0] - 1)
+                since_days = mjd - np.append(0, ends_mjd)[np.searchsorted(ends_mjd, mjd)]
+                # A blend mends where a prediction starts, but not the course that it takes.
+                least = (
+                    predicted_sigma(name, np.minimum(lead_days, np.maximum(since_days, lead_days / 2))) / 1e3
                 )
-                sigma[ahead] = np.fmax(sigma[ahead], least)
-            series = series.changed(name, sigma=np.where(rapid | ahead, sigma / 1e3, column.sigma))
+                sigma[ahead] = np.fmax(sigma[ahead], np.maximum(least, sigma[rapid[-1:]].sum()))
+            series = series.changed(name, sigma=sigma)
     return series

@@ -55,10 +55,13 @@ class Samples(NamedTuple):
     def where(self, rows: Bools | Ints | slice) -> Samples:
         return Samples(self.mjd[rows], self.value[rows], self.sigma[rows], self.file_number[rows])
 
+    def followed_by(self, *later: Samples) -> Samples:
+        return Samples._make(map(np.concatenate, zip(self, *later, strict=True))) if later else self
+
     def filled_from(self, other: Samples) -> Samples:
         """With the rows of `other` that fall in a quarter of a day that has none."""
         other = other.where(~np.isin(slots(other.mjd, CLOSE_STEP_DAYS), slots(self.mjd, CLOSE_STEP_DAYS)))
-        both = Samples._make(map(np.concatenate, zip(self, other, strict=True)))
+        both = self.followed_by(other)
         return both.where(np.argsort(both.mjd, kind="stable"))
 
     def offset_from(self, other: Samples) -> complex:

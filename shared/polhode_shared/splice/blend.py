@@ -26,23 +26,29 @@ def blended(run: Track, whole: Track, before: Track | None, after: Track | None,
     """
     table = run.table
     room_days = (after.first_ns - before.last_ns) / DAY_NS if before and after else np.inf
-    change = np.zeros_like(table.values_rad)
+    changes = []
     for piece, edge, inward in ((before, 0, -1), (after, -1, 1)):
         if piece is None:
             continue
-        near = piece.take(np.arange(piece.table.tai_ns.size)[::inward][:_RATE_ROWS])
+        near = piece.take(slice(None, None, inward)).take(slice(_RATE_ROWS))
         if abs(near.first_ns - table.tai_ns[edge]) > max_gap_ns:
             continue
         is_prediction = table.status[edge] >= Status.PREDICTED
         is_own = piece.name == whole.name
+        rows = whole.table.tai_ns[:-1].searchsorted(near.table.tai_ns)
+        if is_own and np.array_equal(near.table.values_rad, whole.table.values_rad[rows]):
+            continue  # It meets its own rows already.
         fade_days = min(
             _FADE_PREDICTED_DAYS if is_prediction and not is_own else _FADE_OBSERVED_DAYS, room_days
         )
         if is_prediction:
-            change += _fade(near.table, whole.table, table.tai_ns, fade_days)
+            changes.append(_fade(near.table, whole.table, table.tai_ns, fade_days))
         elif (near.table.status < Status.PREDICTED).all():
             observed = rows_of(whole.table, whole.table.status < Status.PREDICTED)
-            change += _fade(near.table, observed, table.tai_ns, fade_days)
+            changes.append(_fade(near.table, observed, table.tai_ns, fade_days))
+    if not changes:
+        return run
+    change = sum(changes, np.zeros_like(table.values_rad))
     # One factor for each angle keeps the blend smooth.
     excess = np.nan_to_num(np.abs(change) / (_MAX_SIGMAS * run.stated_rad))
     change /= np.maximum(excess.max(axis=0), 1)

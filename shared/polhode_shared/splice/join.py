@@ -53,7 +53,8 @@ def splice(series: Sequence[Series], leaps: LeapTable) -> tuple[Table, Table | N
     """
     if not series:
         raise ArgumentError("none of the files holds the pole and UT1. Add one, such as finals2000A.all")
-    pairs = [(one, calibrated(one)) for one in series]
+    ends_mjd = sorted(_last_observed_mjd(one) for one in series if one.kind != "unknown")
+    pairs = [(one, calibrated(one, ends_mjd)) for one in series]
     rotations = [rotation_track(one, leaps, sigmas) for one, sigmas in pairs]
     for track, one in zip(rotations, series, strict=True):
         check_track(track, one)
@@ -76,6 +77,12 @@ def last_ns(table: Table, worst: Status) -> int:
     """The last epoch of that status or a better one, or a day before the table if it has none."""
     epochs = table.tai_ns[table.status <= worst]
     return int(epochs[-1] if epochs.size else table.tai_ns[0] - DAY_NS)
+
+
+def _last_observed_mjd(series: Series) -> float:
+    x, ut1 = series.x_arcsec, series.ut1_utc_s
+    rows = (np.maximum(x.status, ut1.status) < Status.PREDICTED) & ~np.isnan(x.value + ut1.value)
+    return float(series.mjd_utc[rows].max(initial=0))
 
 
 def _layers(series: Sequence[Series], rotations: Sequence[Track]) -> list[_Layer]:

@@ -37,7 +37,11 @@ class Arbitration:
         found = [each for channel in CHANNELS for each in _ask(chains, channel)]
         self.discrepancies = sorted(found, key=lambda each: -each.level)
         self._charges: dict[tuple[InputSeries, Channel], list[Discrepancy]] = defaultdict(list)
+        self._matters: dict[tuple[frozenset[InputSeries], Channel], list[float]] = defaultdict(list)
         for each in self.discrepancies:
+            matter = self._matters[frozenset(each.parties), each.channel]
+            if each.level > Level.SLIGHT or not matter:
+                matter += each.mjd[[0, -1]].tolist()
             for party in each.parties:
                 self._charges[party, each.channel].append(each)
 
@@ -50,7 +54,9 @@ class Arbitration:
 
     def _blame(self, party: InputSeries, discrepancy: Discrepancy) -> float:
         series, opponent = party.series, discrepancy.opponent(party)
-        first_mjd, last_mjd = discrepancy.mjd[0] - _SAME_TIME_DAYS, discrepancy.mjd[-1] + _SAME_TIME_DAYS
+        # All that the two disagree on in that channel is one matter.
+        matter = self._matters[frozenset(discrepancy.parties), discrepancy.channel]
+        first_mjd, last_mjd = min(matter) - _SAME_TIME_DAYS, max(matter) + _SAME_TIME_DAYS
         weights = {}
         for each in self._charges[party, discrepancy.channel]:
             third = each.opponent(party)

@@ -34,7 +34,7 @@ _UNCHECKED_DAYS = 60  # final values come so late, and until then nothing shows 
 _REACH_DAYS = 400  # a difference that lasts to the last common day goes on for as long as predictions do
 _UNUSED_RATE_DAYS = 500  # a combined series' rates only serve to check its last angles
 _COARSE_TAILS = 2  # what the means of C01 miss of single days has heavy tails
-_SPIKE_PASSES = 4
+_SPIKE_PASSES = 6
 LEAST_QUANTUM = {POLE: 1e-3, UT1: 1e-4}  # the last digits of the IERS's and the IGS's files
 
 _DIFFERS = "differs from that of {other} by up to {size}"
@@ -58,9 +58,7 @@ class Record:
         series = sources[0].series
         since_mjd = 0 if series.is_technique else sources[-1].series.mjd_utc[-1] - _UNUSED_RATE_DAYS
         parts = [channel.read_rates(one, since_mjd) if is_rate else channel.read(one) for one in sources]
-        samples = (
-            parts[0] if len(parts) == 1 else Samples._make(map(np.concatenate, zip(*parts, strict=True)))
-        )
+        samples = Samples.followed_by(*parts)
         if is_rate and not series.is_technique and not samples.value.any():
             samples = samples.where(slice(0))  # Zeros are how a table leaves its rates out.
         sigma = observed_sigma(channel, series.kind, samples.sigma, is_rate) * np.sqrt(len(channel.parts))
@@ -199,6 +197,8 @@ def _spikes(record: Record) -> Bools:
         if not is_peak.any():
             break
         is_kept[rows[is_peak]] = False
+    if record.last.series.kind == "vlbi":  # Each session fails by itself, and two may in a row.
+        return ~is_kept
     # Dropping the rows beside a step mends nothing.
     rows, dropped = np.flatnonzero(is_kept), np.flatnonzero(~is_kept)
     is_far = np.append(_innovations(record.where(rows))[2], [False, False])
@@ -221,10 +221,9 @@ def _smooth(record: Record, residual: Complexes, variance: Floats) -> Iterator[t
     if record.last.is_combined and series.format != MESSAGE_FORMAT and stride == 1 and channel is POLE:
         calm[first:] = too_calm((residual[first:].real ** 2 + residual[first:].imag ** 2) / variance[first:])
     roughness = record.anomalies.roughness(record.step_days * stride) / np.sqrt(len(channel.parts))
-    for name, value in zip(record.names, channel.axes(samples.value[rows]).T, strict=True):
-        found = calm.copy()
-        found[rows] |= too_exact(value, roughness, LEAST_QUANTUM[channel])
-        yield name, found
+    found = np.tile(calm, (len(channel.parts), 1))
+    found[:, rows] |= too_exact(channel.axes(samples.value[rows]).T.copy(), roughness, LEAST_QUANTUM[channel])
+    yield from zip(record.names, found, strict=True)
 
 
 def _runs(record: Record, found: Bools, residual: Complexes, clause: str) -> Iterator[Discrepancy]:
@@ -258,7 +257,7 @@ def _runs(record: Record, found: Bools, residual: Complexes, clause: str) -> Ite
 def _prefer_predictions(wanted: Samples, other: Record, residual: Complexes, variance: Floats) -> None:
     """Past its observations, take the other's own predictions where they are known to err less."""
     ahead, channel = other.predictions, other.channel
-    known = Samples._make(map(np.concatenate, zip(other.samples.where(slice(-1, None)), ahead, strict=True)))
+    known = other.samples.where(slice(-1, None)).followed_by(ahead)
     lead_days = wanted.mjd - known.mjd[0]
     own = sum(predicted_sigma(name, lead_days) ** 2 for name in channel.names) + wanted.sigma**2
     better = (wanted.mjd <= known.mjd[-1]) & (own < variance)

@@ -26,7 +26,7 @@ _LEAST_SIGMAS = {
     (UT1, False): (0.02, 0.11, 0.55),
     (OFFSETS, False): (0.15, 0.45, np.inf),
     (POLE, True): (0.45, 0.45, np.inf),
-    (UT1, True): (0.05, 0.05, np.inf),
+    (UT1, True): (0.06, 0.06, np.inf),
 }
 # Those are so many times greater before space geodesy took over in 1985, before the IGS began in 1994, before
 # the IERS relied on it from 1997, and before its ultra-rapid series came of age in 2003.
@@ -34,6 +34,7 @@ MJD_1997 = 50_449
 _ERA_MJDS, _ERA_FACTORS = (46_066, 49_353, MJD_1997, 52_640), np.array([70.0, 25.0, 6.0, 2.5, 1.0])
 _RUN_ROWS = (2, 4, 16, 64)
 _SMOOTH_ROWS, _SMOOTH_SIGMAS = 24, 0.12  # the calmest real run has a root mean square of twice that
+_USUAL_ROWS = 240
 # The chance below which a run of exact rows is no accident. Only one run ends a series; thousands lie in it.
 _CHANCE_AT_THE_END, _CHANCE_WITHIN = 1e-4, 1e-8
 
@@ -66,25 +67,33 @@ def too_calm(squares: Floats) -> Bools:
     return _in_runs(_means(squares, _SMOOTH_ROWS) < _SMOOTH_SIGMAS**2, _SMOOTH_ROWS, squares.size)
 
 
-def too_exact(value: Floats, roughness: float, least_quantum: float) -> Bools:
-    """The rows of runs that stand still or follow a line, to their last digit, for longer than chance does.
+def too_exact(columns: Floats, roughness: float, least_quantum: float) -> Bools:
+    """The values, (k, n), in runs that stand still or follow a line for longer than chance allows.
 
-    `roughness` is the sigma with which the Earth leaves such a course in one step.
+    They must do so to their last digit. `roughness` is the sigma with which the Earth leaves such a course
+    in one step. Columns that do so together need fewer rows to show it.
     """
-    found, step = np.zeros(value.size, dtype=bool), np.diff(value)
-    miss = np.abs(step)
-    np.minimum(miss[1:], np.abs(np.diff(step)), out=miss[1:])
-    quantum = _quantum(value, least_quantum)
-    exact = np.flatnonzero(miss <= 1.5 * quantum) + 1
-    if (np.diff(exact) == 1).any():
+    steps = columns[:, 1:] - columns[:, :-1]
+    misses = np.abs(steps)
+    np.minimum(misses[:, 1:], np.abs(steps[:, 1:] - steps[:, :-1]), out=misses[:, 1:])
+    quanta = np.array([_quantum(own, least_quantum) for own in columns])
+    exact, found = misses <= 1.5 * quanta[:, None], np.zeros(columns.shape, dtype=bool)
+    if (exact[:, 1:] & exact[:, :-1]).any():
         # A smoothed series meets a line more often than the Earth does.
-        roughness = np.clip(2 * np.median(miss[-_SMOOTH_ROWS * 10 :]), roughness / 10, roughness)
-        chance = min(2.4 * quantum / roughness, 1)  # twice that of a Gaussian within the same bounds
-        firsts = np.flatnonzero(np.diff(exact, prepend=-1) > 1)
-        counts = np.diff(firsts, append=exact.size)
-        is_last = exact[firsts] + counts == value.size
-        is_unlikely = chance**counts < np.where(is_last, _CHANCE_AT_THE_END, _CHANCE_WITHIN)
-        found[exact[(is_unlikely & (counts > 1)).repeat(counts)]] = True
+        usual = np.clip(2 * np.median(misses[:, -_USUAL_ROWS:], axis=1), roughness / 10, roughness)
+        chances = np.minimum(2.4 * quanta / usual, 1)  # twice that of a Gaussian within the same bounds
+        found[:, 1:] = [_unlikely(*own) for own in zip(exact, chances, strict=True)]
+        found[:, 1:] |= _unlikely(exact.all(axis=0), chances.prod())
+    return found
+
+
+def _unlikely(events: Bools, chance: float) -> Bools:
+    """The runs of events that are too long for independent ones of that chance."""
+    rows, found = np.flatnonzero(events), np.zeros(events.size, dtype=bool)
+    firsts = np.flatnonzero(np.diff(rows, prepend=-2) > 1)
+    counts = np.diff(firsts, append=rows.size)
+    limits = np.where(rows[firsts] + counts == events.size, _CHANCE_AT_THE_END, _CHANCE_WITHIN)
+    found[rows] = ((chance**counts < limits) & (counts > 1)).repeat(counts)
     return found
 
 

@@ -76,6 +76,8 @@ def _covered(table: Table, axes: dict[Channel, list[int]], doubts: list[Doubt], 
         if own := axes.get(doubt.discrepancy.channel):
             # A final series stands as published, and the days after it are aligned to it.
             is_exposed = (table.status != Status.FINAL) | (doubt.party.series.kind == "final")
+            # What is observed after its last row is the work of the others.
+            is_exposed &= (table.status >= Status.PREDICTED) | (mjd <= doubt.party.last_mjd() + 1)
             least[:, own] = np.maximum(least[:, own], doubt.discrepancy.reach(mjd) * is_exposed[:, None])
     # The wobble turns an error in one angle of a pole into an error of both in the forecast.
     ahead = table.status >= Status.PREDICTED
