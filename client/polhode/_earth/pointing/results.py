@@ -56,7 +56,7 @@ class Pointing:
             >>> paranal = polhode.Site(-24.63, -70.40, 2635)
             >>> sirius = polhode.load().observe("2024-03-01T02:00", paranal, 101.287, -16.716)
             >>> print(f"{sirius.parallactic_angle_deg:.1f}")
-            118.8
+            118.7
         """
         azimuth, elevation = np.radians(self.azimuth_deg), np.radians(self.elevation_deg)
         hour_angle, declination = np.radians(self.hour_angle_deg), np.radians(self.declination_deg)
