@@ -160,12 +160,17 @@ typedef enum {
     POLHODE_CORE_QUANTITIES
 } polhode_core_quantity;
 
-polhode_core_status polhode_core_evaluate(polhode_core *core, polhode_core_route route, polhode_core_quantity quantity,
-                                          ptrdiff_t count, const int64_t *tai_ns, double *out, ptrdiff_t *refused);
-
-/* The same, with plain numbers in place of the route, for callers that cannot pass a structure. */
+/* A quantity at each epoch. It takes plain numbers, so that any language can call it. */
 polhode_core_status polhode_core_rotation(polhode_core *core, int source, int target, bool harmonics, int quantity,
                                           ptrdiff_t count, const int64_t *tai_ns, double *out, ptrdiff_t *refused);
+
+/* The same for a route. It is inline because gcc passes a route through memory, which costs a single call 20 ns. */
+static inline polhode_core_status polhode_core_evaluate(polhode_core *core, polhode_core_route route,
+                                                        polhode_core_quantity quantity, ptrdiff_t count,
+                                                        const int64_t *tai_ns, double *out, ptrdiff_t *refused) {
+    return polhode_core_rotation(core, route.source, route.target, route.harmonics, quantity, count, tai_ns, out,
+                                 refused);
+}
 
 /* The hour angle of a frame's origin at an east longitude (-360 to 360), from 0 to 2 pi. CIRS gives the Earth
  * rotation angle, MEAN_EQUINOX mean sidereal time and TOD apparent sidereal time. */

@@ -95,8 +95,10 @@ static polhode_core_status euler_angles(const polhode_core *core, int derivative
     return POLHODE_CORE_OK;
 }
 
-polhode_core_status polhode_core_evaluate(polhode_core *core, polhode_core_route route, Quantity quantity,
+polhode_core_status polhode_core_rotation(polhode_core *core, int source, int target, bool harmonics, int wanted,
                                           ptrdiff_t count, const int64_t *tai_ns, double *out, ptrdiff_t *refused) {
+    polhode_core_route route = {(Frame)source, (Frame)target, harmonics};
+    Quantity quantity = (Quantity)wanted;
     bool of_angles = quantity == POLHODE_CORE_CELESTIAL_ANGLES;
     if (quantity >= POLHODE_CORE_EULER && quantity <= POLHODE_CORE_EULER_ACCELERATION)
         return euler_angles(core, (int)quantity - POLHODE_CORE_EULER, count, tai_ns, out, refused);
@@ -121,12 +123,6 @@ polhode_core_status polhode_core_evaluate(polhode_core *core, polhode_core_route
         polhode_core_status status = build_cells(table, done, count, tai_ns, refused);
         if (status) return status;
     }
-}
-
-polhode_core_status polhode_core_rotation(polhode_core *core, int source, int target, bool harmonics, int quantity,
-                                          ptrdiff_t count, const int64_t *tai_ns, double *out, ptrdiff_t *refused) {
-    polhode_core_route route = {(Frame)source, (Frame)target, harmonics};
-    return polhode_core_evaluate(core, route, (Quantity)quantity, count, tai_ns, out, refused);
 }
 
 polhode_core_status polhode_core_sidereal_time(polhode_core *core, Frame origin, bool harmonics, double longitude_deg,
