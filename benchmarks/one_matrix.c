@@ -34,7 +34,8 @@ int main(int count, char **arguments) {
     }
     for (int round = 0; round < ROUNDS; round++) {
         double start_ns = now_ns();
-        for (int i = 0; i < COUNT; i++) polhode_matrix(earth, POLHODE_ITRS, POLHODE_GCRS, POLHODE_DEFAULT, 1, &tai_ns[i], ours);
+        for (int i = 0; i < COUNT; i++)
+            polhode_matrix(earth, POLHODE_ITRS, POLHODE_GCRS, POLHODE_DEFAULT, 1, &tai_ns[i], ours);
         double middle_ns = now_ns();
         for (int i = 0; i < COUNT; i++) pxform_c("ITRF93", "J2000", et_s[i], theirs);
         best_ns[0] = fmin(best_ns[0], middle_ns - start_ns);

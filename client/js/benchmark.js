@@ -44,12 +44,17 @@ const [fromDate, prepared, inArray, cesiumFromDate, cesiumPrepared] = bestNs(
   () => dates.forEach((date) => (sum[0] += earth.matrix(date)[0])),
   () => taiNs.forEach((t) => (sum[0] += earth.matrix(t)[0])),
   () => (sum[0] += earth.matrices(packed)[0]),
-  () => dates.forEach((date) => (sum[0] += Transforms.computeFixedToIcrfMatrix(JulianDate.fromDate(date, julianDate), matrix)[0])),
+  () =>
+    dates.forEach(
+      (date) => (sum[0] += Transforms.computeFixedToIcrfMatrix(JulianDate.fromDate(date, julianDate), matrix)[0]),
+    ),
   () => julianDates.forEach((date) => (sum[0] += Transforms.computeFixedToIcrfMatrix(date, matrix)[0])),
 );
 const squares = dates.map((date, i) => {
   const theirs = Transforms.computeFixedToIcrfMatrix(julianDates[i], matrix);
-  return earth.matrix(date).reduce((total, value, k) => total + (value - theirs[3 * (k % 3) + Math.floor(k / 3)]) ** 2 / 2, 0);
+  return earth
+    .matrix(date)
+    .reduce((total, value, k) => total + (value - theirs[3 * (k % 3) + Math.floor(k / 3)]) ** 2 / 2, 0);
 });
 if (!Number.isFinite(sum[0])) throw new Error("a matrix was not finite");
 console.log(

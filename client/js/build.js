@@ -16,20 +16,48 @@ const sources = [
   "src/exports.c",
 ];
 // Pointing is left out, since its table of the Earth's orbit would nearly double the size.
-const exported = ["status_text", "parse_time", "format_time", "matrix", "matrix_rate", "transform", "eop", "sidereal_time"];
-const flags = [
-  "--target=wasm32-wasi", "-std=c11", "-Os", "-Wall", "-Wextra", "-Werror",
-  // As in setup.py: a fused multiply-add would change the last bit.
-  "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math",
+const exported = [
+  "status_text",
+  "parse_time",
+  "format_time",
+  "matrix",
+  "matrix_rate",
+  "transform",
+  "eop",
+  "sidereal_time",
 ];
-const linking = ["-mexec-model=reactor", "-s", "-Wl,-z,stack-size=1048576", ...exported.map((name) => `-Wl,--export=polhode_${name}`)];
+const flags = [
+  "--target=wasm32-wasi",
+  "-std=c11",
+  "-Os",
+  "-Wall",
+  "-Wextra",
+  "-Werror",
+  // As in setup.py: a fused multiply-add would change the last bit.
+  "-ffp-contract=off",
+  "-fno-math-errno",
+  "-fno-trapping-math",
+];
+const linking = [
+  "-mexec-model=reactor",
+  "-s",
+  "-Wl,-z,stack-size=1048576",
+  ...exported.map((name) => `-Wl,--export=polhode_${name}`),
+];
 const compile = (...more) => execFileSync(compiler, [...compilerArguments, ...flags, ...more], { stdio: "inherit" });
 
 // One file does the work of every epoch. It gets vectors, inlining and unrolled loops, and the others stay small.
 const HOT = "../core/cells/evaluate.c";
 mkdirSync("dist", { recursive: true });
 compile("-msimd128", "-c", HOT, "-o", "dist/hot.o");
-compile("-DPOLHODE_PLAIN_C", ...linking, ...sources.filter((path) => path !== HOT), "dist/hot.o", "-o", "dist/core.wasm");
+compile(
+  "-DPOLHODE_PLAIN_C",
+  ...linking,
+  ...sources.filter((path) => path !== HOT),
+  "dist/hot.o",
+  "-o",
+  "dist/core.wasm",
+);
 const embedded = deflateSync(readFileSync("dist/core.wasm"), { level: 9, memLevel: 6 }).toString("base64");
 for (const name of ["hot.o", "core.wasm"]) rmSync(`dist/${name}`);
 buildSync({

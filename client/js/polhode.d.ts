@@ -23,7 +23,7 @@ export interface LoadOptions {
   maxAgeS?: number;
   /** Cancels the download. */
   signal?: AbortSignal;
-  /** Told once if a UTC time lies past the leap second table. The default is `console.warn`. */
+  /** Told of a URL with old data, and once of a UTC time past the leap seconds. The default is `console.warn`. */
   onWarning?: (text: string) => void;
 }
 
@@ -126,4 +126,7 @@ export class PolhodeError extends Error {
  * earth.matrix("2024-03-01T06:00:00", "itrs", "gcrs");
  * ```
  */
-export function load(source: string | URL | ArrayBuffer | ArrayBufferView | Blob, options?: LoadOptions): Promise<Earth>;
+export function load(
+  source: string | URL | ArrayBuffer | ArrayBufferView | Blob,
+  options?: LoadOptions,
+): Promise<Earth>;

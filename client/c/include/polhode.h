@@ -66,7 +66,7 @@ typedef struct {
  *
  * With a cache file, the server is asked only when its next message is due, and the file is never replaced by
  * an older message. If the server fails, the cached message is used and the call succeeds. After a success,
- * a `why->message` that is not empty is such a warning: show it to the user. */
+ * a `why->message` that is not empty is a warning, of that or of a server that has stopped advancing: show it. */
 polhode_status polhode_load(const char *source, const polhode_options *options, polhode_earth **earth,
                             polhode_error *why);
 

@@ -49,7 +49,8 @@ static polhode_status from_core(polhode_core_status status) {
 
 static polhode_core_table core_table(const Table *table) {
     void *const *columns = table->columns;
-    return (polhode_core_table){(ptrdiff_t)table->rows, columns[TAI_NS], columns[VALUES], columns[SIGMAS], columns[STATUS]};
+    return (polhode_core_table){(ptrdiff_t)table->rows, columns[TAI_NS], columns[VALUES], columns[SIGMAS],
+                                columns[STATUS]};
 }
 
 static int64_t last_observed_ns(polhode_core_table rotation) {
@@ -124,17 +125,21 @@ static polhode_core_frame core_frame(polhode_frame frame, polhode_flags flags) {
     return (polhode_core_frame)(frame + (frame >= POLHODE_TOD));
 }
 
-static ptrdiff_t next_batch(size_t done, size_t count) { return count - done < BATCH ? (ptrdiff_t)(count - done) : BATCH; }
+static ptrdiff_t next_batch(size_t done, size_t count) {
+    return count - done < BATCH ? (ptrdiff_t)(count - done) : BATCH;
+}
 
 /* ---- Time ---- */
 
 /* UT1 needs the data, and UTC the leap seconds. Before the first of them, civil time is UT1. */
-static polhode_status check_known(const polhode_earth *earth, polhode_scale scale, size_t count, const int64_t *tai_ns) {
+static polhode_status check_known(const polhode_earth *earth, polhode_scale scale, size_t count,
+                                  const int64_t *tai_ns) {
     polhode_status status = POLHODE_OK;
     bool is_civil = scale == POLHODE_UTC || scale == POLHODE_GLONASS;
     for (size_t i = 0; i < count; i++) {
         bool is_ut1 = scale == POLHODE_UT1 || (is_civil && tai_ns[i] < earth->span.first_utc_ns);
-        if (is_ut1 && (tai_ns[i] < earth->span.first_ns || tai_ns[i] > earth->span.last_ns)) return POLHODE_OUT_OF_RANGE;
+        if (is_ut1 && (tai_ns[i] < earth->span.first_ns || tai_ns[i] > earth->span.last_ns))
+            return POLHODE_OUT_OF_RANGE;
         if (is_civil && tai_ns[i] >= earth->span.leaps_expire_ns) status = POLHODE_UNKNOWN_LEAPS;
     }
     return status;
@@ -224,7 +229,8 @@ polhode_status polhode_matrix_rate(const polhode_earth *earth, polhode_frame sou
 polhode_status polhode_transform(const polhode_earth *earth, polhode_frame source, polhode_frame target,
                                  polhode_flags flags, size_t count, const int64_t *tai_ns, const double *states,
                                  double *transformed) {
-    polhode_core_route route = {core_frame(source, flags), core_frame(target, flags), flags != POLHODE_WITHOUT_HARMONICS};
+    polhode_core_route route = {core_frame(source, flags), core_frame(target, flags),
+                                flags != POLHODE_WITHOUT_HARMONICS};
     polhode_status status = count && !states ? POLHODE_BAD_ARGUMENT : check(earth, count, tai_ns, transformed);
     for (size_t done = 0; !status && done < count; done += BATCH) {
         double r[BATCH][3], v[BATCH][3], *moved[] = {(double *)r, (double *)v}, *out = transformed + 6 * done;
@@ -289,7 +295,8 @@ static polhode_status point(const polhode_earth *earth, const polhode_site *site
     polhode_status status = is_given ? check(earth, count, sighting.epochs.tai_ns, out) : POLHODE_BAD_ARGUMENT;
     if (status) return blank_on_error(status, out, results * count);
     polhode_core_air weather;
-    if (air) weather = (polhode_core_air){air->pressure_hpa, air->temperature_c, air->relative_humidity, air->wavelength_um};
+    if (air)
+        weather = (polhode_core_air){air->pressure_hpa, air->temperature_c, air->relative_humidity, air->wavelength_um};
     sighting.air = air ? &weather : NULL;
     sighting.site = (polhode_core_site){site->latitude_deg, site->longitude_deg, site->height_m};
     sighting.harmonics = flags != POLHODE_WITHOUT_HARMONICS;

@@ -100,7 +100,8 @@ Value polhode_binary_field(Value map, Bytes key) { return find(map, MSGPACK_OBJE
 bool polhode_number(Value value, double limit, double *number) {
     if (has_type(value, MSGPACK_OBJECT_POSITIVE_INTEGER)) *number = (double)value->via.u64;
     else if (has_type(value, MSGPACK_OBJECT_NEGATIVE_INTEGER)) *number = (double)value->via.i64;
-    else if (has_type(value, MSGPACK_OBJECT_FLOAT32) || has_type(value, MSGPACK_OBJECT_FLOAT64)) *number = value->via.f64;
+    else if (has_type(value, MSGPACK_OBJECT_FLOAT32) || has_type(value, MSGPACK_OBJECT_FLOAT64))
+        *number = value->via.f64;
     else return false;
     return fabs(*number) <= limit;
 }

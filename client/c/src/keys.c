@@ -19,7 +19,8 @@ static bool parse(const char *text, Keys *keys) {
         size_t size = strcspn(text, *text == '#' ? "\r\n" : SEPARATORS "#");
         if (*text != '#') {
             if (keys->count == MAX_KEYS || size != PREFIX_SIZE + 2 * KEY_BYTES || !has_prefix(text)) return false;
-            if (sodium_hex2bin(keys->key[keys->count++], KEY_BYTES, text + PREFIX_SIZE, 2 * KEY_BYTES, NULL, NULL, NULL))
+            if (sodium_hex2bin(keys->key[keys->count++], KEY_BYTES, text + PREFIX_SIZE, 2 * KEY_BYTES, NULL, NULL,
+                               NULL))
                 return false;
         }
         text += size;

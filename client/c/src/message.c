@@ -194,7 +194,8 @@ static const char *read_part(Bytes stream, Value digest, size_t size, Tables *ta
     uint8_t *content = malloc(size), found[DIGEST_BYTES];
     if (!content) return polhode_out_of_memory;
     uLong written = (uLong)size, used = (uLong)stream.size;
-    bool is_whole = uncompress2(content, &written, stream.data, &used) == Z_OK && written == size && used == stream.size;
+    bool is_whole =
+        uncompress2(content, &written, stream.data, &used) == Z_OK && written == size && used == stream.size;
     bool matches = is_whole && !crypto_hash_sha256(found, content, size) && holds(digest, found, DIGEST_BYTES);
     const char *fault = matches ? add_pieces((Bytes){content, size}, tables)
                                 : "a part is cut or altered: it does not match its digest";

@@ -12,6 +12,7 @@
 
 /* The Python library's figures. */
 enum { TIMEOUT_S = 30, TIMEOUT_WITH_CACHE_S = 5, DEFAULT_INTERVAL_S = 3600, LATE_RETRY_S = 300, DAY_S = 86400 };
+enum { STALLED_DAYS = 8, OBSERVATION_AGE_DAYS = 45 };
 
 typedef struct {
     Link *link;
@@ -56,9 +57,10 @@ static bool is_current(Request *request, const Copy *cached) {
     Buffer head;
     polhode_info info;
     polhode_error ignored; /* the request for the whole message meets the same trouble, and reports it */
-    bool is_same = !polhode_link_get(request->link, "v1/head", MAX_HEAD_FILE_BYTES, &request->left_s, &head, &ignored) &&
-                   !polhode_read_head(bytes_in(&head), "", request->keys, &info, &ignored) &&
-                   !strcmp(info.id, polhode_get_info(cached->earth)->id);
+    bool is_same =
+        !polhode_link_get(request->link, "v1/head", MAX_HEAD_FILE_BYTES, &request->left_s, &head, &ignored) &&
+        !polhode_read_head(bytes_in(&head), "", request->keys, &info, &ignored) &&
+        !strcmp(info.id, polhode_get_info(cached->earth)->id);
     free(head.data);
     return is_same;
 }
@@ -66,7 +68,8 @@ static bool is_current(Request *request, const Copy *cached) {
 static polhode_status get(Request *request, bool as_file, Copy *fresh, polhode_error *why) {
     discard(fresh);
     const char *below = as_file ? "" : "v1/message", *name = polhode_link_name(request->link);
-    if (polhode_link_get(request->link, below, MAX_MESSAGE_BYTES, &request->left_s, &fresh->file, why)) return why->status;
+    if (polhode_link_get(request->link, below, MAX_MESSAGE_BYTES, &request->left_s, &fresh->file, why))
+        return why->status;
     return polhode_read_message(bytes_in(&fresh->file), name, request->keys, &fresh->earth, why);
 }
 
@@ -74,10 +77,9 @@ static polhode_status get(Request *request, bool as_file, Copy *fresh, polhode_e
 static polhode_status download(Request *request, Copy *fresh, polhode_error *why) {
     bool as_file = polhode_link_is_like_file(request->link);
     polhode_error ignored;
-    polhode_error before = *why;
     if (!get(request, as_file, fresh, why)) return POLHODE_OK;
     if (polhode_is_message(bytes_in(&fresh->file)) || get(request, !as_file, fresh, &ignored)) return why->status;
-    *why = before;
+    *why = (polhode_error){0};
     return POLHODE_OK;
 }
 
@@ -127,7 +129,8 @@ static polhode_status read_cache(const Request *request, Copy *cached, polhode_e
     polhode_status status = polhode_file_read(path, MAX_MESSAGE_BYTES, &cached->file, &trouble);
     if (status ? status != POLHODE_UNAVAILABLE : cached->file.size && !polhode_is_message(bytes_in(&cached->file)))
         return polhode_report(why, POLHODE_BAD_ARGUMENT,
-                              "the cache %s is not a message, so it is left alone. Remove it or name another file", path);
+                              "the cache %s is not a message, so it is left alone. Remove it or name another file",
+                              path);
     if (!status) status = polhode_read_message(bytes_in(&cached->file), path, request->keys, &cached->earth, &trouble);
     if (!status || !request->options->offline) return POLHODE_OK;
     *why = trouble;
@@ -147,12 +150,22 @@ static polhode_status choose(Request *request, Copy *cached, Copy *fresh, polhod
     return take(cached, earth);
 }
 
+/* No new message long after one was promised, or new messages with no new observations. */
+static void warn_if_stalled(const char *name, const polhode_info *info, polhode_error *why) {
+    double now_s = (double)time(NULL), age_days = (now_s - (double)info->last_observed_tai_ns / 1e9) / DAY_S;
+    if (now_s > info->next_due_unix_s + STALLED_DAYS * DAY_S || age_days > OBSERVATION_AGE_DAYS)
+        polhode_report(why, POLHODE_STALE, "%s has stopped advancing: its last observation is %.0f days old", name,
+                       age_days);
+}
+
 polhode_status polhode_load_url(const char *url, const polhode_options *options, const Keys *keys,
                                 polhode_earth **earth, polhode_error *why) {
     Request request = {.options = options, .keys = keys};
     Copy cached = {0}, fresh = {0};
     polhode_status status = polhode_link_open(url, options->ca_file, &request.link, why);
     if (!status) status = choose(&request, &cached, &fresh, earth, why);
+    if (!status && !why->status && !options->offline)
+        warn_if_stalled(polhode_link_name(request.link), polhode_get_info(*earth), why);
     discard(&cached);
     discard(&fresh);
     polhode_link_close(request.link);

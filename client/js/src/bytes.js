@@ -49,11 +49,14 @@ export async function inflated(compressed, limit) {
   const CHUNK_BYTES = 16384;
   let at = 0;
   const chunks = new ReadableStream({
-    pull: (queue) => (at < compressed.length ? queue.enqueue(compressed.subarray(at, (at += CHUNK_BYTES))) : queue.close()),
+    pull: (queue) =>
+      at < compressed.length ? queue.enqueue(compressed.subarray(at, (at += CHUNK_BYTES))) : queue.close(),
   });
   const content = await readAtMost(chunks.pipeThrough(new DecompressionStream("deflate")), limit).catch(() => null);
   // Browsers refuse bytes after the stream's checksum, but Node 20 ignores them.
-  return content?.length && adler32(content) === new DataView(compressed.slice(-4).buffer).getUint32(0) ? content : null;
+  return content?.length && adler32(content) === new DataView(compressed.slice(-4).buffer).getUint32(0)
+    ? content
+    : null;
 }
 
 /** RFC 1950, section 8.2. @param {Uint8Array} bytes */

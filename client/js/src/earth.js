@@ -46,7 +46,8 @@ function parametersIn([xArcsec, yArcsec, ut1UtcS, ut1TaiS, lodS, dxArcsec, dyArc
 
 /** @param {ArrayLike<number>} r @param {ArrayLike<number>} v */
 function stateOf(r, v) {
-  if (r?.length !== 3 || v?.length !== 3) badArgument("a position and a velocity must each be an array of three numbers");
+  if (r?.length !== 3 || v?.length !== 3)
+    badArgument("a position and a velocity must each be an array of three numbers");
   return [r[0], r[1], r[2], v[0], v[1], v[2]];
 }
 
@@ -155,7 +156,11 @@ export class Earth {
     return this.#text(this.#textAt);
   }
 
-  /** The last route is kept, since looking up two names takes a tenth of a call. @param {string} source @param {string} target */
+  /**
+   * The last route is kept, since looking up two names takes a tenth of a call.
+   * @param {string} source
+   * @param {string} target
+   */
   #routeOf(source, target) {
     if (source !== this.#route.source || target !== this.#route.target) this.#route = routeBetween(source, target);
     return this.#route;
@@ -166,7 +171,8 @@ export class Earth {
     const { from, to } = this.#routeOf(source, target);
     const flags = flagsOf(options);
     const order = options?.derivative ?? 0;
-    if (order === 0) return this.#wasm.polhode_matrix(this.#handle, from, to, flags, count, this.#epochsAt, this.#resultsAt);
+    if (order === 0)
+      return this.#wasm.polhode_matrix(this.#handle, from, to, flags, count, this.#epochsAt, this.#resultsAt);
     if (order !== 1 && order !== 2) badArgument("`derivative` must be 0, 1 or 2");
     return this.#wasm.polhode_matrix_rate(this.#handle, from, to, flags, order, count, this.#epochsAt, this.#resultsAt);
   }
@@ -184,7 +190,9 @@ export class Earth {
     } else if (typeof t === "bigint" && BigInt.asIntN(64, t) === t) {
       this.#epochs[index] = t;
     } else {
-      badArgument("a time must be a Date, ISO 8601 text or a bigint of TAI nanoseconds. For Date.now(), use new Date()");
+      badArgument(
+        "a time must be a Date, ISO 8601 text or a bigint of TAI nanoseconds. For Date.now(), use new Date()",
+      );
     }
   }
 
@@ -202,7 +210,8 @@ export class Earth {
       return;
     }
     const code = ERROR_CODES[status];
-    const span = code === "out_of_range" ? ` They cover ${this.#date(this.info.first)} to ${this.#date(this.info.last)}.` : "";
+    const span =
+      code === "out_of_range" ? ` They cover ${this.#date(this.info.first)} to ${this.#date(this.info.last)}.` : "";
     throw new PolhodeError(code, text + span);
   }
 

@@ -148,7 +148,8 @@ function piecesOf(part) {
     if (!part.has(key)) return [];
     const fields = asMap(part.get(key), key);
     const piece = { section, columns: columns.map((name) => field(fields, name, "Uint8Array")) };
-    if (key === "leaps") return { ...piece, number: Number(field(fields, "expires_mjd", "BigInt")), includesNutation: false };
+    if (key === "leaps")
+      return { ...piece, number: Number(field(fields, "expires_mjd", "BigInt")), includesNutation: false };
     if (key !== "harmonics") return { ...piece, number: 0, includesNutation: false };
     field(fields, "name", "String");
     const includesNutation = field(fields, "includes_nutation", "Boolean");

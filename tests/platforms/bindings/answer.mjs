@@ -11,7 +11,9 @@ function compute(earth, { call, time, names = [], numbers = [], harmonics }) {
     case "matrix":
       return earth.matrix(time, ...names, { harmonics, derivative: numbers[0] });
     case "transform":
-      return Object.values(earth.transform(time, numbers.slice(0, 3), numbers.slice(3), ...names, { harmonics })).flat();
+      return Object.values(
+        earth.transform(time, numbers.slice(0, 3), numbers.slice(3), ...names, { harmonics }),
+      ).flat();
     case "sidereal_time":
       return [earth.siderealTime(time, ...names, { harmonics })];
   }
@@ -24,9 +26,13 @@ function compute(earth, { call, time, names = [], numbers = [], harmonics }) {
 export async function answer(polhode, source, request) {
   let status = "ok";
   try {
-    const earth = await polhode.load(source, { keys: request.keys, onWarning: () => (status = "unknown_leaps") });
+    const onWarning = (text) => text.includes("leap second") && (status = "unknown_leaps");
+    const earth = await polhode.load(source, { keys: request.keys, onWarning });
     const result = await compute(earth, request);
-    return JSON.stringify([status, result], (_, value) => (Object.is(value, -0) ? "-0.0" : value)).replaceAll('"-0.0"', "-0.0");
+    return JSON.stringify([status, result], (_, value) => (Object.is(value, -0) ? "-0.0" : value)).replaceAll(
+      '"-0.0"',
+      "-0.0",
+    );
   } catch (error) {
     if (!(error instanceof polhode.PolhodeError)) throw error;
     return JSON.stringify([error.code, []]);

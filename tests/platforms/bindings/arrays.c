@@ -49,7 +49,8 @@ static void load_from_memory(const char *path) {
     size_t size = fread(bytes, 1, sizeof bytes, file);
     fclose(file);
     assert(polhode_load_bytes(bytes, size - 1, NULL, &earth, NULL) == POLHODE_BAD_MESSAGE && !earth);
-    assert(polhode_load_bytes(bytes, size, &(polhode_options){.max_age_s = 60}, &earth, NULL) == POLHODE_STALE && !earth);
+    assert(polhode_load_bytes(bytes, size, &(polhode_options){.max_age_s = 60}, &earth, NULL) == POLHODE_STALE &&
+           !earth);
     assert(!polhode_load_bytes(bytes, size, NULL, &earth, NULL));
     memset(bytes, 0, sizeof bytes);
 }

@@ -46,7 +46,8 @@ static polhode_status compute(int64_t tai_ns, double *out, size_t *count) {
     if (!strcmp(call, "matrix")) return *count = 9, polhode_matrix(earth, named(1), named(2), flags, 1, &tai_ns, out);
     if (!strcmp(call, "transform"))
         return *count = 6, polhode_transform(earth, named(1), named(2), flags, 1, &tai_ns, numbers + 1, out);
-    if (!strcmp(call, "sidereal_time")) return *count = 1, polhode_sidereal_time(earth, named(1), flags, 1, &tai_ns, out);
+    if (!strcmp(call, "sidereal_time"))
+        return *count = 1, polhode_sidereal_time(earth, named(1), flags, 1, &tai_ns, out);
     if (!strcmp(call, "observe"))
         return *count = 8, polhode_observe(earth, &site, air, numbers[8], numbers[9], flags, 1, &tai_ns, (void *)out);
     if (!strcmp(call, "look"))
@@ -65,7 +66,8 @@ static void answer(void) {
     size_t count = 0;
     polhode_status status = polhode_parse_time(earth, texts[0], &tai_ns), later = POLHODE_OK;
     if (!status || status == POLHODE_UNKNOWN_LEAPS)
-        later = strcmp(call, "time") ? compute(tai_ns, out, &count) : polhode_format_time(earth, named(1), tai_ns, text);
+        later =
+            strcmp(call, "time") ? compute(tai_ns, out, &count) : polhode_format_time(earth, named(1), tai_ns, text);
     printf("%d", later ? later : status);
     if (*text) printf(" %" PRId64 " %s", tai_ns, text);
     for (size_t i = 0; i < count; i++) {

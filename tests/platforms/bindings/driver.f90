@@ -85,7 +85,8 @@ contains
             status = polhode_matrix(earth, named(2), named(3), [tai_ns, tai_ns], m, flags, nint(numbers(2)))
             found = [m(1, :, 2), m(2, :, 2), m(3, :, 2)]
         case ("transform")
-            status = polhode_transform(earth, named(2), named(3), [tai_ns, tai_ns], spread(numbers(2:7), 2, 2), states, flags)
+            status = polhode_transform(earth, named(2), named(3), [tai_ns, tai_ns], spread(numbers(2:7), 2, 2), &
+                                       states, flags)
             found = states(:, 2)
         case ("sidereal_time")
             status = polhode_sidereal_time(earth, named(2), tai_ns, angle_rad, flags)
@@ -98,7 +99,8 @@ contains
             found = transfer(body, numbers)
         case default
             status = polhode_eop(earth, tai_ns, eop, flags)
-            found = [transfer(eop%value, numbers), eop%tai_utc_s, transfer(eop%sigma, numbers), real(eop%status, real64)]
+            found = [transfer(eop%value, numbers), eop%tai_utc_s, transfer(eop%sigma, numbers), &
+                     real(eop%status, real64)]
         end select
     end function
 end program

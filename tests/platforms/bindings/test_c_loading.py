@@ -55,9 +55,9 @@ def held(cache):
 
 def test_a_real_daemon_gives_pythons_message_and_then_the_cache_serves_offline(load, cache):
     with daemon(config="formats = []") as url:
-        expected = ("ok", polhode.load(url).id, "")
-        assert load(url, cache=cache) == expected
-    assert load(url, cache=cache, offline=True) == expected
+        expected = polhode.load(url, on_stale="ignore").id
+        assert load(url, cache=cache).id == expected
+    assert load(url, cache=cache, offline=True) == ("ok", expected, "")
 
 
 def test_a_url_names_a_tree_or_a_file_and_a_path_a_file_or_a_folder(load, mirror, tmp_path):
@@ -117,6 +117,13 @@ def test_max_age_makes_an_outage_an_error_that_shows_no_password(load, mirror, c
     refused = load(url, cache=cache, max_age_s=DAY_S)
     assert refused.status == "stale"
     assert mirror.url in refused.message and "secret" not in refused.message
+
+
+@pytest.mark.parametrize(("made_days", "observed_days"), [(9, 9), (0, 46)])
+def test_a_server_that_has_stopped_advancing_earns_a_warning(load, mirror, made_days, observed_days):
+    mirror.publish(small_message(NOW_S - made_days * DAY_S, observed_unix_s=NOW_S - observed_days * DAY_S))
+    used = load(mirror.url)
+    assert used.status == "ok" and "has stopped advancing" in used.message
 
 
 def test_an_older_message_never_replaces_the_cached_one(load, mirror, cache):
