@@ -1,5 +1,5 @@
 // Builds dist/polhode.js, one ES module with the WebAssembly inside, and copies its declarations beside it.
-// The compiler is Zig's, from `pip install ziglang`. WASM_CC names another, such as "zig cc" or wasi-sdk's clang.
+// The compiler is Zig's, from `pip install ziglang`. WASM_CC names another command for it, such as "zig cc".
 import { execFileSync } from "node:child_process";
 import { copyFileSync, mkdirSync, readFileSync, readdirSync, rmSync } from "node:fs";
 import { fileURLToPath } from "node:url";
