@@ -12,7 +12,6 @@ from polhode_shared.message import Message
 
 from .._time import Time
 from .._time.optional import required
-from .methods.estimation import EstimationMethods
 from .methods.parameters import ParameterMethods
 from .methods.rotations import RotationMethods
 from .pointing.methods import PointingMethods
@@ -22,7 +21,7 @@ if TYPE_CHECKING:
     from .info import Info
 
 
-class Earth(RotationMethods, ParameterMethods, PointingMethods, EstimationMethods):
+class Earth(RotationMethods, ParameterMethods, PointingMethods):
     """The Earth's orientation, from one message. Get one from `polhode.load`.
 
     It never changes and does no I/O. Threads may share it, and it survives a fork or a pickle. An epoch's
@@ -115,6 +114,45 @@ class Earth(RotationMethods, ParameterMethods, PointingMethods, EstimationMethod
         from .info import info_of  # noqa: PLC0415 - a gain at start-up
 
         return info_of(self._loaded)
+
+    def shifted(
+        self,
+        x_arcsec: float = 0.0,
+        y_arcsec: float = 0.0,
+        ut1_s: float = 0.0,
+        dx_arcsec: float = 0.0,
+        dy_arcsec: float = 0.0,
+    ) -> Earth:
+        """A new `Earth` whose parameters are those of this one plus a constant each.
+
+        It takes about a millisecond, so a Monte Carlo run can make one for each trial. The sigmas, the status
+        and H(t) stay as they are. With `extrapolate=True`, the extrapolation starts from the shifted data.
+
+        Args:
+            x_arcsec: Added to the pole's x. Each shift is one number, or an astropy quantity.
+            y_arcsec: Added to the pole's y.
+            ut1_s: Added to UT1.
+            dx_arcsec: Added to the celestial pole offset dX. Data that lack dX and dY count as zero.
+            dy_arcsec: Added to dY.
+
+        Returns:
+            An `Earth` with an `id` of its own. No source holds that id, so pickle the `Earth` to keep it.
+
+        Raises:
+            ArgumentError: A shift is not one finite number or is impossibly large. Or dX or dY is shifted
+                although this H(t) takes their place, as NASA's models do.
+
+        Examples:
+            >>> import polhode
+            >>> earth = polhode.load()
+            >>> moved = earth.shifted(x_arcsec=0.001)
+            >>> print(f"{moved.eop('2020-01-01').x_arcsec - earth.eop('2020-01-01').x_arcsec:.6f}")
+            0.001000
+        """
+        from .what_if import shifted_message  # noqa: PLC0415 - it brings in the codec
+
+        message = shifted_message(self._loaded, x_arcsec, y_arcsec, ut1_s, dx_arcsec, dy_arcsec)
+        return Earth._unsealed(message, self._extrapolate)
 
     def to_astropy(self) -> Any:
         """These data, for astropy to use in place of its own.

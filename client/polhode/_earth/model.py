@@ -148,6 +148,6 @@ _ESTIMATE = "use load(..., extrapolate=True) or --extrapolate"
 _BEFORE_1962 = f"The IERS series starts in 1962; for an estimate back to 1710 {_ESTIMATE}"
 _EARLIER = "For earlier dates, use a source that reaches further back: the embedded data start in 1962"
 _NEWER = (
-    "For newer data use the source 'iers' or a polhode server, or run pip install -U astropy-iers-data; "
-    f"for an estimate {_ESTIMATE}"
+    "For newer data use the source 'live' or 'iers' or a polhode server, or run "
+    f"pip install -U astropy-iers-data; for an estimate {_ESTIMATE}"
 )

@@ -13,6 +13,7 @@ from ..._core.codes import JACOBIAN, MATRIX, MOTION, QUATERNION
 from ..._frames import check_frame
 from .. import evaluate
 from ..epochs import Epochs, check_threads
+from ..partials import partials
 from ..rotator import rotator
 from .base import Evaluator
 
@@ -211,6 +212,40 @@ class RotationMethods(Evaluator):
         if found is None:
             found = self._declined(t, source, target, harmonics, JACOBIAN, 0, None, threads)
         return found
+
+    def partials(self, t: Any, r: Any, source: str = "itrs", target: str = "gcrs") -> Floats:
+        """How a position in `target` changes with each Earth orientation parameter.
+
+        These are the derivatives of `transform(t, r, source=source, target=target)`, with `r` held fixed.
+
+        Args:
+            t: One time or an array. It broadcasts against the leading axes of `r`.
+            r: Positions in `source`, `(..., 3)`, in any unit of length. Values of astropy or Skyfield are
+                taken in metres.
+            source: The frame of `r`.
+            target: The frame of the position that is differentiated.
+
+        Returns:
+            `(..., 3, 5)`. The columns are the derivatives by x, y, UT1, dX and dY, in the unit of `r` per
+                arcsecond, or per second for UT1. A column is zero if the rotation does not depend on it.
+
+        Raises:
+            ArgumentError: A frame is unknown, or the shapes do not broadcast.
+            OutOfRangeError: As in `matrix`.
+
+        References:
+            The derivatives of equations 5.3, 5.5 and 5.10 of the IERS Conventions (2010).
+
+        Examples:
+            A point on the equator moves 465 m for a second of UT1, and 31 m for an arcsecond of the pole's x.
+
+            >>> import numpy as np, polhode
+            >>> partials = polhode.load().partials("2020-01-01", [6378137, 0, 0], "itrs", "gcrs")
+            >>> np.linalg.norm(partials, axis=0).round().tolist()
+            [31.0, 0.0, 465.0, 5.0, 30.0]
+        """
+        ready: Floats | None = self._core.partials(t, source, target, True, r)
+        return partials(self, t, r, source, target) if ready is None else ready
 
     def quaternion(
         self,
