@@ -103,7 +103,8 @@ def _made(
     kept = judgement.kept
     with_eop = [document.content for document in kept if document.input in judgement.series]
     if len(with_eop) == 1 and isinstance(whole := with_eop[0], Message):
-        return *_relayed(whole, judgement), history
+        relayed, findings = _relayed(whole, judgement)
+        return weighing.covered(relayed, judgement) if judgement.warnings else relayed, findings, history
     if method == "splice":
         return splice.spliced(judgement), {}, history
     from .estimate import estimate  # noqa: PLC0415 - a splice starts without the forecast and its tables

@@ -16,7 +16,7 @@ from ..units import DAY_NS, Floats, Ints
 _FADE_OBSERVED_DAYS, _FADE_PREDICTED_DAYS = 10, 60
 _RATE_ROWS = 5
 _LOCAL_NS = 55 * DAY_NS  # rows further from a join have no effect on a spline there
-_MAX_SIGMAS = 2.5  # that an observation is moved by
+_MAX_SIGMAS = 2.5  # that a value is moved by
 
 
 def blended(run: Track, whole: Track, before: Track | None, after: Track | None, max_gap_ns: int) -> Track:
@@ -52,7 +52,12 @@ def blended(run: Track, whole: Track, before: Track | None, after: Track | None,
     # One factor for each angle keeps the blend smooth.
     excess = np.nan_to_num(np.abs(change) / (_MAX_SIGMAS * run.stated_rad))
     change /= np.maximum(excess.max(axis=0), 1)
-    return replace(run, table=replace(table, values_rad=table.values_rad + change))
+    # A prediction that had to move far may have been moved by a wrong observation.
+    least_rad = np.abs(change) * (table.status >= Status.PREDICTED)[:, None] / _MAX_SIGMAS
+    moved = replace(
+        table, values_rad=table.values_rad + change, sigma_rad=np.maximum(table.sigma_rad, least_rad)
+    )
+    return replace(run, table=moved)
 
 
 def _fade(near: Table, own: Table, tai_ns: Ints, fade_days: float) -> Floats | float:

@@ -11,14 +11,15 @@ from ..dynamics.channels import CHANNELS, UT1, Channel
 from ..dynamics.samples import InputSeries
 from ..message.series import QUANTITIES, Status
 from ..units import Floats
+from .alone import given_its_past
 from .discrepancy import Discrepancy
+from .pairs import BRIDGE_DAYS, after_another, given_another
 from .predictions import given_the_observations
-from .questions import Record, after_another, given_another, given_its_past
+from .record import Record
 from .surprise import Level
 
 _SHORT_ROWS = 31  # a file of no more is asked together with the others of its kind
 _MOST_OPPONENTS = 6  # of each input, which keeps the work linear
-_NEAR_DAYS, _SAME_TIME_DAYS = 60, 10
 
 # The weight of the evidence against a file. One independent witness counts 1.
 _OWN_BREAK = 1.5  # it leaves its own course there, or contradicts its own rates
@@ -56,7 +57,7 @@ class Arbitration:
         series, opponent = party.series, discrepancy.opponent(party)
         # All that the two disagree on in that channel is one matter.
         matter = self._matters[frozenset(discrepancy.parties), discrepancy.channel]
-        first_mjd, last_mjd = min(matter) - _SAME_TIME_DAYS, max(matter) + _SAME_TIME_DAYS
+        first_mjd, last_mjd = min(matter) - BRIDGE_DAYS, max(matter) + BRIDGE_DAYS
         weights = {}
         for each in self._charges[party, discrepancy.channel]:
             third = each.opponent(party)
@@ -88,7 +89,7 @@ def _chains(sources: Sequence[InputSeries]) -> list[list[InputSeries]]:
         if series.mjd_utc.size <= _SHORT_ROWS:
             own, ends[one] = short[series.kind, series.publisher], _last_observed_mjd(one)
             if chain := next(
-                (each for each in own if 0 < series.mjd_utc[0] - ends[each[-1]] <= _NEAR_DAYS), None
+                (each for each in own if 0 < series.mjd_utc[0] - ends[each[-1]] <= BRIDGE_DAYS), None
             ):
                 chain.append(one)
             else:
@@ -124,7 +125,7 @@ def _ask(chains: Sequence[Sequence[InputSeries]], channel: Channel) -> Iterator[
         mjd = record.last.series.mjd_utc if place not in seen else record.samples.mjd
         shared_days = np.minimum(spans[:, 1], mjd[-1]) - np.maximum(spans[:, 0], mjd[0])
         nearest = np.argsort(-shared_days, kind="stable")[: _MOST_OPPONENTS + 1]
-        others = [seen[each] for each in nearest if shared_days[each] >= -_NEAR_DAYS and seen[each] != place]
+        others = [seen[each] for each in nearest if shared_days[each] >= -BRIDGE_DAYS and seen[each] != place]
         pairs |= {(min(place, each), max(place, each)) for each in others if place in seen}
         yield from given_the_observations(record, [angles[each] for each in others])
         if rates and rates[place].samples.mjd.size:

@@ -49,6 +49,12 @@ class Discrepancy:
         return self.quantity in self.channel.rate_parts
 
     @property
+    def is_from_a_day_on(self) -> bool:
+        """Whether a file leaves its own course after some sound rows, and nothing shows it to return."""
+        is_lasting = len(self.parties) == 1 and self.span_mjd[1] == np.inf
+        return bool(is_lasting and self.mjd[0] > self.source.series.mjd_utc[0])
+
+    @property
     def is_whole_seconds(self) -> bool:
         return self.channel is UT1 and bool(np.median(self.sizes) > _HALF_SECOND_MS)
 
@@ -65,7 +71,8 @@ class Discrepancy:
         """It starts with the name of that party."""
         first, last = map(mjd_to_date, self.mjd[[0, -1]])
         size = f"{self.sizes.max():.2f} {'ms' if self.channel is UT1 else 'mas'}"
-        clause = self.clause.format(other=self.opponent(party).series.name, size=size)
+        other = self.opponent(party).series.name if len(self.parties) > 1 else "the same file"
+        clause = self.clause.format(other=other, size=size)
         when = f"on {first}" if first == last else f"from {first} to {last}"
         return f"{party.series.name}: {self.quantity} {clause} {when}"
 

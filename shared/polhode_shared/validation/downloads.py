@@ -14,8 +14,9 @@ from ..units import DAY_S, MJD_1970, mjd_to_date
 from .arbitration import Arbitration
 from .continuity import damage
 from .dataset import Dataset
-from .judgement import Judgement, judge
+from .judgement import Judgement
 from .leap_seconds import lost_second
+from .procedure import judge
 from .surprise import Level
 
 _HORIZON_SLACK_DAYS = 14  # how far the end of a publisher's predictions may move back

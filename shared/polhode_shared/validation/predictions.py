@@ -13,7 +13,7 @@ from ..dynamics.channels import OFFSETS, UT1
 from ..dynamics.samples import Samples
 from ..units import Bools, Floats
 from .discrepancy import Discrepancy
-from .questions import LEAST_QUANTUM, Record
+from .record import LEAST_QUANTUM, Record
 from .surprise import Level, too_exact, too_far
 
 _PAST_DAYS, _LEAST_PAST_ROWS = 500, 5
@@ -47,7 +47,7 @@ def given_the_observations(record: Record, others: Sequence[Record]) -> Iterator
         kinks[count : count + 2] = 0
     known, kinks = course.where(slice(count - is_shaky)), kinks[count:]
     apart, variance = known.forecast_misfit(course.where(slice(count, None)))
-    squares, sizes = record.squares(ahead.mjd, apart, variance, Level.CLEAR), np.abs(channel.axes(apart))
+    squares, sizes = record.squares(ahead.mjd, apart, variance, Level.CLEAR), record.sizes(apart)
     is_broken, is_far = too_far(kinks), too_far(squares, are_independent=False) & (channel is not OFFSETS)
     if channel is UT1:  # A predicted pole may be as smooth as a line, but UT1 always has its tides.
         bend_ms = _TIDES_MS * (both.mjd[-1] - both.mjd[-2]) ** 2
@@ -55,11 +55,11 @@ def given_the_observations(record: Record, others: Sequence[Record]) -> Iterator
         is_far[:_WEATHER_DAYS] |= _day_lengths_stray(known, course.where(slice(count - 1, None)))
     if (is_broken | is_far).any():
         first = int((is_broken | is_far).argmax())
-        sizes = np.maximum.accumulate(np.maximum(sizes, steps[count:])[first:])
+        worst = np.maximum.accumulate(np.maximum(sizes, steps[count:])[first:])
         clause = _STRAYS if is_far[first] else _BREAKS
-        found = record.discrepancy(ahead.where(slice(first, None)), record.last, Level.CLEAR, sizes, clause)
+        found = record.discrepancy(ahead.where(slice(first, None)), record.last, Level.CLEAR, worst, clause)
         yield replace(found, span_mjd=(both.mjd[count + first - 1], np.inf))  # The row before may be wrong.
-    elif (rows := (squares > _SLIGHT_SIGMAS**2) | np.logical_or.accumulate(kinks > _SHAKY_SIGMAS**2)).any():
+    if (rows := (squares > _SLIGHT_SIGMAS**2) | np.logical_or.accumulate(kinks > _SHAKY_SIGMAS**2)).any():
         yield record.discrepancy(ahead.where(rows), record.last, Level.SLIGHT, sizes[rows] / 2, _STRAYS)
 
 
@@ -75,7 +75,7 @@ def _kinks(record: Record, course: Anomalies, count: int) -> tuple[Floats, Float
     steps, variance = course.innovations()
     usual = sum(predicted_sigma(name, mjd - mjd[count - 1]) ** 2 for name in channel.names)
     squares = record.squares(mjd, steps, np.maximum(variance, usual * _HARMLESS_SHARE**2), level)
-    return np.abs(channel.axes(steps)), squares
+    return record.sizes(steps), squares
 
 
 def _past(record: Record, others: Sequence[Record]) -> Samples:

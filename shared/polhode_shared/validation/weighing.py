@@ -64,8 +64,7 @@ def _gives_way(doubt: Doubt) -> bool:
     """No forecast starts from rows that left their own course, and values grossly apart have no mean."""
     found = doubt.discrepancy
     if len(found.parties) == 1:
-        is_among_the_last = found.span_mjd[1] == np.inf and found.mjd[0] > doubt.party.series.mjd_utc[0]
-        return found.level > Level.SLIGHT and (is_among_the_last or found.is_patch)
+        return found.level > Level.SLIGHT and (found.is_from_a_day_on or found.is_patch)
     lesser = min(found.parties, key=lambda one: (_KINDS_WORST_FIRST.index(one.series.kind), one.last_mjd()))
     return found.level == Level.GROSS and lesser is doubt.party
 
