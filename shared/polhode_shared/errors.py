@@ -131,14 +131,14 @@ class StaleWarning(PolhodeWarning):
 class LeapSecondWarning(PolhodeWarning):
     """A UTC epoch lies past the date until which the leap second table is known to hold.
 
-    Each leap second that is announced later moves the equator by 465 m. Give such epochs in TAI or TT.
+    A leap second after that date would move the equator by 465 m. Load newer data, or give such epochs in
+    TAI or TT. A table that holds on 2027-05-20, when UTC becomes continuous, never gives this warning.
 
     Examples:
         >>> import polhode
         >>> import warnings
         >>> with warnings.catch_warnings():
         ...     warnings.simplefilter("error", polhode.LeapSecondWarning)
-        ...     polhode.load(extrapolate=True).matrix("2035-01-01")
-        Traceback (most recent call last):
-        polhode_shared.errors.LeapSecondWarning: ...
+        ...     polhode.load(extrapolate=True).matrix("2035-01-01").shape
+        (3, 3)
     """

@@ -3,12 +3,10 @@
 import os
 import subprocess
 import sys
-import time
 
 import pytest
 
-from polhode_shared.units import DAY_S, MJD_1970
-from support.daemon import Daemon
+from support.daemon import Daemon, clock_at
 from support.data import ROOT
 from support.issues import UT1, issue, leap_text
 from support.packaging import run
@@ -22,12 +20,6 @@ RELEASES = [
 ] or ["HEAD"]
 TODAY_MJD = 62_040  # 2028-09-26
 MOVED_DAYS = 6940  # 19 years, after which the Moon's tides nearly repeat
-# Python runs this at each start. It sets the clock.
-SITE = f"""
-import time
-true_time, ahead_s = time.time, {(TODAY_MJD + 0.7 - MJD_1970) * DAY_S} - %r
-time.time = lambda: true_time() + ahead_s
-"""
 NO_LEAP_FILE = "import astropy_iers_data; del astropy_iers_data.IERS_LEAP_SECOND_FILE\n"
 CLIENT = """
 import sys, polhode
@@ -45,13 +37,10 @@ def in_2028(tmp_path_factory):
     finals = issue("finals", TODAY_MJD - MOVED_DAYS - 250, TODAY_MJD - MOVED_DAYS, 90).moved(MOVED_DAYS, 1.0)
     (folder / "finals").write_text(finals.text())
     (folder / "leaps").write_text(leap_text(expires="28 June 2027"))
-    (folder / "sitecustomize.py").write_text(SITE % time.time())
     config = "".join(f'[upstream.{name}]\nmirrors = "{name}"\n' for name in ("finals", "leaps"))
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("PYTHONPATH", str(folder), prepend=os.pathsep)
-        with Daemon(folder, config) as server:
-            server.wait_for(lambda status: status["last_run"]["finished_unix_s"] and not status["assembling"])
-            yield server, finals.values[finals.mjd == TODAY_MJD - 6, UT1].item()
+    with clock_at(TODAY_MJD + 0.7, folder), Daemon(folder, config) as server:
+        server.wait_for(lambda status: status["last_run"]["finished_unix_s"] and not status["assembling"])
+        yield server, finals.values[finals.mjd == TODAY_MJD - 6, UT1].item()
 
 
 def client(source, home, *paths, first=""):

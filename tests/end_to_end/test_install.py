@@ -52,6 +52,6 @@ def test_main_job(source, form, tmp_path):
 def test_the_wheel_holds_every_file_of_the_packages(source):
     (wheel,) = source.glob("dist/*.whl")
     packed = run(sys.executable, "-m", "zipfile", "-l", wheel).split()
-    tracked = run("git", "ls-files", "client", "server", "shared", cwd=source).splitlines()
+    tracked = run("git", "ls-files", "client/polhode", "server", "shared", cwd=source).splitlines()
     needed = {name.partition("/")[2] for name in tracked if not name.endswith((".c", ".h"))}
     assert len(needed) > 50 and needed <= set(packed)

@@ -7,6 +7,7 @@ with Daemon(tmp_path, config) as server: ...       # also .url, .get(), .status(
 
 import http.client
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -16,6 +17,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlsplit
+
+import pytest
+
+from polhode_shared.units import DAY_S, MJD_1970
 
 PATIENCE_S = 120
 COMMAND = (sys.executable, "-m", "polhode_server")
@@ -46,6 +51,17 @@ def wait_for(condition, describe=lambda: "the condition never held"):
         assert time.monotonic() < deadline, describe()
         time.sleep(0.03)
     return value
+
+
+@contextmanager
+def clock_at(mjd, folder):
+    """Every Python that is started meanwhile finds its clock set to that date."""
+    ahead_s = (mjd - MJD_1970) * DAY_S - time.time()
+    code = f"import time\ntrue_time = time.time\ntime.time = lambda: true_time() + {ahead_s}\n"
+    (folder / "sitecustomize.py").write_text(code)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PYTHONPATH", str(folder), prepend=os.pathsep)
+        yield
 
 
 class Daemon:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from polhode_shared import codec
-from support.daemon import Daemon
+from support.daemon import Daemon, clock_at
 from support.made_earth import FUTURES, LEAP_MJD
 
 MIDNIGHT = "start=2031-12-31T23:59:57&stop=2032-01-01T00:00:01&step=1s"
@@ -17,7 +17,8 @@ def test_every_route_answers_across_the_new_year(future, tmp_path):
     made = FUTURES[future]
     (tmp_path / "made.polhode").write_bytes(codec.encode(made.message()))
     seconds = [57, 58, 0, 1] if made.leap_s else [57, 58, 59, 0, 1]
-    with Daemon(tmp_path, 'formats = []\n[upstream.made]\nmirrors = "made.polhode"') as server:
+    config = 'formats = []\n[upstream.made]\nmirrors = "made.polhode"'
+    with clock_at(LEAP_MJD + 11, tmp_path), Daemon(tmp_path, config) as server:
 
         def answer(path):
             response = server.get(path)
