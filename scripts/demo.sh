@@ -12,7 +12,7 @@ daemon=$!
 trap '[ -z "$daemon" ] || kill "$daemon" 2>/dev/null; wait; rm -rf "$work"' EXIT
 exec 3<"$work/address"
 read -r url <&3 || { cat "$work/log" >&2; exit 1; }
-echo "Started the daemon at $url"
+echo "Started the server at $url"
 
 answer() {
     polhode eop "$epoch" --source "$url" --proxy "" "$@"
@@ -33,7 +33,7 @@ kill "$daemon"
 wait "$daemon"
 daemon=
 echo
-echo "Stopped the daemon. Offline, from the cache:"
+echo "Stopped the server. Offline, from the cache:"
 echo
 answer --offline | tee "$work/offline"
 cmp "$work/online" "$work/offline"

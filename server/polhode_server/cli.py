@@ -76,7 +76,7 @@ def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
         "--method",
         choices=("combine", "splice"),
         help="combine the inputs and forecast (the default), or splice their published values "
-        "(the default for the embedded data)",
+        "(the default with no --input or --config)",
     )
 
     publish = command(
@@ -94,7 +94,8 @@ def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
             "--config",
             type=Path,
             metavar="FILE",
-            help="a TOML file that lists the sources; without one, the embedded IERS data are used",
+            help="a TOML file that lists the sources; without one, the installed IERS files are used "
+            'as they are. For current data, write include = "live" in it',
         )
     for each in (run, publish):
         each.add_argument(

@@ -26,10 +26,15 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(words: Sequence[str]) -> int | None:
-    parser = _Parser(prog="polhode", description="Earth orientation parameters and rotation matrices.")
+    parser = _Parser(
+        prog="polhode",
+        description="Tell how the Earth is oriented: its parameters, and the rotation from ground to sky.",
+        epilog="Try polhode eop 2024-03-01. For today's data, add --source live. "
+        "Run polhode COMMAND --help for a command's options.",
+    )
     parser.add_argument("--version", action="version", version=f"polhode {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command", required=True)
-    for module in (evaluate, delivery, export, relativity, plot):
+    for module in (evaluate, relativity, delivery, export, plot):
         module.add_commands(commands)
     args, unknown = parser.parse_known_args(words)
     if unknown:  # the command's help is the one that lists its options

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
@@ -27,39 +27,67 @@ _ROWS_AT_ONCE = 20_000
 _Epochs = TypeVar("_Epochs", Time, range)
 
 
+def add_command(
+    commands: Commands, name: str, run: Callable[..., int | None], summary: str, more: str, operands: str = ""
+) -> argparse.ArgumentParser:
+    """The usage line shows only the `operands`, since the options would fill ten lines."""
+    parser: argparse.ArgumentParser = commands.add_parser(
+        name,
+        help=summary,
+        description=f"{summary[0].upper()}{summary[1:]}. {more}",
+        usage=f"%(prog)s [options] {operands}".rstrip(),
+    )
+    parser.set_defaults(run=run)
+    return parser
+
+
 def add_source_arguments(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("data")
-    add = group.add_argument
+    add = parser.add_argument_group("which data to use").add_argument
     add(
         "--source",
         action="append",
-        help="live, iers, nasa, embedded, a URL, a file or a server's configuration; repeat it for mirrors, "
-        "or for files to join (default: POLHODE_URL, else embedded)",
+        help="embedded (the installed IERS files), live (today's public data), iers (the IERS's alone), "
+        "nasa, a URL or a file. Repeat it for mirrors, or for files to join "
+        "(default: $POLHODE_URL, or else embedded)",
     )
-    add("--method", choices=("splice", "combine"), help="how files are joined; combine also forecasts")
-    add("--fill", action="append", metavar="SOURCE", help="gives the columns and days that --source lacks")
+    add(
+        "--method",
+        choices=("splice", "combine"),
+        help="splice takes each day from the best file; combine weighs all the files and makes a forecast",
+    )
+    add(
+        "--fill",
+        action="append",
+        metavar="SOURCE",
+        help="take the columns and days that --source lacks from this source",
+    )
     add(
         "--fallback",
         action="append",
         metavar="SOURCE",
-        help="used if --source does not answer and is not cached",
+        help="use this source if --source does not answer and is not cached",
     )
-    add("--offline", action="store_true", help="use the cache only")
-    add("--extrapolate", action="store_true", help="answer past the end of the data")
-    add("--harmonics-model", metavar="NAME", help="iers2010 or desai2016, in place of the source's own H(t)")
+    add("--extrapolate", action="store_true", help="give estimates for times outside the data")
+    add(
+        "--harmonics-model",
+        metavar="NAME",
+        help="the model of the daily tides H(t): iers2010 or desai2016 (default: the source's own)",
+    )
+    add("--id", help="use exactly the data with this id, as an earlier result printed it")
+    add("--as-of", metavar="TIME", help="use the data that the server had at this time")
     add("--key", action="append", help="require a signature by this public key, or by a key in this file")
-    add("--id", help="exactly the message with this id")
-    add("--as-of", metavar="TIME", help="the message that was current at this time")
-    add("--max-age", metavar="DURATION", help="such as 36h or 7d; an older message is stale")
+    add("--max-age", metavar="DURATION", help="count data as stale if older than this, such as 36h or 7d")
     add(
         "--on-stale",
         choices=("warn", "raise", "ignore"),
         default="warn",
-        help="what to do if the data are stale",
+        help="whether stale data give a warning (the default), an error or nothing",
     )
+    add = parser.add_argument_group("downloads").add_argument
+    add("--offline", action="store_true", help="download nothing, and use the cache")
     add("--timeout", metavar="DURATION", help="the longest wait for all downloads together, such as 10s")
-    add("--ca-file", metavar="FILE", help="PEM certificates to trust")
-    add("--proxy", metavar="URL", help="the proxy to use (default: https_proxy or http_proxy)")
+    add("--ca-file", metavar="FILE", help="trust the PEM certificates in this file, and not the system's")
+    add("--proxy", metavar="URL", help="the proxy to use (default: $https_proxy or $http_proxy)")
 
 
 def source_of(args: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
@@ -90,11 +118,23 @@ def load_earth(args: argparse.Namespace) -> Earth:
 
 
 def add_format_argument(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--format", type=str.lower, choices=FORMATS, default="text")
+    parser.add_argument(
+        "--format",
+        type=str.lower,
+        choices=FORMATS,
+        default="text",
+        help="text, the default, rounds numbers; json and csv keep every digit",
+    )
 
 
 def add_scale_argument(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--scale", type=_scale, choices=SCALES, help="of the times given (default: utc)")
+    parser.add_argument(
+        "--scale",
+        type=_scale,
+        choices=SCALES,
+        metavar="SCALE",
+        help=f"the time scale of the times that you give: {', '.join(SCALES)} (default: utc)",
+    )
 
 
 def _scale(name: str) -> str:
@@ -102,9 +142,9 @@ def _scale(name: str) -> str:
 
 
 def add_range_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("start", metavar="START", help="such as 2024-03-01 or 2024-03-01T06:00:00")
-    parser.add_argument("stop", metavar="STOP", help="included if a step lands on it")
-    parser.add_argument("step", metavar="STEP", help="such as 30s, 5min, 6h or 1d")
+    parser.add_argument("start", metavar="START", help="the first time, such as 2024-03-01T06:00")
+    parser.add_argument("stop", metavar="STOP", help="the last time, included if a step lands on it")
+    parser.add_argument("step", metavar="STEP", help="the time between rows, such as 30s, 5min, 6h or 1d")
     add_scale_argument(parser)
 
 

@@ -6,6 +6,7 @@ import argparse
 import os
 import re
 import warnings
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from polhode_shared.errors import ArgumentError, SourceError, StaleWarning
@@ -18,26 +19,45 @@ from .._load.request import staleness
 from .._load.request.options import checked
 from .._load.request.sources import identify
 from .._load.resolve import resolve
-from .common import add_format_argument, add_source_arguments, print_record, print_rows, source_of
+from .common import (
+    add_command,
+    add_format_argument,
+    add_source_arguments,
+    print_record,
+    print_rows,
+    source_of,
+)
 
 if TYPE_CHECKING:
     from .common import Commands
 
 
 def add_commands(commands: Commands) -> None:
-    for name, run, purpose in (
-        ("info", _info, "show the message in use: its source, age, spans and id"),
-        ("update", _update, "ask the source now, and cache its message"),
-        ("diff", _diff, "show how two messages differ"),
-        ("doctor", _doctor, "examine the configuration, cache, sources and clock"),
-    ):
-        parser = commands.add_parser(name, help=purpose, description=purpose)
-        if name == "diff":
-            parser.add_argument("a", metavar="A", help="a source, or an id or a date in --source's archive")
-            parser.add_argument("b", metavar="B", help="the same; differences are B minus A")
-        add_source_arguments(parser)
+    command = partial(add_command, commands)
+    info = command(
+        "info",
+        _info,
+        "show which data are in use",
+        "It prints their source, id and age, the dates that they cover, and the files that they came from.",
+    )
+    update = command(
+        "update",
+        _update,
+        "download the newest data into the cache",
+        "Name the source, as in --source live. Data chosen by --id or --as-of stay in the cache for ever.",
+    )
+    diff = command("diff", _diff, "show how two sets of data differ", "Differences are B minus A.", "A B")
+    diff.add_argument("a", metavar="A", help="a source, or an id or a date in the archive of --source")
+    diff.add_argument("b", metavar="B", help="another, given in the same way")
+    doctor = command(
+        "doctor",
+        _doctor,
+        "look for faults in the settings, cache, sources and clock",
+        "It tries every address of the source, and exits with 1 if it finds a problem.",
+    )
+    for parser in (info, update, diff, doctor):
         add_format_argument(parser)
-        parser.set_defaults(run=run)
+        add_source_arguments(parser)
 
 
 def _info(args: argparse.Namespace) -> None:
@@ -64,7 +84,7 @@ def _update(args: argparse.Namespace) -> None:
         )
         raise ArgumentError(
             f"there is nothing to download: {what or 'the source is a file'}. "
-            "Set POLHODE_URL to a server's address or to live, or give --source"
+            "Give --source live or a server's address, or set POLHODE_URL to either"
         )
     if not pinned and options.offline:
         raise ArgumentError("an update needs the network. Leave out --offline and unset POLHODE_OFFLINE")
@@ -112,7 +132,6 @@ def _in_words(name: str, value: Any) -> Any:
 
 
 def _named(text: str, args: argparse.Namespace) -> Loaded:
-
     source, keywords = source_of(args)
     if not os.path.exists(text):
         for keyword, pattern in (("id", r"[0-9a-fA-F]{12,}"), ("as_of", r"\d{4}-\d\d-\d\d([T ].*)?")):

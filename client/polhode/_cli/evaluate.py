@@ -4,23 +4,51 @@ from __future__ import annotations
 
 import argparse
 import math
+from functools import partial
 from typing import Any
 
 from polhode_shared.errors import ArgumentError
 
 from .._earth import Earth
 from .._earth.eop import status_at
-from .._frames import check_frame
+from .._frames import FRAMES, check_frame
 from .._output.records import eop_columns, matrix_columns
 from .._time import Time
 from . import common
 
 
 def add_commands(commands: common.Commands) -> None:
-    eop = _command(commands, "eop", _eop, "pole, UT1, length of day and pole offsets at one time")
-    matrix = _command(commands, "matrix", _matrix, "the rotation matrix at one time")
-    series = _command(commands, "series", _series, "a table of EOP or matrices")
-    sidereal = _command(commands, "sidereal", _sidereal, "sidereal time and the Earth rotation angle")
+    command = partial(common.add_command, commands)
+    eop = command(
+        "eop",
+        _eop,
+        "print the Earth orientation parameters (EOP) at one time",
+        "They are the pole's x and y, UT1, the length of day, dX and dY. Each name ends in its unit, "
+        "and a sigma is a likely error.",
+        "[TIME]",
+    )
+    matrix = command(
+        "matrix",
+        _matrix,
+        "print the rotation matrix at one time",
+        "By default it turns a vector from the ITRS, which is fixed to the ground, into the GCRS, "
+        "which is fixed to the sky.",
+        "[TIME]",
+    )
+    series = command(
+        "series",
+        _series,
+        "print a table of EOP or matrices",
+        "It has a row for each step.",
+        "START STOP STEP",
+    )
+    sidereal = command(
+        "sidereal",
+        _sidereal,
+        "print sidereal time and the Earth rotation angle",
+        "Sidereal time is that of Greenwich, unless you give --longitude.",
+        "[TIME]",
+    )
     for parser in (eop, matrix, sidereal):
         parser.add_argument(
             "time",
@@ -31,24 +59,28 @@ def add_commands(commands: common.Commands) -> None:
         )
         common.add_scale_argument(parser)
     common.add_range_arguments(series)
-    series.add_argument("--matrix", action="store_true", help="matrices in place of EOP")
+    series.add_argument("--matrix", action="store_true", help="print matrices in place of EOP")
     for parser in (matrix, series):
-        parser.add_argument("--from", dest="from_frame", metavar="FRAME", help="default: itrs")
-        parser.add_argument("--to", dest="to_frame", metavar="FRAME", help="default: gcrs")
+        parser.add_argument(
+            "--from",
+            dest="from_frame",
+            metavar="FRAME",
+            help=f"the vector's frame: {', '.join(FRAMES)} (default: itrs)",
+        )
+        parser.add_argument(
+            "--to", dest="to_frame", metavar="FRAME", help="the result's frame (default: gcrs)"
+        )
     sidereal.add_argument(
-        "--longitude", type=float, default=0.0, metavar="DEGREES", help="positive to the east"
+        "--longitude", type=float, default=0.0, metavar="DEGREES", help="your longitude, positive to the east"
     )
-
-
-def _command(commands: common.Commands, name: str, run: Any, summary: str) -> argparse.ArgumentParser:
-    parser: argparse.ArgumentParser = commands.add_parser(name, help=summary, description=summary)
-    parser.set_defaults(run=run)
-    parser.add_argument(
-        "--harmonics", action=argparse.BooleanOptionalAction, help="include H(t) (default: in matrices only)"
-    )
-    common.add_format_argument(parser)
-    common.add_source_arguments(parser)
-    return parser
+    for parser in (eop, matrix, series, sidereal):
+        parser.add_argument(
+            "--harmonics",
+            action=argparse.BooleanOptionalAction,
+            help="whether to include the daily tides H(t) (default: in matrices only)",
+        )
+        common.add_format_argument(parser)
+        common.add_source_arguments(parser)
 
 
 def _instant(args: argparse.Namespace) -> tuple[Earth, Time]:

@@ -20,7 +20,7 @@ from polhode_shared.writers.span import WHOLE, Span
 
 from .._earth import Earth
 from .._load import load_message
-from .common import add_scale_argument, add_source_arguments, source_of, time_of
+from .common import add_command, add_scale_argument, add_source_arguments, source_of, time_of
 
 if TYPE_CHECKING:
     from polhode_shared.message import Message
@@ -38,7 +38,15 @@ _BY_PATTERN = {
 
 
 def add_commands(commands: Commands) -> None:
-    parser = commands.add_parser("export", help="write the data to a file, for polhode or for another tool")
+    parser = add_command(
+        commands,
+        "export",
+        _export,
+        "write the data to a file, for polhode or for another tool",
+        "A usual name, such as earth.bpc or finals2000A.all, chooses the format. Any other name gets "
+        "polhode's own format, the message.",
+        "[-o FILE]",
+    )
     target = parser.add_mutually_exclusive_group()
     target.add_argument("file", nargs="?", metavar="FILE", help="the same as --output")
     target.add_argument(
@@ -48,13 +56,13 @@ def add_commands(commands: Commands) -> None:
         "--format",
         type=_format_name,
         choices=(_MESSAGE, *WRITERS),
-        help="default: the one that FILE is named for, else the message, with its id and signatures",
+        metavar="FORMAT",
+        help=f"{', '.join((_MESSAGE, *WRITERS))} (default: by the name of FILE)",
     )
     parser.add_argument("--start", metavar="TIME", help="the first time to cover (default: that of the data)")
     parser.add_argument("--stop", metavar="TIME", help="the last time to cover (default: that of the data)")
     add_scale_argument(parser)
     add_source_arguments(parser)
-    parser.set_defaults(run=_export)
 
 
 def _format_name(text: str) -> str:
@@ -126,7 +134,8 @@ def _check_options(args: argparse.Namespace) -> None:
     cutting = [name for name, writer in WRITERS.items() if writer.takes_span]
     if (args.start, args.stop) != (None, None) and args.format not in cutting:
         raise ArgumentError(
-            f"{args.format} is written whole. --start and --stop are for {', '.join(cutting)}"
+            f"the format {args.format} is written whole. Leave out --start and --stop, "
+            f"or use one of these formats: {', '.join(cutting)}"
         )
 
 

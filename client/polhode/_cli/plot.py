@@ -25,14 +25,20 @@ _FORMATS = ("png", "svg", "pdf")
 
 
 def add_commands(commands: common.Commands) -> None:
-    summary = "draw the pole, UT1, length of day, pole offsets and H(t) to an image"
-    parser = commands.add_parser("plot", help=summary, description=summary)
-    parser.set_defaults(run=_plot)
+    parser = common.add_command(
+        commands,
+        "plot",
+        _plot,
+        "draw the data to an image",
+        "The plots show the pole's path (polhode), its x and y (pole), UT1, the length of day (lod), "
+        "dX and dY (offsets), and the daily tides H(t) (harmonics).",
+        "-o FILE [PLOT ...]",
+    )
     add = parser.add_argument
     add("plots", metavar="PLOT", nargs="*", type=str.lower, help=f"{', '.join(_PLOTS)} (default: all)")
-    add("-o", "--output", type=Path, required=True, metavar="FILE", help="ending in .png, .svg or .pdf")
-    add("--start", metavar="TIME", help="default: three years before the last observation")
-    add("--stop", metavar="TIME", help="default: the end of the forecast")
+    add("-o", "--output", type=Path, required=True, metavar="FILE", help="a .png, .svg or .pdf to write")
+    add("--start", metavar="TIME", help="the first time (default: three years before the last observation)")
+    add("--stop", metavar="TIME", help="the last time (default: the end of the forecast)")
     common.add_source_arguments(parser)
 
 

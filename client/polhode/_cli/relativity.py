@@ -22,22 +22,25 @@ _RAD_PER_UAS = RAD_PER_ARCSEC * 1e-6
 
 
 def add_commands(commands: common.Commands) -> None:
-    parser = commands.add_parser(
+    parser = common.add_command(
+        commands,
         "relativity",
-        help="the relativistic differences in the Euler angles",
-        description="Brumberg and Simon's differences in psi, theta and phi, in microarcseconds. "
-        "dyn and kin are relativistic - Newtonian, in the dynamically non-rotating frame and in the GCRS; "
-        "geo is dynamical - kinematical. Never add them to polhode's matrices.",
+        _print_series,
+        "print the effects of relativity on the Earth's Euler angles",
+        "These are the series of Brumberg and Simon for psi, theta and phi, in microarcseconds. "
+        "The dyn columns are the relativistic angles less the Newtonian ones, in a frame that follows a "
+        "gyroscope. The kin columns are the same in the GCRS. The geo columns are the angles in the first "
+        "frame less those in the GCRS. Never add these to polhode's matrices, which already contain them.",
+        "START STOP STEP",
     )
-    parser.set_defaults(run=_print_series)
-    parser.add_argument("start", metavar="START", help="such as 1900-01-01 or 2024-03-01T06:00:00")
-    parser.add_argument("stop", metavar="STOP", help="included if a step lands on it")
-    parser.add_argument("step", metavar="STEP", help="such as 6h, 10d or 1y")
+    parser.add_argument("start", metavar="START", help="the first time, such as 1900-01-01")
+    parser.add_argument("stop", metavar="STOP", help="the last time, included if a step lands on it")
+    parser.add_argument("step", metavar="STEP", help="the time between rows, such as 6h, 10d or 1y")
     parser.add_argument(
         "--scale",
         type=str.lower,
         choices=[scale for scale in SCALES if scale != "ut1"],
-        help="of the times given (default: tt, the series' argument)",
+        help="the time scale of the times that you give (default: tt)",
     )
     common.add_format_argument(parser)
 
