@@ -72,9 +72,9 @@ def issue(layout, first_mjd, today_mjd, ahead_days=0, seed=0):
     sigma = np.array([*([1e-4, 1e-4, 1e-5] if layout == "ivs" else [4e-5, 4e-5, 2e-5]), 2e-5, *[5e-5] * 4])
     errors = random.standard_normal((mjd.size, sigma.size)) * (layout != "c04")
     lead = np.maximum(mjd - today_mjd, 0)[:, None] * bool(ahead_days)
-    # Bulletin A's stated laws. A prediction is off by one multiple of its sigma at every lead.
+    # Bulletin A's stated laws. A prediction is off by one fraction of its sigma at every lead.
     growth = np.array([6.8e-4, 6.8e-4, *[1e-4] * 6]) * lead ** np.array([0.55, 0.55, 1.0, *[0] * 5])
-    errors = np.where(lead > 0, 0.5 * random.standard_normal(sigma.size) * growth, errors * sigma)
+    errors = np.where(lead > 0, 0.5 * random.standard_normal(sigma.size).clip(-2, 2) * growth, errors * sigma)
     true = np.column_stack([true_values(mjd), truth()(mjd, 1)[:, [1, 0]] / 1e3, true_offsets(mjd)])
     return Issue(layout, mjd, true + errors, np.where(lead > 0, growth, sigma), lead[:, 0] > 0)
 

@@ -10,19 +10,20 @@ import numpy as np
 
 from ..dynamics.banded import Anomalies
 from ..dynamics.calibration import observed_sigma
-from ..dynamics.channels import POLE, UT1, Channel
+from ..dynamics.channels import OFFSETS, POLE, UT1, Channel
 from ..dynamics.fitted import CONSTANTS
 from ..dynamics.samples import InputSeries, Quantity, Samples
 from ..message.series import Status
 from ..models.excitation import Complexes
 from ..units import Bools, Floats, Ints
 from .discrepancy import Discrepancy
-from .surprise import Level, least_sigma
+from .surprise import Level, last_digit, least_sigma
 
 _ABOUT = np.array([[-1], [0], [-2], [1]])  # from the first row that is not earlier
 _UNUSED_RATE_DAYS = 500  # a combined series' rates only serve to check its last angles
 _COARSE_TAILS = 2  # what the means of C01 miss of single days has heavy tails
-LEAST_QUANTUM = {POLE: 1e-3, UT1: 1e-4}  # the last digits of the IERS's and the IGS's files
+_ROWS_TO_SHOW_DIGITS = 3
+LEAST_QUANTUM = {POLE: 1e-3, OFFSETS: 1e-3, UT1: 1e-4}  # the last digits of the IERS's and the IGS's files
 DIFFERS = "differs from that of {other} by up to {size}"
 
 
@@ -44,6 +45,8 @@ class Record:
         if is_rate and not series.is_technique and not samples.value.any():
             samples = samples.where(slice(0))  # Zeros are how a table leaves its rates out.
         sigma = observed_sigma(channel, series.kind, samples.sigma, is_rate) * np.sqrt(len(channel.parts))
+        if samples.mjd.size >= _ROWS_TO_SHOW_DIGITS:  # Rounding is an error too, and neighbours may share it.
+            sigma = np.hypot(sigma, last_digit(samples.value.real, LEAST_QUANTUM[channel]) / 2)
         sigma *= _COARSE_TAILS if series.is_coarse else 1
         return cls({one.number: one for one in sources}, channel, is_rate, samples._replace(sigma=sigma))
 

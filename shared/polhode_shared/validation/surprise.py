@@ -76,7 +76,7 @@ def too_exact(columns: Floats, roughness: float, least_quantum: float) -> Bools:
     steps = columns[:, 1:] - columns[:, :-1]
     misses = np.abs(steps)
     np.minimum(misses[:, 1:], np.abs(steps[:, 1:] - steps[:, :-1]), out=misses[:, 1:])
-    quanta = np.array([_quantum(own, least_quantum) for own in columns])
+    quanta = np.array([last_digit(own, least_quantum) for own in columns])
     exact, found = misses <= 1.5 * quanta[:, None], np.zeros(columns.shape, dtype=bool)
     if (exact[:, 1:] & exact[:, :-1]).any():
         # A smoothed series meets a line more often than the Earth does.
@@ -97,12 +97,11 @@ def _unlikely(events: Bools, chance: float) -> Bools:
     return found
 
 
-def _quantum(value: Floats, least: float) -> float:
-    """The last digit that the values are given to. A column of one value has no such excuse."""
-    some = value[:: max(value.size // 64, 1)] - value[0]
-    quanta = least * 10.0 ** np.arange(1, 5)
-    counts = some[:, None] / quanta
-    return float(quanta[(np.abs(counts - counts.round()) < 1e-3).all(axis=0) & some.any()].max(initial=least))
+def last_digit(value: Floats, least: float) -> float:
+    """The step that the values are rounded to. A column of zeros, or of whole seconds, has no such excuse."""
+    counts = value[:: max(value.size // 64, 1), None] / (steps := least * 10.0 ** np.arange(1, 8))
+    is_rounded = (np.abs(counts - counts.round()) * steps < least / 100).all(axis=0)
+    return least if is_rounded[steps > 500].any() else float(steps[is_rounded].max(initial=least))
 
 
 def _means(values: Floats, rows: int) -> Floats:

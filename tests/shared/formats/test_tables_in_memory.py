@@ -160,5 +160,5 @@ def test_the_pole_alone_or_ut1_alone_will_do_unless_a_heading_is_unknown(names):
     for series in (series_of(frame), read_text(frame.to_csv(index_label="date"))):
         given = [not np.isnan(getattr(series, name).value).any() for name in QUANTITIES[:3]]
         assert (given, series.kind) == ([name in names for name in VALUES], "rapid")
-    with pytest.raises(FormatError, match="the table has no column for"):
+    with pytest.raises(FormatError, match="the table lacks these columns"):
         series_of(frame.assign(misspelt=0.1))

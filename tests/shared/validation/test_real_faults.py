@@ -119,6 +119,16 @@ def test_an_hourly_table_is_kept_and_its_tides_count_once(has_tides, tmp_path, e
     )
 
 
+@pytest.mark.parametrize("decimals", [2, 3, 4])
+@pytest.mark.parametrize("step_days", [1, 5])
+def test_a_table_with_few_digits_is_neither_too_rough_nor_too_smooth(decimals, step_days):
+    for first_mjd in range(56_827, 60_000, 400):
+        mjd = first_mjd + np.arange(0, 90, step_days)
+        rows = np.column_stack([mjd, true_values(mjd)[:, :3].round(decimals)])
+        text = "mjd,x,y,ut1_utc\n" + "".join(",".join(map(str, row)) + "\n" for row in rows)
+        assert not judge([read_document(text.encode(), "rounded", "test")]).sentences
+
+
 def test_wild_sessions_are_dropped_and_counted_and_the_file_is_kept(shared_data):
     """A session of 1982 has the pole 1.6 arcseconds off."""
     whole = read_file(shared_data.parent / "samples/nju2021a.eob.gz")

@@ -11,7 +11,8 @@ from ...units import DAY_S, RAD_PER_ARCSEC
 
 READABLE = (
     "A table needs the headings mjd or date, x, y and ut1_utc, and may have lod, dx, dy, dpsi, deps, status "
-    "and errors such as sigma_x. Also read are jd, time, year, month, day, x_pole, xp, pm_x, dut1 and "
+    "and errors such as sigma_x. Other known headings are "
+    "jd, time, year, month, day, x_pole, xp, pm_x, dut1 and "
     "ut1_tai. Units are arcseconds and seconds, unless stated as in x_mas or 'x (rad)'"
 )
 # Headings are matched in lower case, with nothing but their letters and digits.

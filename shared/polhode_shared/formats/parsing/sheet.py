@@ -56,7 +56,7 @@ def _unmet(names: Sequence[str]) -> list[str]:
 
 def check_needed(file_name: str, names: Sequence[str]) -> None:
     if missing := _unmet(names):
-        raise FormatError(f"{file_name}: the table has no column for {' nor '.join(missing)}. {READABLE}")
+        raise FormatError(f"{file_name}: the table lacks these columns: {', '.join(missing)}. {READABLE}")
 
 
 class Numbers(Sequence[str]):
