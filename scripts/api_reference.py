@@ -122,7 +122,8 @@ def paragraphs(value: Any) -> Iterator[str]:
 
 
 def one_line(text: str) -> str:
-    return " ".join(text.split())
+    """A list inside it keeps a line for each item."""
+    return "\n    - ".join(" ".join(item.split()) for item in re.split(r"\n\s*- ", text))
 
 
 def main() -> None:
