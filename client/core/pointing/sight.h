@@ -40,7 +40,7 @@ typedef struct {
 void polhode_core_run_task(Instructions set, Task task, const Column in[INPUTS], const Column out[OUTPUTS],
                            ptrdiff_t count);
 
-/* The coefficients of refraction.h. NULL gives those that bend nothing. */
+/* The coefficients of refraction.h. NULL gives those of no refraction. */
 void polhode_core_refraction(const polhode_core_air *air, double out[AIR_TERMS]);
 
 #endif

@@ -26,7 +26,7 @@ typedef struct {
     Lane from_sun[3], sun_inverse_m, beta[3];  /* the site: away from the Sun, and its velocity over c */
     Lane seen[3], rate[3];                     /* a unit vector on its way, and its rate */
     Lane level, tangent, lift[2];              /* passed from one short loop to the next */
-    Lane moving;                               /* 1 until an iteration has settled */
+    Lane moving;                               /* 1 until an iteration has converged */
 } Batch;
 
 typedef struct { double x, y, z; } Vector;
@@ -238,9 +238,9 @@ INLINE void look(Batch *restrict b, bool has_air, bool rates, int lanes) {
 }
 
 enum { MOST_REFRACTION_STEPS = 20, DEFLECTION_STEPS = 4 };
-static const double SETTLED = 1e-9; /* as in _reference/refraction.py */
+static const double CONVERGED = 1e-9; /* as in _reference/refraction.py */
 
-/* Newton's method on the sine of the true elevation. A lane that has settled keeps its bits while its
+/* Newton's method on the sine of the true elevation. A lane that has converged keeps its bits while its
  * neighbours go on. */
 INLINE void unrefract(Batch *restrict b, int lanes) {
     EACH_LANE put(b->seen, i, get(b->source, i)), b->moving[i] = 1;
@@ -252,7 +252,7 @@ INLINE void unrefract(Batch *restrict b, int lanes) {
         b->seen[0][i] = moving ? shrink * source.x : before.x;
         b->seen[1][i] = moving ? shrink * source.y : before.y;
         b->seen[2][i] = moving ? before.z + step : before.z;
-        b->moving[i] = (moving & (fabs(step) > SETTLED)) ? 1 : 0;
+        b->moving[i] = (moving & (fabs(step) > CONVERGED)) ? 1 : 0;
     }
 }
 

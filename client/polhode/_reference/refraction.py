@@ -25,7 +25,7 @@ _FADED, _KNEE, _BLEND_START, _BLEND_END = (math.sin(math.radians(degrees)) for d
 _THICKNESS_PER_K = 4.4474e-6  # the air's scale height in Earth radii, as in ERFA's refco
 _ZERO_CELSIUS_K = 273.15
 _STEP = 1e-20
-_SETTLED = 1e-9  # Newton's method leaves under 1e-15 after a step as small as this
+_CONVERGED = 1e-9  # Newton's method leaves under 1e-15 after a step as small as this
 _MOST_STEPS = 20
 
 # Each row gives one coefficient of the fraction, in units of the air's thickness, from the terms
@@ -100,7 +100,7 @@ def unrefracted(air: Floats, seen: Floats) -> Floats:
         step = (seen[moving, 2] - up) / up_slope
         true[moving, :2] = seen[moving, :2] / (level + level_slope * step)[:, None]
         true[moving, 2] += step
-        if not (moving := moving[np.abs(step) > _SETTLED]).size:
+        if not (moving := moving[np.abs(step) > _CONVERGED]).size:
             break
     return true
 

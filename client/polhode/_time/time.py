@@ -38,7 +38,7 @@ _BUILT_IN_CORE = _kernel.active.Core(BUILT_IN_LEAPS)
 _BUILT_IN_CLOCKS = Clocks(BUILT_IN_LEAPS, _BUILT_IN_CORE)
 _TRUTHS = np.False_, np.True_
 # 2026-01-01. Whether a later day has a leap second is left to the message in use.
-_SETTLED_NS = 20_454 * DAY_NS
+_LEAPS_KNOWN_NS = 20_454 * DAY_NS
 _UNIX_EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
 
 
@@ -125,8 +125,8 @@ class Time:
         time = as_time(value, scale)
         if time._in_leap is not None:
             leap_ns = np.asarray(time._count_ns)[time._in_leap] - AHEAD_OF_UTC_NS[time._scale]
-            settled_ns = leap_ns[leap_ns < _SETTLED_NS]
-            BUILT_IN_LEAPS.utc_to_tai_ns(settled_ns, np.ones(settled_ns.shape, dtype=bool))
+            known_ns = leap_ns[leap_ns < _LEAPS_KNOWN_NS]
+            BUILT_IN_LEAPS.utc_to_tai_ns(known_ns, np.ones(known_ns.shape, dtype=bool))
         return time
 
     @classmethod

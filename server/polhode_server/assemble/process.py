@@ -18,7 +18,7 @@ from polhode_shared.sources import logs
 from ..config import Config
 from .cycle import Cycle
 
-MESSAGE_SETTLED = b"message\n"
+MESSAGE_STEP_DONE = b"message\n"
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def main() -> None:
         keys = [Ed25519PrivateKey.from_private_bytes(raw) for raw in job.private_keys]
         cycle = Cycle(job.config, keys)
         cycle.make_message(job.everything)
-        os.write(sys.stdout.fileno(), MESSAGE_SETTLED)
+        os.write(sys.stdout.fileno(), MESSAGE_STEP_DONE)
         cycle.finish()
     except Exception as error:
         print(logs.describe(error)[:2000])

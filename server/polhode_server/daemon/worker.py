@@ -32,7 +32,7 @@ async def run(job: process.Job, lock_descriptor: int, on_message: Callable[[], A
         async with asyncio.timeout(downloads_s + _COMPUTE_LIMIT_S):
             child.stdin.write(pickle.dumps(job))
             async for line in child.stdout:
-                if line == process.MESSAGE_SETTLED:
+                if line == process.MESSAGE_STEP_DONE:
                     await on_message()
                 else:
                     reason = line.decode(errors="replace").strip()

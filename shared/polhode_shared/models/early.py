@@ -137,14 +137,14 @@ def _pole(known: _Rows, tai_ns: Ints) -> _Rows:
 
 
 def _ut1(rotation: Table, tai_ns: Ints) -> _Rows:
-    """E3: the published series, bent in its last years to meet the first row of E(t)."""
+    """E3: the published series, blended in its last years to meet the first row of E(t)."""
     year = julian_year(tai_ns)
     published_rad = (delta_t.tt_minus_ut1_s(year) - TT_MINUS_TAI_NS / SECOND_NS) * ROTATION_RAD_S
     memory = np.exp((year - year[-1]) / _UT1_MEMORY_YEARS)
     # From the end of that series to data that start later, UT1 is a straight line.
     unpublished_years = np.maximum(year - delta_t.LAST_YEAR, 0)
-    bend = np.maximum(memory, unpublished_years / (unpublished_years[-1] or 1))
-    values_rad = published_rad + bend * (rotation.values_rad[0, 2] - published_rad[-1])
+    blend = np.maximum(memory, unpublished_years / (unpublished_years[-1] or 1))
+    values_rad = published_rad + blend * (rotation.values_rad[0, 2] - published_rad[-1])
     wander_s = _UT1_WANDER_S * np.minimum(unpublished_years, year[-1] - year) ** 1.25
     misfit_s = np.interp(year, _MISFIT_YEARS, _MISFIT_S)
     unknown_s = np.sqrt(delta_t.published_sigma_s(year) ** 2 + misfit_s**2 + wander_s**2)

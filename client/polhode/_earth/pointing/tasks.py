@@ -30,7 +30,7 @@ _LARGEST_SHARED = 1 << 21  # items
 _SHORT_AXIS = 16  # items
 # A mount's azimuth runs past a full turn, as far as its cables allow.
 _LIMIT_DEG = {"ra_deg": 360, "dec_deg": 90, "azimuth_deg": 720, "elevation_deg": 90}
-_NO_AIR = np.array([0.0, 0.0, 1.0, 1.0, 1.0])  # the coefficients that bend nothing
+_NO_AIR = np.array([0.0, 0.0, 1.0, 1.0, 1.0])  # the coefficients of no refraction
 _ANY_SITE = Site(0.0, 0.0)  # the apparent place ignores it
 
 
@@ -94,7 +94,7 @@ def _place(site: Any) -> tuple[Any, Any, Any]:
     return site.latitude_deg, site.longitude_deg, site.height_m
 
 
-def _bending(air: Any) -> Floats:
+def _refraction(air: Any) -> Floats:
     if air is None:
         return _NO_AIR
     if not isinstance(air, Air):
@@ -120,16 +120,16 @@ def _run(
     task: int, earth: Evaluator, rotation: Rotation, t: Any, site: Any, air: Any, target: dict[str, Floats]
 ) -> tuple[Any, ...]:
     """A task's results. Each epoch costs one matrix, however many sites and targets share it."""
-    (name, results), place, bending = codes.TASKS[task], _place(site), _bending(air)
+    (name, results), place, refraction = codes.TASKS[task], _place(site), _refraction(air)
     epochs, distant = Epochs(t, rotation.timeline), "r_m" not in target
     shape = common_shape(
         t=epochs.shape,
         site=np.broadcast(*place).shape,
         **{own: array.shape if distant else array.shape[:-1] for own, array in target.items()},
-        air=bending.shape[:-1],
+        air=refraction.shape[:-1],
     )
-    inputs = [*place, bending, *target.values()]
-    tails = [(), (), (), bending.shape[-1:], *[() if distant else (3,)] * len(target)]
+    inputs = [*place, refraction, *target.values()]
+    tails = [(), (), (), refraction.shape[-1:], *[() if distant else (3,)] * len(target)]
     if in_pieces := math.prod(epochs.shape) > _SCRATCH_EPOCHS:  # which must then index the others too
         inputs = [np.broadcast_to(array, shape + tail) for array, tail in zip(inputs, tails, strict=True)]
     outputs = _empty_arrays(results, shape)
