@@ -16,6 +16,7 @@ from polhode_shared.sources import fitted_harmonics
 from polhode_shared.sources.copies import Copies
 from polhode_shared.sources.fitted_harmonics import FILE_NAME, REFIT_S, current, status
 from polhode_shared.validation.dataset import Dataset
+from support.data import ROOT
 from support.hourly import c04, error_nrad, simulated, truth_beside
 
 PRIOR = desai_2016()
@@ -57,6 +58,15 @@ def test_a_better_fit_is_adopted_kept_and_renewed_when_due(copies, tmp_path):
     assert current(copies, held(early), NOW_S + REFIT_S).name == first.name
     assert outcomes(copies)["pole"] == "not fitted"  # Nothing is new, and the fit in use stays.
     assert current(copies, held(series), NOW_S + 2 * REFIT_S).name.endswith("tides to 2016.03.12")
+
+
+def test_a_stored_fit_opens_and_is_used_until_the_next_is_due(copies):
+    """The record is that of the first fit in the test above."""
+    copies.write(FILE_NAME, stored := (ROOT / "fixtures/harmonics-1.json").read_bytes())
+    model = current(copies, held(simulated(TRUTH, 2)), NOW_S + REFIT_S - 1)
+    assert error_nrad(model, TRUTH, 57400, 30) < error_nrad(PRIOR, TRUTH, 57400, 30) / 2
+    assert outcomes(copies) == {"pole": "adopted", "ut1": "adopted", "nutation": "not fitted"}
+    assert (status(copies)["next_refit"], copies.read(FILE_NAME)) == ("2016-06-19", stored)
 
 
 def test_a_fit_that_predicts_no_better_is_refused(copies):
