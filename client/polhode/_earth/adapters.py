@@ -59,10 +59,12 @@ def skyfield_timescale(message: Message) -> Any:
 def eop_to_pandas(time: Time, numbers: dict[str, Floats], status: Any) -> Any:
     """Indexed by time. pandas has no 23:59:60: that second reads as the next, with the old `tai_utc_s`."""
     pandas = required("pandas")
+    from .eop_frame import EopFrame  # noqa: PLC0415 - it needs pandas
+
     count_ns, _, scale = time._counts
     zone, name = ("UTC", "time") if scale == "utc" else (None, f"time_{scale}")
     index = pandas.DatetimeIndex(count_ns.ravel().view("datetime64[ns]"), tz=zone, name=name, copy=True)
-    frame = pandas.DataFrame(numbers, index=index)
+    frame = EopFrame(numbers, index=index)
     names = [each.name.lower() for each in Status]
     codes = pandas.Index(names).get_indexer(np.ravel(status))  # -1, which is missing, for NaT
     frame["status"] = pandas.Categorical.from_codes(codes, names, ordered=True)

@@ -81,6 +81,7 @@ class Eop(Parameters):
             A `DataFrame` with a row for each epoch, indexed by time. Errors are in columns named `sigma_...`,
             and `status` is an ordered category. pandas has no 23:59:60: that second reads as the next.
             Its `to_xarray()` gives what netCDF can store: times with no zone, and `status` as text.
+            xarray's own `Dataset.from_dataframe` does not.
 
         Raises:
             ImportError: pandas is not installed.
@@ -92,10 +93,7 @@ class Eop(Parameters):
         """
         from .adapters import eop_to_pandas  # noqa: PLC0415 - it brings in the writers
 
-        frame = eop_to_pandas(self.time, self._numbers(), self.status)
-        from .eop_frame import EopFrame  # noqa: PLC0415 - it needs pandas
-
-        return EopFrame(frame)
+        return eop_to_pandas(self.time, self._numbers(), self.status)
 
     def to_astropy(self) -> Any:
         """The same as an astropy table.

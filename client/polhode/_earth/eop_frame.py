@@ -7,8 +7,18 @@ from typing import Any
 import pandas
 
 
-class EopFrame(pandas.DataFrame):  # type: ignore[misc]
-    """A `DataFrame` whose `to_xarray` leaves out what netCDF cannot store: time zones and categories."""
+class _AnyDataFrame(type):
+    """pandas' `assert_frame_equal(left, right)` wants `left` to be of the class of `right`."""
+
+    def __instancecheck__(cls, instance: object) -> bool:
+        return isinstance(instance, pandas.DataFrame)
+
+
+class EopFrame(pandas.DataFrame, metaclass=_AnyDataFrame):  # type: ignore[misc]
+    """A `DataFrame` whose `to_xarray` leaves out what netCDF cannot store: time zones and categories.
+
+    A plain one cannot do: programs rely on both, and xarray keeps both and then fails to write them.
+    """
 
     @property
     def _constructor(self) -> type[EopFrame]:

@@ -124,3 +124,4 @@ def test_a_table_survives_xarray_and_netcdf(earth, scale, tmp_path):
     assert (back.index == t.datetime64).all() and back["status"].tolist() == ["final"] * 3
     np.testing.assert_array_equal(back.drop(columns="status"), frame.drop(columns="status"))
     assert frame["status"].cat.ordered and type(pickle.loads(pickle.dumps(frame))) is pandas.DataFrame
+    pandas.testing.assert_frame_equal(pandas.DataFrame(frame), frame)  # as a program with stored results does
