@@ -26,17 +26,18 @@ def resolve(source: Source, options: Options, cache: Cache | None = None) -> Loa
     except StaleError:
         raise
     except SourceError as error:
-        return _fall_back(fallback, str(error), options, cache)
+        return _fall_back(source, fallback, str(error), options, cache)
 
 
-def _fall_back(fallback: Source, failure: str, options: Options, cache: Cache) -> Loaded:
+def _fall_back(source: Source, fallback: Source, failure: str, options: Options, cache: Cache) -> Loaded:
     try:
         loaded = _resolve(fallback, options._replace(method=None, fallback=None), cache)
     except PolhodeError as error:
         raise type(error)(f"{failure}. The fallback failed too: {error}") from None
     if options.on_stale != "ignore":
-        text = f"the fallback {fallback.name} is used, and is {staleness.age_of(loaded.message)}: {failure}"
-        staleness.warn_once(StaleWarning(text), (fallback.name, loaded.message.id, "fallback"))
+        name, age = fallback.name.removeprefix("the "), staleness.age_of(loaded.message)
+        warning = StaleWarning(f"the fallback {name} is used, and is {age}: {failure}")
+        staleness.warn_once(warning, (source.name, fallback.name, loaded.message.id, "fallback"))
     return loaded._replace(failure=failure)
 
 
@@ -77,7 +78,7 @@ def _filled(source: Source, cache: Cache, options: Options) -> Loaded:
     from .origins import tables  # noqa: PLC0415 - start-up
 
     fill = identify(options.fill, "fill")
-    if source.kind in ("files", "table") and not source.is_tree and options.method != "combine":
+    if source.is_callers_own and not source.is_tree and options.method != "combine":
         refuse_unsigned(source.name, options.trusted)
         first, documents = None, tables.documents_of(source)
     else:
@@ -115,4 +116,4 @@ def _with_harmonics(loaded: Loaded, source: Source, cache: Cache, options: Optio
         return loaded
     from .origins.derived import with_harmonics  # noqa: PLC0415 - start-up
 
-    return with_harmonics(loaded, options.harmonics, None if source.kind in ("files", "table") else cache)
+    return with_harmonics(loaded, options.harmonics, None if source.is_callers_own else cache)

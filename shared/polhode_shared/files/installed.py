@@ -4,7 +4,8 @@ from pathlib import Path
 
 import astropy_iers_data
 
-ORIGIN = f"astropy-iers-data {astropy_iers_data.__version__}"
+PACKAGE = "astropy-iers-data"
+ORIGIN = f"{PACKAGE} {astropy_iers_data.__version__}"
 
 
 def leap_seconds() -> Path | None:

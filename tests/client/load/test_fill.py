@@ -171,6 +171,12 @@ def test_a_table_in_memory_is_a_source(earth, form):
     assert polhode.load(getattr(earth.eop(days), form)(), id=again.id).id == again.id
 
 
+def test_a_list_of_tables_is_refused_in_one_line(earth):
+    table = earth.eop(at(np.arange(58_000, 58_003))).to_pandas()
+    with pytest.raises(ArgumentError, match=r"^fill is a list with a table in it. Give one .*alone$"):
+        polhode.load("embedded", fill=[table, table])
+
+
 def test_combine_gives_what_the_servers_build_does(tmp_path, capsys):
     paths = [tmp_path / "c04", tmp_path / "finals"]
     paths[0].write_bytes(files.c04(first_mjd=56_000))

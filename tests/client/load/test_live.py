@@ -254,6 +254,11 @@ class TestFallback:
         with pytest.warns(StaleWarning, match="the cached message"):
             assert polhode.load(mirror.url, fallback=spare, refresh=True).id == served.id
 
+    def test_is_named_for_each_source_that_it_stands_in_for(self, mirror, spare):
+        for name in ("one", "two"):
+            with pytest.warns(StaleWarning, match=f"the fallback .* is used.*/{name}"):
+                polhode.load(f"{mirror.url}/{name}", fallback=spare)
+
     def test_is_held_to_the_same_terms(self, mirror, spare):
         with pytest.raises(StaleError, match=r"404.*The fallback failed too.*max_age"):
             polhode.load(mirror.url, fallback=spare, max_age=DAY_S, on_stale="raise")

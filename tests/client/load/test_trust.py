@@ -10,6 +10,7 @@ from polhode_shared.codec import protocol, signing
 from polhode_shared.errors import ArgumentError, FormatError, SignatureError, SourceError, StaleWarning
 from polhode_shared.files import installed
 from polhode_shared.units import DAY_S
+from support import upstream_files
 from support.small_messages import HOUR_S, small_message
 
 OLD, NEW = signing.generate(), signing.generate()
@@ -128,7 +129,7 @@ def test_last_months_result_is_reproduced_bit_for_bit_offline(mirror, clock, for
         assert polhode.load(source, id=recorded_id, offline=True).matrix(times).tobytes() == result.tobytes()
 
 
-def test_an_as_of_that_is_not_settled_is_asked_again(mirror, issues, clock):
+def test_an_as_of_that_is_not_final_is_asked_again(mirror, issues, clock):
     moment = when(clock.now + 600)
     clock.now += 900
     assert polhode.load(mirror.url, as_of=moment).id == issues[2].id
@@ -161,6 +162,18 @@ def test_pinned_messages_outlive_eviction(mirror, clock, monkeypatch, cache):
     assert [polhode.load(id=each).id for each in (ids[0], ids[-1])] == [ids[0], ids[-1]]
     with pytest.raises(SourceError, match="not in the cache"):
         polhode.load(id=ids[1])
+
+
+def test_a_pinned_id_of_a_file_outlives_a_new_leap_second_file(tmp_path, monkeypatch):
+    path, other = tmp_path / "finals", tmp_path / "later"
+    path.write_bytes(upstream_files.finals())
+    other.write_bytes(upstream_files.finals(upstream_files.TODAY_MJD + 7))
+    recorded = polhode.load(path).id
+    polhode.load(path, id=recorded)
+    monkeypatch.setattr(installed, "leap_seconds", lambda: None)
+    assert polhode.load(path).id != recorded == polhode.load(path, id=recorded).id
+    with pytest.raises(ArgumentError, match="gives the message"):
+        polhode.load(other, id=recorded)
 
 
 def test_a_file_is_checked_against_an_id_and_then_pinned(tmp_path):

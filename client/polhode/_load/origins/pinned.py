@@ -10,6 +10,8 @@ from hashlib import sha256
 from polhode_shared import codec
 from polhode_shared.codec import protocol
 from polhode_shared.errors import ArgumentError, FormatError, SignatureError, SourceError
+from polhode_shared.files import installed
+from polhode_shared.message import Message
 
 from ..cache import history
 from ..cache.entry import CacheEntry
@@ -33,20 +35,39 @@ def load_pinned(source: Source, cache: Cache, options: Options, newest: Callable
     if options.id is None:
         if source.kind != "mirrors":
             raise ArgumentError(
-                f"as_of needs a polhode server's archive, which {source.name} is not. Use id="
+                f"as_of needs the archive of a polhode server or mirror, and {source.name} has none. "
+                "Name the message by its id instead"
             )
         unix_s = options.as_of_unix_s or 0.0
         return pinning.message(pinning.id_as_of(unix_s), made_by_unix_s=unix_s)
     if source.kind == "mirrors":
         return pinning.message(options.id)
-    loaded = None if source.kind in ("files", "table") else history.recall(cache, options.id, options.trusted)
-    loaded = loaded or newest()
-    if loaded.message.id == options.id:
-        history.pin(cache, loaded)
-        return loaded
-    if source.kind in ("files", "table"):
-        raise ArgumentError(f"{source.name} gives the message {loaded.message.id}, not {options.id}")
-    return pinning.message(options.id)
+    if source.is_callers_own:
+        loaded = _of_the_same_files(source, newest(), options.id, cache, options)
+    else:
+        loaded = history.recall(cache, options.id, options.trusted) or newest()
+    if loaded.message.id != options.id:
+        return pinning.message(options.id)
+    history.pin(cache, loaded)
+    return loaded
+
+
+def _of_the_same_files(
+    source: Source, now: Loaded, message_id: str, cache: Cache, options: Options
+) -> Loaded:
+    """Another release, or a newer leap second file, makes another message of the very same files."""
+    if now.message.id == message_id:
+        return now
+    kept = history.recall(cache, message_id, options.trusted)
+    if kept is None or not _files(now.message) or _files(kept.message) != _files(now.message):
+        raise ArgumentError(f"{source.name} gives the message {now.message.id}, not {message_id}")
+    return kept
+
+
+def _files(message: Message) -> set[str]:
+    """The digests of the inputs that the caller gave."""
+    inputs = message.provenance.inputs
+    return {each.sha256 for each in inputs if not each.origin.startswith(installed.PACKAGE)} - {""}
 
 
 def _from_tree(root: str, cache: Cache, options: Options) -> Loaded:
@@ -81,7 +102,7 @@ class _Pinning:
         return loaded
 
     def id_as_of(self, unix_s: float) -> str:
-        """Once an index has a later message the answer is settled, and is never asked for again."""
+        """Once an index has a later message the answer is final, and is never asked for again."""
         keys = (f"{entry.key} {unix_s!r}".encode() for entry in self._entries)
         names = [f"{_DATES}/{sha256(key).hexdigest()[:32]}" for key in keys]
         answers = [self._read_answer(name) for name in names]

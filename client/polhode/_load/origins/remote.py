@@ -40,7 +40,8 @@ def newest(
             return unclaimed
         raise holding.refusal or SourceError(
             f"offline (as asked, or by POLHODE_OFFLINE), and the cache {cache.directory} has no message of "
-            f"{source.name}. Run polhode update once with a network, or load a file that polhode export wrote"
+            f"{source.name}. Run polhode update with this --source once you have a network, or load a file "
+            "that polhode export wrote"
         )
     is_recipe = source.kind == "recipe"
     stamp = stamp_of(source.locations) if is_recipe else ""
@@ -57,8 +58,9 @@ def newest(
     if holding.refusal:
         attempt.failures.append(holding.refusal)
     raise attempt.error(
-        f"no usable message of {source.name} could be had, and none is cached",
-        "Run polhode doctor; polhode update tries again at once, and the source 'embedded' needs no network",
+        f"no usable message came from {source.name}, and none is cached",
+        "Run polhode doctor or polhode update with this --source, to see why or to try again now. "
+        "The source 'embedded' needs no network",
     )
 
 

@@ -55,7 +55,7 @@ def filled(documents: Sequence[Document], filler: Message, name: str) -> Loaded:
 
 def _installed_leap_seconds() -> list[Document]:
     path = installed.leap_seconds()
-    return [formats.read_file(path, "astropy-iers-data")] if path else []
+    return [formats.read_file(path, installed.PACKAGE)] if path else []
 
 
 def _combined(documents: Sequence[Document], name: str) -> Loaded:

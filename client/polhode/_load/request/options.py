@@ -184,7 +184,7 @@ def _model_name(given: str) -> str:
     if not isinstance(given, str) or given.strip().lower() not in HARMONIC_MODELS:
         raise ArgumentError(
             f"harmonics must be {' or '.join(map(repr, HARMONIC_MODELS))}, not {given!r:.80}. "
-            "A HEO file goes in the list of files to splice"
+            "To use a HEO file, add it to the list of source files"
         )
     return given.strip().lower()
 

@@ -39,6 +39,10 @@ class Source(NamedTuple):
         return self.kind in ("mirrors", "recipe")
 
     @property
+    def is_callers_own(self) -> bool:
+        return self.kind in ("files", "table")
+
+    @property
     def is_shipped_list(self) -> bool:
         return self.kind == "recipe" and not self.locations
 
@@ -52,6 +56,8 @@ def identify(given: Given | None, argument: str = "the source") -> Source:
     """None stands for POLHODE_URL, else the embedded data."""
     if _is_table(given):
         return Source("table", "the table", table=given)
+    if isinstance(given, list | tuple) and any(map(_is_table, given)):
+        raise ArgumentError(f"{argument} is a list with a table in it. Give one table of columns, alone")
     items = _configured() if given is None else listed(argument, cast(Locations, given))
     if not items or "" in items:
         raise ArgumentError(f"{argument} is empty. Give {KINDS_OF_SOURCE}")

@@ -23,7 +23,9 @@ _OBSERVATION_AGE_S = 45 * DAY_S  # C04 itself ends a month ago
 _LIST_OBSERVATION_AGE_S = 21 * DAY_S  # finals2000A.all can be two weeks behind
 _LATE_RETRY_S = 300
 _JITTER = 0.1  # of the interval
-_ADVICE = "Use a source with newer data, or on_stale='warn' to accept these"
+_ADVICE = (
+    "Use a source with newer data, such as 'live' or a polhode server, or accept these with on_stale='warn'"
+)
 _MAX_REMEMBERED = 1000
 _warned: dict[tuple[object, ...], None] = {}
 
