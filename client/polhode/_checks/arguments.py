@@ -123,7 +123,7 @@ def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
     try:
         return np.broadcast_shapes(*shapes.values())
     except ValueError:
-        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
+        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items() if shape)
         raise ArgumentError(
             f"these shapes do not broadcast: {listed}. Add an axis, as in t[:, None]"
         ) from None

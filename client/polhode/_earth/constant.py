@@ -16,7 +16,8 @@ def constant(
     """An `Earth` whose parameters never change, for a textbook's example or a test of another program.
 
     It has no H(t), and covers 1961 to 2199. UT1 - UTC is the same on both sides of a leap second, so this
-    Earth turns back by one second there. Its sigmas are NaN, and its status is `"rapid"`.
+    Earth turns back by one second there. Its sigmas are NaN, and its status is `"rapid"`. The dates
+    in its `info` mean nothing.
 
     Args:
         x_arcsec: The pole's x. Each value is one number, or an astropy quantity.

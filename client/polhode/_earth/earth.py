@@ -126,7 +126,8 @@ class Earth(RotationMethods, ParameterMethods, PointingMethods):
         """A new `Earth` whose parameters are those of this one plus a constant each.
 
         It takes about a millisecond, so a Monte Carlo run can make one for each trial. The sigmas, the status
-        and H(t) stay as they are. With `extrapolate=True`, the extrapolation starts from the shifted data.
+        and H(t) stay as they are. With `extrapolate=True`, the extrapolation starts from the shifted data, so
+        the shift fades away in the years before them.
 
         Args:
             x_arcsec: Added to the pole's x. Each shift is one number, or an astropy quantity.
@@ -186,6 +187,7 @@ class Earth(RotationMethods, ParameterMethods, PointingMethods):
         Raises:
             ImportError: astropy is not installed.
             ArgumentError: Another thread is inside such a block with other data.
+            OutOfRangeError: The data hold fewer than two midnights, which astropy's table needs.
 
         Examples:
             >>> import polhode

@@ -45,7 +45,8 @@ class Info:
     def __repr__(self) -> str:
         times = {"made": self.made, "last_observed": self.last_observed, "last_final": self.last_final}
         facts = {name: "none" if time is None else f"{time.iso[:19]} UTC" for name, time in times.items()}
-        facts |= {"inputs": ", ".join(each.name for each in self.inputs), "harmonics": self.harmonics}
+        names = dict.fromkeys(each.name for each in self.inputs)  # an upstream may give several files
+        facts |= {"inputs": ", ".join(names), "harmonics": self.harmonics}
         return "\n".join(f"{name:14} {text}" for name, text in facts.items())
 
 

@@ -10,7 +10,7 @@ from typing import Protocol
 import numpy as np
 
 from polhode_shared.errors import FormatError, OutOfRangeError, PolhodeWarning
-from polhode_shared.message import Message
+from polhode_shared.message import LAST_TAI_NS, Message
 from polhode_shared.message.harmonics import HarmonicTable
 from polhode_shared.message.series import Status
 from polhode_shared.units import DAY_NS, FIRST_COUNT_NS, NOT_A_TIME, Bools, Ints, ns_to_date
@@ -115,6 +115,8 @@ class Model:
             advice = _BEFORE_1962 if self.first_ns < _IERS_SERIES_STARTED_NS else _EARLIER
         elif self.message.rotation.status[-1] == Status.EXTRAPOLATED:
             advice = "Extrapolation ends there"
+        elif self.last_ns == LAST_TAI_NS:
+            advice = "No data reach further"
         else:
             advice = _NEWER
         return OutOfRangeError(
@@ -145,9 +147,9 @@ def _end_of_data(harmonics: HarmonicTable) -> datetime.date | None:
 
 
 _ESTIMATE = "use load(..., extrapolate=True) or --extrapolate"
-_BEFORE_1962 = f"The IERS series starts in 1962; for an estimate back to 1710 {_ESTIMATE}"
+_BEFORE_1962 = f"The IERS series starts in 1962. For an estimate back to 1710, {_ESTIMATE}"
 _EARLIER = "For earlier dates, use a source that reaches further back: the embedded data start in 1962"
 _NEWER = (
-    "For newer data use the source 'live' or 'iers' or a polhode server, or run "
-    f"pip install -U astropy-iers-data; for an estimate {_ESTIMATE}"
+    "For newer data use the source 'live' or a polhode server, or run pip install -U astropy-iers-data. "
+    f"For an estimate, {_ESTIMATE}"
 )

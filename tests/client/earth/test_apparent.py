@@ -63,3 +63,8 @@ def test_shapes_gaps_and_errors(earth):
         earth.apparent(T, 10, 91)
     with pytest.raises(polhode.OutOfRangeError):
         earth.apparent("2150-01-01", 10, 20)
+
+
+def test_shapes_that_do_not_broadcast_are_named_by_the_callers_arguments(earth):
+    with pytest.raises(polhode.ArgumentError, match=r"broadcast: t \(3,\), ra_deg \(2,\)\. Add"):
+        earth.apparent(["2020-01-01"] * 3, [10, 20], 30)

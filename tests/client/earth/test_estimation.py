@@ -15,6 +15,7 @@ from polhode import ArgumentError, Time
 from polhode._frames import FRAMES
 from polhode_shared import codec
 from polhode_shared.message import EarlyPole
+from support.data import ROOT
 from support.messages import variant
 
 SHIFTS = {"x_arcsec": 0.01, "y_arcsec": -0.02, "ut1_s": 0.003, "dx_arcsec": 0.004, "dy_arcsec": -0.005}
@@ -179,3 +180,16 @@ def test_partials_take_what_transform_takes(earth):
         earth.partials(T, place, "gcrs", "itrs")
     with pytest.raises(ArgumentError, match="do not broadcast"):
         earth.partials(T, np.ones((2, 3)))
+
+
+def test_stored_pickles_of_constant_shifted_and_info_open():
+    folder = ROOT / "fixtures/pickles-3"
+    earth, info = (pickle.loads((folder / f"{name}.pickle").read_bytes()) for name in ("shifted", "info"))
+    expected = np.tile([0.1, 0, 0.25, 0, 0], (len(T), 1))  # constant(x_arcsec=0.1).shifted(ut1_s=0.25)
+    np.testing.assert_allclose(parameters(earth), expected, rtol=0, atol=1e-9)
+    assert info == earth.info and [each.name for each in info.inputs] == ["constants", "constant shifts"]
+
+
+def test_the_end_of_constant_values_offers_no_newer_data():
+    with pytest.raises(polhode.OutOfRangeError, match=r"No data reach further$"):
+        polhode.constant().matrix("2250-01-01")

@@ -36,6 +36,7 @@ class ParameterMethods(Evaluator):
                 corrections, as NASA's do, dX and dY are then zero.
             zonal: Whether UT1 and the length of day keep the zonal tides, as in the IERS tables. If not,
                 the model of Ray and Erofeeva (2014) is taken out, with all its periods up to 18.6 years.
+                Keep them for `polhode.constant` and for extrapolation before the data, which hold none.
 
         Returns:
             An `Eop`, in the units of the IERS tables.

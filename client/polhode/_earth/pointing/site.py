@@ -66,12 +66,17 @@ class Site:
                 raise ArgumentError("a Site takes latitude_deg and longitude_deg, or an EarthLocation alone")
             fields = foreign.geodetic(place) or vars(self.from_itrs(place)).values()
             vars(self).update(zip(("latitude_deg", "longitude_deg", "height_m"), fields, strict=True))
-        _store(
-            self,
-            latitude_deg=(-90, 90, "deg"),
-            longitude_deg=(-360, 360, "deg"),
-            height_m=(-6.4e6, math.inf, "m"),
-        )
+        try:
+            _store(
+                self,
+                latitude_deg=(-90, 90, "deg"),
+                longitude_deg=(-360, 360, "deg"),
+                height_m=(-6.4e6, math.inf, "m"),
+            )
+        except ArgumentError as error:
+            if type(self.latitude_deg) in _PLAIN and abs(self.latitude_deg) > 360:
+                raise ArgumentError(f"{error}. For x, y and z in metres, use Site.from_itrs") from None
+            raise
 
     @classmethod
     def from_itrs(cls, r_m: Any) -> Site:

@@ -106,6 +106,7 @@ def test_geodetic_coordinates():
 @pytest.mark.parametrize(
     ("call", "named"),
     [
+        (lambda earth: Site(4075580, 931854, 4801568), "use Site.from_itrs"),
         (lambda earth: Site(120, 45), "latitude_deg must be from -90 to 90"),
         (lambda earth: Site.from_itrs([4075.58, 931.855, 4801.568]), "in metres"),
         (lambda earth: Site(Column([1.0], unit="km"), 0), r"unit \(km\)"),
