@@ -91,8 +91,8 @@ def write_polled(files: Mapping[Path, bytes]) -> None:
 
 def is_unsigned_embedded(head: codec.Head) -> bool:
     """Whether a server with no configuration and no key could have made it."""
-    package = installed.ORIGIN.split()[0]
-    return not head.signers and all(given.origin.startswith(package) for given in head.provenance.inputs)
+    origins = (given.origin for given in head.provenance.inputs)
+    return not head.signers and all(origin.startswith(installed.PACKAGE) for origin in origins)
 
 
 def _refuse_worse(root: Path, data: bytes, own: Iterable[IndexEntry]) -> None:

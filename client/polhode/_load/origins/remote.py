@@ -40,7 +40,7 @@ def newest(
             return unclaimed
         raise holding.refusal or SourceError(
             f"offline (as asked, or by POLHODE_OFFLINE), and the cache {cache.directory} has no message of "
-            f"{source.name}. Run polhode update with this --source once you have a network, or load a file "
+            f"{source.name}. Run polhode update for this --source once with a network, or load a file "
             "that polhode export wrote"
         )
     is_recipe = source.kind == "recipe"
