@@ -84,7 +84,7 @@ def _update(args: argparse.Namespace) -> None:
         )
         raise ArgumentError(
             f"there is nothing to download: {what or 'the source is a file'}. "
-            "Give --source live or a server's address, or set POLHODE_URL to either"
+            "Set POLHODE_URL to live or to a server's address, or give either as --source"
         )
     if not pinned and options.offline:
         raise ArgumentError("an update needs the network. Leave out --offline and unset POLHODE_OFFLINE")

@@ -88,11 +88,11 @@ def _cache(cache: Cache) -> Iterator[Diagnosis]:
         free_bytes = shutil.disk_usage(cache.path("")).free
     except OSError as error:
         where = cache.directory or "the default"
-        advice = "it is only read, and each process refreshes for itself. POLHODE_CACHE chooses another"
+        advice = "each process must download for itself. Set POLHODE_CACHE to a writable directory"
         yield Diagnosis("cache", "warning", f"{where} cannot be written ({error.strerror}): {advice}")
     else:
         detail = (
-            f"{cache.directory} is writable, has {free_bytes / 1e6:.0f} MB free, locks by {lock.kind(cache)}"
+            f"{cache.directory} is writable, has {free_bytes / 1e6:.0f} MB free and uses {lock.kind(cache)}"
         )
         yield Diagnosis("cache", "warning" if free_bytes < _LOW_SPACE_BYTES else "ok", detail)
         if abs(drift_s) > CLOCK_TOLERANCE_S:
@@ -199,7 +199,9 @@ def _route(entry: CacheEntry, options: Options) -> Iterator[Diagnosis]:
         yield Diagnosis("tls", "ok", f"{entry.name} is checked against {trust}")
     if (state := entry.state()).failures:
         when = date_text(state.failed_unix_s)
-        detail = f"{state.failures} in a row, the last at {when}: {state.error}. polhode update asks at once"
+        detail = (
+            f"{state.failures} in a row, the last at {when}: {state.error}. polhode update tries again now"
+        )
         yield Diagnosis("failures", "warning", detail)
 
 
