@@ -15,6 +15,9 @@ import pytest
 import polhode
 from polhode import ArgumentError, ConfigError, PolhodeWarning, SourceError, StaleError, StaleWarning
 from polhode._cli import main
+from polhode._load.cache.copies import CachedCopies
+from polhode._load.cache.entry import CacheEntry
+from polhode._load.cache.store import Cache
 from polhode._load.origins import progress
 from polhode_server import config
 from polhode_server.assemble.cycle import Cycle
@@ -140,6 +143,15 @@ def test_a_cache_that_cannot_be_written_serves_this_process(sources, mirror, mon
     mirror.take_log()
     assert polhode.load(sources, refresh=True).id == earth.id
     assert {status for _, status in mirror.asked()} == {304}
+
+
+def test_a_stored_report_of_the_upstreams_opens(cache):
+    entry = CacheEntry(Cache(cache), "live")
+    CachedCopies(entry, ()).write("report.json", (ROOT / "fixtures/live-report-1").read_bytes())
+    health = CachedCopies(entry, ()).health
+    kinds = {"leap-seconds": "leap seconds", "c04": "final", "finals": "rapid", "finals-daily": "rapid"}
+    assert {name: own.content for name, own in health.items()} == kinds
+    assert health["finals-daily"].last_observed_unix_s == TODAY_UNIX_S + DAY_S
 
 
 def test_a_damaged_cache_is_made_again(sources, cache):
