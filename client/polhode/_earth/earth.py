@@ -103,13 +103,24 @@ class Earth(RotationMethods, ParameterMethods, PointingMethods):
     def info(self) -> Info:
         """How recent the data are, and what they were made from.
 
-        It has `made`, `last_observed`, `last_final`, `inputs` and `harmonics`.
+        Attributes:
+            made: When a server, or the source "live", made the message. Data that were joined from files, as
+                "embedded" and "iers" are, have the date of their last observation. This and the next two
+                are each a `Time` in UTC.
+            last_observed: The last epoch that rests on observations. Later epochs are predictions. It is
+                None if every epoch is one.
+            last_final: The last epoch with final values, which will not be revised. None if there is none.
+            inputs: The files that went in. Each has a `name`, an `origin`, a `sha256`, and its span in UTC as
+                `first_mjd` and `last_mjd`.
+            harmonics: The name of the model of H(t), the variations within a day.
 
         Examples:
             >>> import polhode
             >>> info = polhode.load().info
             >>> bool(info.last_final < info.last_observed)
             True
+            >>> sorted(each.name for each in info.inputs)[-1]
+            'finals2000A.all'
         """
         from .info import info_of  # noqa: PLC0415 - a gain at start-up
 

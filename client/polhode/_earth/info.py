@@ -14,27 +14,7 @@ from .._time import Time
 
 @dataclass(frozen=True, repr=False)
 class Info:
-    """How recent an `Earth`'s data are, and what they were made from. Get one from `Earth.info`.
-
-    Attributes:
-        made: When a server, or the source "live", made the message. Data that were joined from files, as
-            "embedded" and "iers" are, have the date of their last observation. Like the next two, a `Time`
-            in UTC.
-        last_observed: The last epoch that rests on observations. Later epochs are predictions. None if
-            every epoch is.
-        last_final: The last epoch with final values, which will not be revised. None if there is none.
-        inputs: The files that went in. Each has a `name`, an `origin`, a `sha256`, and its span in UTC as
-            `first_mjd` and `last_mjd`.
-        harmonics: The name of the model of H(t), the variations within a day.
-
-    Examples:
-        >>> import polhode
-        >>> info = polhode.load().info
-        >>> bool(info.last_final < info.last_observed)
-        True
-        >>> sorted(each.name for each in info.inputs)[-1]
-        'finals2000A.all'
-    """
+    """What `Earth.info` gives, where each field is described."""
 
     made: Time
     last_observed: Time | None
