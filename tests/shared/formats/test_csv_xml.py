@@ -66,7 +66,7 @@ def test_a_lost_column_is_missing(name):
     ("name", "lost", "need"), [("celestrak-csv", "Y", "y"), ("c04-csv", "UT1-UTC", "ut1_utc")]
 )
 def test_a_lost_column_that_is_needed_is_named(name, lost, need):
-    with pytest.raises(FormatError, match=f"no column for {need}"):
+    with pytest.raises(FormatError, match=f"lacks these columns: {need}"):
         read_text(without(CSV_SAMPLES[name](), lost))
 
 

@@ -169,9 +169,12 @@ def with_offsets(header, first, second):
 
 
 REFUSED = {
-    "headings": (table("mjd,x,y,clock"), "no column for ut1_utc. A table needs the headings mjd or date"),
+    "headings": (
+        table("mjd,x,y,clock"),
+        "lacks these columns: ut1_utc. A table needs the headings mjd or date",
+    ),
     "no-headings": (table(""), "A table needs the headings mjd or date"),
-    "ut1r": (table("mjd,x,y,UT1R-UTC"), "no column for ut1_utc"),
+    "ut1r": (table("mjd,x,y,UT1R-UTC"), "lacks these columns: ut1_utc"),
     "unit": (table("mjd,x (km),y,dut1"), r"the unit of 'x \(km\)' is not understood"),
     "dimension": (table("mjd,x,y,dut1_mas"), "the unit of 'dut1_mas'"),
     "twice": (with_offsets("x_pole,note", lambda d: d.y, lambda d: "a"), "'x' and 'x_pole' name one thing"),
@@ -196,7 +199,7 @@ REFUSED = {
     "json-cut": (made.own_json()[:-20], "the JSON is cut"),
     "json-cell": (made.own_json().replace("58185", "[1]"), "row 2: '.' is not a number"),
     "json-deep": ('{"a":' * 100_000, "nested too deeply"),
-    "json-other": ('{"name": "mine"}', "no column for"),
+    "json-other": ('{"name": "mine"}', "lacks these columns"),
 }
 
 

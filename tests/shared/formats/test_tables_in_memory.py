@@ -120,8 +120,8 @@ def test_the_table_that_we_give_astropy_loads_back(earth):
     [
         (pd.DataFrame({"mjd": MJD, **VALUES}).to_dict(), "'mjd' is a dict"),
         ({"mjd": MJD, **VALUES, "x": [31 * u.mas] * 3}, "'31.0 mas' is not a number"),
-        ({}, "no column for mjd or date"),
-        (pd.DataFrame(VALUES), "no column for mjd or date"),
+        ({}, "lacks these columns: mjd or date"),
+        (pd.DataFrame(VALUES), "lacks these columns: mjd or date"),
         (pd.DataFrame({"mjd": MJD, **VALUES})[:0], "has no rows"),
         ({"mjd": MJD[:2], **VALUES}, "'mjd' has 2 rows, and another has 3"),
         ({"mjd": MJD, **VALUES, "x": np.ones((3, 2))}, r"'x' has the shape \(3, 2\)"),
