@@ -64,8 +64,13 @@ def filled(documents: Sequence[Document], filler: Message, warn: Callable[[str],
         offsets = _completed(own_offsets, offsets, _is_whole(own_offsets)) if offsets else own_offsets
         offsets = rows_of(offsets, np.asarray(np.isfinite(offsets.values_rad).all(axis=1)))
     offsets = offsets and free_core.covering(offsets, rotation.tai_ns, MAX_GAP_NS)
-    observed_ns, _ = leaps.tai_to_utc_ns(np.array([rotation.last_observed_ns]))
-    made_unix_s = max(filler.provenance.made_unix_s, int(observed_ns[0]) / SECOND_NS)
+    # The source that gives the present dates the message. Old predictions that stand must not look new.
+    if own.tai_ns[-1] <= filler.rotation.last_observed_ns:
+        made_unix_s = filler.provenance.made_unix_s
+    elif isinstance(first := documents[0].content, Message):
+        made_unix_s = first.provenance.made_unix_s
+    else:
+        made_unix_s = int(leaps.tai_to_utc_ns(np.array([rotation.last_observed_ns]))[0][0]) / SECOND_NS
     provenance = Provenance(tuple(dict.fromkeys((*inputs, *filler.provenance.inputs))), made_unix_s)
     return codec.seal(Message(rotation, offsets, harmonics, leaps, provenance, early_pole=filler.early_pole))
 

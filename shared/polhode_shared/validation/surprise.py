@@ -100,7 +100,7 @@ def _unlikely(events: Bools, chance: float) -> Bools:
 def last_digit(value: Floats, least: float) -> float:
     """The step that the values are rounded to. A column of zeros, or of whole seconds, has no such excuse."""
     counts = value[:: max(value.size // 64, 1), None] / (steps := least * 10.0 ** np.arange(1, 8))
-    is_rounded = (np.abs(counts - counts.round()) * steps < least / 100).all(axis=0)
+    is_rounded = np.asarray((np.abs(counts - counts.round()) * steps < least / 100).all(axis=0))
     return least if is_rounded[steps > 500].any() else float(steps[is_rounded].max(initial=least))
 
 

@@ -42,6 +42,8 @@ def sheet_of_columns(table: Any, name: str) -> Sheet:
 def _named_columns(table: Any) -> list[tuple[str, Any]]:
     if hasattr(table, "colnames"):
         return [(heading, table[heading]) for heading in table.colnames]
+    if hasattr(table, "data_vars"):  # xarray's Dataset, whose items leave out its coordinates
+        return [(str(heading), column.values) for heading, column in table.variables.items()]
     if hasattr(table, "reset_index") and (
         any(table.index.names) or type(table.index).__name__ != "RangeIndex"
     ):
