@@ -2,6 +2,7 @@
 
 import gzip
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ import pytest
 import polhode
 from polhode import ArgumentError, FormatError, PolhodeWarning, StaleWarning, Time
 from polhode_server.cli import main as server_main
-from polhode_shared import formats
+from polhode_shared import codec, formats
 from polhode_shared.writers import WRITERS
 from support import upstream_files as files
 
@@ -200,3 +201,21 @@ def test_combine_gives_what_the_servers_build_does(tmp_path, capsys):
 def test_keywords_that_do_not_fit_are_refused(mirror, keywords, cause):
     with pytest.raises(ArgumentError, match=cause):
         polhode.load(mirror.url, **keywords)
+
+
+def test_old_predictions_that_stand_are_as_old_as_their_source(tmp_path):
+    (tmp_path / "old").write_bytes(files.finals(files.TODAY_MJD - 10))
+    (tmp_path / "new").write_bytes(files.finals())
+    (tmp_path / "c04").write_bytes(files.c04())
+    made = {name: polhode.load(tmp_path / name).info.made for name in ("old", "new")}
+    assert polhode.load(tmp_path / "old", fill=tmp_path / "new").info.made == made["old"] < made["new"]
+    assert polhode.load(tmp_path / "c04", fill=tmp_path / "new").info.made == made["new"]
+    message = polhode.load(tmp_path / "new")._message
+    message = replace(message, provenance=replace(message.provenance, made_unix_s=files.TODAY_UNIX_S + 3600))
+    (tmp_path / "message").write_bytes(codec.encode(message))
+    assert polhode.load(tmp_path / "message", fill=tmp_path / "c04").info.made.iso == "2017-02-16T01:00:00"
+
+
+def test_a_dataset_of_xarray_is_a_source(earth):
+    table = earth.eop(at(np.arange(58_000, 58_030))).to_pandas()
+    assert polhode.load(table.to_xarray()).id == polhode.load(table).id
