@@ -23,7 +23,7 @@ from ..message.spline import Spline
 from ..models.fitted_harmonics import beside_offsets
 from ..splice import given_harmonics
 from ..units import DAY_S, MJD_1970, mjd_to_date
-from ..validation.outliers import believable_fluids
+from ..validation.outliers import believable_fluids, filled_in
 from . import habits
 from .external import external_predictions
 from .harmonics.forecast import with_fitted_nutation
@@ -126,8 +126,11 @@ def _fluids(
     files: dict[int, AngularMomentum], merged: dict[Channel, Merged]
 ) -> tuple[dict[Channel, list[Observations]], dict[int, str]]:
     """The angular momentum that can be used, and by number what is wrong with the rest."""
-    usable = {number: file for number, file in files.items() if file.fluid in FLUIDS}
-    warnings = dict.fromkeys(files.keys() - usable.keys(), _OTHER_FLUID)
+    faults = (
+        (number, filled_in(own) if own.fluid in FLUIDS else _OTHER_FLUID) for number, own in files.items()
+    )
+    warnings = {number: fault for number, fault in faults if fault}
+    usable = {number: file for number, file in files.items() if number not in warnings}
     observations = {}
     for channel in (POLE, UT1) if usable else ():
         own = merged[channel]

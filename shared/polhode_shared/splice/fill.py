@@ -25,9 +25,8 @@ from .files import given_harmonics, spliced
 
 _FADE_NS = 5 * DAY_NS  # over which the product's difference from the filler dies away
 _MISSING_DAY_NS = 3 * DAY_NS // 2
-# A product that differs from the filler by more than this, beyond 5 sigma, is named. It is 15 cm.
-_FAR_RAD, _FAR_SIGMAS = 2.4e-8, 5
-_FAR_UT1_RAD = 3.6e-7  # 5 ms, since the UT1 of GNSS drifts by a good part of that
+# A product that differs from the filler by more than these and by 5 sigma is named: 2.5 mas and 0.9 ms.
+_FAR_RAD, _FAR_UT1_RAD, _FAR_SIGMAS = 1.2e-8, 6.6e-8, 5
 _LEAPS = Input("the leap seconds of fill", "", "")
 
 
@@ -213,7 +212,7 @@ def _guards_ns(own_ns: Ints) -> Ints:
 def _warn_if_far(name: str, own: Table, filler: Table, warn: Callable[[str], object]) -> None:
     other = _at(filler, own.tai_ns)
     sigma_rad = np.hypot(np.nan_to_num(own.sigma_rad), np.nan_to_num(other.sigma_rad))
-    limit_rad = np.array([_FAR_RAD, _FAR_RAD, _FAR_UT1_RAD]) + _FAR_SIGMAS * sigma_rad
+    limit_rad = np.maximum([_FAR_RAD, _FAR_RAD, _FAR_UT1_RAD], _FAR_SIGMAS * sigma_rad)
     difference_rad = np.nan_to_num(np.abs(own.values_rad - other.values_rad))
     row, axis = np.unravel_index((difference_rad / limit_rad).argmax(), limit_rad.shape)
     if difference_rad[row, axis] > limit_rad[row, axis] and other.status[row] < Status.EXTRAPOLATED:

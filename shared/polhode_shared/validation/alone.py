@@ -7,23 +7,27 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..dynamics.channels import OFFSETS, POLE
+from ..dynamics.channels import OFFSETS, POLE, UT1
 from ..dynamics.samples import Quantity
 from ..message.track import MESSAGE_FORMAT
 from ..models.excitation import Complexes
 from ..units import Bools, Floats
 from .discrepancy import Discrepancy
 from .record import DIFFERS, LEAST_QUANTUM, Record, rows_about, runs_of
-from .surprise import MJD_1997, Level, limit_sigmas, too_calm, too_exact, too_far
+from .surprise import MJD_1997, Level, limit_sigmas, other_tides, too_calm, too_exact, too_far, without_tides
 
 _EARLIER = np.array([[-1], [-2], [-3], [-4]])  # the rows that foretell the next one
 _AROUND = np.array([[-1], [1], [-2], [2], [-3], [3]])
-_CLOSEST_DAYS = 0.2  # over less, the Earth does follow a line to the last digit
+# Over less, the Earth does follow a line to the last digit, and so does a table interpolated from days.
+_CLOSEST_MEASURED_DAYS, _CLOSEST_TABULATED_DAYS = 0.2, 0.9
+_TIDE_ROWS, _TIDES_MS = 400, 2.5  # the last rows that are asked for their tides, which reach that size
 _UNCHECKED_DAYS = 60  # final values come so late, and until then nothing shows that rows recover
+_DAILY_WITHIN, _SHOWS_TIDES_MS = 1e-3, 0.4  # rows show the tides if they are daily, with a smaller sigma
 _SPIKE_PASSES = 6
 
 _BREAKS = "leaves the course of its earlier rows by up to {size}, more suddenly than the Earth can,"
 _SPIKE = "is up to {size} out of line with the rows beside it, which the Earth cannot do,"
+_OTHER_TIDES = "does not hold the tides of its dates, so its dates, sign or order may be wrong,"
 _STILL = "stands still or runs too smoothly, which the Earth does not,"
 
 
@@ -47,7 +51,7 @@ def given_its_past(record: Record) -> tuple[list[Discrepancy], list[Discrepancy]
     runs = list(_runs(record, is_far, residual, _BREAKS))
     for name, is_smooth in _smooth(record, residual, variance):
         runs += (replace(each, quantity=name) for each in _runs(record, is_smooth, residual, _STILL))
-    return spikes, runs
+    return spikes, [*_with_other_tides(record), *runs]
 
 
 def _innovations(record: Record) -> tuple[Complexes, Floats, Bools]:
@@ -89,18 +93,49 @@ def _spikes(record: Record) -> Bools:
 def _smooth(record: Record, residual: Complexes, variance: Floats) -> Iterator[tuple[Quantity, Bools]]:
     """By column. Before 1997 series were smoothed, as dX, dY and the rates of combined series still are."""
     samples, series, channel = record.samples, record.last.series, record.channel
-    first, stride = int(samples.mjd.searchsorted(MJD_1997)), int(np.ceil(_CLOSEST_DAYS / record.step_days))
+    closest_days = _CLOSEST_MEASURED_DAYS if series.is_technique else _CLOSEST_TABULATED_DAYS
+    first, stride = int(samples.mjd.searchsorted(MJD_1997)), int(np.ceil(closest_days / record.step_days))
     rows = slice(first + (samples.mjd.size - 1 - first) % stride, None, stride)
     if channel is OFFSETS or (record.is_rate and not series.is_technique) or samples.mjd[rows].size < 3:
         return
     calm = np.zeros(samples.mjd.size, dtype=bool)
     # A table of unknown standing is allowed to hold predictions, and a message's rows are a model's.
-    if record.last.is_combined and series.format != MESSAGE_FORMAT and stride == 1 and channel is POLE:
-        calm[first:] = too_calm((residual[first:].real ** 2 + residual[first:].imag ** 2) / variance[first:])
+    if record.last.is_combined and series.format != MESSAGE_FORMAT and stride == 1:
+        calm[first:] = (
+            too_calm((residual[first:].real ** 2 + residual[first:].imag ** 2) / variance[first:])
+            if channel is POLE
+            else without_tides(_bends(record, first))
+        )
     roughness = record.anomalies.roughness(record.step_days * stride) / np.sqrt(len(channel.parts))
     found = np.tile(calm, (len(channel.parts), 1))
     found[:, rows] |= too_exact(channel.axes(samples.value[rows]).T.copy(), roughness, LEAST_QUANTUM[channel])
     yield from zip(record.names, found, strict=True)
+
+
+def _bends(record: Record, first: int) -> Floats:
+    """The second differences of UT1 from that row on, and of its usual course, (2, n).
+
+    They are NaN where the rows are not daily, or too coarse to show the tides.
+    """
+    mjd, value, sigma, _ = record.samples.where(slice(first, None))
+    ut1 = value.real
+    bends = np.full((2, mjd.size), np.nan)
+    is_fit = (np.abs(np.diff(mjd) - 1) < _DAILY_WITHIN) & (sigma[1:] < _SHOWS_TIDES_MS)
+    both = np.array([ut1, ut1 - record.anomalies.samples.value[first:].real])
+    bends[:, 1:-1] = np.where(is_fit[1:] & is_fit[:-1], np.diff(both, 2), np.nan)
+    return bends
+
+
+def _with_other_tides(record: Record) -> Iterator[Discrepancy]:
+    """Rows of other dates follow each other as well as the right ones, but their UT1 bends at other times."""
+    if record.channel is not UT1 or record.is_rate:
+        return
+    first = max(int(record.samples.mjd.searchsorted(MJD_1997)), record.samples.mjd.size - _TIDE_ROWS)
+    if other_tides(_bends(record, first)):
+        own = record.samples.where(slice(first, None))
+        for part in runs_of(own.file_number):
+            source, sizes = record.sources[own.file_number[part[0]]], np.full((part.size, 1), _TIDES_MS)
+            yield record.discrepancy(own.where(part), source, Level.CLEAR, sizes, _OTHER_TIDES)
 
 
 def _runs(record: Record, found: Bools, residual: Complexes, clause: str) -> Iterator[Discrepancy]:

@@ -51,7 +51,8 @@ def check_track(track: Track, series: Series) -> None:
     if not table.tai_ns.size:
         raise FormatError(
             f"{track.name}: no epoch has both the pole and UT1, so it cannot be spliced. "
-            'Combine it with other files, by method="combine" or polhode-server build'
+            'Take what it lacks from another source, with fill="embedded", or combine it with other files, '
+            'by method="combine" or polhode-server build'
         )
     if series.is_technique:  # whose rows may be as poor as they state
         return

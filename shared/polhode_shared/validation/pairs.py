@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..dynamics.calibration import predicted_sigma
+from ..dynamics.channels import UT1
 from ..dynamics.samples import Samples
 from ..models.excitation import Complexes
 from ..units import Floats, Ints
@@ -39,7 +40,21 @@ def after_another(record: Record, other: Record) -> list[Discrepancy]:
     if first and mjd[first - 1] >= end_mjd - 1:
         return []
     rows = first + np.flatnonzero(mjd[first : first + _BRIDGE_ROWS] <= end_mjd + BRIDGE_DAYS)
-    return _compared(record, rows, other, is_bridge=True)
+    found = _compared(record, rows, other, is_bridge=True)
+    if found and record.channel is UT1 and not record.is_rate:
+        found += _carried_on(record, max(found, key=lambda each: each.mjd[-1]))
+    return found
+
+
+def _carried_on(record: Record, first: Discrepancy) -> Iterator[Discrepancy]:
+    """UT1 is a sum, so the small files that follow a doubted one have its error. They are only covered."""
+    mjd, numbers = record.samples.mjd, record.samples.file_number
+    later = record.samples.where(
+        (numbers != first.source.number) & (mjd > first.mjd[-1]) & (mjd <= first.mjd[-1] + BRIDGE_DAYS)
+    )
+    for part in runs_of(later.file_number):
+        sizes = first.sizes[[-1] * part.size]
+        yield record.discrepancy(later.where(part), first.other, Level.SLIGHT, sizes, DIFFERS, np.inf)
 
 
 def _compared(record: Record, rows: Ints, other: Record, is_bridge: bool) -> list[Discrepancy]:

@@ -17,12 +17,11 @@ from ..message.series import Status
 from ..models.excitation import Complexes
 from ..units import Bools, Floats, Ints
 from .discrepancy import Discrepancy
-from .surprise import Level, last_digit, least_sigma
+from .surprise import ROWS_TO_SHOW_DIGITS, Level, last_digit, least_sigma
 
 _ABOUT = np.array([[-1], [0], [-2], [1]])  # from the first row that is not earlier
 _UNUSED_RATE_DAYS = 500  # a combined series' rates only serve to check its last angles
 _COARSE_TAILS = 2  # what the means of C01 miss of single days has heavy tails
-_ROWS_TO_SHOW_DIGITS = 3
 LEAST_QUANTUM = {POLE: 1e-3, OFFSETS: 1e-3, UT1: 1e-4}  # the last digits of the IERS's and the IGS's files
 DIFFERS = "differs from that of {other} by up to {size}"
 
@@ -40,12 +39,12 @@ class Record:
     def of(cls, sources: Sequence[InputSeries], channel: Channel, is_rate: bool = False) -> Record:
         series = sources[0].series
         since_mjd = 0 if series.is_technique else sources[-1].series.mjd_utc[-1] - _UNUSED_RATE_DAYS
-        parts = [channel.read_rates(one, since_mjd) if is_rate else channel.read(one) for one in sources]
+        parts = [channel.read_rates(one, since_mjd) if is_rate else _angles(channel, one) for one in sources]
         samples = Samples.followed_by(*parts)
         if is_rate and not series.is_technique and not samples.value.any():
             samples = samples.where(slice(0))  # Zeros are how a table leaves its rates out.
         sigma = observed_sigma(channel, series.kind, samples.sigma, is_rate) * np.sqrt(len(channel.parts))
-        if samples.mjd.size >= _ROWS_TO_SHOW_DIGITS:  # Rounding is an error too, and neighbours may share it.
+        if samples.mjd.size >= ROWS_TO_SHOW_DIGITS:  # Rounding is an error too, and neighbours may share it.
             sigma = np.hypot(sigma, last_digit(samples.value.real, LEAST_QUANTUM[channel]) / 2)
         sigma *= _COARSE_TAILS if series.is_coarse else 1
         return cls({one.number: one for one in sources}, channel, is_rate, samples._replace(sigma=sigma))
@@ -93,6 +92,12 @@ class Record:
     def sizes(self, residual: Complexes) -> Floats:
         """A column for each part of the channel."""
         return np.abs(self.channel.axes(residual))
+
+
+def _angles(channel: Channel, source: InputSeries) -> Samples:
+    """Up to the last observation. Rows before it that are called predictions are in use too."""
+    every = channel.read(source, Status.PREDICTED)
+    return every.where(slice(every.mjd.searchsorted(channel.read(source).mjd[-1:].sum(), side="right")))
 
 
 def rows_about(known_mjd: Floats, mjd: Floats) -> Ints:

@@ -40,9 +40,17 @@ def overrule(judgement: Judgement, arbitration: Arbitration, entries: dict[Input
             _take_out(judgement, entries[loser], loser, found)
     if lost:
         return
-    rates = [each for each in arbitration.discrepancies if each.is_rate and each.level >= Level.CLEAR]
+    clear = [each for each in arbitration.discrepancies if each.level >= Level.CLEAR]
+    broken = [each for each in clear if len(each.parties) == 1 and not each.is_rate]
+    rates = [each for each in clear if each.is_rate and not any(_excuses(own, each) for own in broken)]
     for source in {each.source: None for each in rates}:
         _drop_rates(judgement, entries[source], [each for each in rates if each.source is source])
+
+
+def _excuses(broken: Discrepancy, rates: Discrepancy) -> bool:
+    """Whether the rates contradict another file's angles just where those leave their own course."""
+    is_about_them = broken.source is rates.other is not rates.source and broken.channel is rates.channel
+    return is_about_them and bool(broken.holds(rates.mjd).mean() > 0.5)
 
 
 def _take_out(judgement: Judgement, entry: Input, loser: InputSeries, found: list[Discrepancy]) -> None:

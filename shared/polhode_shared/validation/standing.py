@@ -12,7 +12,7 @@ from ..models import subdaily
 from ..models.iers_harmonics import iers_2010
 from ..units import Bools, mjd_to_date
 from .discrepancy import blanked
-from .surprise import MJD_1997
+from .surprise import MJD_1997, ROWS_TO_SHOW_DIGITS, last_digit
 
 # No observation since 1962 has stated an error of over 0.03 arcseconds or 0.002 s.
 _WORTHLESS_SIGMA = 0.1
@@ -21,12 +21,13 @@ _PREDICTED_SIGMA_ARCSEC, _LEAST_PREDICTED_ROWS = 1e-3, 10
 # How far a spline through C01 lies from C04 since 1994, as a root mean square.
 _COARSE_SIGMAS: dict[Quantity, float] = {X: 1.3e-3, Y: 0.8e-3, UT1: 0.9e-3}
 _DAYS_TO_SHOW_TIDES = 0.13
+_HARMLESS_MS = 0.01  # or mas: a last digit that is lost among the other errors
 
 
 def restated(series: Series) -> tuple[Series, list[str]]:
     """The series with the status, errors and values that hold for it, and a sentence on each change."""
     sentences = []
-    for step in (_with_daily_sigmas, _with_predictions_marked, _without_tides):
+    for step in (_with_daily_sigmas, _with_predictions_marked, _with_rounding, _without_tides):
         series, sentence = step(series)
         sentences += [f"{series.name}: {sentence}"] * bool(sentence)
     return series, sentences
@@ -36,6 +37,17 @@ def _with_daily_sigmas(series: Series) -> tuple[Series, str]:
     """A coarse series gets errors that hold for any day, and not just for the means that it gives."""
     for name, sigma in _COARSE_SIGMAS.items() if series.is_coarse else ():
         series = series.changed(name, sigma=np.hypot(np.nan_to_num(getattr(series, name).sigma), sigma))
+    return series, ""
+
+
+def _with_rounding(series: Series) -> tuple[Series, str]:
+    """Values are no better than their last digit. With neither status nor errors they still get no sigma."""
+    for name in (X, Y, UT1):
+        column: Column = getattr(series, name)
+        given = column.value[~np.isnan(column.value)] * 1e3
+        if given.size >= ROWS_TO_SHOW_DIGITS and (step := last_digit(given, _HARMLESS_MS)) > _HARMLESS_MS:
+            greater = np.maximum if series.kind == "unknown" else np.fmax
+            series = series.changed(name, sigma=greater(column.sigma, step / 1e3 / np.sqrt(12)))
     return series, ""
 
 

@@ -35,6 +35,11 @@ _ERA_MJDS, _ERA_FACTORS = (46_066, 49_353, MJD_1997, 52_640), np.array([70.0, 25
 _RUN_ROWS = (2, 4, 16, 64)
 _SMOOTH_ROWS, _SMOOTH_SIGMAS = 24, 0.12  # the calmest real run has a root mean square of twice that
 _USUAL_ROWS = 240
+ROWS_TO_SHOW_DIGITS = 3
+# Noise that multiplies the variance of the tides' bending by 2 leaves a correlation of 0.7.
+_ROWS_TO_SHOW_TIDES, _LIKE_TIDES, _LEAST_CORRELATION = 50, 2.0, 0.55
+_LEAST_BENDING = 0.25  # as a share of the mean square that the tides make; no real run has under twice that
+_BETTER_BESIDE = 1.8  # the tides of a neighbouring day do not fit so many times better by chance
 # The chance below which a run of exact rows is no accident. Only one run ends a series; thousands lie in it.
 _CHANCE_AT_THE_END, _CHANCE_WITHIN = 1e-4, 1e-8
 
@@ -85,6 +90,22 @@ def too_exact(columns: Floats, roughness: float, least_quantum: float) -> Bools:
         found[:, 1:] = [_unlikely(*own) for own in zip(exact, chances, strict=True)]
         found[:, 1:] |= _unlikely(exact.all(axis=0), chances.prod())
     return found
+
+
+def without_tides(bends: Floats) -> Bools:
+    """The rows of runs in which UT1 hardly bends. `bends` are its own and those that the tides make."""
+    own, tides = (_means(each, _SMOOTH_ROWS) for each in np.nan_to_num(bends) ** 2)
+    is_daily = _means(np.isnan(bends[0]) * 1.0, _SMOOTH_ROWS) == 0
+    return _in_runs(is_daily & (own < _LEAST_BENDING * tides), _SMOOTH_ROWS, bends.shape[1])
+
+
+def other_tides(bends: Floats) -> bool:
+    """Whether UT1 bends about as much as the tides make it, and yet at other times."""
+    own, tides = bends[:, ~np.isnan(bends[0])]
+    if own.size < _ROWS_TO_SHOW_TIDES or not 1 / _LIKE_TIDES < own.var() / tides.var() < _LIKE_TIDES:
+        return False
+    misfit, *beside = 1 - np.corrcoef([own[1:-1], tides[1:-1], tides[:-2], tides[2:]])[0, 1:]
+    return bool(misfit > min(1 - _LEAST_CORRELATION, _BETTER_BESIDE * min(beside)))
 
 
 def _unlikely(events: Bools, chance: float) -> Bools:
