@@ -17,6 +17,7 @@ from __future__ import annotations
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from hashlib import sha256
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -54,14 +55,14 @@ def is_message(data: bytes) -> bool:
 
 def seal(message: Message) -> Message:
     """The message as `decode` will give it: with its id, angles rounded to 2^-56 rad, sigmas to float32."""
-    contents = table_parts.cut(message)
-    head = _parse_head(_head_content(message.provenance, contents), ())
-    return table_parts.assemble(contents, head.provenance, head.id)
+    message = table_parts.rounded(message)
+    head = _parse_head(_head_content(message.provenance, table_parts.cut(message)), ())
+    return replace(message, provenance=head.provenance, id=head.id)
 
 
 def encode(message: Message, keys: Sequence[Ed25519PrivateKey] = ()) -> bytes:
     """The whole message, signed by each key."""
-    contents = table_parts.cut(message)
+    contents = table_parts.cut(table_parts.rounded(message))
     content = _head_content(message.provenance, contents)
     parts = {sha256(part).digest(): _deflate(part) for part in contents}
     return _close({"polhode": VERSION, "head": content, "signatures": _sign(content, keys), "parts": parts})

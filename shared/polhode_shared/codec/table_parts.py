@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import astuple, replace
 from itertools import pairwise
 from typing import Any
 
@@ -30,8 +31,15 @@ _HARMONIC_COLUMNS = {
 }
 
 
+def rounded(message: Message) -> Message:
+    """With the very numbers that `assemble` would find in its parts."""
+    offsets = message.offsets and _rounded(message.offsets)
+    early = message.early_pole and EarlyPole(*map(_canonical, astuple(message.early_pole)))
+    return replace(message, rotation=_rounded(message.rotation), offsets=offsets, early_pole=early)
+
+
 def cut(message: Message) -> list[bytes]:
-    """The content of each part: H(t), the leap seconds, any early pole, then the tables period by period."""
+    """The parts of a `rounded` message: H(t), leap seconds, any early pole, then the tables by period."""
     harmonics, leaps = message.harmonics, message.leaps
     harmonic_fields = {
         "name": harmonics.name,
@@ -48,11 +56,11 @@ def cut(message: Message) -> list[bytes]:
     parts: list[Fields] = [{"harmonics": harmonic_fields}, {"leaps": leap_fields}]
     if (early := message.early_pole) is not None:
         columns = {"mjd_ut1": early.mjd_ut1, "value_rad": early.values_rad, "sigma_rad": early.sigma_rad}
-        parts.append({"early_pole": {key: _planes(_canonical(own), "<f8") for key, own in columns.items()}})
+        parts.append({"early_pole": {key: _planes(own, "<f8") for key, own in columns.items()}})
     tables = {"rotation": message.rotation} | ({"offsets": message.offsets} if message.offsets else {})
-    for period in pairwise(_cuts_ns(message.rotation)):
-        rows = {key: slice(*table.tai_ns.searchsorted(period)) for key, table in tables.items()}
-        parts.append({key: _rows(tables[key], own) for key, own in rows.items() if own.stop > own.start})
+    cuts_ns = _cuts_ns(message.rotation)
+    for pieces in zip(*(_pieces(table, cuts_ns) for table in tables.values()), strict=True):
+        parts.append({key: piece for key, piece in zip(tables, pieces, strict=True) if piece})
     return [pack(part) for part in parts if part]
 
 
@@ -102,13 +110,27 @@ def _cuts_ns(rotation: Table) -> list[int]:
     return [-LAST_TAI_NS, *fixed_ns, forecast_ns, LAST_TAI_NS + 1]
 
 
-def _rows(table: Table, rows: slice) -> Fields:
-    return {
-        "step_ns": _planes(np.diff(table.tai_ns[rows], prepend=0), "<i8"),
-        "value_rad": _planes(_canonical(np.rint(table.values_rad[rows] / QUANTUM_RAD) * QUANTUM_RAD), "<f8"),
-        "sigma_rad": _planes(_canonical(table.sigma_rad[rows]), "<f4"),
-        "status": _planes(table.status[rows], "u1"),
+def _rounded(table: Table) -> Table:
+    values_rad = _canonical(np.rint(table.values_rad / QUANTUM_RAD) * QUANTUM_RAD)
+    sigma_rad = _canonical(table.sigma_rad).astype(np.float32).astype(np.float64)
+    return Table(table.tai_ns.astype(np.int64), values_rad, sigma_rad, table.status.astype(np.uint8))
+
+
+def _pieces(table: Table, cuts_ns: list[int]) -> list[Fields]:
+    """The rows between each two cuts, or nothing where there are none."""
+    bounds = table.tai_ns.searchsorted(cuts_ns)
+    step_ns, firsts = np.diff(table.tai_ns, prepend=0), bounds[bounds < table.tai_ns.size]
+    step_ns[firsts] = table.tai_ns[firsts]
+    columns = {
+        "step_ns": (step_ns, "<i8"),
+        "value_rad": (table.values_rad, "<f8"),
+        "sigma_rad": (table.sigma_rad, "<f4"),
+        "status": (table.status, "u1"),
     }
+    return [
+        {key: _planes(own[start:stop], dtype) for key, (own, dtype) in columns.items() if stop > start}
+        for start, stop in pairwise(bounds.tolist())
+    ]
 
 
 def _canonical(values: Floats) -> Floats:

@@ -100,14 +100,6 @@ class LeapTable:
         entry = self._entry(self._start_ns, np.asarray((np.floor(mjd).astype(np.int64) - MJD_1970) * DAY_NS))
         return np.asarray(self.offset_s[entry] + self.drift_s_per_day[entry] * (mjd - self.start_mjd[entry]))
 
-    def steady_span(self, utc_ns: int) -> tuple[int, int, int]:
-        """(start, stop, TAI - UTC) in ns of the span about an epoch with one offset; empty if it drifts."""
-        entry = int(self._start_ns.searchsorted(utc_ns, side="right")) - 1
-        if entry < 0 or self.drift_s_per_day[entry]:
-            return 0, 0, 0
-        stop_ns = self._end_ns[entry] + min(self._step_ns[entry], 0)
-        return int(self._start_ns[entry]), int(stop_ns), int(self._offset_ns[entry])
-
     def utc_to_tai_ns(self, utc_ns: Ints, in_leap: Bools | None = None) -> Ints:
         """TAI for UTC clock readings.
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -27,6 +28,7 @@ _ERA_AT_J2000_RAD = math.tau * 0.7790572732640
 TT_MINUS_UT1_S = (62.7, 45.0, -87.0)
 
 
+@cache
 def iers_2010() -> HarmonicTable:
     return table_from("IERS 2010", OCEAN_TIDES + LIBRATION)
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
+from pathlib import Path
 
 from polhode_shared import codec, formats, splice
 from polhode_shared.files import installed
@@ -55,7 +57,12 @@ def filled(documents: Sequence[Document], filler: Message, name: str) -> Loaded:
 
 def _installed_leap_seconds() -> list[Document]:
     path = installed.leap_seconds()
-    return [formats.read_file(path, installed.PACKAGE)] if path else []
+    return [_installed(path)] if path else []
+
+
+@cache
+def _installed(path: Path) -> Document:
+    return formats.read_file(path, installed.PACKAGE)
 
 
 def _combined(documents: Sequence[Document], name: str) -> Loaded:
