@@ -36,6 +36,8 @@ def predict(
     """`external` are the newest first. They never move a value that is observed."""
     channel, today = merged.channel, merged.today
     value, variance = merged.at(mjd, fluids)
+    # A prediction tells how the angle changes, so it must hold two of these dates.
+    external = [one for one in external if np.isin(one.mjd, mjd[mjd >= today]).sum() > 1]
 
     ahead = mjd > merged.last_mjd
     foreseen_mjd = max((group.mjd[-1] for group in fluids), default=0)

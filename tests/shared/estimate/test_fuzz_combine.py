@@ -46,6 +46,13 @@ def test_any_mix_of_true_sources_is_refused_or_right_within_its_sigmas_and_most_
     )
     # A lone row beyond a gap cannot be interpolated, so it is named and left out.
     @example([source("rapid", "rapid", TODAY - 6 - np.arange(12)[::-1], **NOISE), c04(TODAY, 1)])
+    # The pole's predictions end before UT1 is first observed.
+    @example(
+        [
+            source("ut1", "rapid", TODAY - np.arange(2)[::-1], ut1=(0.01, 0)),
+            source("pole", "rapid", TODAY - np.arange(2, 32)[::-1], pole=(0.03, 0), last_observed=TODAY - 5),
+        ]
+    )
     def check(documents):
         try:
             assembly = assemble([Dataset(one) for one in documents], "combine")
