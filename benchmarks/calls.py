@@ -19,8 +19,8 @@ def cold(earth):
     rng, rounds = np.random.default_rng(0), 7
     for work, count, scale, is_set_up in (
         ("40 epochs over 50 years, cold", 40, "tt", True),
-        ("with set-up", 40, "tt", False),
-        ("in TDB", 40, "tdb", True),
+        ("the same, with set-up", 40, "tt", False),
+        ("the same, in TDB", 40, "tdb", True),
         ("2,000 epochs over 50 years, cold", 2000, "tt", True),
     ):
         times = [Time.from_mjd(rng.uniform(42000, 60262, count), scale=scale) for _ in range(rounds)]

@@ -74,7 +74,7 @@ def compare_peers(earth):
     tools |= {name: prepare(sample) for name, prepare in peers.SLOW_PEERS.items()}
     results = {name: call() for name, call in tools.items()}
     each_s = np.divide(best_s(*tools.values(), rounds=4), [len(result) for result in results.values()])
-    header("Tool", "ns per epoch", "Time against polhode", "rms error, nrad")
+    header("Tool", "ns per epoch", "Times as slow as polhode", "rms error, nrad")
     for (name, result), seconds in zip(results.items(), each_s, strict=True):
         error_nrad = (
             np.linalg.norm(result[:: len(result) // len(sample)] - expected, axis=(1, 2)) * 1e9 / 2**0.5
@@ -93,9 +93,9 @@ def arrays(earth):
     r, v = np.random.default_rng(0).normal(size=(2, MILLION, 3))
     works = {
         "1e6 sorted epochs": lambda: earth.matrix(t, threads=1),
-        "into `out=`": lambda: earth.matrix(t, out=out, threads=1),
-        f"on {os.cpu_count()} threads": lambda: earth.matrix(t, threads=os.cpu_count()),
-        "from `datetime64` UTC": lambda: earth.matrix(utc, threads=1),
+        "the same, into `out=`": lambda: earth.matrix(t, out=out, threads=1),
+        f"the same, on {os.cpu_count()} threads": lambda: earth.matrix(t, threads=os.cpu_count()),
+        "the same, from `datetime64` UTC": lambda: earth.matrix(utc, threads=1),
         "`transform` of states": lambda: earth.transform(t, r, v, threads=1),
         "`sidereal_time`": lambda: earth.sidereal_time(t),
         "only filling the output": lambda: np.ones_like(out),
@@ -111,7 +111,7 @@ def scattered(earth):
     # SPICE's kernel starts in 2000, so it has 25 years where polhode has 30.
     spice_s = best_s(peers.spice(rng.uniform(51545, 60675, MILLION)), rounds=2)[0]
     against_spice("1e6 random epochs over 30 years", best_s(lambda: earth.matrix(t, threads=1))[0], spice_s)
-    against_spice("cold, `load()` included", min(float(python(COLD)) for _ in range(3)), spice_s)
+    against_spice("the same, cold, `load()` included", min(float(python(COLD)) for _ in range(3)), spice_s)
 
 
 def singles(earth):
