@@ -30,7 +30,13 @@ def source(tmp_path_factory):
     return pack(tmp_path_factory.mktemp("source"))
 
 
-@pytest.mark.parametrize("form", ["wheel", "sdist", "git", "sdist with no compiler"])
+@pytest.mark.parametrize(
+    "form",
+    [
+        "wheel",
+        *(pytest.param(name, marks=pytest.mark.long) for name in ("sdist", "git", "sdist with no compiler")),
+    ],
+)
 def test_main_job(source, form, tmp_path):
     (wheel,), (sdist,) = source.glob("dist/*-abi3-*.whl"), source.glob("dist/*.tar.gz")
     kernel, target = "numpy" if "no compiler" in form else "compiled", tmp_path / "site"
@@ -52,6 +58,8 @@ def test_main_job(source, form, tmp_path):
 def test_the_wheel_holds_every_file_of_the_packages(source):
     (wheel,) = source.glob("dist/*.whl")
     packed = run(sys.executable, "-m", "zipfile", "-l", wheel).split()
-    tracked = run("git", "ls-files", "client/polhode", "server", "shared", cwd=source).splitlines()
+    tracked = run(
+        "git", "ls-files", "client/polhode", "server/polhode_server", "shared", cwd=source
+    ).splitlines()
     needed = {name.partition("/")[2] for name in tracked if not name.endswith((".c", ".h"))}
     assert len(needed) > 50 and needed <= set(packed)

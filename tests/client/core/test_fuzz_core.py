@@ -6,6 +6,7 @@ import pytest
 
 from support.sanitizers import sanitized
 
+pytestmark = pytest.mark.long
 IS_LONG = os.environ.get("HYPOTHESIS_PROFILE") == "fuzz"
 
 

@@ -2,9 +2,12 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 from support.data import ROOT
 
 
+@pytest.mark.long
 def test_no_message_is_lost_or_torn_by_200_kills_during_writes(tmp_path):
     result = subprocess.run(
         [sys.executable, "-m", "support.kill_runs", tmp_path, "200"],

@@ -16,6 +16,7 @@ def saved(path, mjd, x, y, ut1_utc):
 
 
 @pytest.mark.parametrize("hours", [2, 24])
+@pytest.mark.filterwarnings("ignore:.*leaves the course")  # a made-up pole does not wobble
 def test_a_dense_table_covers_its_whole_span(tmp_path, hours):
     days = np.arange(hours + 1) / 24
     x = 0.05 + 0.001 * days

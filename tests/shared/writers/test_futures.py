@@ -66,6 +66,7 @@ def test_the_rows_are_those_of_the_formula(future, form):
 
 
 @pytest.mark.parametrize("form", TABLES)
+@pytest.mark.filterwarnings("ignore:.*(too smoothly|is predicted|tides)")  # this made-up Earth has no tides
 def test_polhode_reads_a_table_back(future, form, tmp_path):
     """With the leap seconds beside it, as a user would load them."""
     message, paths = future.message(), [tmp_path / WRITERS[name].file_name for name in (form, "spice-lsk")]
