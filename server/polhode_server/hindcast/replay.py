@@ -12,7 +12,7 @@ from tqdm import tqdm
 from polhode_shared.dynamics.constants import Constants
 from polhode_shared.dynamics.samples import DX, DY, UT1, InputSeries, X, Y
 from polhode_shared.errors import ArgumentError
-from polhode_shared.estimate.estimate import estimate
+from polhode_shared.estimate.estimate import combined
 from polhode_shared.estimate.tables import FORECAST_DAYS
 from polhode_shared.formats import Document
 from polhode_shared.message import Message
@@ -20,7 +20,7 @@ from polhode_shared.message.series import Status
 from polhode_shared.message.spline import Spline
 from polhode_shared.models.excitation import RAD_PER_MAS, ROTATION_SCALE
 from polhode_shared.units import Bools, Floats
-from polhode_shared.validation import judge, weighing
+from polhode_shared.validation import judge
 
 from .past import Issue, PastInputs, Setting
 
@@ -86,10 +86,7 @@ def replay_now(archive: PastInputs, setting: Setting, constants: Constants) -> O
 
 
 def _built(archive: PastInputs, issue: Issue, documents: list[Document], constants: Constants) -> Message:
-    """The combination's own steps, with these constants in place of the shipped ones."""
-    judgement = judge(documents)
-    result = estimate(weighing.for_combination(judgement), constants, archive.history(issue))
-    return weighing.covered(result.message(), judgement)
+    return combined(judge(documents), archive.history(issue), constants)[0]
 
 
 def _with_progress(issues: Sequence[Issue]) -> tqdm[Issue]:

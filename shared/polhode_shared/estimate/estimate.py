@@ -23,6 +23,7 @@ from ..message.spline import Spline
 from ..models.fitted_harmonics import beside_offsets
 from ..splice import given_harmonics
 from ..units import DAY_S, MJD_1970, mjd_to_date
+from ..validation import Judgement, weighing
 from ..validation.outliers import believable_fluids, filled_in
 from . import habits
 from .external import external_predictions
@@ -105,6 +106,14 @@ def estimate(
     history = habits.remembered(history, given, leaps)
     harmonics = beside_offsets(inputs.harmonics(), offsets)
     return Estimate(rotation, offsets, harmonics, leaps, ordered, last_observed_unix_s, history)
+
+
+def combined(
+    judgement: Judgement, history: habits.History, constants: Constants = CONSTANTS
+) -> tuple[Message, Estimate]:
+    """The message for what a judgement has kept, with sigmas that cover its doubts, and its estimate."""
+    result = estimate(weighing.for_combination(judgement), constants, history)
+    return weighing.covered(result.message(), judgement), result
 
 
 def _predict_all(

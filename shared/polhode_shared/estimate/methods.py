@@ -107,16 +107,16 @@ def _made(
         return weighing.covered(relayed, judgement) if judgement.warnings else relayed, findings, history
     if method == "splice":
         return splice.spliced(judgement), {}, history
-    from .estimate import estimate  # noqa: PLC0415 - a splice starts without the forecast and its tables
+    from .estimate import combined  # noqa: PLC0415 - a splice starts without the forecast and its tables
 
-    result = estimate(weighing.for_combination(judgement), history=history)
+    message, result = combined(judgement, history)
     given = {document.input for document in kept}
     findings = {
         each.input: Finding(each.set_aside, each.warning, each.outliers, each.residuals)
         for each in result.verdicts
         if each.input in given
     }
-    return weighing.covered(result.message(), judgement), findings, result.history
+    return message, findings, result.history
 
 
 def _relayed(message: Message, judgement: Judgement) -> tuple[Message, dict[Input, Finding]]:
