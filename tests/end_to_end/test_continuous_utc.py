@@ -7,15 +7,15 @@ import sys
 import pytest
 
 from support.daemon import Daemon, clock_at
-from support.data import ROOT
+from support.data import RELEASES, ROOT
 from support.issues import UT1, issue, leap_text
 from support.packaging import run
 
 pytestmark = pytest.mark.long
 # Those that git has. A shallow clone has none, and then today's client stands for them.
-RELEASES = [
+RELEASES_AT_HAND = [
     name
-    for name in ("1d6ebab", "621b46d")
+    for name in RELEASES
     if not subprocess.run(["git", "-C", ROOT, "cat-file", "-e", name], capture_output=True).returncode
 ] or ["HEAD"]
 TODAY_MJD = 62_040  # 2028-09-26
@@ -68,7 +68,7 @@ def test_the_client_does_not_warn_and_needs_no_installed_leap_file(in_2028):
         assert client(source, ROOT, first=NO_LEAP_FILE) == pytest.approx(ut1_utc_s, abs=1e-4)
 
 
-@pytest.mark.parametrize("release", RELEASES)
+@pytest.mark.parametrize("release", RELEASES_AT_HAND)
 def test_a_released_client_does_not_warn(in_2028, release, tmp_path):
     server, ut1_utc_s = in_2028
     run("git", "-C", ROOT, "archive", "-o", tmp_path / "release.tar", release, "client", "shared")

@@ -16,11 +16,10 @@ import numpy as np
 import pytest
 
 import polhode
-from support.data import ROOT
+from support.data import RELEASES, ROOT
 from support.issues import UT1, X, issue, leap_text, use
 from support.message_reader import Reader
 
-RELEASES = ("1d6ebab", "621b46d")
 TODAY, LEAP_MJD = 59_000, 62_502
 PROGRAM = """
 import json, sys, polhode

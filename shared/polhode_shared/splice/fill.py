@@ -22,9 +22,9 @@ from ..units import DAY_NS, SECOND_NS, Floats, Ints, ns_to_date
 from ..validation import Judgement, judge
 from ..validation.continuity import MAX_GAP_NS
 from .files import given_harmonics, spliced
+from .join import MISSING_DAY_NS
 
 _FADE_NS = 5 * DAY_NS  # over which the product's difference from the filler dies away
-_MISSING_DAY_NS = 3 * DAY_NS // 2
 # A product that differs from the filler by more than these and by 5 sigma is named: 2.5 mas and 0.9 ms.
 _FAR_RAD, _FAR_UT1_RAD, _FAR_SIGMAS = 1.2e-8, 6.6e-8, 5
 _LEAPS = Input("the leap seconds of fill", "", "")
@@ -97,7 +97,7 @@ def _rows(judgement: Judgement) -> tuple[Table, Table | None]:
     rotation = _merged([_table(one, angles(one), leaps) for one in series])
     if rotation is None:
         raise ArgumentError("the first source holds neither the pole nor UT1, so there is nothing to fill")
-    if np.isfinite(rotation.values_rad).all() and (np.diff(rotation.tai_ns) <= _MISSING_DAY_NS).all():
+    if np.isfinite(rotation.values_rad).all() and (np.diff(rotation.tai_ns) <= MISSING_DAY_NS).all():
         with suppress(FormatError):  # a lone row with no rates
             rotation = spliced(judgement).rotation  # as it is without a filler: an ERP row covers its day
     return rotation, _merged([_table(one, (one.dx_arcsec, one.dy_arcsec), leaps) for one in series])
@@ -131,7 +131,7 @@ def _merged(tables: Sequence[Table]) -> Table | None:
 def _is_whole(own: Table) -> bool:
     """Whether it has every column on every day of its span."""
     steps_ns = np.diff(own.tai_ns)
-    return bool(steps_ns.size and steps_ns.max() <= _MISSING_DAY_NS and np.isfinite(own.values_rad).all())
+    return bool(steps_ns.size and steps_ns.max() <= MISSING_DAY_NS and np.isfinite(own.values_rad).all())
 
 
 def _completed(own: Table, filler: Table, is_whole: bool) -> Table:

@@ -28,7 +28,7 @@ from ..validation.continuity import MAX_GAP_NS, check_join, check_track
 from .blend import blended
 from .ends import over_whole_days
 
-_MISSING_DAY_NS = 3 * DAY_NS // 2
+MISSING_DAY_NS = 3 * DAY_NS // 2
 
 _Layer = tuple[int, Status]  # the rows of one series that have one status
 
@@ -145,7 +145,7 @@ def _open_runs(track: Track, status: Status, pieces: Sequence[Track]) -> list[Tr
     rows = rows[begun[rows] == ended[rows]]
     # A run also ends where a piece lies between, and at a gap, which a lesser source may fill.
     is_daily = 2 * np.count_nonzero(np.abs(np.diff(tai_ns) - DAY_NS) < SECOND_NS) >= tai_ns.size
-    gap_ns = _MISSING_DAY_NS if is_daily else MAX_GAP_NS
+    gap_ns = MISSING_DAY_NS if is_daily else MAX_GAP_NS
     ends = (np.diff(rows) > 1) | (np.diff(begun[rows]) > 0) | (np.diff(tai_ns[rows]) > gap_ns)
     return [track.take(as_slice(run)) for run in np.split(rows, np.flatnonzero(ends) + 1) if run.size]
 
